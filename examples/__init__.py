@@ -1,0 +1,1 @@
+"""The packaged Santo Antônio study."""

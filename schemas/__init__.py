@@ -1,0 +1,1 @@
+"""What data looks like: settings, tables and errors."""

@@ -1,0 +1,159 @@
+"""A study with every file that it names read in: all that a run needs."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from vazante.schemas import tables
+from vazante.schemas.notes import Note
+from vazante.schemas.plant import Plant
+from vazante.schemas.study import Study
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+WINDOW_MONTHS = 60
+SPILL_TOLERANCE_M3S = 1e-6  # less than this is rounding, not a day with spill
+
+
+@dataclass(frozen=True)
+class Task:
+    """A row of the `tasks` table."""
+
+    task: str
+    unit: str
+    days: int
+    earliest_start: date | None = None
+    latest_end: date | None = None
+    fixed_start: date | None = None
+    crew: str | None = None
+    crew_size: int = 1
+    after: str | None = None
+    min_gap_days: int = 0
+    during: str | None = None
+    derate: float = 1.0
+    pinned_start: date | None = None
+    state: str | None = None
+    not_before: date | None = None
+
+    @property
+    def units(self) -> list[str]:
+        return self.unit.split("+")
+
+    def end(self, start: date) -> date:
+        return start + timedelta(self.days - 1)
+
+
+_FRAMES = ("outages", "inflows", "forebay", "points", "prices", "history", "sources")
+
+
+@dataclass(frozen=True)
+class Case:
+    """`inflows` holds whole scenarios one after another, each in date order."""
+
+    study: Study
+    plant: Plant
+    tasks: tuple[Task, ...]
+    outages: pl.DataFrame
+    inflows: pl.DataFrame
+    forebay: pl.DataFrame
+    points: pl.DataFrame
+    prices: pl.DataFrame
+    history: pl.DataFrame
+    sources: pl.DataFrame
+    notes: tuple[Note, ...]
+
+    @cached_property
+    def scenarios(self) -> pl.DataFrame:
+        return self.inflows.gather_every(self.study.days).select("scenario", "weight")
+
+    @property
+    def weights(self) -> Floats:
+        return self.scenarios["weight"].to_numpy()
+
+    @property
+    def inflow_m3s(self) -> Floats:
+        """Scenarios × days."""
+        return self.inflows["inflow_m3s"].to_numpy().reshape(-1, self.study.days)
+
+    @cached_property
+    def units(self) -> pl.DataFrame:
+        return units_table(self.plant)
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        own = {"units": self.units, "tasks": tables.from_rows("tasks", map(asdict, self.tasks))}
+        return own | {name: getattr(self, name) for name in _FRAMES}
+
+    @classmethod
+    def restore(cls, study_json: str, plant_json: str, read: Callable[[str], pl.DataFrame]) -> Self:
+        """The case of a stored run."""
+        notes = read("notes").filter(pl.col("kind") != "broken")
+        return cls(
+            Study.model_validate_json(study_json),
+            Plant.model_validate_json(plant_json),
+            tuple(Task(**row) for row in read("tasks").iter_rows(named=True)),
+            notes=tuple(Note(*row) for row in notes.iter_rows()),
+            **{name: read(name) for name in _FRAMES},
+        )
+
+
+def units_table(plant: Plant) -> pl.DataFrame:
+    rows = (
+        {"unit": unit, "unit_group": group.name, "rated_mw": group.rated_mw}
+        for group in plant.groups
+        for unit in group.units
+    )
+    return tables.from_rows("units", rows)
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time())
+
+
+def add_months(day: date, months: int) -> date:
+    """The first day of the month that lies so many months from this day's."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
+def months_between(first: date, last: date) -> list[date]:
+    count = (last.year - first.year) * 12 + last.month - first.month + 1
+    return [add_months(first, step) for step in range(count)]
+
+
+def month_hours(month: date) -> int:
+    return (add_months(month, 1) - add_months(month, 0)).days * 24
+
+
+def counted_months(study: Study) -> list[date]:
+    """The months whose window holds some of the horizon."""
+    return months_between(study.start, add_months(study.end, WINDOW_MONTHS - 1))
+
+
+def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> pl.DataFrame:
+    rows = (
+        {
+            "task": task.task,
+            "unit": task.unit,
+            "start": starts[task.task],
+            "end": task.end(starts[task.task]),
+            "days": task.days,
+            "start_time": midnight(starts[task.task]),
+            "end_time": midnight(starts[task.task]) + timedelta(task.days),
+            "kind": "scheduled",
+            "derate": task.derate,
+            "listed": True,
+        }
+        for task in tasks
+    )
+    return tables.from_rows("schedule", rows)
+
+
+def starts_of(schedule: pl.DataFrame) -> dict[str, date]:
+    return dict(schedule.filter("listed").select("task", "start").iter_rows())

@@ -1,0 +1,71 @@
+"""The errors that Vazante raises, each with the exit code of the command line."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class VazanteError(Exception):
+    """A fault with a message meant for the user."""
+
+    exit_code = 1
+
+
+class InputError(VazanteError):
+    """Bad input. Each of `faults` names a place and a cure."""
+
+    exit_code = 2
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class InfeasibleError(VazanteError):
+    """It is proven that the rules admit no schedule."""
+
+    exit_code = 3
+
+
+class SolverError(VazanteError):
+    """A solver refused the model, or stopped before it had a schedule."""
+
+
+class Faults:
+    """Gathers input faults, so that a user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, fault: str) -> None:
+        self.found.append(fault)
+
+    @contextmanager
+    def gather(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.found.extend(error.faults)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise InputError(*dict.fromkeys(self.found))
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names for a message, cut short where there are many."""
+    texts = [str(name) for name in names]
+    rest = f" (+{len(texts) - most})" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The cure for a name that is not among the known ones."""
+    by_lower = {name.lower(): name for name in known}
+    close = get_close_matches(word.lower()[:200], by_lower, n=1)
+    if close:
+        return f'Did you mean "{by_lower[close[0]]}"?'
+    return f"Use one of: {listing(by_lower.values())}." if by_lower else "None is defined."

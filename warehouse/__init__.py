@@ -1,0 +1,1 @@
+"""Parquet runs and the DuckDB catalogue over them."""
