@@ -1,0 +1,1 @@
+"""A plant's recorded hours: event logs and monthly tables."""

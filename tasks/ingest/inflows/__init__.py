@@ -1,0 +1,1 @@
+"""Inflow files: one small reader a format, behind `read.read_inflows`."""

@@ -1,0 +1,1 @@
+"""The years that the river may bring."""
