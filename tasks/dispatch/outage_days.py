@@ -1,0 +1,74 @@
+"""From outages with clock times and overlaps to the share of each unit lost on each day."""
+
+import polars as pl
+
+from vazante.schemas.case import midnight
+from vazante.schemas.study import Study
+from vazante.schemas.tables import KINDS
+
+_DAY_US = 86_400_000_000
+_KEY = ("draw", "unit", "day")
+WHOLE_DAY = 0.999  # records often end at 23:59
+
+
+def by_unit(schedule: pl.DataFrame) -> pl.DataFrame:
+    """A schedule as outages, a row a unit. Longer ones come first, so hosts precede their guests."""
+    return (
+        schedule.sort("listed", "days", descending=[False, True], maintain_order=True)
+        .with_columns(pl.col("unit").str.split("+"))
+        .explode("unit")
+        .select("task", "unit", "start_time", "end_time", "kind", "derate")
+    )
+
+
+def by_precedence(known: pl.DataFrame) -> pl.DataFrame:
+    return known.sort(pl.col("kind").cast(pl.Enum(KINDS)), maintain_order=True)
+
+
+def outage_days(outages: pl.DataFrame, study: Study) -> pl.DataFrame:
+    """Columns: draw, unit, day, task, kind, share.
+
+    At each moment a unit counts once, at the largest share lost. Earlier rows take their share
+    first, and a later row only what it adds. Rows of different `draw` do not meet.
+    """
+    if "draw" not in outages.columns:
+        outages = outages.with_columns(draw=pl.lit(0, pl.Int64))
+    origin = midnight(study.start)
+    a, b = (
+        ((pl.col(name) - origin).dt.total_microseconds() / _DAY_US).clip(0, study.days)
+        for name in ("start_time", "end_time")
+    )
+    pieces = (
+        outages.with_row_index("rank")
+        .select("draw", pl.col("unit").cast(pl.Categorical), "rank", "derate", a=a, b=b)
+        .filter(pl.col("b") > pl.col("a"))
+        .with_columns(
+            day=pl.int_ranges(pl.col("a").floor().cast(int), pl.col("b").ceil().cast(int))
+        )
+        .explode("day")
+        .with_columns((pl.col("a", "b") - pl.col("day")).clip(0, 1))
+    )
+    shared = pieces.select(pl.len().over(_KEY) > 1).to_series()
+    alone = pieces.filter(~shared).select(
+        *_KEY, "rank", share=(pl.col("b") - pl.col("a")) * pl.col("derate")
+    )
+    shares = pl.concat([alone, _layered(pieces.filter(shared))]).filter(pl.col("share") > 0)
+    shares = shares.sort("draw", "rank", "day")
+    labels = outages.select("unit", "task", "kind")[shares["rank"]]
+    return shares.drop("rank", "unit").hstack(labels)
+
+
+def _layered(pieces: pl.DataFrame) -> pl.DataFrame:
+    """Cut each unit-day wherever an outage starts or ends, and stack the outages in each slice."""
+    cuts = pl.concat([pieces.select(*_KEY, cut=end) for end in ("a", "b")]).unique()
+    slices = cuts.sort(*_KEY, "cut").with_columns(next=pl.col("cut").shift(-1).over(_KEY))
+    covered = pl.col("derate").cum_max().shift(fill_value=0).over(*_KEY, "cut")
+    added = (pl.col("derate") - covered).clip(0) * (pl.col("next") - pl.col("cut"))
+    return (
+        slices.join(pieces, on=_KEY)
+        .filter(pl.col("a") <= pl.col("cut"), pl.col("next") <= pl.col("b"))
+        .sort(*_KEY, "cut", "rank")
+        .with_columns(share=added)
+        .group_by(*_KEY, "rank")
+        .agg(pl.col("share").sum().clip(0, 1))
+    )

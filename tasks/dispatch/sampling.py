@@ -1,0 +1,110 @@
+"""Seeded forced outages and overruns, drawn anew for each scenario."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from vazante.schemas.case import Case, Floats, midnight
+from vazante.schemas.errors import InputError
+from vazante.tasks.dispatch.outage_days import by_unit
+
+SAMPLED_FAILURE = "sampled failure"
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """For each unit: the share of time that it is down, and its mean repair time."""
+
+    rate: Floats
+    repair_days: Floats
+
+
+def reliability(case: Case) -> Reliability | None:
+    settings, count = case.study.uncertainty, len(case.plant.units)
+    if settings.forced_rate is None:
+        return None
+    repair = settings.mean_repair_days
+    if settings.forced_rate != "history":
+        return Reliability(np.full(count, settings.forced_rate), np.full(count, repair))
+    past = case.history.filter(pl.col("month") < case.study.start)
+    exposed = (pl.col("period_hours") - pl.col("scheduled_hours")).sum()
+    rates = past.group_by("unit").agg(rate=pl.col("forced_hours").sum() / exposed).fill_nan(None)
+    if rates.is_empty():
+        raise InputError(
+            'uncertainty.forced_rate = "history": the history has no month before the horizon. '
+            "Give earlier history, or a rate."
+        )
+    if repair is None:
+        logged = past.drop_nulls("failures")
+        if not logged["failures"].sum():
+            raise InputError(
+                "uncertainty.mean_repair_days is missing, and only an event log with failures "
+                "gives repair times. Set it."
+            )
+        repair = max(
+            float(logged["forced_hours"].sum()) / float(logged["failures"].sum()) / 24, 0.01
+        )
+    rate = case.units.join(rates, on="unit", how="left", maintain_order="left")["rate"]
+    known = rate.fill_null(case.plant.reference_forced_rate).clip(0, 0.999)
+    return Reliability(known.to_numpy(), np.full(count, repair))
+
+
+def draw_schedule(case: Case, schedule: pl.DataFrame, draws: range) -> pl.DataFrame:
+    """The schedule as outages, once for each draw.
+
+    A task that overruns does so by an exponential share of its length. Later tasks stay put.
+    """
+    settings = case.study.uncertainty
+    planned = by_unit(schedule)
+    names = schedule.filter("listed")["task"].to_list()
+    late = np.zeros((len(draws), len(names) + 1))  # the last column serves rows that are no task
+    for row, draw in enumerate(draws if settings.overrun_chance else ()):
+        random = np.random.default_rng([settings.seed, draw, 1])
+        overruns = random.random(len(names)) < settings.overrun_chance
+        late[row, :-1] = overruns * random.exponential(settings.mean_overrun_share, len(names))
+    finished = {task.task for task in case.tasks if task.state == "finished"}
+    column = {name: at for at, name in enumerate(names) if name not in finished}
+    share = late[:, [column.get(name, -1) for name in planned["task"]]].ravel()
+    length = (pl.col("end_time") - pl.col("start_time")).dt.total_seconds()
+    return for_each_draw(planned, len(draws)).with_columns(
+        pl.col("end_time") + pl.duration(seconds=(length * share).round().cast(int))
+    )
+
+
+def for_each_draw(frame: pl.DataFrame, count: int) -> pl.DataFrame:
+    draws = pl.DataFrame({"draw": np.arange(count)})
+    return draws.join(frame, how="cross", maintain_order="left_right")
+
+
+def draw_failures(case: Case, units: Reliability, draws: range) -> pl.DataFrame:
+    """A two-state Markov process for each unit, started in its steady state.
+
+    The draws do not depend on the schedule, so two schedules meet the same failures.
+    """
+    days, rate = case.study.days, units.rate[:, None]
+    repair = units.repair_days[:, None]
+    uptime = repair * (1 - rate) / np.maximum(rate, 1e-12)
+    expected = float((days / (uptime + repair)).max())
+    shape = len(rate), int(expected + 8 * np.sqrt(expected) + 8)
+    found = []
+    for row, draw in enumerate(draws):
+        random = np.random.default_rng([case.study.uncertainty.seed, draw, 0])
+        up, down = random.exponential(uptime, shape), random.exponential(repair, shape)
+        up[:, 0] *= random.random(len(rate)) >= units.rate
+        end = (up + down).cumsum(1)
+        unit, cycle = np.nonzero(end - down < days)
+        end, down = end[unit, cycle], down[unit, cycle]
+        found.append(
+            np.column_stack([np.full(len(unit), row), unit, end - down, end.clip(0, days)])
+        )
+    draw_of, unit_of, first, last = np.concatenate(found).T
+    origin = np.datetime64(midnight(case.study.start), "us")
+    return pl.DataFrame({"draw": draw_of.astype(np.int64)}).with_columns(
+        task=pl.lit(SAMPLED_FAILURE),
+        unit=case.units["unit"].gather(unit_of.astype(np.int64)),
+        start_time=origin + (first * 86_400e6).astype("timedelta64[us]"),
+        end_time=origin + (last * 86_400e6).astype("timedelta64[us]"),
+        kind=pl.lit("forced"),
+        derate=1.0,
+    )

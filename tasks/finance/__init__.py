@@ -1,0 +1,1 @@
+"""Penalized hours, availability and money."""

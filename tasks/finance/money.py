@@ -1,0 +1,72 @@
+"""What a lower guarantee costs (paper, Fig. 1), and which outages cause it."""
+
+import polars as pl
+
+from vazante.schemas.case import WINDOW_MONTHS, Case, add_months, counted_months, month_hours
+
+
+def month_terms(case: Case) -> pl.DataFrame:
+    """For each month that counts: the guarantee, the prices, and what a unit of AFA is worth."""
+    market, months = case.study.market, counted_months(case.study)
+    guarantee_mw = case.plant.physical_guarantee_mw * market.gsf
+    return (
+        pl.DataFrame({"month": months, "hours": [month_hours(month) for month in months]})
+        .join(case.prices, on="month", how="left", maintain_order="left")
+        .with_columns(
+            guarantee_mwh=pl.col("hours") * guarantee_mw,
+            teo_brl_mwh=float(market.teo_brl_mwh),
+            discount_factor=(1.0 + market.discount_rate) ** (pl.int_range(pl.len()) / -12),
+        )
+        .with_columns(
+            margin_brl_mwh=(pl.col("pld_brl_mwh") - pl.col("teo_brl_mwh"))
+            * pl.col("discount_factor")
+        )
+    )
+
+
+def finance(case: Case, availability: pl.DataFrame, operation: pl.DataFrame) -> pl.DataFrame:
+    generated = operation.group_by("scenario", month=pl.col("date").dt.month_start()).agg(
+        generated_mwh=pl.col("energy_mwh").sum(), hours=pl.len().cast(pl.Int64) * 24
+    )
+    guarantee, reduction = pl.col("guarantee_mwh"), pl.col("reduction_mwh")
+    return (
+        availability.join(month_terms(case), on="month", maintain_order="left")
+        .join(generated, on=["scenario", "month", "hours"], how="left", maintain_order="left")
+        .with_columns(
+            reduction_mwh=guarantee * (1 - pl.col("afa")).clip(0),
+            baseline_reduction_mwh=guarantee * (1 - pl.col("baseline_afa")).clip(0),
+        )
+        .with_columns(
+            reallocated_mwh=guarantee - reduction - pl.col("generated_mwh"),
+            bought_brl=reduction * pl.col("pld_brl_mwh"),
+            cost_brl=(reduction - pl.col("baseline_reduction_mwh")) * pl.col("margin_brl_mwh"),
+        )
+    )
+
+
+def priced_ledger(case: Case, ledger: pl.DataFrame, money: pl.DataFrame) -> pl.DataFrame:
+    """A month's cost is shared equally among the horizon's penalized MWh in its window."""
+    in_window = pl.col("window_horizon_mwh")
+    each = pl.col("cost_brl") * pl.when(in_window > 1e-9).then(1 / in_window).otherwise(0)
+    ahead = each.reverse().rolling_sum(WINDOW_MONTHS).reverse().over("scenario")
+    rates = money.select("scenario", "month", cost_brl_per_mwh=ahead).filter(
+        pl.col("month") <= add_months(case.study.end, 0)
+    )
+    return ledger.join(rates, on=["scenario", "month"], how="left", maintain_order="left")
+
+
+def task_costs(
+    case: Case, schedule: pl.DataFrame, monthly: pl.DataFrame, ledger: pl.DataFrame
+) -> pl.DataFrame:
+    mwh = pl.col("penalized_mwh") * pl.col("weight")
+    cost = mwh * pl.col("cost_brl_per_mwh") * (pl.col("kind") == "scheduled")
+    shares = (
+        monthly.join(ledger, on=["scenario", "month"])
+        .join(case.scenarios, on="scenario")
+        .select("task", "kind", penalized_mwh=mwh, cost_brl=cost)
+    )
+    every = schedule.select("task", "kind", penalized_mwh=0.0, cost_brl=0.0)
+    totals = pl.concat([every, shares]).group_by("task", "kind").agg(pl.all().sum())
+    if case.prices.is_empty():
+        totals = totals.with_columns(cost_brl=None)
+    return totals.sort("penalized_mwh", "task", descending=[True, False])

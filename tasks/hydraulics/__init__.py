@@ -1,0 +1,1 @@
+"""Curves, heads and flow limits (paper, 16-21)."""

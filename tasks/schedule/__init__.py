@@ -1,0 +1,1 @@
+"""Finding dates, and proving how good they are."""
