@@ -41,6 +41,7 @@ class Task:
     pinned_start: date | None = None
     state: str | None = None
     not_before: date | None = None
+    planned_days: int | None = None
 
     @property
     def units(self) -> list[str]:
@@ -157,3 +158,8 @@ def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> pl.Data
 
 def starts_of(schedule: pl.DataFrame) -> dict[str, date]:
     return dict(schedule.filter("listed").select("task", "start").iter_rows())
+
+
+def pinned_schedule(tasks: Iterable[Task]) -> pl.DataFrame:
+    pinned = {task: task.pinned_start for task in tasks if task.pinned_start}
+    return schedule_table(pinned, {task.task: start for task, start in pinned.items()})

@@ -7,6 +7,7 @@ UNITS = 1_000
 TASKS = 5_000
 DAYS = 3_660
 SCENARIOS = 20_000
+MEMBERS = 20_000  # of a sweep
 HYDRAULIC_CELLS = 40_000_000  # scenarios × days × groups
 
 

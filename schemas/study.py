@@ -38,6 +38,7 @@ Twelve = Annotated[list[float], Field(min_length=12, max_length=12)]
 Weekday = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_name)
 ]
+OBJECTIVE_UNITS = {"spill": "m³/s·day", "penalty": "MWh", "cost": "R$"}
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
@@ -104,6 +105,16 @@ class Rules(Settings):
     crews: list[Crew] = []
     limits: list[Limit] = []
 
+    @property
+    def all_limits(self) -> list[Limit]:
+        if self.max_units_out is None:
+            return self.limits
+        return [*self.limits, Limit(name="max_units_out", max_out=self.max_units_out)]
+
+    def may_start(self, day: date) -> bool:
+        weekdays = self.start_weekdays or WEEKDAYS
+        return WEEKDAYS[day.weekday()] in weekdays and day not in self.holidays
+
     def crew_size(self, name: str, day: date) -> int:
         """A dated entry overrides an undated one, and a later entry an earlier. None: 0."""
         entries = [crew for crew in self.crews if crew.name == name and crew.covers(day)]
@@ -118,7 +129,7 @@ class Objective(Settings):
 
     @property
     def unit(self) -> str:
-        return {"spill": "m³/s·day", "penalty": "MWh", "cost": "R$"}[self.minimize]
+        return OBJECTIVE_UNITS[self.minimize]
 
 
 class Regulation(Settings):
@@ -149,6 +160,11 @@ class Uncertainty(Settings):
     def sampled(self) -> bool:
         return self.forced_rate is not None or self.overrun_chance > 0
 
+    @property
+    def draws(self) -> int:
+        """For each inflow scenario."""
+        return self.samples if self.sampled else 1
+
     @model_validator(mode="after")
     def _has_repair_time(self) -> Self:
         if isinstance(self.forced_rate, float) and self.mean_repair_days is None:
@@ -160,6 +176,8 @@ class Replan(Settings):
     freeze_days: Annotated[Whole, Field(ge=0, le=limits.DAYS)] = 14
     min_gain: Share = 0.01
     max_forecast_age_days: Count = 3
+    site: Name | None = None  # of the file of observed flows
+    column: Name | None = None
 
 
 class Study(Settings):
@@ -206,6 +224,13 @@ class Study(Settings):
 
     def day_of(self, when: date) -> int:
         return (when - self.start).days
+
+
+class Loose(Settings):
+    """What `--set` may give to a command that reads a file and no study."""
+
+    formats: Formats = Formats()
+    inflows: Inflows | None = None
 
 
 class SolveOptions(Settings):

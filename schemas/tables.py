@@ -83,7 +83,9 @@ _table(
     parent_run_id=_text("The run that this one continues or repeats", null=True),
     parent_sha256=_text("Hash of the parent's manifest", null=True),
     as_of=_date("A replan's date", null=True),
-    fingerprint=_text("Hash of all that the run was asked; equal for equal requests", null=True),
+    fingerprint=_text(
+        "Hash of all that a sweep member was asked, by which a sweep resumes", null=True
+    ),
     label=_text("What a sweep varied", null=True),
     minimize=_text("spill, penalty or cost", null=True),
     objective=_number("The schedule's score", null=True),
@@ -107,7 +109,7 @@ _table(
     cost_cvar_brl=_number("Mean cost of the worst 1 − cvar_level of the weight", null=True),
     cost_standard_error_brl=_amount("Sampling error of cost_brl", null=True),
     penalized_standard_error_mwh=_amount("Sampling error of penalized_mwh", null=True),
-    kept_objective=_number("A replan's score had nothing moved by choice", null=True),
+    saving=_number("What a replan's chosen moves take off the objective", null=True),
     study_json=_text("The study, overrides applied", null=True),
     plant_json=_text("The plant", null=True),
     options_json=_text("Method, solver, gap, time limit and seed, as asked", null=True),
@@ -146,8 +148,9 @@ _table(
     during=_text("Task whose outage holds this one", null=True),
     derate=_DERATE,
     pinned_start=_date("In a replan: the start of finished, running or frozen work", null=True),
-    state=_text("In a replan: finished, running, frozen or late", null=True),
+    state=_text("In a replan: finished, running or frozen", null=True),
     not_before=_date("In a replan: the first day after the freeze", null=True),
+    planned_days=_whole("In a replan: the listed duration, where progress gave another", null=True),
 )
 _table(
     "outages",

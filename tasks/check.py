@@ -9,9 +9,9 @@ from itertools import combinations
 import polars as pl
 
 from vazante.schemas.case import Case, Task
-from vazante.schemas.errors import listing
+from vazante.schemas.errors import SolverError, listing
 from vazante.schemas.notes import Note, broken, warning
-from vazante.schemas.study import WEEKDAYS, Limit
+from vazante.schemas.study import WEEKDAYS
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY, by_unit, outage_days
 
 
@@ -41,6 +41,17 @@ class _Placed:
 
     def days(self) -> list[date]:
         return [self.start + timedelta(n) for n in range((self.end - self.start).days + 1)]
+
+
+def require_rules_kept(case: Case, schedule: pl.DataFrame) -> None:
+    """For a solver's schedule: only what a pinned task takes part in may be broken."""
+    pinned = {task.task for task in case.tasks if task.pinned_start}
+    for breach in check_schedule(case, schedule):
+        if breach.tasks and not breach.tasks & pinned:
+            raise SolverError(
+                f"The solver's schedule failed the recheck, and is not published: {breach.text} "
+                "This is a fault in Vazante; please report it."
+            )
 
 
 def check_schedule(case: Case, schedule: pl.DataFrame) -> list[Breach]:
@@ -197,9 +208,7 @@ def _crews(case: Case, placed: dict[str, _Placed]) -> Iterator[Breach]:
 
 def _limits(case: Case, schedule: pl.DataFrame, placed: dict[str, _Placed]) -> Iterator[Breach]:
     study = case.study
-    limits = list(study.rules.limits)
-    if study.rules.max_units_out is not None:
-        limits.append(Limit(name="max_units_out", max_out=study.rules.max_units_out))
+    limits = study.rules.all_limits
     if not limits:
         return
     known = _wholly_out(case, case.outages)

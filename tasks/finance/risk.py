@@ -32,7 +32,7 @@ def standard_error(case: Case, values: Floats) -> float | None:
     error. Otherwise the spread between scenarios stands in, which can only overstate it.
     """
     study, weights = case.study, case.weights
-    samples = study.uncertainty.samples if study.uncertainty.sampled else 1
+    samples = study.uncertainty.draws
     synthetic = study.inflows.use == "synthetic"
     if len(values) < 2 or not (study.uncertainty.sampled or synthetic):
         return None

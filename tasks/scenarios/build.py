@@ -17,7 +17,12 @@ from vazante.tasks.scenarios.synthetic import synthetic_years
 def scenario_table(
     study: Study, names: Sequence[str], flows: Floats, weights: Floats, interpolated: Flags
 ) -> pl.DataFrame:
-    """The `inflows` table, from arrays of scenarios × days."""
+    """The `inflows` table, from arrays of scenarios × days; a copy of each for every sample."""
+    interpolated = np.broadcast_to(interpolated, flows.shape)
+    if (samples := study.uncertainty.draws) > 1:
+        names = [f"{name}/{n}" for name in names for n in range(1, samples + 1)]
+        flows, weights = flows.repeat(samples, 0), weights.repeat(samples)
+        interpolated = interpolated.repeat(samples, 0)
     which = np.repeat(np.arange(len(names)), study.days)
     return pl.DataFrame(
         {
@@ -25,7 +30,7 @@ def scenario_table(
             "date": pl.Series(study.dates).gather(np.tile(np.arange(study.days), len(names))),
             "inflow_m3s": flows.ravel(),
             "weight": (weights / weights.sum())[which],
-            "interpolated": np.broadcast_to(interpolated, flows.shape).ravel(),
+            "interpolated": interpolated.ravel(),
         }
     )
 
@@ -57,7 +62,7 @@ def build_scenarios(
 ) -> pl.DataFrame:
     """`check_count` may refuse the number of scenarios before they are built."""
     settings = study.inflows
-    samples = study.uncertainty.samples if study.uncertainty.sampled else 1
+    samples = study.uncertainty.draws
     if settings.use == "dates":
         names, weights, flows, filled = _own_dates(record, study, place)
     elif record["scenario"].n_unique() > 1:
@@ -84,10 +89,6 @@ def build_scenarios(
             names, flows, filled = ["mean"], flows.mean(0)[None], filled.any(0)[None]
         weights = np.ones(len(names))
     check_count(len(names) * samples)
-    if samples > 1:
-        names = [f"{name}/{n}" for name in names for n in range(1, samples + 1)]
-        flows, weights = flows.repeat(samples, 0), weights.repeat(samples)
-        filled = filled.repeat(samples, 0)
     return scenario_table(study, names, flows, weights, filled)
 
 

@@ -1,0 +1,15 @@
+"""Users' text stays text."""
+
+import re
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Users' text as text for a terminal: control characters are spelt out, not obeyed."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def inert(text: str) -> str:
+    """Users' text as text for a CSV cell: an apostrophe keeps it from being taken for a formula."""
+    return "'" + text if text.startswith(tuple("=+-@\t\r")) else text

@@ -1,0 +1,120 @@
+"""The tuned path: search, then bound, then the warm-started MILP for what gap remains."""
+
+import numpy as np
+
+from vazante.schemas.case import Floats, Ints
+from vazante.tasks.schedule.bound import Dual, group_bound, unit_bound
+from vazante.tasks.schedule.costs import AVOIDABLE
+from vazante.tasks.schedule.feasibility import first_schedule
+from vazante.tasks.schedule.milp import Job, binding_days
+from vazante.tasks.schedule.milp_costs import hard_cells
+from vazante.tasks.schedule.search import Search
+from vazante.tasks.schedule.table import grid_for
+
+_ROUNDS_A_TASK = 60
+_REWEIGHTINGS = 12
+_PATIENCE = 4  # long searches in a row that close under 1 % of the gap
+_QUICK_MILP = 1_000  # hard cells; a smaller model beats more search
+
+
+class Auto:
+    """CVaR and the guarantee's cap are convex in the cells' costs. For them, search and bound work
+    on the running mean of tangents, which lies under the objective."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.watch, self.problem, self.costs = job, job.watch, job.problem, job.costs
+        self.random = np.random.default_rng(job.seed)
+        self.grid = grid_for(job.problem)
+        self.rounds = _ROUNDS_A_TASK * len(job.problem.names)
+        self.weights, self.constant = job.costs.flat_weights(), 0.0
+        self.search = Search(job.problem, job.costs.cells, self.weights, self.grid)
+
+    def _linear_cost(self, starts: Ints) -> float:
+        return float((self.weights * self._cells(starts)).sum())
+
+    def _cells(self, starts: Ints) -> Floats:
+        return self.costs.cells.cost(self.problem.shares_out(starts))
+
+    def descend(self, starts: Ints | None, effort: float, heat: float = 0.25) -> Ints:
+        """`heat` is a share of a task's mean cost."""
+        watch, search = self.watch, self.search
+        if starts is None:
+            starts = search.run(None, 0, 0, self.random, lambda: True)
+        known = starts if watch.starts is None else watch.starts
+        heat *= self._linear_cost(known) / len(starts)
+        found = search.run(
+            starts, int(effort * self.rounds), heat, self.random, lambda: not watch.left
+        )
+        self.job.offer(found)
+        return found
+
+    def find(self) -> bool:
+        """Offer a good schedule. False only where it is proven that there is none."""
+        watch = self.watch
+        self.descend(None, 1)
+        if watch.starts is None:
+            possible, starts = first_schedule(self.problem, self.job.solver, self.job.seed, watch)
+            if starts is None:
+                return possible
+            self.job.offer(starts)
+            self.descend(starts, 1)
+        if not self.costs.is_linear:
+            self._reweigh()
+        for restart in range(3):
+            if watch.best > watch.bound and watch.left:
+                self.descend(None if restart < 2 else watch.starts, 1)
+        return True
+
+    def _reweigh(self) -> None:
+        """Fictitious play: each schedule's tangent joins the mean that the next one is sought on."""
+        starts, flat = self.watch.starts, self.costs.flat_weights()
+        for played in range(_REWEIGHTINGS):
+            if starts is None or self.watch.over:
+                return
+            slopes, constant = self.costs.tangent(self._cells(starts))
+            step = 2 / (played + 2)
+            self.weights = self.weights + step * (slopes - self.weights)
+            self.constant += step * (constant - self.constant)
+            # The trace of the mean keeps the search off scenarios that the tangents ignore so far.
+            self.search = Search(
+                self.problem, self.costs.cells, self.weights + 1e-6 * flat, self.grid
+            )
+            starts = self.descend(starts, 0.5, 0.1)
+
+    def prove(self) -> None:
+        watch = self.watch
+        if watch.over:
+            return
+        table = self.search.table
+        if not self.costs.is_linear:
+            table = Search(self.problem, self.costs.cells, self.weights, self.grid).table
+        priced = (table, self.grid) if self.grid else None
+
+        def tell(bound: float) -> bool:
+            watch.prove(bound + self.constant)
+            return watch.over or watch.seconds > deadline
+
+        deadline = watch.seconds + watch.left / 2
+        dual = group_bound(
+            self.problem, self.costs.cells, self.weights, priced, watch.best - self.constant, tell
+        )
+        floor = dual.bound + self.constant
+        for starts in (self.problem.in_order(dual.starts), watch.starts):
+            if not watch.over:
+                self.descend(starts, 2)
+        if self.grid and (self.grid.steps == 1).all() and self.costs.cells.mode != AVOIDABLE:
+            deadline = watch.seconds + watch.left / 2
+            unit_bound(self.problem, table, self.grid, dual, watch.best - self.constant, tell)
+        if hard_cells(self.costs, self.problem.most_out(), dual.prices.any(0)) > _QUICK_MILP:
+            self._persist(dual)
+        binding_days(self.job, dual, floor, lambda starts: self.descend(starts, 1, 0.05))
+
+    def _persist(self, dual: Dual) -> None:
+        """Longer searches, from the bound's own starts and from the best, until they stop paying."""
+        watch, idle, turn = self.watch, 0, 0
+        while idle < _PATIENCE and not watch.over:
+            before = watch.best
+            starts = watch.starts if turn % 2 else self.problem.in_order(dual.starts)
+            self.descend(starts, min(8 * 2 ** (turn // 2), 24), 0.12 if turn % 2 else 0.25)
+            idle = 0 if before - watch.best > 0.01 * (before - watch.bound) else idle + 1
+            turn += 1

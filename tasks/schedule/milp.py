@@ -1,0 +1,123 @@
+"""Solve the compact MILP: whole, or on the binding days alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vazante.schemas.case import Flags, Ints
+from vazante.tasks.schedule.bound import Dual
+from vazante.tasks.schedule.costs import Costs
+from vazante.tasks.schedule.milp_costs import CostRows, hard_cells
+from vazante.tasks.schedule.milp_rules import StartModel
+from vazante.tasks.schedule.problem import Problem
+from vazante.tasks.schedule.solvers.model import Event, Request
+from vazante.tasks.schedule.solvers.run import run
+from vazante.tasks.schedule.watch import Watch
+
+_MOST_HARD_CELLS = 12_000  # beyond this, a solver needs minutes for the first LP
+
+
+@dataclass(frozen=True)
+class Job:
+    """One solve: what to minimize, with what, and how far it has come."""
+
+    problem: Problem
+    costs: Costs
+    solver: str
+    seed: int
+    watch: Watch
+
+    def value(self, starts: Ints) -> float:
+        return self.costs.value(self.costs.cells.cost(self.problem.shares_out(starts)))
+
+    def offer(self, starts: Ints) -> None:
+        if self.problem.admits(starts):
+            self.watch.offer(starts, self.value(starts))
+
+
+def run_model(
+    model: StartModel,
+    solver: str,
+    seed: int,
+    watch: Watch,
+    on_starts: Callable[[Ints], object],
+    on_bound: Callable[[float], object] = lambda bound: None,
+    start: Ints | None = None,
+) -> Event:
+    def listen(event: Event) -> bool:
+        if event.solution is not None:
+            on_starts(model.starts_in(event.solution))
+        on_bound(event.bound)
+        return watch.over
+
+    warm = None if start is None else model.warm_start(start)
+    return run(solver, Request(model.matrix(), watch.left, watch.gap * 0.999, seed, warm), listen)
+
+
+def whole_milp(job: Job) -> Event:
+    model = StartModel(job.problem, job.problem.allowed)
+    CostRows(model, job.costs, np.ones(job.problem.days, bool))
+    return run_model(model, job.solver, job.seed, job.watch, job.offer, job.watch.prove)
+
+
+def binding_days(job: Job, dual: Dual, floor: float, repair: Callable[[Ints], object]) -> None:
+    """Keep the rows of a few days, solve, add the days on which the answer costs or breaks a rule,
+    and repeat. Each round gives a bound. `floor` is the bound that `dual` proves."""
+    watch, cells = job.watch, job.costs.cells
+    assert watch.starts is not None
+    idle = cells.cost(np.zeros((job.problem.days, job.problem.groups)))
+    prices, rents = np.split(dual.prices, [job.problem.groups])
+    weights = job.costs.flat_weights()
+
+    def added(starts: Ints) -> np.ndarray:
+        return np.asarray(((cells.cost(job.problem.shares_out(starts)) - idle) * weights).sum(1))
+
+    worth = (prices.T * job.problem.shares_out(watch.starts)).sum(1)
+    kept = (added(watch.starts) > 0) | (worth > 0.01 * worth.max())
+    kept_rows = rents > 1e-4 * watch.best / len(job.problem.names)
+    while not watch.over:
+        hopeful = job.problem.allowed & (floor + dual.regret <= watch.best * (1 + 1e-7))
+        hopeful[np.arange(len(hopeful)), watch.starts] = True
+        problem = replace(job.problem, allowed=hopeful)
+        if hard_cells(job.costs, problem.most_out(), kept) > _MOST_HARD_CELLS:
+            return
+        offered = _undominated(problem, kept, kept_rows)
+        offered[np.arange(len(hopeful)), watch.starts] = True
+        model = StartModel(problem, offered, kept_rows)
+        rows = CostRows(model, job.costs, kept)
+        if job.costs.is_linear:
+            rows.price_cut(dual.prices, dual.least)
+        found: list[Ints] = []
+        last = run_model(
+            model, job.solver, job.seed, watch, found.append, watch.prove, watch.starts
+        )
+        size = kept.sum() + kept_rows.sum()
+        for starts in found[-3:]:
+            job.offer(starts)
+            kept |= added(starts) > 0
+            kept_rows |= problem.used(starts) > problem.capacity
+        if last.kind != "optimal" or watch.over or kept.sum() + kept_rows.sum() == size:
+            return
+        repair(found[-1])
+
+
+def _undominated(problem: Problem, kept: Flags, kept_rows: Flags) -> Flags:
+    """Drop each start whose neighbour covers only kept rows that it covers too."""
+    offered, linked = problem.allowed.copy(), set(problem.lags[:, :2].ravel())
+    for task in set(range(len(offered))) - linked:
+        spans = [(kept_rows[r], held) for _, r, held, _ in problem.uses[problem.uses[:, 0] == task]]
+        spans.append((kept, problem.length[task]))
+        for forward in (True, False):
+            starts = np.flatnonzero(offered[task])
+            within = np.ones(len(starts) - 1, bool)
+            for rows, held in spans:
+                first, end = np.searchsorted(np.flatnonzero(rows), [starts, starts + held])
+                empty = first == end
+                within &= (
+                    (np.diff(end) == 0) | empty[1:]
+                    if forward
+                    else (np.diff(first) == 0) | empty[:-1]
+                )
+            offered[task, (starts[:-1] if forward else starts[1:])[within]] = False
+    return offered

@@ -1,0 +1,1 @@
+"""One matrix model, and the solvers that take it. Kept light: a worker process imports it."""

@@ -1,0 +1,79 @@
+"""The state of a solve: its best schedule, its bound, its clock, and Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from vazante.schemas.case import Ints
+
+Progress = Callable[[float, float, float], None]  # seconds, best, bound
+_ROUNDING = 1e-6
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    distance = objective - bound
+    return distance / objective if distance > _ROUNDING + 1e-7 * objective else 0.0
+
+
+class Watch:
+    def __init__(self, time_limit: float, gap: float = 0, progress: Progress | None = None) -> None:
+        self.began = time.monotonic()
+        self.time_limit, self.gap, self.progress = time_limit, gap, progress
+        self.starts: Ints | None = None
+        self.best, self.bound = float("inf"), 0.0
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(self.time_limit - self.seconds, 0.0)
+
+    @property
+    def proven(self) -> bool:
+        return self.starts is not None and relative_gap(self.best, self.bound) <= self.gap
+
+    @property
+    def over(self) -> bool:
+        return self.proven or not self.left
+
+    @property
+    def stopped_by(self) -> str:
+        if self.proven:
+            return "gap"
+        return "interrupt" if self.interrupted else "no progress" if self.left else "time limit"
+
+    def offer(self, starts: Ints, value: float) -> None:
+        if self.starts is None or value < self.best * (1 - 1e-12):
+            self.starts, self.best = starts.copy(), value
+            self._tell()
+
+    def prove(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._tell()
+
+    def _tell(self) -> None:
+        if self.progress and self.starts is not None:
+            self.progress(self.seconds, self.best, min(self.bound, self.best))
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """The first Ctrl-C ends the solve and keeps its best schedule; a second one aborts."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, previous)
+
+        previous = signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
