@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.notes import assumption
+from vazante.schemas.study import Loose
 from vazante.tasks.ingest.files import Reading
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -64,6 +65,13 @@ def read_settings(
             english, portuguese = (f"{file.name}, {w} {number}: {said}" for w in ("line", "linha"))
             reading.notes.append(assumption(english, portuguese))
     return validated(model, document, file.name + (" with --set" if overrides else ""))
+
+
+def loose_settings(overrides: Mapping[str, Any]) -> Loose:
+    document: dict[str, Any] = {}
+    for key, value in overrides.items():
+        _assign(document, key, value)
+    return validated(Loose, document, "--set")
 
 
 def _assign(document: Any, key: str, value: Any) -> None:

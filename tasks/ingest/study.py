@@ -24,6 +24,7 @@ from vazante.tasks.ingest.units import unit_cure
 from vazante.tasks.scenarios.build import build_scenarios
 
 Overrides = Mapping[str, Any]
+Build = Callable[[pl.DataFrame, Study, str], pl.DataFrame]  # of the record and its file's name
 
 
 def read_study(path: Path, overrides: Overrides | None, reading: Reading) -> Study:
@@ -34,8 +35,14 @@ def read_study(path: Path, overrides: Overrides | None, reading: Reading) -> Stu
     return study
 
 
-def read_case(path: Path, overrides: Overrides | None = None) -> Case:
-    reading, faults, folder = Reading(), Faults(), path.parent
+def read_case(
+    path: Path,
+    overrides: Overrides | None = None,
+    reading: Reading | None = None,
+    build: Build | None = None,
+) -> Case:
+    """`build` turns the inflow record into scenarios, in place of `inflows.use`."""
+    reading, faults, folder = reading or Reading(), Faults(), path.parent
     study = read_study(path, overrides, reading)
     plant_path = folder / study.plant
     parts: dict[str, Any] = {"study": study, "outages": tables.from_rows("outages")}
@@ -63,7 +70,7 @@ def read_case(path: Path, overrides: Overrides | None = None) -> Case:
             read("forebay", read_forebay, plant_path.parent, plant.forebay, study, reading)
         if study.outages:
             read("outages", read_outages, folder / study.outages, plant, reading)
-    read("inflows", _read_scenarios, folder / study.inflows.file, study, plant, reading)
+    read("inflows", _read_scenarios, folder / study.inflows.file, study, plant, reading, build)
     read("prices", read_prices, folder, study, reading)
     faults.raise_any()
     sources = tables.from_rows("sources", reading.sources)
@@ -94,7 +101,7 @@ def _with_plant_names(study: Study, plant: Plant, place: str) -> Study:
 
 
 def _read_scenarios(
-    path: Path, study: Study, plant: Plant | None, reading: Reading
+    path: Path, study: Study, plant: Plant | None, reading: Reading, build: Build | None
 ) -> pl.DataFrame:
     def check_count(scenarios: int) -> None:
         cure = "Use fewer scenarios or samples."
@@ -104,7 +111,11 @@ def _read_scenarios(
         limits.require_at_most(cells, limits.HYDRAULIC_CELLS, what, path.name, cure)
 
     record = read_inflows(path, study.inflows, reading)
-    inflows = build_scenarios(record, study, path.name, reading.notes, check_count)
+    if build:
+        inflows = build(record, study, path.name)
+        check_count(len(inflows) // study.days)
+    else:
+        inflows = build_scenarios(record, study, path.name, reading.notes, check_count)
     if plant:
         warn_of_scale(inflows, plant, path.name, reading)
     return inflows

@@ -89,7 +89,9 @@ class Table:
         return dropped
 
     def text(self, column: int) -> pl.Series:
-        return self.cells.to_series(column).str.strip_prefix(NATIVE)
+        """Without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
+        cells = self.cells.to_series(column).str.strip_prefix(NATIVE)
+        return cells.str.replace(r"^'([=+\-@])", "$1")
 
     def fault(self, index: int, column: int, problem: str) -> str:
         value = (self.cells.item(index, column) or "").removeprefix(NATIVE)[:60]
