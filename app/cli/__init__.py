@@ -1,0 +1,54 @@
+"""The command line. Commands import what they need, so that `--help` answers at once."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from vazante.cli import audit, inputs, nightly, planning, reading
+from vazante.cli.output import say
+from vazante.schemas.errors import VazanteError
+
+app = typer.Typer(
+    help="Plan a run-of-river plant's unit outages to waste the least water and guarantee.",
+    epilog="Start with: vazante demo",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in (planning, inputs, nightly, reading, audit):
+    app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"vazante {version('vazante')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The matrices here are small, and BLAS threads that spin only take a core from other work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="vazante")
+    except VazanteError as error:
+        say(str(error))
+        sys.exit(error.exit_code)

@@ -1,0 +1,124 @@
+"""runs, sql, diff, verify and repeat."""
+
+import csv
+import sys
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from vazante import api
+from vazante.cli import options as o
+from vazante.cli.output import say, show, show_comparison, show_json, show_run, show_table
+from vazante.schemas.errors import VazanteError
+from vazante.schemas.text import inert, printable
+from vazante.warehouse.store import Warehouse
+
+commands = typer.Typer()
+_LISTED = (
+    "run_id",
+    "created_at",
+    "kind",
+    "status",
+    "as_of",
+    "parent_run_id",
+    "objective",
+    "cost_brl",
+    "study",
+    "label",
+)
+
+
+@commands.command(epilog="Example: vazante runs --json")
+def runs(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -> None:
+    """List the runs, oldest first."""
+    rows = api.runs(warehouse=warehouse)
+    if as_json:
+        return show_json({"runs": rows})
+    for row in rows:
+        row["created_at"] = row["created_at"] and row["created_at"][:19]
+        row |= {
+            key: f"{row[key]:,.0f}" for key in ("objective", "cost_brl") if row[key] is not None
+        }
+    return show_table(_LISTED, ([row[key] for key in _LISTED] for row in rows))
+
+
+@commands.command(epilog='Example: vazante sql "SELECT run_id, cost_brl FROM runs" --csv')
+def sql(
+    query: Annotated[
+        str, Argument(metavar="QUERY", help="One SELECT; SHOW TABLES lists the views.")
+    ],
+    as_csv: Annotated[bool, Option("--csv", help="Print CSV.")] = False,
+    warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
+    as_json: o.Json = False,
+) -> None:
+    """Query the warehouse. It cannot alter the record."""
+    from vazante.warehouse.query import answer
+
+    with answer(Warehouse(warehouse), query) as cursor:
+        header = [column[0] for column in cursor.description]
+        if as_csv:
+            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer.writerow(header)
+            while rows := cursor.fetchmany(10_000):
+                writer.writerows(
+                    [printable(inert(v)) if isinstance(v, str) else v for v in row] for row in rows
+                )
+        elif as_json:
+            show_json({"rows": [dict(zip(header, row, strict=True)) for row in cursor.fetchall()]})
+        else:
+            show_table(header, cursor.fetchall())
+
+
+@commands.command(epilog="Example: vazante diff a1b2 latest")
+def diff(
+    first: o.RunName,
+    second: o.RunName,
+    warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    out: o.Page = None,
+) -> None:
+    """Show what changed between two runs: inputs, dates and money."""
+    from vazante.tasks.report.comparisons import of_diff
+    from vazante.tasks.report.diff import compare
+    from vazante.tasks.report.words import Words
+
+    store = Warehouse(warehouse)
+    found = compare(store.find(first), store.find(second))
+    page = out or store.report_path(f"diff-{found['a']}-{found['b']}")
+    show_comparison(store, found, of_diff(found, Words(lang)), page, as_json, lang)
+
+
+@commands.command(epilog="Example: vazante verify --warehouse copy")
+def verify(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -> None:
+    """Check every hash and the chain of parents."""
+    from vazante.warehouse.verify import faults
+
+    store = Warehouse(warehouse)
+    found, count = list(faults(store)), len(store.runs())
+    if as_json:
+        show_json({"runs": count, "faults": found})
+    else:
+        show("\n".join(found) or f"Every file and every parent is as published. Runs: {count}.")
+    if found:
+        raise VazanteError("The warehouse is damaged. Restore the files named from a backup.")
+
+
+@commands.command(epilog="Example: vazante repeat a1b2 --direct")
+def repeat(
+    run: o.RunName,
+    warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
+    direct: o.Direct = False,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+) -> None:
+    """Make a run again from the warehouse alone."""
+    from vazante.flows.repeat import repeat
+
+    context = o.context(warehouse, direct, lang)
+    original = context.warehouse.find(run)
+    again = context.flow("repeat", lambda inner: repeat(inner, original))
+    show_run(context.warehouse, again, as_json, lang)
+    same = again.table("schedule").equals(original.table("schedule"))
+    say(f"The schedule {'is the same as' if same else 'differs from'} that of run {original.id}.")

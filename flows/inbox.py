@@ -1,0 +1,55 @@
+"""The newest files in an inbox, once they have been copied whole."""
+
+import time
+from datetime import date
+from pathlib import Path
+
+from vazante.schemas.errors import InputError, VazanteError
+from vazante.tasks.ingest.files import Reading
+from vazante.tasks.replan.inputs import News
+
+_PREFIXES = {
+    "forecast": ("forecast", "previs"),
+    "observed": ("observ",),
+    "progress": ("progress", "andamento"),
+}
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+_QUIET_SECONDS = 2
+
+
+def newest(inbox: Path, role: str) -> Path | None:
+    files = [
+        path
+        for path in (inbox.iterdir() if inbox.is_dir() else ())
+        if path.is_file()
+        and path.name.lower().startswith(_PREFIXES[role])
+        and path.suffix.lower() not in _UNFINISHED
+    ]
+    return max(files, key=lambda path: (path.stat().st_mtime_ns, path.name), default=None)
+
+
+def collect(inbox: Path, as_of: date) -> News:
+    found = {role: newest(inbox, role) for role in _PREFIXES}
+    if found["forecast"] is None:
+        raise InputError(
+            f'{inbox}: there is no forecast. Put one there whose name begins with "forecast".'
+        )
+    for role, path in found.items():
+        if path:
+            _require_whole(path, role)
+    return News(as_of, found["observed"], found["forecast"], found["progress"], unattended=True)
+
+
+def _require_whole(path: Path, role: str) -> None:
+    before = path.stat()
+    time.sleep(min(max(_QUIET_SECONDS - (time.time() - before.st_mtime), 0), _QUIET_SECONDS))
+    if (path.stat().st_size, path.stat().st_mtime_ns) != (before.st_size, before.st_mtime_ns):
+        raise VazanteError(f"{path.name} is still being copied.")  # a passing fault
+    file = Reading().open(path, role)
+    is_text = not (file.is_zip or file.data.startswith(b"PAR1"))
+    # A number cut short reads as a smaller one, so only the final line end shows that it is whole.
+    if role != "progress" and is_text and not file.text().endswith(("\n", "}", "]")):
+        raise InputError(
+            f"{path.name}: its last line has no line end, so it may be half copied. Copy it again, "
+            "or end it with a new line."
+        )
