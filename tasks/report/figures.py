@@ -161,7 +161,7 @@ def money_charts(run: Stored, w: Words) -> Iterator[Chart]:
         chance, edges = np.histogram(outcomes[column], 20, weights=outcomes["weight"])
         traces = [bars(w("Chance"), (edges[1:] + edges[:-1]) / 2, 100 * chance, BLUE)]
         yield chart(
-            "spread", w("Spread of the cost"), traces, "%", unit, bargap=0.05, xaxis={"nticks": 4}
+            "spread", w("Spread of the cost"), traces, "%", unit, bargap=0.05, xaxis={"nticks": 7}
         )
     costs = (
         run.table("task_costs")

@@ -3,6 +3,8 @@
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
+
 from vazante.schemas.case import midnight
 from vazante.tasks.report import charts
 from vazante.tasks.report.charts import Chart, Trace, text
@@ -59,16 +61,14 @@ def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
         if row["free_from"] != row["free_to"]
     ]
     outer = [row for row in rows if row["task"] not in nested]
+    penalties = np.sort([row["penalized_mwh"] for row in rows])[::-1]
+    dear = penalties[(penalties.cumsum() >= penalties.sum() / 2).argmax()]
     groups = (
         (w("Free range"), ranges, "#b5b5b5", ""),
         (w("Known outage"), case.outages.to_dicts(), "#666666", "x"),
-        (w("No penalty"), [row for row in outer if not row["penalized_mwh"]], charts.BLUE, ""),
-        (
-            w("Some hours penalized"),
-            [row for row in outer if row["penalized_mwh"]],
-            charts.RED,
-            "/",
-        ),
+        (w("No penalty"), [row for row in outer if not row["penalized_mwh"]], charts.SKY, ""),
+        (w("Some hours penalized"), [row for row in outer if 0 < row["penalized_mwh"] < dear], charts.BLUE, ""),
+        (w("Costliest: half of the penalty"), [row for row in outer if 0 < row["penalized_mwh"] >= dear], charts.RED, "/"),
         (
             w("Nested work"),
             [row | {"width": 0.36} for row in rows if row["task"] in nested],

@@ -13,6 +13,7 @@ _REASONS = {
 _STOPS = {
     "time limit": "The time limit ended the solve.",
     "interrupt": "The solve was interrupted.",
+    "gap": "A closer one would need more moves than min_gain warrants.",  # said of replans alone
     "no progress": "The solve had stopped improving.",
 }
 _MOST_LINES = 12
@@ -79,9 +80,8 @@ def how_sure(run: Stored, w: Words) -> list[str]:
             gap=w.percent(row["gap"]),
             **values,
         )
-        stop = (
-            "" if optimal or row["stopped_by"] not in _STOPS else " " + w(_STOPS[row["stopped_by"]])
-        )
+        plain = optimal or (row["stopped_by"] == "gap" and not row["as_of"])
+        stop = "" if plain else " " + w(_STOPS[row["stopped_by"]])
         lines.append(proof + stop)
     return lines
 

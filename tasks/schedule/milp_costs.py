@@ -26,7 +26,7 @@ class CostRows:
         uncertain = self.hinges.slope > 0
         if cells.mode == NEEDED_RULE:
             reach = cells.lost + np.einsum("dgs,dg->ds", cells.flow, self.most_out)
-            uncertain = (cells.spare > 0) & (reach > cells.spare)
+            uncertain = (cells.spare >= -SPILL_TOLERANCE_M3S) & (reach > cells.spare)
         self.day, self.scenario = np.nonzero(uncertain & kept[:, None])
         self.cell = self.day, self.scenario
         self.flow = cells.flow[self.day, :, self.scenario]
