@@ -75,7 +75,12 @@ def _written(folder: Path, study: dict[str, Any]) -> Path:
 
 def split_tasks(folder: Path) -> Path:
     """Synthetic rules: each unit's days as four jobs in order, with crews and powerhouse limits."""
-    jobs = (("open", 0.15, "riggers"), ("turbine", 0.4, "mechanics"), ("generator", 0.3, "electricians"), ("close", 0.15, "riggers"))
+    jobs = (
+        ("open", 0.15, "riggers"),
+        ("turbine", 0.4, "mechanics"),
+        ("generator", 0.3, "electricians"),
+        ("close", 0.15, "riggers"),
+    )
     rows = ["task,unit,days,crew,after"]
     for unit, days in table_1():
         lengths = [round(days * share) for _, share, _ in jobs]
@@ -88,16 +93,26 @@ def split_tasks(folder: Path) -> Path:
     study, units = _ensemble(folder, rows), [unit for unit, _ in table_1()]
     study["rules"] = {
         "max_starts_per_day": 4,
-        "crews": [{"name": name, "size": size} for name, size in (("riggers", 10), ("mechanics", 14), ("electricians", 11))],
-        "limits": [{"name": f"powerhouse {n + 1}", "units": units[n::4], "max_out": 8} for n in range(4)]
-        + [{"name": "year end", "max_out": 4, "from": date(2021, 12, 24), "to": date(2021, 12, 31)}],
+        "crews": [
+            {"name": name, "size": size}
+            for name, size in (("riggers", 10), ("mechanics", 14), ("electricians", 11))
+        ],
+        "limits": [
+            {"name": f"powerhouse {n + 1}", "units": units[n::4], "max_out": 8} for n in range(4)
+        ]
+        + [
+            {"name": "year end", "max_out": 4, "from": date(2021, 12, 24), "to": date(2021, 12, 31)}
+        ],
     }
     return _written(folder, study)
 
 
 def tenfold_units(folder: Path) -> Path:
     """Synthetic: ten units in place of each, a tenth of its size."""
-    study = _ensemble(folder, ["unit,days", *(f"{unit}-{n},{days}" for unit, days in table_1() for n in range(10))])
+    study = _ensemble(
+        folder,
+        ["unit,days", *(f"{unit}-{n},{days}" for unit, days in table_1() for n in range(10))],
+    )
     plant = tomllib.loads((REFERENCE / "plant.toml").read_text("utf-8"))
     for group in plant["groups"]:
         group["units"] = [f"{unit}-{n}" for unit in group["units"] for n in range(10)]

@@ -76,18 +76,18 @@ def _on(case: Case, flows: Floats) -> Case:
     return replace(case, inflows=inflows)
 
 
-def _plan(case: Case, options: SolveOptions) -> pl.DataFrame:
+def first_plan(case: Case, options: SolveOptions, prove: bool = True) -> pl.DataFrame:
     curves = fit_curves(case, [])
     costs = build_costs(case, curves, heads_and_limits(case, curves, []))
-    return solve(case, costs, options).schedule
+    return solve(case, costs, options, prove=prove).schedule
 
 
 def fixed_plans(case: Case, options: SolveOptions) -> dict[str, pl.DataFrame]:
     """The paper's method, which is least spill on the mean year, and one plan for all years."""
     mean = replace(case, study=case.study.model_copy(update={"objective": Objective()}))
     return {
-        "mean": _plan(_on(mean, case.weights @ case.inflow_m3s), options),
-        "ensemble": _plan(case, options),
+        "mean": first_plan(_on(mean, case.weights @ case.inflow_m3s), options),
+        "ensemble": first_plan(case, options),
     }
 
 
@@ -143,7 +143,7 @@ def replay_year(
     final, moves = replanned(replay, year, plans["ensemble"], every, options)
     actual = _on(replay.case, past_years(replay.record, replay.case.study, [year])[0][0])
     quick = options.model_copy(update={"time_limit": min(options.time_limit, _HINDSIGHT_SECONDS)})
-    schedules = plans | {"replanned": final, "hindsight": _plan(actual, quick)}
+    schedules = plans | {"replanned": final, "hindsight": first_plan(actual, quick)}
     results = {policy: outcome(replay, year, schedules[policy]) for policy in POLICIES}
     # Hindsight may copy any other policy, so an unproven search never makes it look worse.
     results["hindsight"] = min(reversed(results.values()), key=lambda result: result["objective"])

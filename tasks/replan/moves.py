@@ -80,7 +80,7 @@ class _Mover:
     def near_home(self, starts: Ints, move_cost: float, heat: float) -> Ints:
         self.search.prefer(self.home, move_cost)
         return self.search.run(
-            starts, _ROUNDS_A_TASK * len(starts), heat, self.random, lambda: False
+            starts, self.search.rounds(_ROUNDS_A_TASK), heat, self.random, lambda: False
         )
 
     def undone(self, starts: Ints, task: int) -> Ints | None:

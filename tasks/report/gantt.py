@@ -67,8 +67,18 @@ def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
         (w("Free range"), ranges, "#b5b5b5", ""),
         (w("Known outage"), case.outages.to_dicts(), "#666666", "x"),
         (w("No penalty"), [row for row in outer if not row["penalized_mwh"]], charts.SKY, ""),
-        (w("Some hours penalized"), [row for row in outer if 0 < row["penalized_mwh"] < dear], charts.BLUE, ""),
-        (w("Costliest: half of the penalty"), [row for row in outer if 0 < row["penalized_mwh"] >= dear], charts.RED, "/"),
+        (
+            w("Some hours penalized"),
+            [row for row in outer if 0 < row["penalized_mwh"] < dear],
+            charts.BLUE,
+            "",
+        ),
+        (
+            w("Costliest: half of the penalty"),
+            [row for row in outer if 0 < row["penalized_mwh"] >= dear],
+            charts.RED,
+            "/",
+        ),
         (
             w("Nested work"),
             [row | {"width": 0.36} for row in rows if row["task"] in nested],

@@ -1,5 +1,7 @@
 """The tuned path: search, then bound, then the warm-started MILP for what gap remains."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vazante.schemas.case import Floats, Ints
@@ -13,6 +15,7 @@ from vazante.tasks.schedule.table import grid_for
 
 _ROUNDS_A_TASK = 60
 _REWEIGHTINGS = 12
+_REGRETS = (0.01, 0.03, 0.06, 0.12, 0.25)  # shares of the gap that a start may add to the bound
 _PATIENCE = 4  # long searches in a row that close under 1 % of the gap
 _QUICK_MILP = 1_000  # hard cells; a smaller model beats more search
 
@@ -25,9 +28,9 @@ class Auto:
         self.job, self.watch, self.problem, self.costs = job, job.watch, job.problem, job.costs
         self.random = np.random.default_rng(job.seed)
         self.grid = grid_for(job.problem)
-        self.rounds = _ROUNDS_A_TASK * len(job.problem.names)
         self.weights, self.constant = job.costs.flat_weights(), 0.0
         self.search = Search(job.problem, job.costs.cells, self.weights, self.grid)
+        self.rounds = self.search.rounds(_ROUNDS_A_TASK)
 
     def _linear_cost(self, starts: Ints) -> float:
         return float((self.weights * self._cells(starts)).sum())
@@ -99,15 +102,35 @@ class Auto:
             self.problem, self.costs.cells, self.weights, priced, watch.best - self.constant, tell
         )
         floor = dual.bound + self.constant
-        for starts in (self.problem.in_order(dual.starts), watch.starts):
-            if not watch.over:
-                self.descend(starts, 2)
+
+        def explore() -> None:
+            before = np.inf
+            while not watch.over and before - watch.best > 0.02 * abs(watch.best - floor):
+                before = watch.best
+                for share in _REGRETS:
+                    if not watch.over:
+                        self._near_bound(dual, share * (watch.best - floor))
+
+        def repair(starts: Ints) -> None:
+            self.descend(starts, 1, 0.02)
+            explore()
+
+        explore()
         if self.grid and (self.grid.steps == 1).all() and self.costs.cells.mode != AVOIDABLE:
             deadline = watch.seconds + watch.left / 2
             unit_bound(self.problem, table, self.grid, dual, watch.best - self.constant, tell)
         if hard_cells(self.costs, self.problem.most_out(), dual.prices.any(0)) > _QUICK_MILP:
             self._persist(dual)
-        binding_days(self.job, dual, floor, lambda starts: self.descend(starts, 1, 0.05))
+        binding_days(self.job, dual, floor, repair)
+
+    def _near_bound(self, dual: Dual, regret: float) -> None:
+        """Search among the starts that the bound's prices favour, then let the answer loose."""
+        problem, search = self.problem, self.search
+        narrow = replace(problem, allowed=problem.allowed & (dual.regret <= regret)).tightened()
+        if narrow.allowed.any(1).all():
+            search = Search(narrow, self.costs.cells, search.weights, self.grid, table=search.table)
+            starts = search.run(None, self.rounds, regret / 2, self.random, lambda: not self.watch.left)
+            self.descend(starts, 0.5, 0.02)
 
     def _persist(self, dual: Dual) -> None:
         """Longer searches, from the bound's own starts and from the best, until they stop paying."""

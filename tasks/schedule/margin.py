@@ -21,6 +21,7 @@ _STRESSES = (
     (1, -7),
     (1.1, -21),
 )
+_ROUNDS_A_TASK = 60
 _SAMPLE = 5  # scenarios put under stress
 _SMALL = 1e-7  # of the objective: what all stress together may weigh
 
@@ -60,6 +61,8 @@ def with_margin(auto: Auto) -> Ints:
     own = auto.search.weights
     search = Search(problem, job.costs.cells, own, auto.grid, (stress, weights), auto.search.table)
     heat = 0.02 * budget / len(problem.names)
-    starts = search.run(watch.starts, auto.rounds, heat, auto.random, lambda: not watch.left)
+    starts = search.run(
+        watch.starts, search.rounds(_ROUNDS_A_TASK), heat, auto.random, lambda: not watch.left
+    )
     as_good = problem.admits(starts) and job.value(starts) <= watch.best * (1 + 1e-11)
     return starts if as_good else watch.starts

@@ -73,8 +73,8 @@ def binding_days(job: Job, dual: Dual, floor: float, repair: Callable[[Ints], ob
     def added(starts: Ints) -> np.ndarray:
         return np.asarray(((cells.cost(job.problem.shares_out(starts)) - idle) * weights).sum(1))
 
-    worth = (prices.T * job.problem.shares_out(watch.starts)).sum(1)
-    kept = (added(watch.starts) > 0) | (worth > 0.01 * worth.max())
+    worth = prices.max(0)
+    kept = (added(watch.starts) > 0) | (worth > 0.003 * worth.max())
     kept_rows = rents > 1e-4 * watch.best / len(job.problem.names)
     while not watch.over:
         hopeful = job.problem.allowed & (floor + dual.regret <= watch.best * (1 + 1e-7))

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from vazante.schemas.case import Floats, Ints
 from vazante.tasks.schedule import search_kernel as kernel
@@ -13,6 +15,7 @@ from vazante.tasks.schedule.problem import Problem, row_ranges
 from vazante.tasks.schedule.table import Grid, cost_table, plain
 
 Stress = tuple[Cells, Floats]  # more scenarios, and their weights
+_STEPS_A_PASS = 250_000
 _STEPS_BETWEEN_CHECKS = 8_000_000  # days × scenarios priced between looks at the clock
 
 
@@ -41,6 +44,10 @@ class Search:
         links = np.vstack([np.c_[b, a, lag, 0 * lag + 1], np.c_[a, b, lag, 0 * lag]])
         links = links[np.argsort(links[:, 0], kind="stable")]
         loads = _by_group(problem)
+        family = connected_components(coo_array((1 + 0 * a, (a, b)), shape=(jobs, jobs)))[1].astype(
+            np.int64
+        )
+        members = np.argsort(family, kind="stable")
         model = kernel.Model(
             length=problem.length,
             allowed=problem.allowed,
@@ -54,6 +61,9 @@ class Search:
             capacity=problem.capacity,
             links_at=row_ranges(links[:, 0], jobs),
             links=links,
+            family=family,
+            members_at=row_ranges(family[members], jobs),
+            members=members,
             home=np.full(jobs, -1),
             move_cost=0.0,
             tie=1e-14 * self.scale,
@@ -71,6 +81,11 @@ class Search:
         )
         self.model = kernel.Model(*map(plain, model))
         self.round_steps = problem.days + int((~tabled).sum()) * weights.shape[1] // 4
+
+    def rounds(self, a_task: int) -> int:
+        """So many for each task, or fewer where pricing scenario by scenario makes them dear."""
+        jobs = len(self.model.length)
+        return max(min(a_task * jobs, a_task * _STEPS_A_PASS // self.round_steps), 2 * jobs)
 
     def prefer(self, home: Ints, move_cost: float) -> None:
         """Charge for each task that starts elsewhere than at `home`."""
@@ -97,10 +112,11 @@ class Search:
             self.cells.lost.copy(),
             self.cells.exposed.copy(),
             np.zeros_like(problem.capacity),
-            *np.zeros((3, problem.days + 1)),
+            *np.zeros((4, problem.days + 1)),
         )
-        work, score = np.zeros((4, jobs), np.int64), np.zeros(4)
-        work[3] = np.argsort(-problem.length * random.uniform(1, 1.5, jobs))
+        work, score = np.full((5, jobs), -1), np.zeros(4)
+        size = np.bincount(model.family, problem.length, jobs) * random.uniform(1, 1.5, jobs)
+        work[3] = np.argsort(-size[model.family], kind="stable")
         begin = kernel.PLACE_AND_REBUILD if starts is None else kernel.PLACE
         best = np.array(model.first if starts is None else starts, np.int64)
         kernel.anneal(model, state, begin, np.zeros(0), _seed(random), score, best, work)

@@ -18,6 +18,7 @@ _inner = njit(
     fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
 )
 CONTINUE, PLACE, PLACE_AND_REBUILD = range(3)
+_LARGEST_FAMILY = 40  # that is moved as a block
 
 
 class Model(NamedTuple):
@@ -35,6 +36,9 @@ class Model(NamedTuple):
     capacity: Floats
     links_at: Ints
     links: Ints  # task, other, lag, and 1 if the other comes first, else 0
+    family: Ints  # tasks that lags tie together
+    members_at: Ints  # by family
+    members: Ints
     home: Ints  # a start that saves `move_cost`
     move_cost: float
     tie: float  # costs closer than this are equal
@@ -61,6 +65,7 @@ class State(NamedTuple):
     cost: Floats  # work space: the running sum of a task's marginal cost by day
     excess: Floats  # work space: the excess that each start would add
     running: Floats  # work space
+    together: Floats  # work space: the price of each shift of a family
 
 
 @_inner
@@ -240,15 +245,53 @@ def _choose(m: Model, s: State, tasks: Ints, troubled: bool) -> int:
 
 
 @_inner
+def _choose_families(m: Model, tasks: Ints) -> int:
+    """Fill `tasks` with a few whole families, one after another."""
+    count = 0
+    for _ in range(1 + int(np.random.random() * 4)):
+        family = m.family[int(np.random.random() * len(m.length))]
+        fresh = m.members_at[family + 1] - m.members_at[family] <= _LARGEST_FAMILY
+        for at in range(count):
+            fresh &= m.family[tasks[at]] != family
+        for row in range(m.members_at[family], m.members_at[family + 1] if fresh else 0):
+            tasks[count] = m.members[row]
+            count += 1
+    return count
+
+
+@_inner
+def _aim_family(m: Model, s: State, tasks: Ints, shape: Ints, aim: Ints) -> None:
+    """Aim these tasks, which are out, at the best shift of all their starts in `shape` at once."""
+    low, high, dear = -len(s.column), len(s.column), 1e14 * m.tie + 1
+    for task in tasks:
+        low, high = max(low, m.first[task] - shape[task]), min(high, m.last[task] - shape[task])
+    for at in range(high - low + 1):
+        s.together[at] = m.tie * np.random.random()
+    for task in tasks:
+        _best_start(m, s, task, shape[task] + low, shape[task] + high)
+        for at in range(high - low + 1):
+            start = shape[task] + low + at
+            price = s.cost[start + m.length[task]] - s.cost[start]
+            price += m.move_cost * (start != m.home[task])
+            s.together[at] += price + dear * (s.excess[start] + (not m.allowed[task, start]))
+    best = 0
+    for at in range(high - low + 1):
+        best = at if s.together[at] < s.together[best] else best
+    for task in tasks:
+        aim[task] = shape[task] + low + best
+
+
+@_inner
 def _rebuild(
-    m: Model, s: State, tasks: Ints, nudge: int, slack: float, patience: float, work: Ints
+    m: Model, s: State, tasks: Ints, whole: bool, slack: float, patience: float, work: Ints
 ) -> tuple[float, float]:
-    """Replace these tasks in order, the first one `nudge` days away if that is not 0.
+    """Replace these tasks in order, each where `work[4]` aims it or else at its best start. With
+    `whole`, each family is aimed as a block, in its present shape or packed as early as it can be.
 
     The change stands if it lowers the excess, or raises it by at most `patience` and the cost by
     at most `slack`. Returns the change in both.
     """
-    old, low, high, excess, cost = work[0], work[1], work[2], 0.0, 0.0
+    old, low, high, aim, excess, cost = work[0], work[1], work[2], work[4], 0.0, 0.0
     for task in tasks:
         old[task], low[task], high[task] = s.starts[task], m.first[task], m.last[task]
         _shift(m, s, task, old[task], -1.0)
@@ -256,19 +299,26 @@ def _rebuild(
         excess, cost = excess - over, cost - price
     placed = 0
     for task in tasks:
-        if m.links_at[task + 1] > m.links_at[task]:
+        family = m.family[task]
+        size = m.members_at[family + 1] - m.members_at[family]
+        if whole and size > 1 and task == m.members[m.members_at[family]]:
+            shape = old if np.random.random() < 0.6 else m.first
+            _aim_family(m, s, tasks[placed : placed + size], shape, aim)
+        if size > 1:
             _windows(m, s, tasks[placed:], low, high)
         if low[task] > high[task]:
             break
-        first, last, target = low[task], high[task], old[task] + nudge
-        if placed == 0 and nudge and first <= target <= last and m.allowed[task, target]:
-            first = last = target
+        first, last = low[task], high[task]
+        if first <= aim[task] <= last and m.allowed[task, aim[task]]:
+            first = last = aim[task]
         start, over, price = _best_start(m, s, task, first, last)
         excess, cost = excess + over, cost + price
         if start < 0 or (excess > patience) or (excess == 0 and cost > slack and patience == 0):
             break
         _shift(m, s, task, start, 1.0)
         placed += 1
+    for task in tasks:
+        aim[task] = -1
     if placed == len(tasks) and (excess != 0 or cost <= slack):
         return excess, cost
     for task in tasks[:placed]:
@@ -284,22 +334,24 @@ def anneal(
 ) -> None:
     """A round for each temperature. `score` holds the current and the best excess and cost.
 
-    To `begin`, the starts in `best` are placed, and perhaps rebuilt in the order of `work[3]`.
+    To `begin`, the starts in `best` are placed, and perhaps rebuilt family by family in the order of
+    `work[3]`.
     """
     np.random.seed(seed)
     tasks = work[3]
     for task in range(len(best) if begin != CONTINUE else 0):
         _shift(m, s, task, best[task], 1.0)
     if begin == PLACE_AND_REBUILD:
-        _rebuild(m, s, tasks, np.int64(0), 1e300, 1e300, work)
+        _rebuild(m, s, tasks, begin > 0, 1e300, 1e300, work)
     for temperature in heat:
-        count, nudge = _choose(m, s, tasks, score[0] > 0), 0
-        if np.random.random() < 0.3:
+        whole = len(m.links) > 0 and np.random.random() < 0.4
+        count = _choose_families(m, tasks) if whole else _choose(m, s, tasks, score[0] > 0)
+        if not whole and count and np.random.random() < 0.3:
             reach = 3.0 if np.random.random() < 0.6 else m.allowed.shape[1] / 3
-            nudge = int((np.random.random() * 2 - 1) * (reach + 1))
+            work[4, tasks[0]] = s.starts[tasks[0]] + int((np.random.random() * 2 - 1) * (reach + 1))
         slack = m.tie - temperature * np.log(1 - np.random.random())
         patience = -0.3 * np.log(1 - np.random.random()) if score[0] > 0 else 0.0
-        excess, cost = _rebuild(m, s, tasks[:count], nudge, slack, patience, work)
+        excess, cost = _rebuild(m, s, tasks[:count], whole, slack, patience, work)
         score[0] += excess
         score[1] += cost
         if score[0] < score[2] or (score[0] == score[2] and score[1] < score[3] - m.tie):

@@ -72,7 +72,8 @@ def _attempt(job: Job, case: Case, method: str, prove: bool) -> tuple[bool, Ints
         if job.watch.starts is None:
             return possible, None
         if prove:
-            auto.prove()
+            with job.watch.sparing(0.03):
+                auto.prove()
         return True, with_margin(auto)
     else:
         last = whole_milp(job) if method == "milp" else paper_model(job, _available(case))

@@ -23,7 +23,7 @@ class Watch:
         self.time_limit, self.gap, self.progress = time_limit, gap, progress
         self.starts: Ints | None = None
         self.best, self.bound = float("inf"), 0.0
-        self.interrupted = False
+        self.interrupted = self.timed_out = False
 
     @property
     def seconds(self) -> float:
@@ -45,7 +45,7 @@ class Watch:
     def stopped_by(self) -> str:
         if self.proven:
             return "gap"
-        return "interrupt" if self.interrupted else "no progress" if self.left else "time limit"
+        return "interrupt" if self.interrupted else "time limit" if self.timed_out or not self.left else "no progress"
 
     def offer(self, starts: Ints, value: float) -> None:
         if self.starts is None or value < self.best * (1 - 1e-12):
@@ -60,6 +60,13 @@ class Watch:
     def _tell(self) -> None:
         if self.progress and self.starts is not None:
             self.progress(self.seconds, self.best, min(self.bound, self.best))
+
+    @contextmanager
+    def sparing(self, share: float) -> Iterator[None]:
+        """Keep this share of the time for what comes after."""
+        whole, self.time_limit = self.time_limit, self.time_limit * (1 - share)
+        yield
+        self.timed_out, self.time_limit = not self.left, whole
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:

@@ -32,7 +32,13 @@ def day(number):
 
 def group(name, units, flow=100.0, mw=10.0, **more):
     """At the tiny plant's head of 10 m, a unit takes exactly `flow` and gives `mw`."""
-    return {"name": name, "units": units, "rated_mw": mw, "rated_flow_m3s": flow, "rated_head_m": 10.0} | more
+    return {
+        "name": name,
+        "units": units,
+        "rated_mw": mw,
+        "rated_flow_m3s": flow,
+        "rated_head_m": 10.0,
+    } | more
 
 
 def flows_csv(series, start=START, weights=None):
@@ -45,7 +51,9 @@ def flows_csv(series, start=START, weights=None):
     return "scenario,date,inflow_m3s,weight\n" + "".join(rows)
 
 
-def tiny(folder, flows, tasks="unit,days\nA,2\nB,2\n", plant=None, files=None, weights=None, **study):
+def tiny(
+    folder, flows, tasks="unit,days\nA,2\nB,2\n", plant=None, files=None, weights=None, **study
+):
     """Units A and B, each 100 m³/s and 10 MW, on the given daily flows. Returns the study file."""
     folder.mkdir(parents=True, exist_ok=True)
     start = study.get("start", START)
@@ -109,13 +117,17 @@ def direct(*arguments):
 
 
 def starts(result):
-    return {row["task"]: (date.fromisoformat(row["start"]) - START).days for row in result["schedule"]}
+    return {
+        row["task"]: (date.fromisoformat(row["start"]) - START).days for row in result["schedule"]
+    }
 
 
 def spawn(*arguments, env=None, **more):
     """The command line, in a process of its own."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | more
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], env=os.environ | (env or {}), text=True, **pipes)
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], env=os.environ | (env or {}), text=True, **pipes
+    )
 
 
 def finish(process):

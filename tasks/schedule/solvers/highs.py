@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from vazante.schemas.errors import SolverError
-from vazante.tasks.schedule.solvers.model import Event, Listener, Request
+from vazante.tasks.schedule.solvers.model import Event, Indices, Listener, Request, Values
 
 
 def version() -> str:
@@ -19,7 +19,7 @@ def _checked(status: Any, what: str) -> None:
         raise SolverError(f"HiGHS refused {what}. Try --solver gurobi, or a smaller study.")
 
 
-def solve(request: Request, listen: Listener) -> Event:
+def _loaded(request: Request) -> Any:
     highs: Any = highspy.Highs()
     m = request.matrix
     options = {
@@ -37,14 +37,24 @@ def solve(request: Request, listen: Listener) -> Event:
         m.firsts.astype(np.int32), m.columns.astype(np.int32), m.values, m.integer.astype(np.int32),
     )  # fmt: skip
     _checked(status, "the model")
-    if request.start:
-        columns, values = request.start
-        highs.setSolution(len(columns), columns.astype(np.int32), values)
-    own_run = False  # completing a start is a solve of its own, whose bounds are not this model's
+    return highs
+
+
+def _completed(request: Request, columns: Indices, values: Values) -> Any:
+    """Left to complete a start itself, HiGHS would report that solve's bounds as the model's."""
+    highs = _loaded(request)
+    highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+    highs.run()
+    return highs.getSolution()
+
+
+def solve(request: Request, listen: Listener) -> Event:
+    highs = _loaded(request)
+    if request.start and (start := _completed(request, *request.start)).value_valid:
+        highs.setSolution(start)
 
     def poll(call: Any) -> None:
-        bound = call.data_out.mip_dual_bound if own_run or not request.start else -np.inf
-        call.interrupt(listen(Event("running", bound)))
+        call.interrupt(listen(Event("running", call.data_out.mip_dual_bound)))
 
     def improved(call: Any) -> None:
         listen(Event("running", solution=np.array(call.data_out.mip_solution)))
@@ -59,5 +69,5 @@ def solve(request: Request, listen: Listener) -> Event:
     solution = np.array(highs.getSolution().col_value) if found else None
     if ended == statuses.kOptimal:
         return Event("optimal", info.mip_dual_bound, solution)
-    trusted = not request.start and ended in (statuses.kTimeLimit, statuses.kInterrupt)
+    trusted = ended in (statuses.kTimeLimit, statuses.kInterrupt)
     return Event("stopped", info.mip_dual_bound if trusted else -np.inf, solution)

@@ -14,7 +14,7 @@ from typing import IO, Any
 from vazante.schemas.errors import SolverError
 from vazante.tasks.schedule.solvers.model import Event, Listener, Request
 
-_MOST_ENTRIES_IN_PROCESS = 30_000
+_MOST_ENTRIES_IN_PROCESS = 5_000
 
 
 def _module(name: str) -> Any:

@@ -25,8 +25,13 @@ from vazante.tasks.score import score
 COMBINED = int(os.environ.get("VAZANTE_RANDOM_CASES", 42))
 ALONE = [([rule], OBJECTIVES[(3 * at + n) % 7]) for at, rule in enumerate(RULES) for n in range(2)]
 ALONE += [([rule], objective) for rule in ("headroom", "cvar") for objective in OBJECTIVES]
-MIXED = [(random.Random(n).sample(RULES, 2 + n % 7), OBJECTIVES[n // 3 % 7]) for n in range(COMBINED)]
-CASES = [pytest.param(seed, rules, *objective, id=f"{seed}-{'+'.join(rules)}-{'-'.join(objective)}") for seed, (rules, objective) in enumerate(ALONE + MIXED)]
+MIXED = [
+    (random.Random(n).sample(RULES, 2 + n % 7), OBJECTIVES[n // 3 % 7]) for n in range(COMBINED)
+]
+CASES = [
+    pytest.param(seed, rules, *objective, id=f"{seed}-{'+'.join(rules)}-{'-'.join(objective)}")
+    for seed, (rules, objective) in enumerate(ALONE + MIXED)
+]
 
 
 def close(value):
@@ -42,17 +47,27 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
     costs = build_costs(case, curves, heads)
     for starts in random.Random(seed).sample(list(small.schedules()), 5):
         schedule = schedule_table(case.tasks, {name: small.date(at) for name, at in starts.items()})
-        assert small.keeps_rules(starts) == (not any(b.tasks for b in check_schedule(case, schedule)))
+        assert small.keeps_rules(starts) == (
+            not any(b.tasks for b in check_schedule(case, schedule))
+        )
     assert score(case, curves, heads, schedule).objective == close(small.value(starts))
     if optimum is None:
         with pytest.raises(InfeasibleError):
-            solve(case, costs, SolveOptions(method=["auto", "milp"][seed % 2], solver=["highs", "gurobi"][seed // 2 % 2]))
+            solve(
+                case,
+                costs,
+                SolveOptions(
+                    method=["auto", "milp"][seed % 2], solver=["highs", "gurobi"][seed // 2 % 2]
+                ),
+            )
         return
     # Where forced outages use up headroom, the solvers' model is a floor under the true cost.
     exact = not (minimize == "cost" and {"headroom", "outages"} <= set(rules))
     for method, solver in itertools.product(("auto", "milp"), ("highs", "gurobi")):
         solved = solve(case, costs, SolveOptions(method=method, solver=solver, gap=0))
-        starts = {name: case.study.day_of(start) for name, start in starts_of(solved.schedule).items()}
+        starts = {
+            name: case.study.day_of(start) for name, start in starts_of(solved.schedule).items()
+        }
         assert small.keeps_rules(starts)
         assert solved.bound <= optimum * (1 + 1e-6) + 1e-4
         if exact:

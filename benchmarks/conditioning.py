@@ -1,0 +1,68 @@
+"""Choose how replans condition past years, by leaving out each of 1968-2014 in turn.
+
+    python benchmarks/conditioning.py            # forecast skill of every candidate
+    python benchmarks/conditioning.py policy     # penalized MWh of whole replays; slow
+
+The years that the backtest replays are never read.
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+
+import numpy as np
+import polars as pl
+from cases import ENSEMBLE, LONG_RECORD
+
+from vazante.schemas.study import SolveOptions
+from vazante.tasks.replan.backtest import first_plan, outcome, read_replay, replanned
+from vazante.tasks.replan.outlook import Conditioning, conditioned
+from vazante.tasks.scenarios.build import scenario_table
+
+CANDIDATES = [
+    Conditioning(spans, ridge)
+    for spans in ((7,), (1,), (1, 7), (1, 30), (1, 7, 30), (1, 30, 90), (1, 7, 30, 90))
+    for ridge in (0.001, 0.03, 0.1)
+]
+SETTINGS = {"inflows.file": str(LONG_RECORD), "objective.minimize": "penalty"}
+REPLAY = read_replay(ENSEMBLE, SETTINGS, range(2015, 2016))
+REPLAY = replace(REPLAY, record=REPLAY.record.filter(pl.col("date").dt.year() <= 2014))
+
+
+def skill(how: Conditioning) -> float:
+    """Mean CRPS of log flow beyond the 14 frozen days, for replans from April to October."""
+    flows, scores = REPLAY.learnt.flows, []
+    lead = flows.shape[1] - 365
+    for left_out, actual in enumerate(flows):
+        others = np.delete(flows, left_out, 0)
+        for known in range(lead + 98, lead + 300, 14):
+            paths = conditioned(others, np.tile(actual, (len(others), 1)), known, how)
+            members = np.sort(np.log(paths[:, known + 14 :]), 0)
+            spread = (2 * np.arange(len(members)) + 1 - len(members)) @ members / len(members) ** 2
+            scores.append((np.abs(members - np.log(actual[known + 14 :])).mean(0) - spread).mean())
+    return float(np.mean(scores))
+
+
+def replay_without(year: int, how: Conditioning) -> float:
+    learnt, study = REPLAY.learnt, REPLAY.case.study
+    names = [name for name in learnt.names if name != str(year)]
+    flows, weights = learnt.flows[np.isin(learnt.names, names)], np.full(len(names), 1 / len(names))
+    inflows = scenario_table(study, names, flows[:, -365:], weights, np.zeros(1, bool))
+    others = replace(learnt, names=names, flows=flows, weights=weights)
+    replay = replace(REPLAY, case=replace(REPLAY.case, inflows=inflows), learnt=others)
+    options = SolveOptions()
+    schedule, _ = replanned(replay, year, first_plan(replay.case, options, prove=False), 14, options, how)
+    return float(outcome(replay, year, schedule)["penalized_mwh"])
+
+
+if __name__ == "__main__":
+    ranked = sorted((skill(how), how) for how in CANDIDATES)
+    for score, how in ranked:
+        print(f"{score:.5f}  {how}")
+    if sys.argv[1:] == ["policy"]:
+        years = range(1968, 2015)
+        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+            for how in (CANDIDATES[0], ranked[0][1]):
+                found = np.array(list(pool.map(replay_without, years, [how] * len(years))))
+                print(f"{found.mean():,.0f} MWh a year  {how}", flush=True)
