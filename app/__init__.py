@@ -1,4 +1,4 @@
-"""Maintenance scheduling for run-of-river hydro plants. The names below are the whole public API."""
+"""Maintenance scheduling for run-of-river hydro plants. These names are the public API."""
 
 from vazante.api import Result, check, demo, evaluate, init, plan, replan, runs, sql
 from vazante.schemas.errors import InfeasibleError, InputError, SolverError, VazanteError

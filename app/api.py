@@ -53,9 +53,12 @@ class Result:
 def result_of(run: Run) -> Result:
     notes = run.table("notes")
     kinds = {"broken_rules": "broken", "warnings": "warning", "assumptions": "assumption"}
+    said: dict[str, Any] = {
+        key: notes.filter(kind=kind)["text"].to_list() for key, kind in kinds.items()
+    }
     return Result(
         **{key: run.row[key] for key in Result.__annotations__ if key in run.row},
-        **{key: notes.filter(kind=kind)["text"].to_list() for key, kind in kinds.items()},
+        **said,
         schedule=run.table("schedule", "task", "unit", "start", "end").to_dicts(),
     )
 
@@ -161,5 +164,6 @@ def sql(query: str, *, warehouse: Path | str = WAREHOUSE) -> pl.DataFrame:
     from vazante.warehouse.query import answer
     from vazante.warehouse.store import Warehouse
 
-    with answer(Warehouse(warehouse), query) as cursor:
-        return cursor.pl()
+    with answer(Warehouse(warehouse), query) as rows:
+        frame: pl.DataFrame = rows.pl()
+    return frame

@@ -1,7 +1,7 @@
 """Choose how replans condition past years, by leaving out each of 1968-2014 in turn.
 
     python benchmarks/conditioning.py            # forecast skill of every candidate
-    python benchmarks/conditioning.py policy     # penalized MWh of whole replays; slow
+    python benchmarks/conditioning.py policy     # then whole replays, with and without patience
 
 The years that the backtest replays are never read.
 """
@@ -9,16 +9,21 @@ The years that the backtest replays are never read.
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
+from typing import Any
+from unittest import mock
 
 import numpy as np
 import polars as pl
 from cases import ENSEMBLE, LONG_RECORD
 
+from vazante.schemas.case import Case
 from vazante.schemas.study import SolveOptions
 from vazante.tasks.replan.backtest import first_plan, outcome, read_replay, replanned
 from vazante.tasks.replan.outlook import Conditioning, conditioned
 from vazante.tasks.scenarios.build import scenario_table
+from vazante.tasks.schedule.costs import Costs, build_costs
 
 CANDIDATES = [
     Conditioning(spans, ridge)
@@ -44,7 +49,19 @@ def skill(how: Conditioning) -> float:
     return float(np.mean(scores))
 
 
-def replay_without(year: int, how: Conditioning) -> float:
+def patient(bonus: float) -> Any:
+    """Keep tasks movable: days far ahead weigh less, since later replans can still mend them."""
+
+    def build(case: Case, *stages: Any) -> Costs:
+        costs = build_costs(case, *stages)
+        thaw = case.study.day_of(next(task.not_before for task in case.tasks if task.not_before))
+        ahead = (np.arange(case.study.days) - thaw).clip(0)
+        return replace(costs, day_price=1 - bonus * (1 - np.exp(-ahead / 45)))
+
+    return mock.patch("vazante.tasks.replan.decide.build_costs", build)
+
+
+def replay_without(year: int, how: Conditioning, bonus: float) -> float:
     learnt, study = REPLAY.learnt, REPLAY.case.study
     names = [name for name in learnt.names if name != str(year)]
     flows, weights = learnt.flows[np.isin(learnt.names, names)], np.full(len(names), 1 / len(names))
@@ -52,7 +69,9 @@ def replay_without(year: int, how: Conditioning) -> float:
     others = replace(learnt, names=names, flows=flows, weights=weights)
     replay = replace(REPLAY, case=replace(REPLAY.case, inflows=inflows), learnt=others)
     options = SolveOptions()
-    schedule, _ = replanned(replay, year, first_plan(replay.case, options, prove=False), 14, options, how)
+    first = first_plan(replay.case, options, prove=False)
+    with patient(bonus):
+        schedule, _ = replanned(replay, year, first, 14, options, how)
     return float(outcome(replay, year, schedule)["penalized_mwh"])
 
 
@@ -63,6 +82,8 @@ if __name__ == "__main__":
     if sys.argv[1:] == ["policy"]:
         years = range(1968, 2015)
         with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-            for how in (CANDIDATES[0], ranked[0][1]):
-                found = np.array(list(pool.map(replay_without, years, [how] * len(years))))
-                print(f"{found.mean():,.0f} MWh a year  {how}", flush=True)
+            trials = [partial(replay_without, how=ranked[0][1], bonus=bonus) for bonus in (0, 0.25)]
+            plain, waiting = (np.array(list(pool.map(trial, years))) for trial in trials)
+        error = (waiting - plain).std(ddof=1) / np.sqrt(len(years))
+        print(f"MWh a year: {plain.mean():,.0f}; keeping tasks movable {waiting.mean():,.0f}")
+        print(f"Standard error of the difference: {error:,.0f}")

@@ -5,17 +5,20 @@ import os
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from itertools import islice
-from typing import Any, TypeVar
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from queue import SimpleQueue
+from typing import Any, Generic, TypeVar
 
-from distributed import Client, LocalCluster, wait
+from distributed import Client, LocalCluster
 from prefect import task
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from vazante.flows.orchestration import NO_STORING, as_flow, count_task
 from vazante.schemas.errors import InputError, VazanteError
 
-Order, Result = TypeVar("Order"), TypeVar("Result")
+Order = TypeVar("Order")
+Result = TypeVar("Result")
 _LARGEST_BATCH = 5
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
@@ -27,6 +30,58 @@ def _batch(packed: bytes) -> bytes:
     return pickle.dumps([work(order) for order in orders])
 
 
+@dataclass
+class _Batches(Generic[Order, Result]):
+    """Dask reruns the batches of a worker that dies. A batch that still fails is retried an order
+    at a time, so that only the order at fault is lost."""
+
+    client: Client
+    orders: Iterator[Order]
+    left: int
+    work: Callable[[Order], Result]
+    receive: Callable[[Result], None]
+    fail: Callable[[Order, BaseException], None]
+    again: list[Order] = field(default_factory=list)
+
+    def drive(self) -> None:
+        ended: SimpleQueue[tuple[Any, list[Order]]] = SimpleQueue()
+        running = 0
+        while True:
+            threads = max(sum(self.client.nthreads().values()), 1)
+            while running < 2 * threads and (batch := self._next(threads)):
+                future: Any = _batch.submit(pickle.dumps((self.work, batch)))
+                future.wrapped_future.add_done_callback(
+                    lambda _, done=(future, batch): ended.put(done)
+                )
+                running += 1
+            if not running:
+                return
+            self._collect(*ended.get())
+            running -= 1
+
+    def _next(self, threads: int) -> list[Order]:
+        """Batches shrink toward the end, so that the workers finish together."""
+        if self.again:
+            return [self.again.pop()]
+        size = min(max(self.left // (4 * threads), 1), _LARGEST_BATCH)
+        self.left -= size
+        return list(islice(self.orders, size))
+
+    def _collect(self, future: Any, batch: list[Order]) -> None:
+        try:
+            results = pickle.loads(future.result())
+        except Exception as error:
+            if len(batch) > 1:
+                self.again += batch
+            else:
+                self.fail(batch[0], VazanteError(f"Its worker failed: {error}"))
+        else:
+            count_task()
+            for result in results:
+                self.receive(result)
+        future.wrapped_future.release()
+
+
 def run_on_dask(
     orders: Iterator[Order],
     count: int,
@@ -36,10 +91,7 @@ def run_on_dask(
     address: str | None,
     workers: int | None,
 ) -> None:
-    """Dask reruns the batches of a worker that dies. A batch that still fails is retried an order
-    at a time, so that only the order at fault is lost."""
-    waiting = [[order] for order in islice(orders, 1)]
-    if not waiting:
+    if not (first := list(islice(orders, 1))):
         return
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with ExitStack() as stack:
@@ -61,31 +113,5 @@ def run_on_dask(
                 f"--dask {address}: no scheduler answers ({error}). Check the address."
             ) from None
 
-        def drive() -> None:
-            running: dict[Any, tuple[Any, list[Order]]] = {}
-            left = count
-            while True:
-                threads = max(sum(client.nthreads().values()), 1)
-                size = min(max(left // (4 * threads), 1), _LARGEST_BATCH)
-                while len(running) < 2 * threads and (
-                    batch := waiting.pop() if waiting else list(islice(orders, size))
-                ):
-                    count_task()
-                    future: Any = _batch.submit(pickle.dumps((work, batch)))
-                    running[future.wrapped_future], left = (future, batch), left - len(batch)
-                if not running:
-                    return
-                for ended in wait(list(running), return_when="FIRST_COMPLETED").done:
-                    future, batch = running.pop(ended)
-                    try:
-                        results = pickle.loads(future.result())
-                    except Exception as error:
-                        results = []
-                        if len(batch) > 1:
-                            waiting.extend([order] for order in batch)
-                        else:
-                            fail(batch[0], VazanteError(f"Its worker failed: {error}"))
-                    for result in results:
-                        receive(result)
-
-        as_flow("sweep", drive, task_runner=DaskTaskRunner(address=address))
+        batches = _Batches(client, chain(first, orders), count, work, receive, fail)
+        as_flow("sweep", batches.drive, task_runner=DaskTaskRunner(address=address))

@@ -37,7 +37,8 @@ def read_schedule(
         )
         if foreign := set(rows["unit"].str.split("+").explode()) - set(case.plant.units):
             raise InputError(
-                f"Run {parent.id} has units that this plant lacks: {listing(sorted(foreign))}. Name another run."
+                f"Run {parent.id} has units that this plant lacks: {listing(sorted(foreign))}. "
+                "Name another run."
             )
     schedule = match_schedule(rows, case, reading.notes)
     sources = pl.concat([case.sources, tables.from_rows("sources", reading.sources)])

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -21,6 +22,7 @@ from vazante.warehouse.store import Run
 T = TypeVar("T")
 NO_STORING: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
 _HISTORY_SECONDS = 30
+_BODY: ContextVar[Callable[[], None]] = ContextVar("body")
 _PAGE = 200  # task runs in one answer of the server
 _TASKS_BEGUN: Counter[UUID] = Counter()
 
@@ -48,20 +50,26 @@ def attach_summary(run: Run) -> None:
     create_markdown_artifact(text, key="vazante-summary", description=f"Run {run.id}")
 
 
+def _run_body() -> None:
+    """Dask pickles a flow's function with each task, so that function holds no closure."""
+    _BODY.get()()
+
+
 def as_flow(name: str, body: Callable[[], T], **settings: Any) -> T:
     results: list[T] = []
     started: list[UUID] = []
 
-    @flow(name=f"vazante-{name}", persist_result=False, **settings)
     def whole() -> None:
         started.append(UUID(flow_run.id))
         results.append(body())
         if isinstance(results[0], Run):
             attach_summary(results[0])
 
+    token = _BODY.set(whole)
     try:
-        whole()
+        flow(name=f"vazante-{name}", persist_result=False, **settings)(_run_body)()
     finally:
+        _BODY.reset(token)
         for each in started:
             await_history(each, _TASKS_BEGUN.pop(each, 0))
     return results[0]

@@ -46,15 +46,18 @@ def write_report(warehouse: Warehouse, run: Run, path: Path, lang: str) -> None:
 
 def export(warehouse: Warehouse, name: str, path: Path, lang: str) -> None:
     """By the file's extension. A DuckDB file holds the run and its ancestors, or `all` runs."""
-    from vazante.tasks.report.export import FORMATS
+    from vazante.tasks.report.export import as_csv, as_icalendar, as_xlsx
 
-    suffix = path.suffix.lower()
-    if suffix in FORMATS:
-        data = FORMATS[suffix](warehouse.find(name), Words(lang))
-        return write_whole(warehouse, path, lambda part: part.write_bytes(data))
+    suffix, runs = path.suffix.lower(), warehouse.require().runs()
+    if suffix not in (".xlsx", ".csv", ".ics", ".duckdb"):
+        raise InputError(f"--out {path}: end its name in .xlsx, .csv, .ics or .duckdb.")
     if suffix != ".duckdb":
-        raise InputError(f"--out {path}: end its name in {', '.join(FORMATS)} or .duckdb.")
-    runs = warehouse.require().runs()
+        run, w = warehouse.find(name), Words(lang)
+        if suffix == ".ics":
+            data = as_icalendar(run, w, revision=runs.index(run))
+        else:
+            data = (as_csv if suffix == ".csv" else as_xlsx)(run, w)
+        return write_whole(warehouse, path, lambda part: part.write_bytes(data))
     if name != "all":
         by_id, runs = {run.id: run for run in runs}, [warehouse.find(name)]
         while parent := by_id.pop(runs[-1].index["parent_run_id"], None):

@@ -70,7 +70,8 @@ def serve(
             with suppress(VazanteError):
                 nightly(night)
         context.say(
-            f'Replanning at "{cron}", {timezone}. Prefect is at {url.removesuffix("/api")}; Ctrl-C stops.'
+            f'Replanning at "{cron}", {timezone}. Prefect is at {url.removesuffix("/api")}; '
+            "Ctrl-C stops."
         )
         deploy(night, cron)
     return None

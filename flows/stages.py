@@ -68,7 +68,8 @@ class Stages:
                     "The dates were chosen without sampled failures and overruns, and the figures "
                     f"include them. Without them the objective is {solved.objective:,.2f} and its "
                     f"bound {solved.bound:,.2f}.",
-                    "As datas foram escolhidas sem falhas e atrasos sorteados; os valores os incluem.",
+                    "As datas foram escolhidas sem falhas e atrasos sorteados; os valores os "
+                    "incluem.",
                 )
             )
         self.run.row |= {
@@ -102,7 +103,8 @@ class Stages:
         objective, bound = self.run.row["objective"], self.run.row["bound"]
         if bound > objective * (1 + 1e-6) + 0.01:
             raise SolverError(
-                f"The bound {bound:g} exceeds the schedule's score {objective:g}, so the run is not "
+                f"The bound {bound:g} exceeds the schedule's score {objective:g}, so the "
+                "run is not "
                 "published. This is a fault in Vazante; please report it."
             )
         gap = relative_gap(objective, bound)

@@ -93,7 +93,7 @@ class Plant(Settings):
     forebay: Forebay | None = None
     tailrace: Tailrace | None = None
     groups: Annotated[list[Group], Field(min_length=1)]
-    aliases: dict[str, Name | list[Name]] = {}
+    aliases: dict[str, Name | list[Name]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _names_are_distinct(self) -> Self:

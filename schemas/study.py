@@ -74,8 +74,8 @@ class Inflows(Settings):
 
 class Period(Settings):
     name: Name
-    first: Day | None = Field(None, alias="from")
-    last: Day | None = Field(None, alias="to")
+    first: Day | None = Field(default=None, alias="from")
+    last: Day | None = Field(default=None, alias="to")
 
     @model_validator(mode="after")
     def _dates_in_order(self) -> Self:

@@ -1,4 +1,4 @@
-"""The rule checker. It reads dates and the user's own rules, and shares nothing with the solvers."""
+"""The rule checker. It reads dates and the user's rules, and shares nothing with the solvers."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -111,7 +111,8 @@ def _own_rules(
             yield (
                 [before.name],
                 f'must start after "{before.name}" ends on {before.end}, with min_gap_days {gap}',
-                f'deve começar após o fim de "{before.name}" ({before.end}), com {gap} dias de intervalo',
+                f'deve começar após o fim de "{before.name}" ({before.end}), com {gap} dias de '
+                "intervalo",
             )
     if host := placed.get(task.during or ""):
         if start < host.start or end > host.end:
@@ -166,8 +167,10 @@ def _starts(case: Case, placed: dict[str, _Placed]) -> Iterator[Breach]:
         if most is not None and len(names) > most:
             yield Breach(
                 frozenset(names),
-                f"max_starts_per_day is {most}, and {len(names)} tasks start on {day}: {listing(names)}.",
-                f"O máximo é de {most} inícios por dia, e há {len(names)} em {day}: {listing(names)}.",
+                f"max_starts_per_day is {most}, and {len(names)} tasks start on {day}: "
+                f"{listing(names)}.",
+                f"O máximo é de {most} inícios por dia, e há {len(names)} em {day}: "
+                f"{listing(names)}.",
             )
 
 

@@ -17,8 +17,8 @@ _ABOUT_THE_CATALOGUE = re.compile(
 
 
 @contextmanager
-def answer(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection]:
-    """The cursor of one SELECT. It runs on views made afresh in memory, so it needs no lock."""
+def answer(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyRelation]:
+    """The rows of one SELECT. It runs on views made afresh in memory, so it needs no lock."""
     runs = [run for run in warehouse.require().runs() if run.has_schedule]
     catalogue.refresh(warehouse)
     try:
@@ -26,6 +26,7 @@ def answer(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection
             statements = connection.extract_statements(sql)
             if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
                 raise InputError("sql runs one SELECT and cannot alter the record. Give one query.")
+            connection.execute("SET lock_configuration = true")  # or a SELECT could log to a file
             words = {f"{word}.parquet" for word in re.findall(r"\w+", sql.lower())}
             # Each view costs a scan of the folders, so first try with only those that are named.
             for file in words.intersection(runs[-1].manifest["files"] if runs else ()):
@@ -36,11 +37,11 @@ def answer(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection
             if _ABOUT_THE_CATALOGUE.search(sql):
                 catalogue.create_views(connection, warehouse)
             try:
-                cursor = connection.execute(sql)
+                rows = connection.sql(sql)
             except duckdb.CatalogException:
                 catalogue.create_views(connection, warehouse)
-                cursor = connection.execute(sql)
-            yield cursor
+                rows = connection.sql(sql)
+            yield rows
     except duckdb.Error as error:
         raise InputError(f"The query failed: {error}") from None
 
@@ -56,7 +57,8 @@ def write_bundle(warehouse: Warehouse, runs: list[Run], path: Path) -> None:
         with catalogue.connect(path) as connection:
             catalogue.create_all(connection, "TABLE", selects)
             connection.execute(
-                "CREATE TABLE hashes AS SELECT unnest(?) AS run_id, unnest(?) AS file, unnest(?) AS sha256",
+                "CREATE TABLE hashes AS SELECT unnest(?) AS run_id, unnest(?) AS file, unnest(?) "
+                "AS sha256",
                 [list(column) for column in zip(*hashes, strict=True)],
             )
     except duckdb.IOException as error:

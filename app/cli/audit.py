@@ -55,19 +55,19 @@ def sql(
     """Query the warehouse. It cannot alter the record."""
     from vazante.warehouse.query import answer
 
-    with answer(Warehouse(warehouse), query) as cursor:
-        header = [column[0] for column in cursor.description]
+    with answer(Warehouse(warehouse), query) as found:
+        header = list(found.columns)
         if as_csv:
             writer = csv.writer(sys.stdout, lineterminator="\n")
             writer.writerow(header)
-            while rows := cursor.fetchmany(10_000):
+            while rows := found.fetchmany(10_000):
                 writer.writerows(
                     [printable(inert(v)) if isinstance(v, str) else v for v in row] for row in rows
                 )
         elif as_json:
-            show_json({"rows": [dict(zip(header, row, strict=True)) for row in cursor.fetchall()]})
+            show_json({"rows": [dict(zip(header, row, strict=True)) for row in found.fetchall()]})
         else:
-            show_table(header, cursor.fetchall())
+            show_table(header, found.fetchall())
 
 
 @commands.command(epilog="Example: vazante diff a1b2 latest")

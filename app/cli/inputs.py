@@ -101,7 +101,7 @@ def inflows(
         say(f"Warning: {note.text}")
     names = {name: printable(inert(name)) for name in record["scenario"].unique()}
     record = record.with_columns(record["scenario"].replace(names))
-    sys.stdout.write((record.select("scenario", "date", "inflow_m3s").write_csv()))
+    sys.stdout.write(record.select("scenario", "date", "inflow_m3s").write_csv())
 
 
 @commands.command(epilog="Example: vazante afa events-1.csv events-2.csv --plant plant.toml")

@@ -15,7 +15,7 @@ commands = typer.Typer()
 
 
 @commands.command(
-    epilog="Example: vazante replan study.toml --as-of 2021-06-01 --observed river.csv --forecast forecast.csv"
+    epilog="Example: vazante replan study.toml --as-of 2021-06-01 --forecast forecast.csv"
 )
 def replan(
     study: o.Study,
@@ -130,7 +130,8 @@ def backtest(
 
     if not 1800 <= years[0] <= years[1] <= 2200:
         raise InputError(
-            f"--years {years[0]} {years[1]}: give the first year and then the last, such as 2015 2025."
+            f"--years {years[0]} {years[1]}: give the first year and then the last, such as "
+            "2015 2025."
         )
     context, span = o.context(warehouse, direct, lang), range(years[0], years[1] + 1)
     options = solve_options(method=method, solver=solver, gap=gap, time_limit=time_limit, seed=seed)

@@ -17,10 +17,20 @@ if TYPE_CHECKING:
     from vazante.warehouse.store import Run, Warehouse
 
 _MORE_FIGURES = (
-    "kind", "parent_run_id", "as_of", "stopped_by", "saving", "energy_mwh", "unavoidable_spill_m3s_days",
-    "chance_afa_below_1", "cost_p10_brl", "cost_p90_brl", "cost_cvar_brl", "cost_standard_error_brl",
+    "kind",
+    "parent_run_id",
+    "as_of",
+    "stopped_by",
+    "saving",
+    "energy_mwh",
+    "unavoidable_spill_m3s_days",
+    "chance_afa_below_1",
+    "cost_p10_brl",
+    "cost_p90_brl",
+    "cost_cvar_brl",
+    "cost_standard_error_brl",
     "penalized_standard_error_mwh",
-)  # fmt: skip
+)
 
 
 def say(message: str) -> None:

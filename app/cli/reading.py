@@ -70,13 +70,16 @@ def _show_explanation(answer: dict[str, Any]) -> None:
     w, late, minimize = Words(), answer["overrun"], answer["minimize"]
     lines = [
         f"{answer['task']} takes {answer['unit']} from {answer['start']} to {answer['end']}.",
-        f"It adds {w.amount(answer['objective_added'], minimize)} to the objective. Its share of the cost is {w.money(answer['cost_brl'])}, for {w.number(answer['penalized_mwh'])} penalized MWh.",
+        f"It adds {w.amount(answer['objective_added'], minimize)} to the objective. Its share of "
+        f"the cost is {w.money(answer['cost_brl'])}, for {w.number(answer['penalized_mwh'])} "
+        "penalized MWh.",
         f"Starts from {answer['free_from']} to {answer['free_to']} are as good.",
         *(
             f"{side.capitalize()} ({answer[side]['start']}): {answer[side]['reason']}"
             for side in ("earlier", "later")
         ),
-        f"An overrun of {late['days']} days adds {w.amount(late['objective'], minimize)}, and costs {w.money(late.get('cost_brl'))}.",
+        f"An overrun of {late['days']} days adds {w.amount(late['objective'], minimize)}, and "
+        f"costs {w.money(late.get('cost_brl'))}.",
     ]
     if late["days_past_horizon"]:
         lines.append(

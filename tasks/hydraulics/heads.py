@@ -84,7 +84,8 @@ def _warn_of_heads(group: Group, unit: Turbine, running: Floats, notes: list[Not
     elif running.min() < low or running.max() > high:
         notes.append(
             warning(
-                f'Group "{group.name}" runs at heads from {running.min():.1f} to {running.max():.1f} '
+                f'Group "{group.name}" runs at heads from {running.min():.1f} to '
+                f"{running.max():.1f} "
                 f"m, beyond its points ({low:g} to {high:g} m); the nearest point is used.",
                 f'O grupo "{group.name}" opera com quedas fora dos pontos medidos ({low:g} a '
                 f"{high:g} m); vale o ponto mais próximo.",

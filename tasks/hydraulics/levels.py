@@ -39,7 +39,8 @@ class LevelCurve:
         for start, end, piece in zip(
             self.starts, [*self.starts[1:], np.inf], self.pieces, strict=True
         ):
-            turns = [root.real for root in piece.trim().deriv().roots() if abs(root.imag) < 1e-9]
+            roots = piece.trim().deriv().roots().astype(complex).tolist()
+            turns = [root.real for root in roots if abs(root.imag) < 1e-9]
             found += [x for x in turns if start < x < end and piece.deriv(2)(x) < 0]
         return sorted(found)
 
@@ -84,7 +85,8 @@ def warn_of_range(curve: LevelCurve, x: Floats, notes: list[Note]) -> None:
             warning(
                 f"The {what} runs from {x.min():.0f} to {x.max():.0f} {unit}, beyond the "
                 f"{curve.name} curve's points ({low:.0f} to {high:.0f}); it is extrapolated.",
-                f"A curva {name_pt} foi extrapolada: os pontos vão de {low:.0f} a {high:.0f} {unit}, "
+                f"A curva {name_pt} foi extrapolada: os pontos vão de {low:.0f} a {high:.0f} "
+                f"{unit}, "
                 f"e os valores, de {x.min():.0f} a {x.max():.0f}.",
             )
         )

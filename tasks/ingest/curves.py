@@ -78,13 +78,14 @@ def _read_curve(path: Path, kind: str, reading: Reading) -> pl.DataFrame:
                 problem = "is not an efficiency. Write all as 0.93, or all as 93."
                 table.refuse((numbers > 1) | (numbers == 0), [at[name]], problem)
             values[axis] = numbers
-    points = pl.select(**{axis: pl.lit(numbers) for axis, numbers in values.items()})
+    points = pl.select(pl.lit(numbers).alias(axis) for axis, numbers in values.items())
     if kind == "flow_table":
         table.refuse(points["x"].is_duplicated(), [at["head_m"]], "stands twice. Keep one row.")
     distinct = points.n_unique(["x", "y"] if kind == "hill_chart" else ["x"])
     if distinct < least:
         raise InputError(
-            f"{table.name}: it has {distinct} distinct points, and a {kind} needs {least}. Add some."
+            f"{table.name}: it has {distinct} distinct points, and a {kind} needs {least}. "
+            "Add some."
         )
     return points.sort("x", "y")
 

@@ -73,9 +73,11 @@ def _family(levels: dict[int, float], below: Any, messages: list[str]) -> int:
         chosen, why = min(levels, key=levels.__getitem__), "the lowest, as no plant lies downstream"
     else:
         chosen = min(levels, key=lambda family: abs(levels[family] - below["cota_maxima"]))
-        why = f"the nearest to the normal level of {below['nome_usina'].strip()}, {below['cota_maxima']:.2f} m"
+        name, level = below["nome_usina"].strip(), below["cota_maxima"]
+        why = f"the nearest to the normal level of {name}, {level:.2f} m"
     messages.append(
-        f"Of {len(levels)} tailrace families, family {chosen} ({levels[chosen]:.2f} m) is assumed: {why}."
+        f"Of {len(levels)} tailrace families, family {chosen} ({levels[chosen]:.2f} m) is "
+        f"assumed: {why}."
     )
     return chosen
 
@@ -89,10 +91,11 @@ def _tailrace(plant: Any, code: int, below: Any, path: Path | None, messages: li
         levels = {n: plant[f"referencia_jusante_{n}"] for n, curve in curves.items() if any(curve)}
         if not levels:
             raise InputError(
-                f"The register has no tailrace for {plant['nome_usina'].strip()}. Add --tailrace polinjus.csv."
+                f"The register has no tailrace for {plant['nome_usina'].strip()}. Add --tailrace "
+                "polinjus.csv."
             )
         return f"[tailrace]\ncoefficients = {_numbers(curves[_family(levels, below, messages)])}\n"
-    from inewave.libs import UsinasHidreletricas
+    from inewave.libs.usinas_hidreletricas import UsinasHidreletricas
 
     text = Reading().open(path, "tailrace").text()
     try:
@@ -111,7 +114,8 @@ def _tailrace(plant: Any, code: int, below: Any, path: Path | None, messages: li
         whole = False
     if not whole:
         raise InputError(
-            f"{path.name}: it has no whole tailrace curve for plant {code}. Give ONS's polinjus.csv."
+            f"{path.name}: it has no whole tailrace curve for plant {code}. Give ONS's "
+            "polinjus.csv."
         )
     starts = [row["limite_inferior_vazao_jusante"] for row in rows]
     return "\n".join(
@@ -172,9 +176,12 @@ def read_registered(register: Path, name: str, tailrace: Path | None) -> Registe
             f"# From ONS's plant register, plant {code}.\n"
             + "".join(f"# {line}\n" for line in messages)
             + f"name = {json.dumps(title, ensure_ascii=False)}\n"
-            f"physical_guarantee_mw = {installed * 0.55:.1f}  # assumed: 55 % of the rating; enter the real one\n"
-            f"reference_scheduled_rate = {plant['ip'] / 100:.6g}  # assumed equal to the register's IP\n"
-            f"reference_forced_rate = {plant['teif'] / 100:.6g}  # assumed equal to the register's TEIF\n",
+            f"physical_guarantee_mw = {installed * 0.55:.1f}  # assumed: 55 % of the rating; enter "
+            "the real one\n"
+            f"reference_scheduled_rate = {plant['ip'] / 100:.6g}  # assumed equal to the "
+            "register's IP\n"
+            f"reference_forced_rate = {plant['teif'] / 100:.6g}  # assumed equal to the "
+            "register's TEIF\n",
             f"[forebay]\ncoefficients = {_numbers(plant[f'a{n}_volume_cota'] for n in range(5))}\n"
             f"volume_hm3 = {volume:.7g}  # assumed constant, at {_level(plant, volume):.2f} m\n",
             curve,

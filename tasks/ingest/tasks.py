@@ -33,6 +33,7 @@ _COLUMNS = {
     "derate": "restricao reducao",
 }
 _WHOLE = {"days": 1, "crew_size": 0, "min_gap_days": 0, "repeats": 1}  # and the least allowed
+_TEXTS = ["task", "after", "during"]
 _DATES = ("earliest_start", "latest_end", "fixed_start")
 
 
@@ -56,7 +57,7 @@ def read_tasks(path: Path, study: Study, plant: Plant, reading: Reading) -> tupl
 
 def _rows(table: Table, at: dict[str, int], study: Study, plant: Plant) -> list[dict[str, Any]]:
     faults = Faults()
-    values = {name: table.text(at[name]) for name in ("task", "after", "during") if name in at}
+    values = {name: table.text(at[name]) for name in _TEXTS if name in at}
     with faults.gather():
         table.report_unknown(_COLUMNS)
     with faults.gather():

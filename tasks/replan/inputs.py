@@ -64,7 +64,8 @@ def read_replan(
             warning(
                 f"These rows of the parent run are no task, and are left behind: {listing(extra)}. "
                 "List them as tasks or outages.",
-                f"Estas linhas da execução anterior não são tarefas e ficam de fora: {listing(extra)}.",
+                "Estas linhas da execução anterior não são tarefas e ficam de fora: "
+                f"{listing(extra)}.",
             )
         )
     tasks = pin_tasks(case, old.tasks, old_schedule, as_of, progress, reading.notes)
@@ -78,7 +79,8 @@ def _read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
     if observed["scenario"].n_unique() > 1:
         names = listing(observed["scenario"].unique(maintain_order=True))
         raise InputError(
-            f"{path.name}: observed flows are one series, and it has {names}. Set replan.site to one."
+            f"{path.name}: observed flows are one series, and it has {names}. Set "
+            "replan.site to one."
         )
     return observed
 
@@ -91,7 +93,8 @@ def _read_forecast(
     first, last = forecast.select(a=pl.col("date").min(), b=pl.col("date").max()).row(0)
     if last < news.as_of:
         raise InputError(
-            f"{path.name}: the forecast is stale. It ends on {last}, before {news.as_of}. Give a newer one."
+            f"{path.name}: the forecast is stale. It ends on {last}, before {news.as_of}. Give a "
+            "newer one."
         )
     if forecast.height != forecast["scenario"].n_unique() * forecast["date"].n_unique():
         raise InputError(f"{path.name}: its members cover different days. Copy it again, whole.")

@@ -49,8 +49,10 @@ def eased(case: Case, options: SolveOptions, notes: list[Note]) -> Case:
             text = f'start "{late.task}" on {start}'
         notes.append(
             warning(
-                f"As the work stands, the rules admit no schedule. To have a plan, this run had to {text}.",
-                f"Com o andamento atual, as regras não admitem cronograma; uma foi relaxada ({text}).",
+                "As the work stands, the rules admit no schedule. To have a plan, this run had "
+                f"to {text}.",
+                "Com o andamento atual, as regras não admitem cronograma; uma foi relaxada "
+                f"({text}).",
             )
         )
     return case

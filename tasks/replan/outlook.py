@@ -28,7 +28,7 @@ class Conditioning(NamedTuple):
     ridge: float
 
 
-CHOSEN = Conditioning((1, 7, 30), 0.01)  # by benchmarks/conditioning.py, within the learning years
+CHOSEN = Conditioning((1,), 0.1)  # by benchmarks/conditioning.py, within the learning years
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import csv
 import hashlib
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
@@ -19,7 +19,6 @@ _HEADERS = {
     "en": ["task", "unit", "start", "end", "days", "kind", "derate", "cost_brl"],
     "pt-BR": ["tarefa", "unidade", "início", "fim", "dias", "tipo", "restrição", "custo (R$)"],
 }
-_SEQUENCE_FROM = datetime(2025, 1, 1)
 
 
 def _span(row: dict[str, Any]) -> tuple[date, date]:
@@ -117,8 +116,8 @@ def as_xlsx(run: Stored, w: Words) -> bytes:
     return out.getvalue()
 
 
-def as_icalendar(run: Stored, w: Words) -> bytes:
-    """An event's id comes from the plant, the horizon and the task, so a replan updates it in place."""
+def as_icalendar(run: Stored, w: Words, revision: int) -> bytes:
+    """An event's id comes from plant, horizon and task, so a replan updates it in place."""
     book: Any = icalendar.Calendar()
     book.add("prodid", "-//Vazante//Maintenance schedule//EN")
     book.add("version", "2.0")
@@ -139,7 +138,7 @@ def as_icalendar(run: Stored, w: Words) -> bytes:
         event: Any = icalendar.Event()
         event.add("uid", f"{hashlib.sha256(key.encode()).hexdigest()[:32]}@vazante")
         event.add("dtstamp", made.replace(tzinfo=UTC))
-        event.add("sequence", max(int((made - _SEQUENCE_FROM).total_seconds()), 0))
+        event.add("sequence", revision)
         event.add("summary", name if name == unit else f"{name} ({unit})")
         event.add("description", f"{run.row['study']}, {w('run')} {run.row['run_id']}")
         event.add("dtstart", first)
@@ -147,10 +146,3 @@ def as_icalendar(run: Stored, w: Words) -> bytes:
         event.add("status", status)
         book.add_component(event)
     return bytes(book.to_ical())
-
-
-FORMATS: dict[str, Callable[[Stored, Words], bytes]] = {
-    ".xlsx": as_xlsx,
-    ".csv": as_csv,
-    ".ics": as_icalendar,
-}

@@ -158,7 +158,10 @@ def money_charts(run: Stored, w: Words) -> Iterator[Chart]:
     )
     column, unit = ("cost_brl", "R$") if case.prices.height else ("penalized_mwh", "MWh")
     if len(outcomes) > 1:
-        chance, edges = np.histogram(outcomes[column], 20, weights=outcomes["weight"])
+        values = outcomes[column].to_numpy()
+        chance, edges = np.histogram(
+            values, 20, (values.min(), values.max() + 1), weights=case.weights
+        )
         traces = [bars(w("Chance"), (edges[1:] + edges[:-1]) / 2, 100 * chance, BLUE)]
         yield chart(
             "spread", w("Spread of the cost"), traces, "%", unit, bargap=0.05, xaxis={"nticks": 7}

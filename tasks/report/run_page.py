@@ -53,7 +53,8 @@ def _cards(run: Stored, earlier: Stored | None, w: Words) -> list[Card]:
 def _identity(run: Stored, w: Words) -> list[str]:
     row = run.row
     items = [
-        f"{w('run')} {row['run_id']}, {w.day(row['created_at'])} {row['created_at']:%H:%M} UTC, Vazante {row['vazante_version']}"
+        f"{w('run')} {row['run_id']}, {w.day(row['created_at'])} {row['created_at']:%H:%M} UTC, "
+        f"Vazante {row['vazante_version']}"
     ]
     if row["parent_run_id"]:
         items.append(w("It follows run {run}.", run=row["parent_run_id"]))

@@ -69,7 +69,7 @@ class Auto:
         return True
 
     def _reweigh(self) -> None:
-        """Fictitious play: each schedule's tangent joins the mean that the next one is sought on."""
+        """Fictitious play: each schedule's tangent joins the mean that guides the next."""
         starts, flat = self.watch.starts, self.costs.flat_weights()
         for played in range(_REWEIGHTINGS):
             if starts is None or self.watch.over:
@@ -119,7 +119,7 @@ class Auto:
         if self.grid and (self.grid.steps == 1).all() and self.costs.cells.mode != AVOIDABLE:
             deadline = watch.seconds + watch.left / 2
             unit_bound(self.problem, table, self.grid, dual, watch.best - self.constant, tell)
-        if hard_cells(self.costs, self.problem.most_out(), dual.prices.any(0)) > _QUICK_MILP:
+        if hard_cells(self.costs, self.problem.most_out(), dual.prices.max(0) > 0) > _QUICK_MILP:
             self._persist(dual)
         binding_days(self.job, dual, floor, repair)
 
@@ -129,11 +129,13 @@ class Auto:
         narrow = replace(problem, allowed=problem.allowed & (dual.regret <= regret)).tightened()
         if narrow.allowed.any(1).all():
             search = Search(narrow, self.costs.cells, search.weights, self.grid, table=search.table)
-            starts = search.run(None, self.rounds, regret / 2, self.random, lambda: not self.watch.left)
+            starts = search.run(
+                None, self.rounds, regret / 2, self.random, lambda: not self.watch.left
+            )
             self.descend(starts, 0.5, 0.02)
 
     def _persist(self, dual: Dual) -> None:
-        """Longer searches, from the bound's own starts and from the best, until they stop paying."""
+        """Longer searches, from the bound's starts and from the best, while they pay."""
         watch, idle, turn = self.watch, 0, 0
         while idle < _PATIENCE and not watch.over:
             before = watch.best

@@ -13,9 +13,10 @@ from scipy.optimize import fmin_l_bfgs_b
 
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule import bound_kernel as kernel
+from vazante.tasks.schedule.compiled import plain
 from vazante.tasks.schedule.costs import Cells
 from vazante.tasks.schedule.problem import Problem, row_ranges
-from vazante.tasks.schedule.table import Grid, plain
+from vazante.tasks.schedule.table import Grid
 
 Tell = Callable[[float], bool]  # takes a bound, and answers whether to stop
 
@@ -103,16 +104,17 @@ def _corners(table: Floats, grid: Grid) -> Flags:
     cube = table.reshape(-1, *sizes[sizes > 1])
     kept, axes = np.ones(cube.shape, bool), np.eye(cube.ndim - 1, dtype=int)
     diagonals = [a + sign * b for at, a in enumerate(axes) for b in axes[:at] for sign in (1, -1)]
-    cuts = {0: (slice(None),) * 3, 1: (slice(-2), slice(1, -1), slice(2, None))}
+    cuts: dict[int, Any] = {0: (slice(None),) * 3, 1: (slice(-2), slice(1, -1), slice(2, None))}
     cuts[-1] = cuts[1][::-1]
     for direction in [*axes, *diagonals[:6]]:
-        before, middle, after = ((..., *(cuts[d][part] for d in direction)) for part in range(3))
+        parts: Any = ((..., *(cuts[d][part] for d in direction)) for part in range(3))
+        before, middle, after = parts
         kept[middle] &= 2 * cube[middle] < (cube[before] + cube[after]) * (1 - 1e-13)
     return kept.reshape(table.shape)
 
 
 class _HingeDays:
-    """With no table, each cell's convex floor stands in. A variable says how far its hinge counts."""
+    """With no table, each cell's convex floor stands in. A variable weighs its hinge."""
 
     def __init__(self, cells: Cells, weights: Floats, most_out: Floats, scale: float) -> None:
         hinges = cells.hinges(most_out)

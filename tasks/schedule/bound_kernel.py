@@ -6,12 +6,11 @@ At a `heat` above 0 each minimum is a soft one, which makes the bound smooth in 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vazante.schemas.case import Flags, Floats, Ints
+from vazante.tasks.schedule.compiled import entry
 
 NEVER = 1e100  # the price of a start that is not allowed
-_kernel = njit(cache=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
 
 
 class Forest(NamedTuple):
@@ -25,7 +24,7 @@ class Forest(NamedTuple):
     amounts: Floats
 
 
-@_kernel
+@entry
 def pick_starts(
     tree: Forest, prices: Floats, heat: float, taken: Floats, cost: Floats, chance: Floats
 ) -> float:
@@ -75,7 +74,7 @@ def pick_starts(
     return total
 
 
-@_kernel
+@entry
 def pick_counts(
     firsts: Ints,
     costs: Floats,
@@ -105,7 +104,7 @@ def pick_counts(
         least[day] = lowest - heat * np.log(mass)
 
 
-@_kernel
+@entry
 def pick_units(
     table: Floats, sizes: Ints, firsts: Ints, ranks: Ints, prices: Floats, taken: Floats
 ) -> float:

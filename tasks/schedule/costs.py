@@ -211,7 +211,7 @@ def _cap(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Cap:
     age = np.subtract.outer(np.arange(len(terms)), np.arange(period_of[-1] + 1))
     return Cap(
         period_of,
-        1.0 * ((age >= 0) & (age < WINDOW_MONTHS)),
+        ((age >= 0) & (age < WINDOW_MONTHS)).astype(float),
         np.where(above > 1e-13, above, 0) * mwh_per_afa,
         (terms["guarantee_mwh"] * terms["margin_brl_mwh"]).to_numpy() / mwh_per_afa,
     )

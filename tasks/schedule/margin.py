@@ -52,7 +52,7 @@ def with_margin(auto: Auto) -> Ints:
     """The best schedule, moved to spill least under stress while its objective stays as it is."""
     job, problem, watch = auto.job, auto.problem, auto.watch
     assert watch.starts is not None
-    stress = stressed(job.costs, np.bincount(problem.group_of) * 1.0)
+    stress = stressed(job.costs, np.bincount(problem.group_of).astype(float))
     at_risk = float(stress.cost(problem.shares_out(watch.starts)).sum())
     if not at_risk or not watch.left:
         return watch.starts

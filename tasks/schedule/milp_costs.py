@@ -104,7 +104,7 @@ class CostRows:
                 model.add(charges[:, None], product, -self.mwh[:, [group]] * units)
 
     def sum_cells(self, rows: Ints, weights: Floats) -> None:
-        """Subtract from each day's and scenario's row what tasks add to that cell, times its weight."""
+        """Subtract from each cell's row what tasks add to that cell, times its weight."""
         linear = self.hinges.linear[self.days] * weights[self.days, None]
         if rows.shape[1] == 1:
             linear = linear.sum(2, keepdims=True)

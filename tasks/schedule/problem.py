@@ -85,7 +85,7 @@ class Problem:
             free &= window_sums(self.profiles[profile] > room[resource].clip(0), held) == 0
         for a, b, lag in self.lags[(self.lags[:, :2] == task).any(1)]:
             free &= day >= starts[a] + lag if b == task else day <= starts[b] - lag
-        return free
+        return np.asarray(free)
 
     def tightened(self) -> Self:
         """Without the starts that the lags rule out. The first starts left satisfy every lag."""

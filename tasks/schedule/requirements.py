@@ -1,4 +1,4 @@
-"""The user's own tasks and rules as separate requirements, each of which can be dropped or eased."""
+"""The user's own tasks and rules as separate requirements, to be dropped or eased."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ Change = Callable[[Case], Case]
 
 
 class Easing(NamedTuple):
-    """A change by 1 to `most` steps. Of two changes, the one with less steps × `weight` is smaller."""
+    """A change by 1 to `most` steps. Its size is steps × `weight`."""
 
     most: int
     weight: float

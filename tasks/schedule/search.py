@@ -3,6 +3,7 @@ so that a seed always gives the same schedule."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,9 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from vazante.schemas.case import Floats, Ints
 from vazante.tasks.schedule import search_kernel as kernel
+from vazante.tasks.schedule.compiled import plain
 from vazante.tasks.schedule.costs import AVOIDABLE, Cells
 from vazante.tasks.schedule.problem import Problem, row_ranges
-from vazante.tasks.schedule.table import Grid, cost_table, plain
+from vazante.tasks.schedule.table import Grid, cost_table
 
 Stress = tuple[Cells, Floats]  # more scenarios, and their weights
 _STEPS_A_PASS = 250_000
@@ -33,13 +35,14 @@ class Search:
         if table is None:
             table = cost_table(cells, weights, grid) if grid else np.zeros((problem.days, 1))
         self.table, self.weights = table, weights
+        most_out, priced = problem.most_out(), filter(None, [(cells, weights), stress])
+        self.scale = sum(float((w * each.cost(most_out)).sum()) for each, w in priced)
         tabled = grid.exact if grid else np.zeros(problem.days, bool)
         if stress and grid:
             table = table + cost_table(*stress, grid)
         if stress and not tabled.all():
             cells, weights = _joined(cells, stress[0]), np.hstack([weights, stress[1]])
         self.cells = cells
-        self.scale = float((weights * cells.cost(problem.most_out())).sum())
         a, b, lag = problem.lags.T
         links = np.vstack([np.c_[b, a, lag, 0 * lag + 1], np.c_[a, b, lag, 0 * lag]])
         links = links[np.argsort(links[:, 0], kind="stable")]
@@ -159,7 +162,7 @@ def _by_group(problem: Problem) -> tuple[Ints, Floats]:
 
 
 def _joined(cells: Cells, more: Cells) -> Cells:
-    arrays = {
+    arrays: dict[str, Any] = {
         name: np.concatenate([getattr(cells, name), getattr(more, name)], -1)
         for name in ("flow", "spare", "lost", "exposed")
     }

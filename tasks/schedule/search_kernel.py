@@ -6,17 +6,12 @@ Allowed starts and lags always hold. Capacity may be exceeded, and less excess b
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vazante.schemas.case import Flags, Floats, Ints
+from vazante.tasks.schedule.compiled import inner, kernel
 from vazante.tasks.schedule.costs import ALWAYS_RULE, AVOIDABLE
 from vazante.tasks.schedule.table import cell_cost
 
-# Only `anneal` is called from Python, and nothing here allocates. Without wrappers and reference
-# counts, the kernel compiles and runs in a fraction of the time.
-_inner = njit(
-    fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
-)
 CONTINUE, PLACE, PLACE_AND_REBUILD = range(3)
 _LARGEST_FAMILY = 40  # that is moved as a block
 
@@ -68,7 +63,7 @@ class State(NamedTuple):
     together: Floats  # work space: the price of each shift of a family
 
 
-@_inner
+@inner
 def _shift(m: Model, s: State, task: int, start: int, sign: float) -> None:
     """Put a task in (sign 1) or take it out (−1)."""
     s.starts[task] = start if sign > 0 else -1
@@ -100,7 +95,7 @@ def _shift(m: Model, s: State, task: int, start: int, sign: float) -> None:
             s.used[resource, day] += sign * profiles[profile, day]
 
 
-@_inner
+@inner
 def _scenario_price(m: Model, s: State, task: int, day: int) -> float:
     first, end = m.loads_at[task], m.loads_at[task + 1]
     lost, exposed, spare, weights = s.lost[day], s.exposed[day], m.spare[day], m.weights[day]
@@ -124,7 +119,7 @@ def _scenario_price(m: Model, s: State, task: int, day: int) -> float:
     return total
 
 
-@_inner
+@inner
 def _best_start(m: Model, s: State, task: int, low: int, high: int) -> tuple[int, float, float]:
     """The best allowed start from `low` to `high` (−1 if none), with its excess and cost."""
     length, cost, excess, running = m.length[task], s.cost, s.excess, s.running
@@ -179,7 +174,7 @@ def _best_start(m: Model, s: State, task: int, low: int, high: int) -> tuple[int
     return start, least, cost[start + length] - cost[start] + m.move_cost * (start != m.home[task])
 
 
-@_inner
+@inner
 def _windows(m: Model, s: State, tasks: Ints, low: Ints, high: Ints) -> None:
     """Narrow the windows of the tasks that are out until every lag leaves room for the others."""
     changed = True
@@ -203,7 +198,7 @@ def _windows(m: Model, s: State, tasks: Ints, low: Ints, high: Ints) -> None:
                         high[task], changed = min(last, high[task] - 1), True
 
 
-@_inner
+@inner
 def _choose(m: Model, s: State, tasks: Ints, troubled: bool) -> int:
     """Fill `tasks` with a few: linked to one another, near in time, or just any."""
     jobs = len(m.length)
@@ -244,7 +239,7 @@ def _choose(m: Model, s: State, tasks: Ints, troubled: bool) -> int:
     return count
 
 
-@_inner
+@inner
 def _choose_families(m: Model, tasks: Ints) -> int:
     """Fill `tasks` with a few whole families, one after another."""
     count = 0
@@ -259,7 +254,7 @@ def _choose_families(m: Model, tasks: Ints) -> int:
     return count
 
 
-@_inner
+@inner
 def _aim_family(m: Model, s: State, tasks: Ints, shape: Ints, aim: Ints) -> None:
     """Aim these tasks, which are out, at the best shift of all their starts in `shape` at once."""
     low, high, dear = -len(s.column), len(s.column), 1e14 * m.tie + 1
@@ -281,7 +276,7 @@ def _aim_family(m: Model, s: State, tasks: Ints, shape: Ints, aim: Ints) -> None
         aim[task] = shape[task] + low + best
 
 
-@_inner
+@inner
 def _rebuild(
     m: Model, s: State, tasks: Ints, whole: bool, slack: float, patience: float, work: Ints
 ) -> tuple[float, float]:
@@ -328,14 +323,14 @@ def _rebuild(
     return 0.0, 0.0
 
 
-@njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+@kernel(cache=True, fastmath=False, _nrt=False)
 def anneal(
     m: Model, s: State, begin: int, heat: Floats, seed: int, score: Floats, best: Ints, work: Ints
 ) -> None:
     """A round for each temperature. `score` holds the current and the best excess and cost.
 
-    To `begin`, the starts in `best` are placed, and perhaps rebuilt family by family in the order of
-    `work[3]`.
+    To `begin`, the starts in `best` are placed, and perhaps rebuilt family by family in the
+    order of `work[3]`.
     """
     np.random.seed(seed)
     tasks = work[3]

@@ -1,12 +1,12 @@
 """The cost table: a day's weighted cost depends only on how many units of each group are out,
 so any number of scenarios folds into one table."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Flags, Floats
+from vazante.tasks.schedule.compiled import entry, kernel, plain
 from vazante.tasks.schedule.costs import ALWAYS_RULE, AVOIDABLE, NEEDED_RULE, Cells
 from vazante.tasks.schedule.problem import Problem
 
@@ -49,7 +49,7 @@ def grid_for(problem: Problem) -> Grid | None:
     return Grid(points, steps, (sizes - 1) / steps, stride * steps, exact)
 
 
-@njit(cache=True, fastmath=True, inline="always")
+@kernel(inline="always")
 def cell_cost(mode: int, lost: float, exposed: float, spare: float) -> float:
     """`Cells.cost` for one day and scenario."""
     avoidable = max(lost - max(spare, 0.0), 0.0)
@@ -60,20 +60,15 @@ def cell_cost(mode: int, lost: float, exposed: float, spare: float) -> float:
     return exposed * avoidable / max(lost, 1e-300) if mode == NEEDED_RULE else exposed
 
 
-def plain(value: Any) -> Any:
-    """Arrays in one memory layout, because each other layout would compile a kernel anew."""
-    return np.require(value, requirements="CW") if isinstance(value, np.ndarray) else value
-
-
 def cost_table(cells: Cells, weights: Floats, grid: Grid) -> Floats:
     """Days × the grid's points."""
     arrays = cells.flow, cells.spare, cells.lost, cells.exposed, cells.mwh, weights, grid.points.T
     table = np.zeros((len(weights), len(grid.points)))
-    _fold(cells.mode, *map(plain, arrays), table, np.zeros((3, max(grid.points.shape))))
+    _fold(cells.mode, *map(plain, [*arrays, table, np.zeros((3, max(grid.points.shape)))]))
     return table
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@entry
 def _fold(
     mode: int,
     flow: Floats,

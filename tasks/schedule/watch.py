@@ -45,7 +45,13 @@ class Watch:
     def stopped_by(self) -> str:
         if self.proven:
             return "gap"
-        return "interrupt" if self.interrupted else "time limit" if self.timed_out or not self.left else "no progress"
+        return (
+            "interrupt"
+            if self.interrupted
+            else "time limit"
+            if self.timed_out or not self.left
+            else "no progress"
+        )
 
     def offer(self, starts: Ints, value: float) -> None:
         if self.starts is None or value < self.best * (1 - 1e-12):

@@ -12,14 +12,33 @@ from datetime import date, timedelta
 from support import group, tiny
 
 RULES = (
-    "windows", "fixed", "after", "repeats", "joint", "during", "derate", "crews", "limits", "blackout",
-    "starts", "units_out", "weekdays", "outages", "bypass", "curves", "headroom", "cvar",
-)  # fmt: skip
+    "windows",
+    "fixed",
+    "after",
+    "repeats",
+    "joint",
+    "during",
+    "derate",
+    "crews",
+    "limits",
+    "blackout",
+    "starts",
+    "units_out",
+    "weekdays",
+    "outages",
+    "bypass",
+    "curves",
+    "headroom",
+    "cvar",
+)
 OBJECTIVES = [
     ("spill", "spill"),
     *itertools.product(("penalty", "cost"), ("spill", "needed", "always")),
 ]
-_COLUMNS = "task unit days earliest_start latest_end fixed_start crew crew_size after min_gap_days repeats during derate"
+_COLUMNS = (
+    "task unit days earliest_start latest_end fixed_start crew crew_size after min_gap_days "
+    "repeats during derate"
+)
 _WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
@@ -167,10 +186,19 @@ class Small:
             "cvar_level": self.cvar[1],
         }
         return tiny(
-            folder, self.flows, "".join(",".join(line) + "\n" for line in lines), plant, files, self.weights,
-            start=self.start, rules=self.rules, objective=objective, regulation={"penalty_rule": self.rule},
-            market={"pld_brl_mwh": self.prices, "teo_brl_mwh": 10.0}, **more,
-        )  # fmt: skip
+            folder,
+            self.flows,
+            "".join(",".join(line) + "\n" for line in lines),
+            plant,
+            files,
+            self.weights,
+            start=self.start,
+            rules=self.rules,
+            objective=objective,
+            regulation={"penalty_rule": self.rule},
+            market={"pld_brl_mwh": self.prices, "teo_brl_mwh": 10.0},
+            **more,
+        )
 
     def _known(self, unit, quarter, kinds=("scheduled", "forced", "external")):
         return max(

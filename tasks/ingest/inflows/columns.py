@@ -103,7 +103,7 @@ def _moments(table: Table) -> tuple[pl.Series, list[int]]:
             for pattern in (r"^([0-9]{1,2})", r"[:h]([0-9]{2})")
         )
         # Hour 24 closes its own day.
-        shift = pl.duration(minutes=(hours * 60 + minutes).clip(0, 1439))
+        shift = pl.duration(minutes=pl.lit(hours * 60 + minutes).clip(0, 1439))
         moment = pl.select(pl.lit(moment) + shift).to_series()
         used.append(clock)
     return moment, used

@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 
 from vazante.schemas import limits
-from vazante.schemas.case import add_months
+from vazante.schemas.case import Floats, Ints, add_months
 from vazante.schemas.errors import InputError, listing
 from vazante.tasks.ingest.inflows.readings import ONLY_SCENARIO
 from vazante.tasks.ingest.tables.table import Table
 
 _UNIT_JUMP = 300  # a slip of 1,000 looks smaller when the river rises or falls on the same day
+_SMOOTHING_ROUNDS = 20
 _DAY = pl.col("date").cast(pl.Int64)
 
 
@@ -113,10 +114,22 @@ def _is_monthly(dates: pl.Series) -> bool:
     return len(dates) > 1 and bool(same_day)
 
 
-def _spread_months(table: Table, months: pl.DataFrame) -> pl.DataFrame:
-    """Differences of a spline through the cumulative volume: smooth, and true to each month."""
+def _smooth_days(edges: Ints, means: Floats) -> Floats:
+    """A spline in the logarithm, whose knots move until each month has its mean."""
     from scipy.interpolate import CubicSpline
 
+    lengths, wanted = np.diff(edges), np.log(means + 1e-3 * means.mean() + 1e-12)
+    places, knots = np.r_[0, edges[:-1] + lengths / 2, edges[-1]], wanted.copy()
+    for _ in range(_SMOOTHING_ROUNDS):
+        slopes = np.diff(knots)[[0, -1]] / 2 if len(knots) > 1 else (0, 0)
+        heights = np.r_[knots[0] - slopes[0], knots, knots[-1] + slopes[1]]
+        flow = np.exp(CubicSpline(places, heights, bc_type="natural")(np.arange(edges[-1]) + 0.5))
+        found = np.add.reduceat(flow, edges[:-1]) / lengths
+        knots += (0.7 * (wanted - np.log(found))).clip(-0.5, 0.5)
+    return np.asarray(flow * np.repeat(means / found, lengths))
+
+
+def _spread_months(table: Table, months: pl.DataFrame) -> pl.DataFrame:
     table.warn(
         "monthly flows are spread into smooth days that keep each month's volume. Real days vary "
         "more, so spill is understated.",
@@ -130,11 +143,7 @@ def _spread_months(table: Table, months: pl.DataFrame) -> pl.DataFrame:
     for run in runs.partition_by("run"):
         first, after = run["date"][0], add_months(run["date"][-1], 1)
         edges = np.array([(day - first).days for day in [*run["date"], after]])
-        lengths = np.diff(edges)
-        volumes = run["flow"].to_numpy() * lengths
-        stored = CubicSpline(edges, np.append(0, volumes.cumsum()), bc_type="natural")
-        flow = np.diff(stored(np.arange(edges[-1] + 1))).clip(1e-12)
-        flow *= np.repeat(volumes / np.add.reduceat(flow, edges[:-1]), lengths)
+        flow = _smooth_days(edges, run["flow"].to_numpy())
         dates = pl.date_range(first, after, closed="left", eager=True)
         days = pl.DataFrame({"date": dates, "flow": flow})
         parts.append(days.join(run.head(1).select("scenario", "weight"), how="cross"))

@@ -128,7 +128,7 @@ def _workbook(file: File, is_header: IsHeader) -> Grid | None:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
             for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # type: ignore[union-attr]  # writers misstate them
+                sheet.reset_dimensions()  # writers misstate them
                 rows = enumerate((list(map(_cell, row)) for row in sheet.values), 1)
                 preamble: list[str] = []
                 for number, row in rows:

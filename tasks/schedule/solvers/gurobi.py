@@ -38,10 +38,12 @@ def solve(request: Request, listen: Listener) -> Event:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise SolverError(
                 f"Gurobi's licence refuses a model of {size}: the one that comes with gurobipy "
-                f"takes {_TRIAL_VARIABLES:,} of each. Install a full licence, or use --solver highs."
+                f"takes {_TRIAL_VARIABLES:,} of each. Install a full licence, or use "
+                "--solver highs."
             ) from None
         raise SolverError(
-            f"Gurobi failed with error {error.errno}: {error}. Check its licence, or use --solver highs."
+            f"Gurobi failed with error {error.errno}: {error}. Check its licence, or use "
+            "--solver highs."
         ) from None
 
 

@@ -89,6 +89,14 @@ class Model:
         sparse = csr_array((values * 1.0, (rows, columns)), shape=(self._height, self._width))
         sparse.eliminate_zeros()
         return Matrix(
-            cost * 1.0, low * 1.0, high * 1.0, integer, row_low * 1.0, row_high * 1.0,
-            sparse.indptr.astype(np.int64), sparse.indices.astype(np.int64), sparse.data, self.offset,
-        )  # fmt: skip
+            cost * 1.0,
+            low * 1.0,
+            high * 1.0,
+            integer,
+            row_low * 1.0,
+            row_high * 1.0,
+            sparse.indptr.astype(np.int64),
+            sparse.indices.astype(np.int64),
+            sparse.data,
+            self.offset,
+        )
