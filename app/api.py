@@ -154,16 +154,18 @@ def init(folder: Path | str) -> Path:
 
 def runs(*, warehouse: Path | str = WAREHOUSE) -> list[dict[str, Any]]:
     """Every run in brief, oldest first."""
+    from vazante.warehouse.catalogue import refresh
     from vazante.warehouse.store import Warehouse
 
-    return [{"run_id": run.id} | run.index for run in Warehouse(warehouse).require().runs()]
+    refresh(store := Warehouse(warehouse).require())
+    return [{"run_id": run.id} | run.index for run in store.runs()]
 
 
 def sql(query: str, *, warehouse: Path | str = WAREHOUSE) -> pl.DataFrame:
     """The rows of one SELECT over the warehouse's views."""
-    from vazante.warehouse.query import answer
+    from vazante.warehouse.query import ready_for
     from vazante.warehouse.store import Warehouse
 
-    with answer(Warehouse(warehouse), query) as rows:
-        frame: pl.DataFrame = rows.pl()
+    with ready_for(Warehouse(warehouse), query) as connection:
+        frame: pl.DataFrame = connection.sql(query).pl()
     return frame

@@ -32,6 +32,14 @@ class Timed:
     def json(self) -> Any:
         return json.loads(self.output)
 
+    def brief(self) -> str:
+        whole = f"whole command {self.seconds:.1f} s, {self.peak_gb:.2f} GB"
+        if self.code:
+            return f"no schedule; {whole}"
+        run = self.json
+        solve = f"{run['solve_seconds']:.1f} s ({run['stopped_by']})"
+        return f"{run['objective']:,.1f}, gap {run['gap']:.2%}, {solve}; {whole}"
+
 
 def command(*arguments: object, warehouse: Path | None = None) -> Timed:
     """A whole `vazante` command, in a fresh warehouse unless one is given."""

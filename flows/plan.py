@@ -21,6 +21,7 @@ def plan(context: Context, case: Case, options: SolveOptions, origin: Origin = _
         curves, hydraulics = stages.up_to_heads()
 
         def schedule() -> pl.DataFrame:
+            stages.compile_solver(options)
             certain = without_sampling(case)
             costs = build_costs(certain, curves, hydraulics)
             solved = solve(certain, costs, options, context.progress)

@@ -25,6 +25,13 @@ def plan_in_force(warehouse: Warehouse, study: str) -> Run | None:
     return (own or plans)[-1] if plans else None
 
 
+def can_continue(run: Run, case: Case) -> bool:
+    """Last year's plan would otherwise pass for this year's work, all of it finished."""
+    old, new = run.case.study, case.study
+    same_plant = old.name == new.name or run.case.plant.name == case.plant.name
+    return same_plant and old.start <= new.end and new.start <= old.end
+
+
 def _origin(warehouse: Warehouse, study: str, source: str, news: News) -> Origin:
     current = plan_in_force(warehouse, study)
     parent = current if source == "latest" else warehouse.find(source)
@@ -58,13 +65,10 @@ def replan(
         assert parent
         try:
             case = read_replan(path, overrides, news, parent.case, parent.table("schedule"))
-            if (
-                set(parent.case.plant.units).isdisjoint(case.plant.units)
-                or parent.case.plant.name != case.plant.name
-            ):
+            if not can_continue(parent, case):
                 raise InputError(
-                    f'Run {parent.id} plans "{parent.case.plant.name}", not "{case.plant.name}". '
-                    "Run `vazante plan` first, or name a run with --from."
+                    f"Run {parent.id} plans another plant or another horizon than this study. Run "
+                    "`vazante plan` first, or name a run with --from."
                 )
         except InputError as error:
             record_failure(context.warehouse, origin.row(study), error)
@@ -87,6 +91,7 @@ def continue_plan(
         curves, hydraulics = stages.up_to_heads()
 
         def schedule() -> pl.DataFrame:
+            stages.compile_solver(options)
             decision = decide(case, curves, hydraulics, old, options, run.notes, context.progress)
             settled = decision.settled
             stages.keep_solved(decision.case, decision.costs, settled.solved, options)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from vazante.flows.context import Context
 from vazante.flows.inbox import newest
 from vazante.flows.plan import plan
-from vazante.flows.replan import plan_in_force
+from vazante.flows.replan import can_continue, plan_in_force
 from vazante.flows.server import prefect_server
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.study import SolveOptions
@@ -50,7 +50,7 @@ def serve(
                 f'--cron "{cron}" is not a schedule. Write it as "0 2 * * *".'
             ) from None
         current = plan_in_force(context.warehouse, case.study.name)
-        if current is None or current.case.plant.name != case.plant.name:
+        if current is None or not can_continue(current, case):
             context.say("There is no plan yet; making the first.")
             context.flow("plan", lambda inner: plan(inner, case, options))
         night = Night(

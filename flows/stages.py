@@ -1,5 +1,7 @@
 """The stages that every kind of run shares. Each computes its tables and persists them."""
 
+from threading import Timer
+
 import polars as pl
 
 from vazante.flows.context import Context
@@ -16,6 +18,7 @@ from vazante.tasks.hydraulics.heads import heads_and_limits
 from vazante.tasks.schedule.alternatives import slack_table
 from vazante.tasks.schedule.costs import Costs
 from vazante.tasks.schedule.solved import Solved
+from vazante.tasks.schedule.warm_up import compile_kernels
 from vazante.tasks.schedule.watch import relative_gap
 from vazante.warehouse.store import Run
 
@@ -45,6 +48,14 @@ class Stages:
         self.step("ingest", ingest)
         fitted = self.step("fit curves", curves)
         return fitted, self.step("heads and flow limits", heads)
+
+    def compile_solver(self, options: SolveOptions) -> None:
+        notice = Timer(3, self.context.say, ["Compiling the search; this happens once a machine."])
+        notice.daemon = True
+        if options.method == "auto":
+            notice.start()
+            compile_kernels()
+            notice.cancel()
 
     def keep_schedule(self, schedule: pl.DataFrame) -> bool:
         """Answers whether it keeps every rule."""

@@ -7,7 +7,7 @@ Parquet files, so it needs no shared disk. A member that is already in the wareh
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -63,7 +63,7 @@ class Sweep:
     ) -> None:
         self.context, self.path, self.members, self.options = context, path, members, options
         self.rows: dict[str | None, dict[str, Any]] = {}
-        self.work_seconds = 0.0
+        self.work_seconds = self.driver_seconds = 0.0
 
     def orders(self) -> Iterator[Order]:
         """Read as they are needed, so that a long sweep holds few cases at once."""
@@ -73,7 +73,8 @@ class Sweep:
         for member in self.members:
             try:
                 if read is None or read[0] is not member.overrides:
-                    read = member.overrides, read_case(self.path, member.overrides)
+                    with self._driving():
+                        read = member.overrides, read_case(self.path, member.overrides)
             except InputError as error:
                 self.fail(Origin("sweep", label=member.label), self.path.name, error)
                 continue
@@ -88,7 +89,14 @@ class Sweep:
 
     def receive(self, delivery: Delivery) -> None:
         self.work_seconds += delivery.seconds
-        self._note(adopt(self.context.warehouse, delivery.files))
+        with self._driving():
+            self._note(adopt(self.context.warehouse, delivery.files))
+
+    @contextmanager
+    def _driving(self) -> Iterator[None]:
+        began = time.monotonic()
+        yield
+        self.driver_seconds += time.monotonic() - began
 
     def fail(self, origin: Origin, study: str, error: BaseException) -> None:
         if not (run := record_failure(self.context.warehouse, origin.row(study), error)):
@@ -116,4 +124,8 @@ class Sweep:
                     self.orders(), len(self.members), work, self.receive, lost, address, workers
                 )
         rows = [self.rows[member.label] for member in self.members]
-        return {"members": rows, "work_seconds": self.work_seconds}
+        return {
+            "members": rows,
+            "work_seconds": self.work_seconds,
+            "driver_seconds": self.driver_seconds,
+        }

@@ -17,8 +17,8 @@ _ABOUT_THE_CATALOGUE = re.compile(
 
 
 @contextmanager
-def answer(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyRelation]:
-    """The rows of one SELECT. It runs on views made afresh in memory, so it needs no lock."""
+def ready_for(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection for one SELECT. Its views are made afresh in memory, so it needs no lock."""
     runs = [run for run in warehouse.require().runs() if run.has_schedule]
     catalogue.refresh(warehouse)
     try:
@@ -37,11 +37,10 @@ def answer(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyRelation]:
             if _ABOUT_THE_CATALOGUE.search(sql):
                 catalogue.create_views(connection, warehouse)
             try:
-                rows = connection.sql(sql)
+                _ = connection.sql(sql).columns
             except duckdb.CatalogException:
                 catalogue.create_views(connection, warehouse)
-                rows = connection.sql(sql)
-            yield rows
+            yield connection
     except duckdb.Error as error:
         raise InputError(f"The query failed: {error}") from None
 

@@ -53,10 +53,11 @@ def sql(
     as_json: o.Json = False,
 ) -> None:
     """Query the warehouse. It cannot alter the record."""
-    from vazante.warehouse.query import answer
+    from vazante.warehouse.query import ready_for
 
-    with answer(Warehouse(warehouse), query) as found:
-        header = list(found.columns)
+    with ready_for(Warehouse(warehouse), query) as connection:
+        found = connection.execute(query)
+        header = [column[0] for column in found.description]
         if as_csv:
             writer = csv.writer(sys.stdout, lineterminator="\n")
             writer.writerow(header)
@@ -96,7 +97,7 @@ def verify(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -
     from vazante.warehouse.verify import faults
 
     store = Warehouse(warehouse)
-    found, count = list(faults(store)), len(store.runs())
+    found, count = list(faults(store)), len(api.runs(warehouse=warehouse))
     if as_json:
         show_json({"runs": count, "faults": found})
     else:

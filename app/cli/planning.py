@@ -96,7 +96,7 @@ def sweep(
         bool, Option("--each-scenario", help="One plan for each scenario.")
     ] = False,
     dask: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler; by default, local cores.")
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, reached through Prefect.")
     ] = None,
     workers: Annotated[
         int | None, Option(min=1, help="Local workers; by default, one a core.")
@@ -116,14 +116,12 @@ def sweep(
     """Make many plans and compare them. Run it again to resume."""
     from vazante.flows.commands import solve_options
     from vazante.flows.sweep import Sweep
-    from vazante.schemas.errors import InputError, VazanteError
+    from vazante.schemas.errors import VazanteError
     from vazante.tasks.ingest.members import list_members
     from vazante.tasks.report.comparisons import of_sweep
     from vazante.tasks.report.words import Words
 
-    if direct and dask:
-        raise InputError("--dask runs its batches through Prefect. Leave out --direct.")
-    context = o.context(warehouse, direct, lang)
+    context = o.context(warehouse, direct and not dask, lang)
     options = solve_options(method=method, solver=solver, gap=gap, time_limit=time_limit, seed=seed)
     members = list_members(study, o.overrides(assignments), vary or [], each_scenario)
     result = Sweep(context, study, members, options).run(dask, workers)

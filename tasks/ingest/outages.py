@@ -12,7 +12,7 @@ from vazante.schemas.errors import Faults
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.tables.grid import header_key
+from vazante.tasks.ingest.tables.grid import NoRowsError, header_key
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
@@ -99,7 +99,11 @@ def _label(prefix: str) -> pl.Expr:
 
 
 def read_outages(path: Path, plant: Plant, reading: Reading) -> pl.DataFrame:
-    rows = read_rows(path, "outages", plant, reading)
+    try:
+        rows = read_rows(path, "outages", plant, reading)
+    except NoRowsError as empty:
+        reading.notes.append(empty.note)
+        return tables.from_rows("outages")
     by_unit = rows.with_columns(task=_label("outage"), unit=pl.col("unit").str.split("+"))
     return tables.conform("outages", by_unit.explode("unit"))
 

@@ -10,6 +10,7 @@ import polars as pl
 from vazante.schemas.errors import Faults, suggest
 from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.tables.grid import NoRowsError
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 
@@ -32,7 +33,11 @@ class Done(NamedTuple):
 def read_progress(
     path: Path, tasks: Iterable[str], as_of: date, reading: Reading
 ) -> dict[str, Done]:
-    table = Table.read(reading.open(path, "progress"), reading, _COLUMNS, "task", "started")
+    try:
+        table = Table.read(reading.open(path, "progress"), reading, _COLUMNS, "task", "started")
+    except NoRowsError as empty:
+        reading.notes.append(empty.note)
+        return {}
     table.report_unknown(_COLUMNS)
     table.drop_repeats()
     at, height = table.locate(_COLUMNS), len(table.rows)

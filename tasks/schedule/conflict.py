@@ -92,7 +92,7 @@ def _shrink(
         trial = requirements.without(case, part)
         left = {task.task for task in trial.tasks}
         # A guest without its host would clash with tasks that the host kept it from.
-        orphans = any(hosts[name] and hosts[name] not in left for name in left)
+        orphans = any(hosts[name] in hosts and hosts[name] not in left for name in left)
         if not orphans and oracle.feasible(trial) is False:
             case = trial
             if waiting := [

@@ -214,3 +214,15 @@ def test_backtest_uses_only_what_was_known(river):
         ]
         assert decided[0] == decided[1]
     assert "its own future" in cli("backtest", study, "--years", 2018, 2019, "--direct").err
+
+
+def test_last_years_plan_is_not_continued(study, tmp_path):
+    tiny(tmp_path, [50] * 9, start=date(2022, 1, 1))
+    ran = cli("replan", study, "--as-of", "2022-01-02", "--direct")
+    assert ran.code == 2 and "another horizon" in ran.err
+
+
+def test_empty_lists_of_progress_and_outages_are_only_warned_of(study):
+    Path("o.csv").write_text("unit,start,end\n")
+    result = replan(study, 0, "--set", "outages=o.csv", progress="task,started\n")
+    assert sum("no rows" in text for text in result["warnings"]) == 2

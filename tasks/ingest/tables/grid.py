@@ -12,6 +12,7 @@ from datetime import date, datetime, time
 import polars as pl
 
 from vazante.schemas.errors import InputError
+from vazante.schemas.notes import Note, warning
 from vazante.tasks.ingest.files import File
 
 NATIVE = "\ue000"  # marks a cell that its file stored as a number, and so has no locale
@@ -38,6 +39,17 @@ def header_key(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")
 
 
+class NoRowsError(InputError):
+    """For a list that may rightly be empty, this is only worth a warning."""
+
+    @property
+    def note(self) -> Note:
+        name = str(self).rpartition(": ")[0]
+        return warning(
+            f"{name}: it has a header and no rows.", f"{name}: há cabeçalho e nenhuma linha."
+        )
+
+
 def read_grid(file: File, is_header: IsHeader, expected: str) -> Grid:
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name}: old .xls workbooks are not read. Save it as xlsx or CSV.")
@@ -46,7 +58,7 @@ def read_grid(file: File, is_header: IsHeader, expected: str) -> Grid:
     if grid is None:
         raise InputError(f"{file.name}: no header row was found. It should name {expected}.")
     if grid.rows.is_empty():
-        raise InputError(f"{file.name}: it has a header and no rows. Add rows below the header.")
+        raise NoRowsError(f"{file.name}: it has a header and no rows. Add rows below the header.")
     return grid
 
 

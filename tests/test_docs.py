@@ -1,0 +1,73 @@
+"""The commands, Python and SQL in the manual run as written."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import vazante
+from support import DATA, ROOT, cli, finish, needs_shared, spawn, tiny
+from vazante.schemas.plant import Group, Plant
+from vazante.schemas.study import Study
+
+FLOWS = {"plan", "demo", "evaluate", "replan", "sweep", "backtest", "repeat"}  # run --direct here
+BLOCK = re.compile(r"(?ms)(?:^`([^`\n]+)`[^\n]*\n\n)?^```(\w+)\n(.*?)^```")
+
+
+def follow(page):
+    ran = 0
+    for name, language, text in BLOCK.findall((ROOT / "docs" / page).read_text("utf-8")):
+        if language == "csv":
+            Path(name).parent.mkdir(exist_ok=True)
+            Path(name).write_text(text)
+        elif language == "python":
+            exec(text, {})
+        elif language == "sh":
+            for line in text.splitlines():
+                if "PREVIOUS" in line:
+                    line = line.replace("PREVIOUS", vazante.runs()[-2]["run_id"])
+                _, command, *rest = shlex.split(line)
+                if command == "serve":
+                    result = finish(spawn(command, *rest))
+                else:
+                    result = cli(command, *rest, *["--direct"] * (command in FLOWS))
+                assert result.code == 0, f"{line}\n{result.err}"
+                ran += 1
+    return ran
+
+
+@needs_shared
+def test_your_plant():
+    Path("hidr.dat").symlink_to(DATA / "plant/hidr_f64_2026-05.dat")
+    Path("polinjus.csv").symlink_to(DATA / "plant/polinjus_2025-10.csv")
+    Path("flows.csv").symlink_to(DATA / "flows/ons_monthly_natural_flows.csv")
+    assert follow("your-plant.md") > 10
+
+
+def test_nightly(tmp_path):
+    record = "month,inflow_m3s\n" + "".join(
+        f"{y}-{m:02},150\n" for y in range(2012, 2026) for m in range(1, 13)
+    )
+    inflows = {"file": "flows.csv", "use": "years", "years": [2012, 2014]}
+    tiny(tmp_path, [0] * 7, files={"flows.csv": record}, inflows=inflows).rename(
+        "ensemble-1968-2014.toml"
+    )
+    assert follow("nightly.md") == 6
+
+
+def test_warehouse_and_its_ten_questions():
+    assert follow("warehouse.md") == 5
+    run = vazante.runs()[0]
+    (text,) = re.findall(r"(?s)```sql\n(.*?)```", (ROOT / "docs/warehouse.md").read_text("utf-8"))
+    answers = [vazante.sql(query.replace("RUN", run["run_id"])) for query in text.split(";")[:-1]]
+    assert len(answers) == 10 and all(len(answer) for answer in answers)
+    assert answers[4]["cost_brl"].sum() == pytest.approx(run["cost_brl"])
+    assert answers[8].item() and answers[9].item()
+
+
+def test_every_key_is_in_the_input_reference():
+    words = set(re.findall(r"\w+", (ROOT / "docs/inputs.md").read_text("utf-8")))
+    schemas = [model.model_json_schema() for model in (Study, Plant, Group)]
+    parts = [part for schema in schemas for part in (schema, *schema.get("$defs", {}).values())]
+    assert {key for part in parts for key in part["properties"]} <= words
