@@ -1,5 +1,6 @@
 """The plant file."""
 
+import unicodedata
 from collections import Counter
 from typing import Annotated, Self
 
@@ -14,7 +15,7 @@ Rate = Annotated[float, Field(ge=0, lt=1)]
 
 def name_key(name: str) -> str:
     """Names match whatever their case and spacing."""
-    return "".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", "".join(name.split())).casefold()
 
 
 def _exactly_one(settings: Settings, *keys: str) -> None:

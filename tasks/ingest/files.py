@@ -3,6 +3,8 @@
 import codecs
 import hashlib
 import io
+import re
+import unicodedata
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -33,7 +35,7 @@ class File:
 
     def text(self) -> str:
         """UTF-8, UTF-16 or Windows-1252, with line ends made uniform."""
-        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        text = unicodedata.normalize("NFC", self._decode()).lstrip("\ufeff").rstrip("\x1a")
         if "\x00" in text:
             raise InputError(f"{self.name}: this is not a text file. Save it as CSV or xlsx.")
         return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -46,10 +48,11 @@ class File:
         try:
             return self.data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
-            if encoding:
+            if encoding or re.search(rb"\xc3[\xa0-\xbf]", self.data):  # accents as UTF-8 has them
                 raise InputError(
-                    f"{self.name}, byte {error.start}: this is not valid {encoding}. The file "
-                    "may be cut short; save it again as CSV or xlsx."
+                    f"{self.name}, byte {error.start}: this is not valid {encoding or 'UTF-8'}. "
+                    "The file "
+                    "may be cut short or mix encodings; save it again as CSV or xlsx."
                 ) from None
         # A statistical guess among code pages fails on short files, and the users' is known.
         return self.data.decode("cp1252", errors="replace")

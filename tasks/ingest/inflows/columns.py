@@ -48,8 +48,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     scenario, weight = table.find(_SCENARIOS), table.find(_WEIGHTS)
     taken = {*sites, *used, scenario, weight}
     columns = _flow_columns(table, [at for at in range(len(table.keys)) if at not in taken], choice)
-    # ONS and SAR write a decimal point, whatever the delimiter.
-    usual = "." if {"din_instante", "codigo_reservatorio"} & set(table.keys) else None
+    usual = "." if "din_instante" in table.keys else None  # ONS: semicolons and a decimal point
     values = common.flows(table, columns, usual)
     if len(columns) == 1:
         flow = values * common.unit_factor(table, columns[0])

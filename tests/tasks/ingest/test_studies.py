@@ -43,7 +43,9 @@ def test_bad_settings(tmp_path, option, words):
 
 
 def test_portuguese_headers_aliases_and_spacing(tmp_path):
-    tasks = "Tarefa;Unidade;Duração;Equipe;Início fixo\nRevisão; ug 1 ;2;Mecânica;13/01/2021\n"
+    tasks = (
+        "Tarefa;Unidade;Duração;Equipe;Início fixo\nRevisão; ug 1 ;2;Meca\u0302nica;13/01/2021\n"
+    )
     study = tiny(
         tmp_path,
         [1] * 20,
