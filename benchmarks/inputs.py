@@ -34,6 +34,26 @@ def read_and_validate(path: Path) -> None:
 
 
 def main(folder: Path) -> None:
+    # First, because a child process inherits this one's peak memory.
+    sampled = sets("uncertainty={forced_rate=0.02,mean_repair_days=3,overrun_chance=0.2}")
+    for name, more in (("not sampled", []), ("sampled", sampled)):
+        ran = command(
+            "evaluate",
+            ENSEMBLE,
+            "--schedule",
+            REFERENCE / "schedule.csv",
+            *synthetic(1000),
+            *more,
+            "--direct",
+            "--json",
+            warehouse=folder,
+        )
+        size = Path(ran.json["report"]).stat().st_size / 1e6
+        print(
+            f"evaluate 1,000, {name}: {ran.seconds:.1f} s, {ran.peak_gb:.2f} GB, "
+            f"report {size:.1f} MB",
+            flush=True,
+        )
     for members in (1_000, 10_000):
         flows = read_case(ENSEMBLE, {"inflows.use": "synthetic", "inflows.count": members}).inflows
         long = flows.select("scenario", "date", pl.col("inflow_m3s").round(1))
@@ -54,25 +74,6 @@ def main(folder: Path) -> None:
         "Xingó:",
         seconds(lambda: recorded_availability(plant, read_history(logs, plant, None, Reading()))),
     )
-    sampled = sets("uncertainty={forced_rate=0.02,mean_repair_days=3,overrun_chance=0.2}")
-    for name, more in (("not sampled", []), ("sampled", sampled)):
-        ran = command(
-            "evaluate",
-            ENSEMBLE,
-            "--schedule",
-            REFERENCE / "schedule.csv",
-            *synthetic(1000),
-            *more,
-            "--direct",
-            "--json",
-            warehouse=folder,
-        )
-        size = Path(ran.json["report"]).stat().st_size / 1e6
-        print(
-            f"evaluate 1,000, {name}: {ran.seconds:.1f} s, {ran.peak_gb:.2f} GB, "
-            f"report {size:.1f} MB",
-            flush=True,
-        )
     real = read_case(ENSEMBLE).inflow_m3s
     made = read_case(ENSEMBLE, {"inflows.use": "synthetic", "inflows.count": 1000}).inflow_m3s
     for name, daily in (("mean", np.mean), ("standard deviation", np.std)):

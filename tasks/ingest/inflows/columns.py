@@ -120,6 +120,8 @@ def _flow_columns(table: Table, free: list[int], choice: Choice) -> list[int]:
         return found
     known = [at for key in _INFLOWS + _NATURAL for at, name in names.items() if name == key]
     numeric = [at for at in names if not _NOT_MEMBERS.search(names[at]) and table.is_numeric(at)]
+    stems = {_stem(names[at]) for at in numeric}  # a member with no number is a fault, not text
+    numeric = [at for at in names if _stem(names[at]) in stems]
     members = [at for at in numeric if re.search(r"(member|membro|ensemble)_?\d+$", names[at])]
     if known and not choice.site:
         if len({names[at] for at in known}) < len(known):
@@ -144,11 +146,14 @@ def _flow_columns(table: Table, free: list[int], choice: Choice) -> list[int]:
     return _as_members(table, numeric, [names[at] for at in numeric])
 
 
+def _stem(name: str) -> str:
+    return re.sub(r"\d+", "", name)
+
+
 def _as_members(table: Table, columns: list[int], names: list[str]) -> list[int]:
     """Columns of different rivers must not pass as an ensemble."""
     headers = [table.header[at] for at in columns]
-    stems = {re.sub(r"\d+", "", name) for name in names}
-    if len(stems) > 1:
+    if len(set(map(_stem, names))) > 1:
         if all(re.search(r"[a-z]_\d+$", name) for name in names):
             raise common.several_sites(table.name, headers)
         table.warn(

@@ -1,5 +1,6 @@
 """A user's table: columns found by name, and read as text, numbers or dates."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from difflib import get_close_matches
@@ -17,6 +18,7 @@ from vazante.tasks.ingest.tables.grid import NATIVE, Grid, header_key, read_grid
 
 Columns = Mapping[str, str]  # a column's own name, and its other names joined by spaces
 _MOST_FAULTS = 20
+_NUMBER = re.compile(rf"[{NATIVE}+\-.,\s]*\d[\d.,eE+\-\s]*")
 
 
 def spellings(columns: Columns, name: str) -> list[str]:
@@ -131,8 +133,7 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column holds numbers; a few bad cells do not make it text."""
-        cells = numbers.tidy(self.cells.to_series(column).drop_nulls().head(50)).drop_nulls()
-        return bool(cells.str.contains(rf"^[{NATIVE}+\-.,]*\d[\d.,eE+\- ]*$").any())
+        return any(map(_NUMBER.fullmatch, self.cells.to_series(column).drop_nulls().head(50)))
 
     def _decimal_mark(self, cells: pl.Series, columns: Sequence[int], usual: str | None) -> str:
         point, comma = numbers.fits(cells, "."), numbers.fits(cells, ",")

@@ -109,6 +109,8 @@ def test_as_people_save_them(way):
     [
         (lines() + "2021-01-12,5\n", ["2021-01-12", "row"]),
         ("date,inflow_m3s\n", ["no rows"]),
+        ("date,m1,m2\n2021-01-01,5,NaN\n", ["m2", "NaN"]),
+        ("date,m1,m2\n2021-01-01,5,\n", ["m2", "no flows"]),
         ("data;codigo_reservatorio;afluencia\n2021-01-01;1;17.595\n", ["formats.decimal"]),
         (PORTUGUESE.encode() + b"\xe7", ["mix encodings"]),
         *(
