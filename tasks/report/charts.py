@@ -157,7 +157,7 @@ def ranking(
         [trace],
         x_title=unit,
         yaxis=ticks,
-        xaxis={"nticks": 5},
+        xaxis={"exponentformat": "B"},
         hovermode="closest",
         height=max(300, 70 + 18 * len(names)),
     )

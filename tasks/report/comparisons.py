@@ -44,7 +44,7 @@ def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
         Card(verdict, w.money(change and abs(change)), caveat),
         Card(
             w("What changed?"),
-            w("Tasks moved: {n}", n=len(moved)),
+            w("Tasks changed: {n}", n=len(moved)),
             [w("Inputs that differ: {n}.", n=len(diff["inputs"]))],
         ),
     ]

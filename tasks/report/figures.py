@@ -164,7 +164,13 @@ def money_charts(run: Stored, w: Words) -> Iterator[Chart]:
         )
         traces = [bars(w("Chance"), (edges[1:] + edges[:-1]) / 2, 100 * chance, BLUE)]
         yield chart(
-            "spread", w("Spread of the cost"), traces, "%", unit, bargap=0.05, xaxis={"nticks": 7}
+            "spread",
+            w("Spread of the cost"),
+            traces,
+            "%",
+            unit,
+            bargap=0.05,
+            xaxis={"exponentformat": "B"},
         )
     costs = (
         run.table("task_costs")

@@ -12,6 +12,7 @@ from vazante.tasks.report.stored import Stored, task_rows
 from vazante.tasks.report.words import Words
 
 _ROW_PX, _RIVER_PX = 14, 170
+_LOWER_AXIS = {"type": "scatter", "xaxis": "x2", "x": [None], "y": [None], "showlegend": False}
 Row = dict[str, Any]
 
 
@@ -100,13 +101,22 @@ def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
     return charts.chart(
         "calendar",
         w("Calendar, river and capacity"),
-        traces + [trace | {"yaxis": "y2"} for trace in river],
+        traces + [trace | {"yaxis": "y2"} for trace in river] + [_LOWER_AXIS],
         height=height,
         barmode="overlay",
         hovermode="closest",
-        xaxis={"type": "date", "range": horizon, "mirror": "allticks"},
+        xaxis={"type": "date", "range": horizon, "anchor": "y2"},
+        xaxis2={
+            "type": "date",
+            "matches": "x",
+            "overlaying": "x",
+            "tickmode": "auto",  # by default it would copy the places of ticks, a day off
+            "anchor": "y",
+            "showgrid": False,
+            "automargin": True,
+        },
         yaxis={
-            "domain": [0, split - 14 / height],
+            "domain": [0, split - 30 / height],
             "range": [len(places) - 0.4, -0.6],
             "showgrid": False,
             "zeroline": False,

@@ -24,7 +24,7 @@ def _changes(run: Stored, earlier: Stored | None, w: Words) -> Card:
     name, cost = earlier.row["run_id"], earlier.row["cost_brl"]
     lines.append(w("Against run {run}, which cost {cost}.", run=name, cost=w.money(cost)))
     lines.append(w("Inputs that differ: {n}.", n=len(difference["inputs"])))
-    return Card(question, w("Tasks moved: {n}", n=len(difference["dates"])), lines)
+    return Card(question, w("Tasks changed: {n}", n=len(difference["dates"])), lines)
 
 
 def _cards(run: Stored, earlier: Stored | None, w: Words) -> list[Card]:
@@ -41,7 +41,7 @@ def _cards(run: Stored, earlier: Stored | None, w: Words) -> list[Card]:
     return [
         Card(
             w("What is the plan?"),
-            w("{n} days of outage", n=w.number(int(schedule["days"].sum()))),
+            w("{n} outages", n=w.number(len(schedule))),
             summary.the_plan(run, w),
         ),
         Card(w("What will it cost?"), amount, summary.the_cost(run, w)),

@@ -94,6 +94,8 @@ def test_the_charts_hold_the_runs_figures_and_names_stay_text(run, visit):
         "document.getElementById('calendar').data.filter(t => t.hovertext).flatMap(t => t.base)"
     )
     assert sorted(base[:10] for base in bars) == sorted(row["start"] for row in run["schedule"])
+    ticks = [page.locator(f"#calendar .{axis}tick").all_text_contents() for axis in ("x", "x2")]
+    assert ticks[0] == ticks[1] != []
     assert HOSTILE[3] in page.locator("#costliest .ytick").all_text_contents()
 
 
