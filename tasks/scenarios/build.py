@@ -44,10 +44,14 @@ def in_year(day: date, year: int) -> date:
 
 def past_years(record: pl.DataFrame, study: Study, years: Sequence[int]) -> tuple[Floats, Flags]:
     """The horizon laid on each year by month and day; NaN where the record has no flow."""
-    dates = study.dates
-    wanted = [in_year(day, year + day.year - study.start.year) for year in years for day in dates]
-    found = pl.DataFrame({"date": wanted}, schema={"date": pl.Date}).join(
-        record, on="date", how="left", maintain_order="left"
+    day = pl.col("date").dt
+    year = pl.col("year") + day.year() - study.start.year
+    last = pl.date(year, day.month(), 1).dt.month_end().dt.day()
+    found = (
+        pl.DataFrame({"year": list(years)})
+        .join(pl.DataFrame({"date": study.dates}), how="cross", maintain_order="left_right")
+        .select(date=pl.date(year, day.month(), pl.min_horizontal(day.day(), last)))
+        .join(record, on="date", how="left", maintain_order="left")
     )
     flows = found["inflow_m3s"].to_numpy().reshape(-1, study.days)
     return flows, found["interpolated"].fill_null(False).to_numpy().reshape(flows.shape)

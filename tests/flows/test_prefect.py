@@ -42,8 +42,23 @@ def running(process, stop=signal.SIGKILL):
         process.communicate(timeout=60)
 
 
-def test_four_first_runs_at_once(tmp_path):
+WATCHER = """
+import sys
+def hook(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo"):
+        host = arguments[1][0] if event == "socket.connect" else arguments[0]
+        with open({log!r}, "a") as log:
+            print(host, file=log)
+sys.addaudithook(hook)
+"""
+
+
+def test_four_first_runs_at_once_report_to_no_one(tmp_path, monkeypatch):
     study = tiny(tmp_path, FLOWS)
+    (tmp_path / "sitecustomize.py").write_text(WATCHER.format(log=str(tmp_path / "hosts")))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    for name in ("CI", "DO_NOT_TRACK"):
+        monkeypatch.delenv(name, raising=False)
     for ran in map(finish, [spawn("plan", study, "--json") for _ in range(4)]):
         assert ran.json["objective"] == 0
         assert not any(word in ran.err.lower() for word in ("traceback", "error", "warning"))
@@ -52,6 +67,7 @@ def test_four_first_runs_at_once(tmp_path):
     assert history("SELECT count(*) FROM artifact WHERE data LIKE '%Proven optimal%'") == [(4,)]
     assert cli("verify", "--json").json == {"runs": 4, "faults": []}
     wait_for(lambda: not (tmp_path / "prefect/vazante-server/url").exists())
+    assert set((tmp_path / "hosts").read_text().split()) == {"127.0.0.1"}
 
 
 @needs_shared
@@ -125,6 +141,12 @@ def test_serve_fires_on_schedule_fails_visibly_and_resumes(tmp_path):
     with serving():
         wait_for(lambda: "Replanning at" in log.read_text())
         assert "Nothing is new" in log.read_text()
+        configured = {
+            "PREFECT_API_URL": (tmp_path / "prefect/vazante-server/url").read_text(),
+            "PREFECT_HOME": str(tmp_path / "other"),
+        }
+        assert finish(spawn("evaluate", study, "--schedule", "latest", env=configured)).code == 0
+        assert history("SELECT 1 FROM flow WHERE name = 'vazante-evaluate'")
     assert kinds().count(("replan", "optimal")) == 1 and ("replan", "failed") in kinds()
 
 

@@ -293,3 +293,16 @@ def test_what_a_plan_saves_beside_the_plants_own(tmp_path):
         -24000, rel=1e-3
     )
     assert f"B saves: R$ {own['cost_brl']:,.0f}" in cli("diff", own["run_id"], "latest").out
+
+
+def test_forced_rates_from_the_history(tmp_path):
+    history = "unit,month,HDP,HDF\nA,2020-11,120,60\nB,2020-11,0,0\n"
+    uncertainty = {"forced_rate": "history", "mean_repair_days": 2.0}
+    study = tiny(
+        tmp_path,
+        FLOWS,
+        files={"h.csv": history},
+        regulation={"history": "h.csv"},
+        uncertainty=uncertainty,
+    )
+    assert sampling.reliability(read_case(study)).rate.tolist() == approx([60 / 600, 0])
