@@ -59,7 +59,8 @@ def conform(table: str, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def validate(table: str, frame: pl.DataFrame) -> pl.DataFrame:
-    return TABLES[table].validate(conform(table, frame))
+    frame = conform(table, frame)
+    return TABLES[table].validate(frame) if frame.height else frame
 
 
 _SCENARIO = _text("Inflow scenario")

@@ -1,6 +1,10 @@
 import os
+import shutil
+import subprocess
+import sys
 
 import pytest
+from filelock import FileLock
 
 
 @pytest.fixture(autouse=True)
@@ -10,6 +14,18 @@ def own_folder(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+
+
+@pytest.fixture
+def migrated(own_folder, tmp_path):
+    """A Prefect home whose database is already migrated, which spares each test the wait."""
+    shared = tmp_path.parent.parent if "PYTEST_XDIST_WORKER" in os.environ else tmp_path.parent
+    with FileLock(shared / "migrated.lock"):
+        if not (shared / "migrated").exists():
+            upgrade = [sys.executable, "-m", "prefect", "server", "database", "upgrade", "-y"]
+            env = os.environ | {"PREFECT_HOME": str(shared / "migrated"), "DO_NOT_TRACK": "1"}
+            subprocess.run(upgrade, env=env, check=True, capture_output=True)
+    shutil.copytree(shared / "migrated", tmp_path / "prefect")
 
 
 def pytest_addoption(parser):

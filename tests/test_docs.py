@@ -45,7 +45,7 @@ def test_your_plant():
     assert follow("your-plant.md") > 10
 
 
-def test_nightly(tmp_path):
+def test_nightly(tmp_path, migrated):
     record = "month,inflow_m3s\n" + "".join(
         f"{y}-{m:02},150\n" for y in range(2012, 2026) for m in range(1, 13)
     )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from scipy.ndimage import uniform_filter1d
 
 from vazante.schemas.case import Floats
 from vazante.schemas.errors import InputError
@@ -20,6 +21,7 @@ from vazante.tasks.scenarios.build import build_scenarios, in_year, scenario_tab
 
 _LEAD_DAYS = 120  # before the horizon or the as-of date, for the predictors
 _LEAST_YEARS = 8  # for a regression
+_SMOOTH_DAYS = 15
 _JOIN_DAYS = 10  # over which what is left of a jump at the join fades
 
 
@@ -28,7 +30,7 @@ class Conditioning(NamedTuple):
     ridge: float
 
 
-CHOSEN = Conditioning((1,), 0.1)  # by benchmarks/conditioning.py, within the learning years
+CHOSEN = Conditioning((1,), 0.03)  # by benchmarks/conditioning.py, within the learning years
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,9 @@ def conditioned(years: Floats, paths: Floats, known: int, how: Conditioning = CH
         )
         gram = x.T @ x
         gram += (how.ridge * gram.trace() / len(gram) + 1e-12) * np.eye(len(gram))
-        later = later + (now - x[rows]) @ np.linalg.solve(gram, x.T @ theirs[:, known - 1 :])
+        slopes = np.linalg.solve(gram, x.T @ theirs[:, known - 1 :])
+        # A few years give noisy slopes, which would make an unusual river jitter from day to day.
+        later = later + (now - x[rows]) @ uniform_filter1d(slopes, _SMOOTH_DAYS, mode="nearest")
     later = later + (own[:, -1:] - later[:, :1]) * np.exp(-np.arange(later.shape[1]) / _JOIN_DAYS)
     return np.hstack(
         [paths[:, :known], (np.exp(later + normal[known - 1 :]) - floor).clip(0)[:, 1:]]

@@ -90,7 +90,7 @@ def build_scenarios(
     else:
         names, flows, filled = _whole_years(record, study, place, notes)
         if settings.use == "mean":
-            names, flows, filled = ["mean"], flows.mean(0)[None], filled.any(0, keepdims=True)
+            names, flows, filled = ["mean"], flows.mean(0)[None], np.atleast_2d(filled.any(0))
         weights = np.ones(len(names))
     check_count(len(names) * samples)
     return scenario_table(study, names, flows, weights, filled)

@@ -71,7 +71,7 @@ def test_four_first_runs_at_once_report_to_no_one(tmp_path, monkeypatch):
 
 
 @needs_shared
-def test_ctrl_c_keeps_the_best_so_far():
+def test_ctrl_c_keeps_the_best_so_far(migrated):
     process = spawn(
         "plan",
         REFERENCE / "ensemble.toml",
@@ -94,7 +94,7 @@ def test_ctrl_c_keeps_the_best_so_far():
     )
 
 
-def test_serve_fires_on_schedule_fails_visibly_and_resumes(tmp_path):
+def test_serve_fires_on_schedule_fails_visibly_and_resumes(tmp_path, migrated):
     study, inbox, log = (
         tiny(tmp_path, FLOWS, replan={"freeze_days": 1}),
         tmp_path / "inbox",
@@ -150,7 +150,7 @@ def test_serve_fires_on_schedule_fails_visibly_and_resumes(tmp_path):
     assert kinds().count(("replan", "optimal")) == 1 and ("replan", "failed") in kinds()
 
 
-def test_a_passing_fault_is_retried(tmp_path):
+def test_a_passing_fault_is_retried(tmp_path, migrated):
     study, inbox = tiny(tmp_path, FLOWS), tmp_path / "inbox"
     inbox.mkdir()
     direct("plan", study)
@@ -182,7 +182,7 @@ def test_two_replans_at_once_do_not_fork(tmp_path):
     assert [run["parent_run_id"] for run in both] == [first, both[0]["run_id"]]
 
 
-def test_sweep_on_local_cores_records_failures_and_resumes(tmp_path):
+def test_sweep_on_local_cores_records_failures_and_resumes(tmp_path, migrated):
     study, grid = tiny(tmp_path, FLOWS), ["--vary", "rules.max_units_out=0,1,oops"]
     earlier = direct("sweep", study, "--vary", "rules.max_units_out=1")["members"]
     members = finish(
@@ -193,7 +193,7 @@ def test_sweep_on_local_cores_records_failures_and_resumes(tmp_path):
     assert history("SELECT DISTINCT state_type FROM task_run") == [("COMPLETED",)]
 
 
-def test_sweep_survives_a_killed_worker_with_no_shared_disk(tmp_path):
+def test_sweep_survives_a_killed_worker_with_no_shared_disk(tmp_path, migrated):
     """Scenario n has one best day for each unit, on which n m³/s spill."""
     flows = {f"s{n}": [200] * 5 + [100 + n] * 4 for n in range(24)}
     study, elsewhere = tiny(tmp_path, flows), tmp_path / "elsewhere"
