@@ -20,6 +20,7 @@ from vazante.schemas.errors import InputError, VazanteError
 Order = TypeVar("Order")
 Result = TypeVar("Result")
 _LARGEST_BATCH = 5
+_LEAVE_CTRL_C_TO_THE_DRIVER = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -104,6 +105,7 @@ def run_on_dask(
                 memory_limit=None,
                 silence_logs=logging.CRITICAL,
                 env=_ONE_THREAD,
+                preload=[_LEAVE_CTRL_C_TO_THE_DRIVER],
             )
             address = stack.enter_context(cluster).scheduler_address
         try:

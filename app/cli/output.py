@@ -57,15 +57,15 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 class ProgressLine:
-    """Best, bound and gap: the first, and then one line a second."""
+    """Best, bound and gap: a line a second, and one whenever the gap has shrunk tenfold."""
 
     def __init__(self) -> None:
-        self.last: float | None = None
+        self.seconds, self.gap = -1.0, 1.0
 
     def __call__(self, seconds: float, best: float, bound: float) -> None:
-        if self.last is None or not 0 <= seconds - self.last < 1:
-            self.last = seconds
-            gap = 1 - bound / best if best else 0
+        gap = 1 - bound / best if best else 0
+        if not 0 <= seconds - self.seconds < 1 or gap < self.gap / 10:
+            self.seconds, self.gap = seconds, gap
             say(f"{seconds:6.1f} s  best {best:,.1f}  bound {bound:,.1f}  gap {gap:.2%}")
 
 

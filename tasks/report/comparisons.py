@@ -40,6 +40,8 @@ def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
         if diff["same_scenarios"]
         else [w("The two runs have different scenarios, so this is not a saving.")]
     )
+    if any(broken := diff["broken_rules"]):
+        caveat.append(w("Broken rules: {a} in A, {b} in B.", a=broken[0], b=broken[1]))
     cards = [
         Card(verdict, w.money(change and abs(change)), caveat),
         Card(

@@ -75,6 +75,7 @@ def compare(a: Stored, b: Stored) -> dict[str, Any]:
         "a": a.row["run_id"],
         "b": b.row["run_id"],
         "same_scenarios": same_river,
+        "broken_rules": [run.table("notes").filter(kind="broken").height for run in (a, b)],
         "inputs": inputs,
         "dates": dates,
         "figures": figures,

@@ -41,7 +41,7 @@ def _cards(run: Stored, earlier: Stored | None, w: Words) -> list[Card]:
     return [
         Card(
             w("What is the plan?"),
-            w("{n} outages", n=w.number(len(schedule))),
+            w("Outages: {n}", n=w.number(len(schedule))),
             summary.the_plan(run, w),
         ),
         Card(w("What will it cost?"), amount, summary.the_cost(run, w)),

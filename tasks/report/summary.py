@@ -22,7 +22,7 @@ _MOST_LINES = 12
 def the_plan(run: Stored, w: Words) -> list[str]:
     schedule = run.table("schedule")
     first, last = schedule["start"].sort()[0], schedule["end"].sort()[-1]
-    lines = [w("{n} outages from {span}.", n=len(schedule), span=w.span(first, last))]
+    lines = [w("Outages: {n}, from {span}.", n=len(schedule), span=w.span(first, last))]
     if broken := run.table("notes").filter(kind="broken").height:
         return [*lines, w("Broken rules: {n}.", n=broken)]
     return [*lines, w("It keeps every rule.")]

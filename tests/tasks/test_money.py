@@ -293,6 +293,10 @@ def test_what_a_plan_saves_beside_the_plants_own(tmp_path):
         -24000, rel=1e-3
     )
     assert f"B saves: R$ {own['cost_brl']:,.0f}" in cli("diff", own["run_id"], "latest").out
+    (tmp_path / "s.csv").write_text("unit,start,end\nA,2021-01-03,2021-01-04\n")
+    assert (
+        "Broken rules: 0 in A, 1 in B" in cli("diff", own["run_id"], evaluate(study)["run_id"]).out
+    )
 
 
 def test_forced_rates_from_the_history(tmp_path):
