@@ -6,6 +6,10 @@ import sys
 import pytest
 from filelock import FileLock
 
+# The test workers fill the cores already, and idle library threads would spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("POLARS_MAX_THREADS", "1")
+
 
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
@@ -26,6 +30,14 @@ def migrated(own_folder, tmp_path):
             env = os.environ | {"PREFECT_HOME": str(shared / "migrated"), "DO_NOT_TRACK": "1"}
             subprocess.run(upgrade, env=env, check=True, capture_output=True)
     shutil.copytree(shared / "migrated", tmp_path / "prefect")
+
+
+def pytest_configure(config):
+    """Compile the kernels once, before the workers would each do so."""
+    if not hasattr(config, "workerinput"):
+        from vazante.tasks.schedule.warm_up import compile_kernels
+
+        compile_kernels()
 
 
 def pytest_addoption(parser):
