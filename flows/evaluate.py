@@ -10,7 +10,7 @@ from vazante.flows.context import Context
 from vazante.flows.recording import Origin, recording
 from vazante.flows.stages import Stages, report
 from vazante.schemas import tables
-from vazante.schemas.case import Case, starts_of
+from vazante.schemas.case import IN_WHOLE_DAYS, Case, starts_of
 from vazante.schemas.errors import InputError, listing
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.outages import match_schedule, read_rows
@@ -51,9 +51,7 @@ def evaluate(context: Context, case: Case, schedule: pl.DataFrame, origin: Origi
         curves, hydraulics = stages.up_to_heads()
 
         def check() -> None:
-            plain = pl.col("listed") & (
-                pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
-            )
+            plain = pl.col("listed") & IN_WHOLE_DAYS
             if stages.keep_schedule(schedule) and schedule.select(plain.all()).item():
                 certain, dates = without_sampling(case), starts_of(schedule)
                 problem = lower(certain)

@@ -1,6 +1,5 @@
 """The nightly deployment. Import it only under `prefect_server`."""
 
-import sys
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ from vazante.flows.recording import Origin, record_failure
 from vazante.flows.replan import replan
 from vazante.schemas.errors import InfeasibleError, InputError
 from vazante.schemas.study import SolveOptions
-from vazante.schemas.text import printable
+from vazante.schemas.text import say
 from vazante.tasks.ingest.settings import parse_overrides
 from vazante.tasks.report.summary import summary
 from vazante.warehouse.store import Run, Warehouse
@@ -40,10 +39,6 @@ class Night(BaseModel):
     as_of: date | None = None
 
 
-def _say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
-
-
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
     return not isinstance(state.data, InputError | InfeasibleError)
 
@@ -51,7 +46,7 @@ def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
 def replan_tonight(night: Night) -> Run:
     """Inside a flow run: replan from the inbox, and try again after a fault that may pass."""
     as_of = night.as_of or datetime.now(ZoneInfo(night.timezone)).date()
-    context = Context(Warehouse(night.warehouse), True, night.lang, _say, step=as_task)
+    context = Context(Warehouse(night.warehouse), True, night.lang, say, step=as_task)
     results: list[Run] = []
 
     @task(
@@ -81,10 +76,10 @@ def nightly(night: Night) -> None:
     try:
         run = replan_tonight(night)
     except Exception as error:
-        _say(f"The nightly replan failed, and the last good plan stays in force: {error}")
+        say(f"The nightly replan failed, and the last good plan stays in force: {error}")
         raise
     attach_summary(run)
-    _say(summary(run))
+    say(summary(run))
 
 
 def deploy(night: Night, cron: str) -> None:

@@ -63,8 +63,9 @@ def replan(
         origin = _origin(context.warehouse, study, source, news)
         parent = origin.parent
         assert parent
+        old = parent.table("schedule")
         try:
-            case = read_replan(path, overrides, news, parent.case, parent.table("schedule"))
+            case = read_replan(path, overrides, news, parent.case, old)
             if not can_continue(parent, case):
                 raise InputError(
                     f"Run {parent.id} plans another plant or another horizon than this study. Run "
@@ -77,7 +78,6 @@ def replan(
         if news.unattended and same_files and case.study == parent.case.study:
             context.say(f"Nothing is new since run {parent.id}, which stays in force.")
             return parent
-        old = parent.table("schedule")
         return context.flow(
             "replan", lambda inner: continue_plan(inner, case, old, options, origin)
         )

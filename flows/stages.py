@@ -115,8 +115,7 @@ class Stages:
         if bound > objective * (1 + 1e-6) + 0.01:
             raise SolverError(
                 f"The bound {bound:g} exceeds the schedule's score {objective:g}, so the "
-                "run is not "
-                "published. This is a fault in Vazante; please report it."
+                "run is not published. This is a fault in Vazante; please report it."
             )
         gap = relative_gap(objective, bound)
         status = "optimal" if gap <= options.gap else "feasible"

@@ -20,6 +20,8 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 WINDOW_MONTHS = 60
 SPILL_TOLERANCE_M3S = 1e-6  # less than this is rounding, not a day with spill
+# True for a row of a schedule that has no clock times.
+IN_WHOLE_DAYS = pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
 
 
 @dataclass(frozen=True)

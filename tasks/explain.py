@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import IN_WHOLE_DAYS, Case, Task
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.plant import name_key
 from vazante.tasks.check import check_schedule
@@ -94,8 +94,7 @@ def explain(
 
 def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
     """The case with this task alone free. Rows that are not whole days of a task become outages."""
-    whole = pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
-    is_task = pl.col("listed") & (whole | (pl.col("task") == name))
+    is_task = pl.col("listed") & (IN_WHOLE_DAYS | (pl.col("task") == name))
     rows = {row["task"]: row for row in schedule.filter(is_task).to_dicts()}
     tasks = tuple(
         replace(

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from vazante.cli import audit, inputs, nightly, planning, reading
-from vazante.cli.output import say
 from vazante.schemas.errors import VazanteError
+from vazante.schemas.text import say
 
 app = typer.Typer(
     help="Plan a run-of-river plant's unit outages to waste the least water and guarantee.",

@@ -9,9 +9,9 @@ from typer import Argument, Option
 
 from vazante import api
 from vazante.cli import options as o
-from vazante.cli.output import say, show, show_comparison, show_json, show_run, show_table
+from vazante.cli.output import show, show_comparison, show_json, show_run, show_table
 from vazante.schemas.errors import VazanteError
-from vazante.schemas.text import inert, printable
+from vazante.schemas.text import inert, printable, say
 from vazante.warehouse.store import Warehouse
 
 commands = typer.Typer()

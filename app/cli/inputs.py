@@ -8,9 +8,9 @@ import typer
 from typer import Argument, Option
 
 from vazante.cli import options as o
-from vazante.cli.output import say, show, show_json
+from vazante.cli.output import show, show_json
 from vazante.schemas.errors import InputError
-from vazante.schemas.text import inert, printable
+from vazante.schemas.text import inert, printable, say
 
 commands = typer.Typer()
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from vazante.api import WAREHOUSE
-from vazante.cli.output import ProgressLine, say
+from vazante.cli.output import ProgressLine
+from vazante.schemas.text import say
 
 if TYPE_CHECKING:
     from vazante.flows.context import Context

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import json
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vazante.api import result_of
-from vazante.schemas.text import printable
+from vazante.schemas.text import printable, say
 
 if TYPE_CHECKING:
     from vazante.tasks.report.comparisons import Comparison
@@ -31,10 +30,6 @@ _MORE_FIGURES = (
     "cost_standard_error_brl",
     "penalized_standard_error_mwh",
 )
-
-
-def say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
 
 
 def show(text: str) -> None:

@@ -7,7 +7,8 @@ import typer
 from typer import Argument, Option
 
 from vazante.cli import options as o
-from vazante.cli.output import say, show, show_json, show_table
+from vazante.cli.output import show, show_json, show_table
+from vazante.schemas.text import say
 from vazante.warehouse.store import Warehouse
 
 commands = typer.Typer()

@@ -69,12 +69,12 @@ class _Mover:
     def __init__(self, best: Solved, costs: Costs, home: Ints, seed: int) -> None:
         self.problem, self.costs, self.home = best.problem, costs, home
         self.random = np.random.default_rng(seed)
-        slopes, _ = costs.tangent(costs.cells.cost(self.problem.shares_out(best.starts)))
+        slopes, _ = costs.tangent(costs.cell_costs(self.problem, best.starts))
         weights = slopes + 1e-6 * costs.flat_weights()
         self.search = Search(self.problem, costs.cells, weights, grid_for(self.problem))
 
     def value(self, starts: Ints) -> float:
-        return self.costs.value(self.costs.cells.cost(self.problem.shares_out(starts)))
+        return self.costs.value(self.costs.cell_costs(self.problem, starts))
 
     def rank(self, starts: Ints) -> tuple[int, float]:
         return int((starts != self.home).sum()), self.value(starts)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from vazante.schemas.case import Floats, Ints
+from vazante.schemas.case import Ints
 from vazante.tasks.schedule.bound import Dual, group_bound, unit_bound
 from vazante.tasks.schedule.costs import AVOIDABLE
 from vazante.tasks.schedule.feasibility import first_schedule
 from vazante.tasks.schedule.milp import Job, binding_days
 from vazante.tasks.schedule.milp_costs import hard_cells
 from vazante.tasks.schedule.search import Search
-from vazante.tasks.schedule.table import grid_for
+from vazante.tasks.schedule.table import cost_table, grid_for
 
 _ROUNDS_A_TASK = 60
 _REWEIGHTINGS = 12
@@ -33,10 +33,7 @@ class Auto:
         self.rounds = self.search.rounds(_ROUNDS_A_TASK)
 
     def _linear_cost(self, starts: Ints) -> float:
-        return float((self.weights * self._cells(starts)).sum())
-
-    def _cells(self, starts: Ints) -> Floats:
-        return self.costs.cells.cost(self.problem.shares_out(starts))
+        return float((self.weights * self.costs.cell_costs(self.problem, starts)).sum())
 
     def descend(self, starts: Ints | None, effort: float, heat: float = 0.25) -> Ints:
         """`heat` is a share of a task's mean cost."""
@@ -74,7 +71,7 @@ class Auto:
         for played in range(_REWEIGHTINGS):
             if starts is None or self.watch.over:
                 return
-            slopes, constant = self.costs.tangent(self._cells(starts))
+            slopes, constant = self.costs.tangent(self.costs.cell_costs(self.problem, starts))
             step = 2 / (played + 2)
             self.weights = self.weights + step * (slopes - self.weights)
             self.constant += step * (constant - self.constant)
@@ -89,8 +86,8 @@ class Auto:
         if watch.over:
             return
         table = self.search.table
-        if not self.costs.is_linear:
-            table = Search(self.problem, self.costs.cells, self.weights, self.grid).table
+        if self.grid and not self.costs.is_linear:
+            table = cost_table(self.costs.cells, self.weights, self.grid)
         priced = (table, self.grid) if self.grid else None
 
         def tell(bound: float) -> bool:

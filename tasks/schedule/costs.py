@@ -22,6 +22,7 @@ from vazante.tasks.finance.money import month_terms
 from vazante.tasks.finance.risk import risk_measure
 from vazante.tasks.hydraulics.curves import Curves
 from vazante.tasks.hydraulics.heads import by_group
+from vazante.tasks.schedule.problem import Problem
 from vazante.tasks.schedule.rules import fixed_outages
 from vazante.tasks.score import operate
 
@@ -135,6 +136,9 @@ class Costs:
 
     def value(self, cost: Floats) -> float:
         return self.value_of(self.periods(cost))
+
+    def cell_costs(self, problem: Problem, starts: Ints) -> Floats:
+        return self.cells.cost(problem.shares_out(starts))
 
     def flat_weights(self) -> Floats:
         """Days × scenarios: the mean, at full price."""

@@ -29,7 +29,7 @@ class Job:
     watch: Watch
 
     def value(self, starts: Ints) -> float:
-        return self.costs.value(self.costs.cells.cost(self.problem.shares_out(starts)))
+        return self.costs.value(self.costs.cell_costs(self.problem, starts))
 
     def offer(self, starts: Ints) -> None:
         if self.problem.admits(starts):
@@ -71,7 +71,7 @@ def binding_days(job: Job, dual: Dual, floor: float, repair: Callable[[Ints], ob
     weights = job.costs.flat_weights()
 
     def added(starts: Ints) -> np.ndarray:
-        return np.asarray(((cells.cost(job.problem.shares_out(starts)) - idle) * weights).sum(1))
+        return np.asarray(((job.costs.cell_costs(job.problem, starts) - idle) * weights).sum(1))
 
     worth = prices.max(0)
     kept = (added(watch.starts) > 0) | (worth > 0.003 * worth.max())

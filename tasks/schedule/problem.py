@@ -31,6 +31,10 @@ class Problem:
     def groups(self) -> int:
         return int(self.group_of.max()) + 1
 
+    @property
+    def last_starts(self) -> Ints:
+        return np.asarray(self.days - 1 - self.allowed[:, ::-1].argmax(1))
+
     def shares_out(self, starts: Ints, without: int = -1) -> Floats:
         """Days × groups: how many units the tasks take out."""
         out = np.zeros((self.days, self.groups))
@@ -69,7 +73,7 @@ class Problem:
 
     def in_order(self, wanted: Ints) -> Ints:
         """Allowed starts that keep every lag: those wanted, or the nearest later ones that do."""
-        starts = np.clip(wanted, 0, self.days - 1 - self.allowed[:, ::-1].argmax(1))
+        starts = np.clip(wanted, 0, self.last_starts)
         while True:
             before = starts
             starts = (self.allowed & (np.arange(self.days) >= starts[:, None])).argmax(1)
@@ -105,7 +109,7 @@ class Problem:
         """A task has no start, or the work that must lie in some period exceeds its capacity."""
         if not self.allowed.any(1).all():
             return True
-        first, last = self.allowed.argmax(1), self.days - 1 - self.allowed[:, ::-1].argmax(1)
+        first, last = self.allowed.argmax(1), self.last_starts
         for resource, capacity in enumerate(self.capacity):
             task, _, held, profile = self.uses[self.uses[:, 1] == resource].T
             work = [

@@ -55,7 +55,7 @@ class Search:
             length=problem.length,
             allowed=problem.allowed,
             first=problem.allowed.argmax(1),
-            last=problem.days - 1 - problem.allowed[:, ::-1].argmax(1),
+            last=problem.last_starts,
             profiles=loads[1],
             loads_at=row_ranges(loads[0][:, 0], jobs),
             loads=loads[0],
