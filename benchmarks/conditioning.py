@@ -20,10 +20,10 @@ from cases import ENSEMBLE, LONG_RECORD
 
 from vazante.schemas.case import Case
 from vazante.schemas.study import SolveOptions
+from vazante.tasks.ingest.scenarios.build import scenario_table
 from vazante.tasks.replan.backtest import first_plan, outcome, read_replay, replanned
 from vazante.tasks.replan.outlook import Conditioning, conditioned
-from vazante.tasks.scenarios.build import scenario_table
-from vazante.tasks.schedule.costs import Costs, build_costs
+from vazante.tasks.schedule.model.costs import Costs, build_costs
 
 CANDIDATES = [
     Conditioning(spans, ridge)

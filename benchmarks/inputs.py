@@ -16,7 +16,7 @@ from cases import ENSEMBLE, REFERENCE, SHARED, command, sets, synthetic
 from vazante.schemas import tables
 from vazante.schemas.plant import Plant
 from vazante.schemas.study import Inflows
-from vazante.tasks.finance.availability import recorded_availability
+from vazante.tasks.availability.rates import recorded_availability
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history.read import read_history
 from vazante.tasks.ingest.inflows.read import read_inflows

@@ -13,10 +13,10 @@ import pypsa
 from cases import MEAN_YEAR, command
 
 from vazante.schemas.study import SolveOptions
-from vazante.tasks.hydraulics.curves import fit_curves
-from vazante.tasks.hydraulics.heads import by_group, heads_and_limits
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.heads.limits import by_group, heads_and_limits
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.schedule.costs import build_costs
+from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import Solved, solve
 
 GAP, BASELINE_SECONDS = 0.001, 150

@@ -11,8 +11,8 @@ from vazante.flows.recording import Origin
 from vazante.schemas.case import Case
 from vazante.schemas.notes import Note
 from vazante.schemas.study import SolveOptions
-from vazante.tasks.hydraulics.curves import fit_curves
-from vazante.tasks.hydraulics.heads import heads_and_limits
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.new_study import example_files, write_study
 from vazante.tasks.ingest.settings import validated
 from vazante.tasks.ingest.study import Overrides, read_case

@@ -15,8 +15,8 @@ from vazante.schemas.errors import InputError, listing
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.outages import match_schedule, read_rows
 from vazante.tasks.schedule.alternatives import slack_table
-from vazante.tasks.schedule.costs import build_costs
-from vazante.tasks.schedule.rules import lower
+from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.score import without_sampling
 from vazante.warehouse.store import Run, Warehouse
 

@@ -7,7 +7,7 @@ from vazante.flows.recording import Origin, recording
 from vazante.flows.stages import Stages, report
 from vazante.schemas.case import Case
 from vazante.schemas.study import SolveOptions
-from vazante.tasks.schedule.costs import build_costs
+from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.score import without_sampling
 from vazante.warehouse.store import Run

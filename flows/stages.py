@@ -12,14 +12,14 @@ from vazante.schemas.errors import SolverError
 from vazante.schemas.notes import assumption
 from vazante.schemas.study import SolveOptions
 from vazante.tasks import score
-from vazante.tasks.check import check_schedule, require_rules_kept
-from vazante.tasks.hydraulics.curves import Curves, fit_curves
-from vazante.tasks.hydraulics.heads import heads_and_limits
+from vazante.tasks.check.rules import check_schedule, require_rules_kept
+from vazante.tasks.curves.fit import Curves, fit_curves
+from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.schedule.alternatives import slack_table
-from vazante.tasks.schedule.costs import Costs
+from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.solved import Solved
+from vazante.tasks.schedule.state import relative_gap
 from vazante.tasks.schedule.warm_up import compile_kernels
-from vazante.tasks.schedule.watch import relative_gap
 from vazante.warehouse.store import Run
 
 

@@ -10,12 +10,12 @@ import polars as pl
 from vazante.schemas.case import IN_WHOLE_DAYS, Case, Task
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.plant import name_key
-from vazante.tasks.check import check_schedule
+from vazante.tasks.check.rules import check_schedule
+from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.dispatch.outage_days import by_unit
-from vazante.tasks.hydraulics.curves import fit_curves
 from vazante.tasks.schedule.alternatives import Alternatives, alternatives, working_days
-from vazante.tasks.schedule.costs import build_costs
-from vazante.tasks.schedule.rules import lower
+from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.score import score, without_sampling
 
 OVERRUN_DAYS = 7

@@ -7,13 +7,14 @@ import polars as pl
 
 from vazante.schemas.case import Case, add_months
 from vazante.schemas.study import Uncertainty
+from vazante.tasks.availability.rates import availability, build_ledger, monthly_penalties
+from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch import sampling
 from vazante.tasks.dispatch.outage_days import by_precedence, by_unit, outage_days
 from vazante.tasks.dispatch.units import dispatch
-from vazante.tasks.finance import money, risk
-from vazante.tasks.finance.availability import availability, build_ledger, monthly_penalties
-from vazante.tasks.finance.penalties import penalized_hours
-from vazante.tasks.hydraulics.curves import Curves
+from vazante.tasks.money import finance as money
+from vazante.tasks.money import risk
+from vazante.tasks.penalties.hours import penalized_hours
 
 _BATCH_CELLS = 1_000_000  # scenarios × days × units held at once
 _SCORED = {"spill": "avoidable_spill_m3s_days", "penalty": "penalized_mwh", "cost": "cost_brl"}

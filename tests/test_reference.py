@@ -110,7 +110,7 @@ def test_trial_licence_refuses_the_full_model():
     ran = cli(
         "plan", MEAN_YEAR, "--method", "milp", "--solver", "gurobi", "--direct", "--time-limit", 5
     )
-    from vazante.tasks.schedule.solvers.gurobi import has_full_licence
+    from vazante.tasks.schedule.milp.solvers.gurobi import has_full_licence
 
     assert ("licence refuses" in ran.err and ran.code == 1) != has_full_licence()
 

@@ -117,7 +117,7 @@ def afa(
 ) -> None:
     """Print each month's rates, AFA and guarantee from a history, as CSV."""
     from vazante.schemas.plant import Plant
-    from vazante.tasks.finance.availability import recorded_availability
+    from vazante.tasks.availability.rates import recorded_availability
     from vazante.tasks.ingest.files import Reading
     from vazante.tasks.ingest.history.read import read_history
     from vazante.tasks.ingest.settings import loose_settings, read_settings

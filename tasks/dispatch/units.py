@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case, Floats, Ints
+from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
-from vazante.tasks.hydraulics.curves import Curves
-from vazante.tasks.hydraulics.heads import by_group
+from vazante.tasks.heads.limits import by_group
 
 _STATES = pl.Series(["full", "part", "idle", "stopped", "out"])
 

@@ -18,10 +18,10 @@ from vazante.tasks.ingest.history.read import read_history
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.prices import read_prices
+from vazante.tasks.ingest.scenarios.build import build_scenarios
 from vazante.tasks.ingest.settings import read_settings
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
-from vazante.tasks.scenarios.build import build_scenarios
 
 Overrides = Mapping[str, Any]
 Build = Callable[[pl.DataFrame, Study, str], pl.DataFrame]  # of the record and its file's name

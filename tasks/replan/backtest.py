@@ -11,10 +11,11 @@ import polars as pl
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.study import Objective, SolveOptions, Study
-from vazante.tasks.check import require_rules_kept
-from vazante.tasks.hydraulics.curves import fit_curves
-from vazante.tasks.hydraulics.heads import heads_and_limits
+from vazante.tasks.check.rules import require_rules_kept
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.scenarios.build import in_year, past_years, scenario_table
 from vazante.tasks.ingest.study import Overrides, read_case
 from vazante.tasks.replan.decide import decide
 from vazante.tasks.replan.outlook import (
@@ -26,8 +27,7 @@ from vazante.tasks.replan.outlook import (
     outlook,
 )
 from vazante.tasks.replan.state import pin_tasks
-from vazante.tasks.scenarios.build import in_year, past_years, scenario_table
-from vazante.tasks.schedule.costs import build_costs
+from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.score import score
 

@@ -7,11 +7,11 @@ import polars as pl
 from vazante.schemas.case import Case
 from vazante.schemas.notes import Note
 from vazante.schemas.study import SolveOptions
-from vazante.tasks.hydraulics.curves import Curves
+from vazante.tasks.curves.fit import Curves
 from vazante.tasks.replan.moves import Settled, eased, settle_moves
-from vazante.tasks.schedule.costs import Costs, build_costs
+from vazante.tasks.schedule.model.costs import Costs, build_costs
 from vazante.tasks.schedule.solve import solve
-from vazante.tasks.schedule.watch import Progress
+from vazante.tasks.schedule.state import Progress
 from vazante.tasks.score import without_sampling
 
 

@@ -11,16 +11,16 @@ from vazante.schemas.case import Case, Ints, starts_of
 from vazante.schemas.errors import SolverError
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.study import SolveOptions
-from vazante.tasks.schedule.conflict import find_conflict
-from vazante.tasks.schedule.costs import Costs
-from vazante.tasks.schedule.feasibility import first_schedule
-from vazante.tasks.schedule.rules import lower
-from vazante.tasks.schedule.search import Search
+from vazante.tasks.schedule.diagnosis.conflict import find_conflict
+from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
+from vazante.tasks.schedule.milp.solvers.run import choose
+from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.model.table import grid_for
+from vazante.tasks.schedule.search.neighbourhood import Search
 from vazante.tasks.schedule.solved import Solved, dated
-from vazante.tasks.schedule.solvers.run import choose
-from vazante.tasks.schedule.table import grid_for
+from vazante.tasks.schedule.state import SolveState
 from vazante.tasks.schedule.warm_up import compile_kernels
-from vazante.tasks.schedule.watch import Watch
 
 _ROUNDS_A_TASK = 30
 
@@ -30,7 +30,7 @@ def eased(case: Case, options: SolveOptions, notes: list[Note]) -> Case:
     none, one of its tasks starts as soon as it may."""
     compile_kernels()
     solver = choose(options.solver)[0]
-    while not first_schedule(lower(case), solver, options.seed, Watch(options.time_limit))[0]:
+    while not first_schedule(lower(case), solver, options.seed, SolveState(options.time_limit))[0]:
         conflict = find_conflict(case, solver, options.time_limit, keep_lengths=True)
         if conflict.cures:
             case, text = conflict.cures[0].change(case), conflict.cures[0].text

@@ -17,7 +17,7 @@ from vazante.schemas.case import Floats
 from vazante.schemas.errors import InputError
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.study import Study
-from vazante.tasks.scenarios.build import build_scenarios, in_year, scenario_table
+from vazante.tasks.ingest.scenarios.build import build_scenarios, in_year, scenario_table
 
 _LEAD_DAYS = 120  # before the horizon or the as-of date, for the predictors
 _LEAST_YEARS = 8  # for a regression

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vazante.schemas.case import Floats
-from vazante.tasks.finance.risk import quantile
+from vazante.tasks.money.risk import quantile
 
 BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY, INK = (
     "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#999999", "#222222",

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from vazante.schemas.case import Floats
-from vazante.tasks.hydraulics.heads import by_group
+from vazante.tasks.heads.limits import by_group
 from vazante.tasks.report import charts
 from vazante.tasks.report.charts import (
     BLUE,

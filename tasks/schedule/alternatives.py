@@ -8,8 +8,8 @@ import polars as pl
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Flags, Floats, Ints
-from vazante.tasks.schedule.costs import Costs
-from vazante.tasks.schedule.problem import Problem
+from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from vazante.schemas.case import Ints
-from vazante.tasks.schedule.bound import Dual, group_bound, unit_bound
-from vazante.tasks.schedule.costs import AVOIDABLE
-from vazante.tasks.schedule.feasibility import first_schedule
-from vazante.tasks.schedule.milp import Job, binding_days
-from vazante.tasks.schedule.milp_costs import hard_cells
-from vazante.tasks.schedule.search import Search
-from vazante.tasks.schedule.table import cost_table, grid_for
+from vazante.tasks.schedule.bound.lagrangian import Dual, group_bound, unit_bound
+from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
+from vazante.tasks.schedule.milp.compact import Job, binding_days
+from vazante.tasks.schedule.milp.cost_rows import hard_cells
+from vazante.tasks.schedule.model.costs import AVOIDABLE
+from vazante.tasks.schedule.model.table import cost_table, grid_for
+from vazante.tasks.schedule.search.neighbourhood import Search
 
 _ROUNDS_A_TASK = 60
 _REWEIGHTINGS = 12
@@ -25,7 +25,7 @@ class Auto:
     on the running mean of tangents, which lies under the objective."""
 
     def __init__(self, job: Job) -> None:
-        self.job, self.watch, self.problem, self.costs = job, job.watch, job.problem, job.costs
+        self.job, self.state, self.problem, self.costs = job, job.state, job.problem, job.costs
         self.random = np.random.default_rng(job.seed)
         self.grid = grid_for(job.problem)
         self.weights, self.constant = job.costs.flat_weights(), 0.0
@@ -37,23 +37,23 @@ class Auto:
 
     def descend(self, starts: Ints | None, effort: float, heat: float = 0.25) -> Ints:
         """`heat` is a share of a task's mean cost."""
-        watch, search = self.watch, self.search
+        state, search = self.state, self.search
         if starts is None:
             starts = search.run(None, 0, 0, self.random, lambda: True)
-        known = starts if watch.starts is None else watch.starts
+        known = starts if state.incumbent is None else state.incumbent
         heat *= self._linear_cost(known) / len(starts)
         found = search.run(
-            starts, int(effort * self.rounds), heat, self.random, lambda: not watch.left
+            starts, int(effort * self.rounds), heat, self.random, lambda: not state.seconds_left
         )
         self.job.offer(found)
         return found
 
     def find(self) -> bool:
         """Offer a good schedule. False only where it is proven that there is none."""
-        watch = self.watch
+        state = self.state
         self.descend(None, 1)
-        if watch.starts is None:
-            possible, starts = first_schedule(self.problem, self.job.solver, self.job.seed, watch)
+        if state.incumbent is None:
+            possible, starts = first_schedule(self.problem, self.job.solver, self.job.seed, state)
             if starts is None:
                 return possible
             self.job.offer(starts)
@@ -61,15 +61,15 @@ class Auto:
         if not self.costs.is_linear:
             self._reweigh()
         for restart in range(3):
-            if watch.best > watch.bound and watch.left:
-                self.descend(None if restart < 2 else watch.starts, 1)
+            if state.best > state.lower_bound and state.seconds_left:
+                self.descend(None if restart < 2 else state.incumbent, 1)
         return True
 
     def _reweigh(self) -> None:
         """Fictitious play: each schedule's tangent joins the mean that guides the next."""
-        starts, flat = self.watch.starts, self.costs.flat_weights()
+        starts, flat = self.state.incumbent, self.costs.flat_weights()
         for played in range(_REWEIGHTINGS):
-            if starts is None or self.watch.over:
+            if starts is None or self.state.finished:
                 return
             slopes, constant = self.costs.tangent(self.costs.cell_costs(self.problem, starts))
             step = 2 / (played + 2)
@@ -82,8 +82,8 @@ class Auto:
             starts = self.descend(starts, 0.5, 0.1)
 
     def prove(self) -> None:
-        watch = self.watch
-        if watch.over:
+        state = self.state
+        if state.finished:
             return
         table = self.search.table
         if self.grid and not self.costs.is_linear:
@@ -91,22 +91,22 @@ class Auto:
         priced = (table, self.grid) if self.grid else None
 
         def tell(bound: float) -> bool:
-            watch.prove(bound + self.constant)
-            return watch.over or watch.seconds > deadline
+            state.raise_bound(bound + self.constant)
+            return state.finished or state.seconds > deadline
 
-        deadline = watch.seconds + watch.left / 2
+        deadline = state.seconds + state.seconds_left / 2
         dual = group_bound(
-            self.problem, self.costs.cells, self.weights, priced, watch.best - self.constant, tell
+            self.problem, self.costs.cells, self.weights, priced, state.best - self.constant, tell
         )
         floor = dual.bound + self.constant
 
         def explore() -> None:
             before = np.inf
-            while not watch.over and before - watch.best > 0.02 * abs(watch.best - floor):
-                before = watch.best
+            while not state.finished and before - state.best > 0.02 * abs(state.best - floor):
+                before = state.best
                 for share in _REGRETS:
-                    if not watch.over:
-                        self._near_bound(dual, share * (watch.best - floor))
+                    if not state.finished:
+                        self._near_bound(dual, share * (state.best - floor))
 
         def repair(starts: Ints) -> None:
             self.descend(starts, 1, 0.02)
@@ -114,8 +114,8 @@ class Auto:
 
         explore()
         if self.grid and (self.grid.steps == 1).all() and self.costs.cells.mode != AVOIDABLE:
-            deadline = watch.seconds + watch.left / 2
-            unit_bound(self.problem, table, self.grid, dual, watch.best - self.constant, tell)
+            deadline = state.seconds + state.seconds_left / 2
+            unit_bound(self.problem, table, self.grid, dual, state.best - self.constant, tell)
         if hard_cells(self.costs, self.problem.most_out(), dual.prices.max(0) > 0) > _QUICK_MILP:
             self._persist(dual)
         binding_days(self.job, dual, floor, repair)
@@ -127,16 +127,16 @@ class Auto:
         if narrow.allowed.any(1).all():
             search = Search(narrow, self.costs.cells, search.weights, self.grid, table=search.table)
             starts = search.run(
-                None, self.rounds, regret / 2, self.random, lambda: not self.watch.left
+                None, self.rounds, regret / 2, self.random, lambda: not self.state.seconds_left
             )
             self.descend(starts, 0.5, 0.02)
 
     def _persist(self, dual: Dual) -> None:
         """Longer searches, from the bound's starts and from the best, while they pay."""
-        watch, idle, turn = self.watch, 0, 0
-        while idle < _PATIENCE and not watch.over:
-            before = watch.best
-            starts = watch.starts if turn % 2 else self.problem.in_order(dual.starts)
+        state, idle, turn = self.state, 0, 0
+        while idle < _PATIENCE and not state.finished:
+            before = state.best
+            starts = state.incumbent if turn % 2 else self.problem.in_order(dual.starts)
             self.descend(starts, min(8 * 2 ** (turn // 2), 24), 0.12 if turn % 2 else 0.25)
-            idle = 0 if before - watch.best > 0.01 * (before - watch.bound) else idle + 1
+            idle = 0 if before - state.best > 0.01 * (before - state.lower_bound) else idle + 1
             turn += 1

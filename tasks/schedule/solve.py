@@ -8,16 +8,16 @@ from vazante.schemas.errors import InfeasibleError, SolverError
 from vazante.schemas.study import SolveOptions
 from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.schedule.auto import Auto
-from vazante.tasks.schedule.conflict import find_conflict
-from vazante.tasks.schedule.costs import Costs
-from vazante.tasks.schedule.margin import with_margin
-from vazante.tasks.schedule.milp import Job, whole_milp
-from vazante.tasks.schedule.paper import paper_model
-from vazante.tasks.schedule.rules import fixed_outages, lower
+from vazante.tasks.schedule.diagnosis.conflict import find_conflict
+from vazante.tasks.schedule.milp.compact import Job, whole_milp
+from vazante.tasks.schedule.milp.paper import paper_model
+from vazante.tasks.schedule.milp.solvers.run import choose
+from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.rules import fixed_outages, lower
+from vazante.tasks.schedule.search.margin import with_margin
 from vazante.tasks.schedule.solved import Solved, dated
-from vazante.tasks.schedule.solvers.run import choose
+from vazante.tasks.schedule.state import Progress, SolveState
 from vazante.tasks.schedule.warm_up import compile_kernels
-from vazante.tasks.schedule.watch import Progress, Watch
 
 
 def solve(
@@ -31,16 +31,16 @@ def solve(
     solver, version = choose(options.solver)
     if options.method == "auto":
         compile_kernels()
-    watch = Watch(options.time_limit, options.gap, progress)
-    with watch.catching_interrupt():
+    state = SolveState(options.time_limit, options.gap, progress)
+    with state.catching_interrupt():
         problem = lower(case)
-        job = Job(problem, costs, solver, options.seed, watch)
-        watch.prove(costs.value(costs.cells.cost(np.zeros((problem.days, problem.groups)))))
+        job = Job(problem, costs, solver, options.seed, state)
+        state.raise_bound(costs.value(costs.cells.cost(np.zeros((problem.days, problem.groups)))))
         possible, starts = _attempt(job, case, options.method, prove)
     if not possible:
         raise InfeasibleError(find_conflict(case, solver, options.time_limit).message)
     if starts is None:
-        cause = "was interrupted" if watch.interrupted else f"stopped after {watch.seconds:.1f} s"
+        cause = "was interrupted" if state.interrupted else f"stopped after {state.seconds:.1f} s"
         raise SolverError(
             f"The solve {cause} with no schedule, and with no proof that none exists. Raise "
             "--time-limit, use --method auto, or ease the tightest rules."
@@ -52,11 +52,11 @@ def solve(
         starts,
         schedule,
         value,
-        min(watch.bound, value),
+        min(state.lower_bound, value),
         solver,
         version,
-        watch.seconds,
-        watch.stopped_by,
+        state.seconds,
+        state.stopped_by,
     )
 
 
@@ -69,16 +69,16 @@ def _attempt(job: Job, case: Case, method: str, prove: bool) -> tuple[bool, Ints
     elif method == "auto":
         auto = Auto(job)
         possible = auto.find()
-        if job.watch.starts is None:
+        if job.state.incumbent is None:
             return possible, None
         if prove:
-            with job.watch.sparing(0.03):
+            with job.state.reserving(0.03):
                 auto.prove()
         return True, with_margin(auto)
     else:
         last = whole_milp(job) if method == "milp" else paper_model(job, _available(case))
-        return last.kind != "infeasible", job.watch.starts
-    return True, job.watch.starts
+        return last.kind != "infeasible", job.state.incumbent
+    return True, job.state.incumbent
 
 
 def _available(case: Case) -> Floats:

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from vazante.schemas.case import Case, Ints, schedule_table
-from vazante.tasks.schedule.problem import Problem
+from vazante.tasks.schedule.model.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from vazante.tasks.schedule.bound import group_bound, unit_bound
-from vazante.tasks.schedule.costs import AVOIDABLE, Cells
-from vazante.tasks.schedule.problem import Problem
-from vazante.tasks.schedule.search import Search
-from vazante.tasks.schedule.table import grid_for
+from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
+from vazante.tasks.schedule.model.costs import AVOIDABLE, Cells
+from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.table import grid_for
+from vazante.tasks.schedule.search.neighbourhood import Search
 
 
 @cache

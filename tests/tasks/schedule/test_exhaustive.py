@@ -11,15 +11,15 @@ from support.exhaustive import OBJECTIVES, RULES, Small
 from vazante import InfeasibleError
 from vazante.schemas.case import schedule_table, starts_of
 from vazante.schemas.study import SolveOptions
-from vazante.tasks.check import check_schedule
-from vazante.tasks.hydraulics.curves import fit_curves
-from vazante.tasks.hydraulics.heads import heads_and_limits
+from vazante.tasks.check.rules import check_schedule
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.schedule.bound import group_bound, unit_bound
-from vazante.tasks.schedule.costs import build_costs
-from vazante.tasks.schedule.rules import lower
+from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
+from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.solve import solve
-from vazante.tasks.schedule.table import cost_table, grid_for
 from vazante.tasks.score import score
 
 COMBINED = int(os.environ.get("VAZANTE_RANDOM_CASES", 42))

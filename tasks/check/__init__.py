@@ -1,0 +1,1 @@
+"""Check: a schedule against the user's rules, apart from the solvers."""

@@ -1,0 +1,1 @@
+"""Fit curves: the plant's level curves and turbine models."""

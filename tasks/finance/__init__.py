@@ -1,1 +1,0 @@
-"""Penalized hours, availability and money."""

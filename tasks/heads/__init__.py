@@ -1,0 +1,1 @@
+"""Heads and flow limits: what each unit can turbine on each day."""

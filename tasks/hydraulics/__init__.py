@@ -1,1 +1,0 @@
-"""Curves, heads and flow limits (paper, 16-21)."""

@@ -1,0 +1,1 @@
+"""Money: what a lower guarantee costs, and the totals of a run."""

@@ -1,0 +1,1 @@
+"""Penalized hours: the hours out that count against the plant."""

@@ -1,0 +1,1 @@
+"""Bound: a figure that no schedule can beat."""

@@ -1,0 +1,1 @@
+"""Diagnosis: whether any schedule exists and, if none does, which rules conflict."""

@@ -1,0 +1,1 @@
+"""MILP: the exact models, for HiGHS or Gurobi."""

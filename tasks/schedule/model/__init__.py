@@ -1,0 +1,1 @@
+"""The model: rules as allowed starts, capacities and lags, and the objective as daily costs."""

@@ -1,0 +1,1 @@
+"""Search: good schedules quickly, with no proof."""
