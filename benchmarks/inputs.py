@@ -30,7 +30,9 @@ def seconds(work: Callable[[], object]) -> str:
 
 
 def read_and_validate(path: Path) -> None:
-    tables.validate("inflows", read_inflows(path, Inflows(file=path.name), Reading()))
+    record = read_inflows(path, Inflows(file=path.name), Reading())
+    weight = pl.col("weight") / pl.col("weight").sum().over("date")
+    tables.Inflows.checked(record.with_columns(weight=weight))
 
 
 def main(folder: Path) -> None:

@@ -41,7 +41,7 @@ def read_schedule(
                 "Name another run."
             )
     schedule = match_schedule(rows, case, reading.notes)
-    sources = pl.concat([case.sources, tables.from_rows("sources", reading.sources)])
+    sources = pl.concat([case.sources, tables.Sources.from_rows(reading.sources)])
     return replace(case, sources=sources, notes=(*case.notes, *reading.notes)), schedule, parent
 
 

@@ -30,6 +30,7 @@ class Origin:
             "created_at": datetime.now(UTC).replace(tzinfo=None),
             "kind": self.kind,
             "study": study,
+            "study_id": study,
             "parent_run_id": self.parent and self.parent.id,
             "parent_sha256": self.parent and sha256(self.parent.folder / MANIFEST),
             "as_of": self.as_of,
@@ -52,10 +53,13 @@ class Recording:
     row: dict[str, Any]
     notes: list[Note] = field(default_factory=list)
 
+    def keep(self, name: str, frame: Any) -> None:
+        self.draft.keep(tables.STORED[name], tables.STORED[name].checked(frame))
+
     def publish(self) -> Run:
         notes = (note._asdict() for note in dict.fromkeys(self.notes))
-        self.draft.keep("notes", tables.from_rows("notes", notes))
-        self.draft.keep("runs", tables.from_rows("runs", [self.row]))
+        self.keep("notes", tables.Notes.from_rows(notes))
+        self.keep("runs", tables.Runs.from_rows([self.row]))
         return self.draft.publish()
 
 
@@ -71,7 +75,7 @@ def recording(
         "options_json": options and options.model_dump_json(),
     }
     try:
-        with draft(warehouse) as staged:
+        with draft(warehouse, case.plant.name) as staged:
             yield Recording(staged, dict(row), list(case.notes))
     except (Exception, KeyboardInterrupt) as error:
         record_failure(warehouse, row, error, case)
@@ -84,7 +88,7 @@ def record_failure(
     """None where even that cannot be written."""
     with suppress(VazanteError), draft(warehouse) as staged:
         if case:
-            staged.keep("sources", case.sources)
+            staged.keep(tables.Sources, case.sources)
         failed = {"status": "failed", "error": str(error) or type(error).__name__}
         return Recording(staged, row | failed).publish()
     return None

@@ -26,7 +26,7 @@ from vazante.warehouse.store import Run
 class Stages:
     def __init__(self, context: Context, run: Recording, case: Case) -> None:
         self.context, self.run, self.case = context, run, case
-        self.keep, self.step = run.draft.keep, context.step
+        self.keep, self.step = run.keep, context.step
 
     def up_to_heads(self) -> tuple[Curves, pl.DataFrame]:
         case, notes = self.case, self.run.notes

@@ -21,7 +21,7 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.study import SolveOptions
 from vazante.tasks.ingest.members import Member, one_scenario
 from vazante.tasks.ingest.study import read_case
-from vazante.warehouse.draft import adopt
+from vazante.warehouse.draft import publish_copy
 from vazante.warehouse.store import Run, Warehouse
 
 COLUMNS = (
@@ -90,7 +90,7 @@ class Sweep:
     def receive(self, delivery: Delivery) -> None:
         self.work_seconds += delivery.seconds
         with self._driving():
-            self._note(adopt(self.context.warehouse, delivery.files))
+            self._note(publish_copy(self.context.warehouse, delivery.files))
 
     @contextmanager
     def _driving(self) -> Iterator[None]:

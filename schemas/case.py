@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.notes import Note
@@ -44,6 +45,8 @@ class Task:
     state: str | None = None
     not_before: date | None = None
     planned_days: int | None = None
+    task_id: str | None = None  # the name serves where there is none
+    user_columns: str | None = None
 
     @property
     def units(self) -> list[str]:
@@ -90,7 +93,7 @@ class Case:
         return units_table(self.plant)
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        own = {"units": self.units, "tasks": tables.from_rows("tasks", map(asdict, self.tasks))}
+        own = {"units": self.units, "tasks": tasks_table(self.tasks)}
         return own | {name: getattr(self, name) for name in _FRAMES}
 
     @classmethod
@@ -106,13 +109,18 @@ class Case:
         )
 
 
-def units_table(plant: Plant) -> pl.DataFrame:
+def tasks_table(tasks: Iterable[Task]) -> DataFrame[tables.Tasks]:
+    rows = (asdict(task) | {"task_id": task.task_id or task.task} for task in tasks)
+    return tables.Tasks.from_rows(rows)
+
+
+def units_table(plant: Plant) -> DataFrame[tables.Units]:
     rows = (
         {"unit": unit, "unit_group": group.name, "rated_mw": group.rated_mw}
         for group in plant.groups
         for unit in group.units
     )
-    return tables.from_rows("units", rows)
+    return tables.Units.from_rows(rows)
 
 
 def midnight(day: date) -> datetime:
@@ -139,7 +147,7 @@ def counted_months(study: Study) -> list[date]:
     return months_between(study.start, add_months(study.end, WINDOW_MONTHS - 1))
 
 
-def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> pl.DataFrame:
+def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFrame[tables.Schedule]:
     rows = (
         {
             "task": task.task,
@@ -155,7 +163,7 @@ def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> pl.Data
         }
         for task in tasks
     )
-    return tables.from_rows("schedule", rows)
+    return tables.Schedule.from_rows(rows)
 
 
 def starts_of(schedule: pl.DataFrame) -> dict[str, date]:

@@ -4,11 +4,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from vazante.schemas.messages import Message, joined, msg
+
 
 class VazanteError(Exception):
     """A fault with a message meant for the user."""
 
     exit_code = 1
+
+    @property
+    def message(self) -> Message:
+        """What `str` gives, in a form that can be translated."""
+        return joined(self.args, "\n")
 
 
 class InputError(VazanteError):
@@ -32,6 +39,26 @@ class InfeasibleError(VazanteError):
 
 class SolverError(VazanteError):
     """A solver refused the model, or stopped before it had a schedule."""
+
+
+class PassingError(VazanteError):
+    """A fault that may pass by itself, such as a full disk. Only these are worth a retry."""
+
+
+class TableError(VazanteError):
+    """A table failed its model's checks. Each of `faults` is one failure."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    @property
+    def message(self) -> Message:
+        cure = msg("Nothing is published. This is a fault in Vazante; please report it.")
+        return joined([*self.faults, cure], "\n")
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 class Faults:
@@ -62,10 +89,12 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts[:most]) + rest
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str]) -> Message:
     """The cure for a name that is not among the known ones."""
     by_lower = {name.lower(): name for name in known}
     close = get_close_matches(word.lower()[:200], by_lower, n=1)
     if close:
-        return f'Did you mean "{by_lower[close[0]]}"?'
-    return f"Use one of: {listing(by_lower.values())}." if by_lower else "None is defined."
+        return msg('Did you mean "{name}"?', name=by_lower[close[0]])
+    if by_lower:
+        return msg("Use one of: {names}.", names=listing(by_lower.values()))
+    return msg("None is defined.")

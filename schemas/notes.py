@@ -1,6 +1,8 @@
-"""What a run tells its readers beside the figures."""
+"""What a run tells its readers beside the figures. It is stored in both languages."""
 
 from typing import NamedTuple
+
+from vazante.schemas.messages import translated
 
 
 class Note(NamedTuple):
@@ -9,13 +11,13 @@ class Note(NamedTuple):
     text_pt: str
 
 
-def warning(text: str, text_pt: str) -> Note:
-    return Note("warning", text, text_pt)
+def warning(message: str, text_pt: str | None = None) -> Note:
+    return Note("warning", message, text_pt or translated(message, "pt-BR"))
 
 
-def assumption(text: str, text_pt: str) -> Note:
-    return Note("assumption", text, text_pt)
+def assumption(message: str, text_pt: str | None = None) -> Note:
+    return Note("assumption", message, text_pt or translated(message, "pt-BR"))
 
 
-def broken(text: str, text_pt: str) -> Note:
-    return Note("broken", text, text_pt)
+def broken(message: str, text_pt: str | None = None) -> Note:
+    return Note("broken", message, text_pt or translated(message, "pt-BR"))

@@ -42,12 +42,13 @@ def create_all(connection: duckdb.DuckDBPyConnection, kind: str, selects: dict[s
     """Every table as a VIEW or a TABLE, empty where it has no select, then the derived views."""
     from vazante.schemas import tables
 
-    for name, schema in tables.TABLES.items():
-        shape = connection.from_arrow(tables.from_rows(name).to_arrow())
+    for name, table in tables.STORED.items():
+        schema = table.to_schema()
+        shape = connection.from_arrow(table.from_rows().to_arrow())
         columns = zip(shape.columns, shape.types, strict=True)
         nulls = ", ".join(f'NULL::{sql_type} AS "{column}"' for column, sql_type in columns)
         select = selects.get(name) or f"SELECT NULL::VARCHAR AS run_id, {nulls} WHERE false"
-        comments = {column: spec.description for column, spec in schema.columns.items()}
+        comments = {column: schema.columns[column].description for column in table.dtypes()}
         statements = [
             f"CREATE OR REPLACE {kind} {name} AS {select}",
             f"COMMENT ON {kind} {name} IS {literal(schema.description)}",

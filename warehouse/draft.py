@@ -22,13 +22,14 @@ from vazante.warehouse.store import FORMAT_VERSION, MANIFEST, Run, Warehouse, in
 
 
 class Draft:
-    def __init__(self, warehouse: Warehouse, folder: Path) -> None:
-        self.warehouse, self.folder = warehouse, folder
+    def __init__(self, warehouse: Warehouse, folder: Path, plant: str | None) -> None:
+        self.warehouse, self.folder, self.plant = warehouse, folder, plant
         self.writers: dict[str, Any] = {}
 
-    def keep(self, name: str, frame: pl.DataFrame) -> None:
-        """Validate a table and write it. A second call for the same table adds rows."""
-        rows = tables.validate(name, frame).to_arrow(compat_level=pl.CompatLevel.oldest())
+    def keep(self, table: type[tables.Table], frame: pl.DataFrame) -> None:
+        """Write a table that has been checked. A second call for the same table adds rows."""
+        name = table.table_name()
+        rows = frame.to_arrow(compat_level=pl.CompatLevel.oldest())
         if name not in self.writers:
             path = self.folder / f"{name}.parquet"
             self.writers[name] = pq.ParquetWriter(path, rows.schema, compression="zstd")
@@ -80,7 +81,7 @@ def writing(place: Path) -> Iterator[None]:
 
 
 @contextmanager
-def draft(warehouse: Warehouse) -> Iterator[Draft]:
+def draft(warehouse: Warehouse, plant: str | None = None) -> Iterator[Draft]:
     """What is not published by the end is removed."""
     warehouse.runs()  # refuses a newer format before anything is added to it
     staging = warehouse.folder / "staging"
@@ -90,7 +91,7 @@ def draft(warehouse: Warehouse) -> Iterator[Draft]:
             folder.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(staging)
         with FileLock(staging / f"{run_id}.lock"):
-            run = Draft(warehouse, staging / run_id)
+            run = Draft(warehouse, staging / run_id, plant)
             try:
                 run.folder.mkdir()
                 yield run
@@ -110,7 +111,7 @@ def _clear_abandoned(staging: Path) -> None:
             folder.with_suffix(".lock").unlink()
 
 
-def adopt(warehouse: Warehouse, files: dict[str, bytes]) -> Run:
+def publish_copy(warehouse: Warehouse, files: dict[str, bytes]) -> Run:
     """Publish a run that was made elsewhere, from the bytes of its Parquet files."""
     with draft(warehouse) as run:
         for name, data in files.items():

@@ -55,7 +55,7 @@ class Run:
 
         file = f"{name}.parquet"
         if file not in self.manifest["files"]:
-            return tables.from_rows(name).select(columns or pl.all())
+            return tables.STORED[name].from_rows().select(columns or pl.all())
         if (
             not (self.folder / file).is_file()
             or sha256(self.folder / file) != self.manifest["files"][file]

@@ -51,7 +51,8 @@ def fit_curves(case: Case, notes: list[Note]) -> Curves:
                 )
     residual = pl.col("measured") - pl.col("fitted")
     table = pl.concat(
-        tables.conform("curves", part.with_columns(residual=residual)) for part in parts
+        tables.Curves.shaped(part.with_columns(residual=residual).with_row_index("point", 1))
+        for part in parts
     )
     return Curves(forebay_m, tailrace, turbines, table)
 

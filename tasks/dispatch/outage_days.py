@@ -4,7 +4,7 @@ import polars as pl
 
 from vazante.schemas.case import midnight
 from vazante.schemas.study import Study
-from vazante.schemas.tables import KINDS
+from vazante.schemas.tables.fields import KINDS
 
 _DAY_US = 86_400_000_000
 _KEY = ("draw", "unit", "day")

@@ -40,6 +40,7 @@ class Dispatch:
         ).with_columns(
             spill_before_m3s=(water - pl.col("turbined_before_m3s")).clip(0),
             spill_m3s=spill,
+            to_storage_m3s=0.0,
             avoidable_spill_m3s=(spill - (water - pl.col("full_capacity_m3s")).clip(0)).clip(0),
             units_idle=len(self.lost) - pl.col("units_running") - pl.col("units_out"),
         )

@@ -42,13 +42,13 @@ def read_points(folder: Path, place: str, plant: Plant, reading: Reading) -> pl.
     for group in plant.groups:
         files += [("flow_table", group.name, group.flow_table)]
         files += [("hill_chart", group.name, group.hill_chart)]
-    frames = [tables.from_rows("points")]
+    frames = [tables.Points.from_rows()]
     for kind, group_name, file in files:
         if file:
             with faults.gather():
                 points = _read_curve(folder / file, kind, reading)
                 named = points.with_columns(curve=pl.lit(kind), unit_group=pl.lit(group_name))
-                frames.append(tables.conform("points", named))
+                frames.append(tables.Points.shaped(named.with_row_index("point", 1)))
     faults.raise_any()
     found = pl.concat(frames)
     with_power = set(found.drop_nulls("z")["unit_group"])
@@ -115,4 +115,4 @@ def read_forebay(folder: Path, forebay: Forebay, study: Study, reading: Reading)
     if name == "volume_hm3" and min(values) < 0:
         raise InputError(f"forebay.volume_hm3: {min(values):g} is negative. Correct it.")
     rows = ({"date": day, name: value} for day, value in zip(study.dates, values, strict=True))
-    return tables.from_rows("forebay", rows)
+    return tables.Forebay.from_rows(rows)

@@ -80,7 +80,14 @@ class Reading:
             ) from None
         _check_size(len(data), name)
         digest = hashlib.sha256(data).hexdigest()
-        self.sources.append({"role": role, "path": name, "sha256": digest, "bytes": len(data)})
+        source: dict[str, object] = {
+            "role": role,
+            "path": name,
+            "sha256": digest,
+            "bytes": len(data),
+        }
+        if source not in self.sources:  # two groups may share one chart
+            self.sources.append(source)
         return _unzip(File(name, data))
 
 

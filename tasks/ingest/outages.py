@@ -103,9 +103,9 @@ def read_outages(path: Path, plant: Plant, reading: Reading) -> pl.DataFrame:
         rows = read_rows(path, "outages", plant, reading)
     except NoRowsError as empty:
         reading.notes.append(empty.note)
-        return tables.from_rows("outages")
+        return tables.Outages.from_rows()
     by_unit = rows.with_columns(task=_label("outage"), unit=pl.col("unit").str.split("+"))
-    return tables.conform("outages", by_unit.explode("unit"))
+    return tables.Outages.shaped(by_unit.explode("unit")).unique(maintain_order=True)
 
 
 def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> pl.DataFrame:
@@ -133,7 +133,7 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> pl.Data
         for row in left
     ]
     listed = [matched[task.task] for task in case.tasks if task.task in matched]
-    schedule = tables.from_rows("schedule", listed + extra)
+    schedule = tables.Schedule.from_rows(listed + extra).unique(maintain_order=True)
     study = case.study
     if outside := schedule.filter(
         (pl.col("end") < study.start) | (pl.col("start") > study.end)

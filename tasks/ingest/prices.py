@@ -37,7 +37,7 @@ def read_prices(folder: Path, study: Study, reading: Reading) -> pl.DataFrame:
                 "O estudo não tem market.pld_brl_mwh; o custo não é calculado.",
             )
         )
-        return tables.from_rows("prices")
+        return tables.Prices.from_rows()
     if isinstance(given, str):
         prices = _from_file(folder / given, study, months, reading)
     else:

@@ -45,7 +45,7 @@ def read_case(
     reading, faults, folder = reading or Reading(), Faults(), path.parent
     study = read_study(path, overrides, reading)
     plant_path = folder / study.plant
-    parts: dict[str, Any] = {"study": study, "outages": tables.from_rows("outages")}
+    parts: dict[str, Any] = {"study": study, "outages": tables.Outages.from_rows()}
 
     def read(name: str, how: Callable[..., object], *arguments: object) -> None:
         with faults.gather():
@@ -73,7 +73,7 @@ def read_case(
     read("inflows", _read_scenarios, folder / study.inflows.file, study, plant, reading, build)
     read("prices", read_prices, folder, study, reading)
     faults.raise_any()
-    sources = tables.from_rows("sources", reading.sources)
+    sources = tables.Sources.from_rows(reading.sources)
     return Case(**parts, sources=sources, notes=tuple(dict.fromkeys(reading.notes)))
 
 

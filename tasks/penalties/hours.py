@@ -31,6 +31,7 @@ def penalized_hours(
         "unit",
         "task",
         "kind",
+        spell=pl.int_range(1, pl.len() + 1).over("draw", "day", "unit", "task", "kind"),
         hours_out=hours,
         penalized_hours=hours * share,
         waived_hours=hours * (1 - share),

@@ -69,7 +69,7 @@ def read_replan(
             )
         )
     tasks = pin_tasks(case, old.tasks, old_schedule, as_of, progress, reading.notes)
-    sources = tables.from_rows("sources", reading.sources)
+    sources = tables.Sources.from_rows(reading.sources)
     return replace(case, tasks=tasks, sources=sources, notes=tuple(dict.fromkeys(reading.notes)))
 
 

@@ -153,4 +153,4 @@ def settle_moves(
             reason = "added" if name not in old else "dropped" if name not in new else reason
             dates = {"old_start": old.get(name), "new_start": new.get(name)}
             rows.append({"task": name, "reason": reason, "saving": saving} | dates)
-    return Settled(best, kept_value, tables.from_rows("moves", rows))
+    return Settled(best, kept_value, tables.Moves.from_rows(rows))

@@ -1,19 +1,12 @@
 """Words, numbers and dates in the reader's language. The English text is the key."""
 
-import tomllib
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
-from importlib.resources import files
 
+from vazante.schemas.messages import catalogue
 from vazante.schemas.study import OBJECTIVE_UNITS
 
 NOTHING = "–"
-
-
-@cache
-def _portuguese() -> dict[str, str]:
-    return tomllib.loads(files("vazante.tasks.report").joinpath("pt-BR.toml").read_text("utf-8"))
 
 
 @dataclass(frozen=True)
@@ -25,7 +18,7 @@ class Words:
         return self.lang == "pt-BR"
 
     def __call__(self, text: str, **values: object) -> str:
-        return (_portuguese()[text] if self.portuguese else text).format(**values)
+        return (catalogue()[text] if self.portuguese else text).format(**values)
 
     def number(self, value: float | None, digits: int = 0) -> str:
         if value is None:

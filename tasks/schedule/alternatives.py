@@ -65,4 +65,4 @@ def slack_table(case: Case, problem: Problem, costs: Costs, starts: Ints) -> pl.
             case.study.date_of, options.free_range(int(starts[task]), working[nested[name]])
         )
         rows.append({"task": name, "free_from": first, "free_to": last})
-    return tables.from_rows("slack", rows)
+    return tables.Slack.from_rows(rows)

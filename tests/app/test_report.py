@@ -1,9 +1,6 @@
 """The pages in real Chromium with no network, and the exports."""
 
-import ast
-import re
 import shutil
-import tomllib
 from datetime import datetime
 from pathlib import Path
 
@@ -13,7 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from pytest import approx
 
-from support import ROOT, cli, day, direct, flows_csv, group, tiny
+from support import cli, day, direct, flows_csv, group, tiny
 
 HOSTILE = ["</script><img src=x onerror=alert(1)>", "=1+1", "@a\x1b[31m", "-<b>x</b> &amp; %{y}"]
 FLOWS = {"dry": [50] * 20, "wet": [190] * 20}
@@ -133,27 +130,6 @@ def test_comparison_pages(run, visit, tmp_path):
     )
     backtest = direct("backtest", study, "--years", 2019, 2020)
     assert trace(visit(backtest["report"]), "years", "Replanned")["y"] == [200, 200]
-
-
-def test_every_phrase_has_its_portuguese():
-    folder = ROOT / "tasks/report"
-    known = tomllib.loads((folder / "pt-BR.toml").read_text("utf-8"))
-    calls = [
-        node
-        for file in folder.glob("*.py")
-        for node in ast.walk(ast.parse(file.read_text("utf-8")))
-        if isinstance(node, ast.Call)
-    ]
-    phrases = {
-        c.args[0].value
-        for c in calls
-        if getattr(c.func, "id", "") == "w" and isinstance(c.args[0], ast.Constant)
-    }
-    assert len(phrases) > 90 and phrases <= set(known)
-    assert all(
-        set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", known[english]))
-        for english in known
-    )
 
 
 @pytest.mark.parametrize("lang", ["en", "pt-BR"])

@@ -12,7 +12,7 @@ from pytest import approx
 
 import vazante
 from support import ROOT, cli, day, direct, finish, spawn, tiny
-from vazante.schemas.tables import TABLES
+from vazante.schemas.tables import STORED as TABLES
 
 FLOWS = [150, 90, 250, 100, 120]
 STORE = Path("vazante-warehouse")

@@ -42,8 +42,8 @@ def read_history(
     if logs:
         parts.append(events.monthly_hours(pl.concat(logs)))
     if not parts:
-        return tables.from_rows("history")
-    history = pl.concat(tables.conform("history", part) for part in parts).unique()
+        return tables.History.from_rows()
+    history = pl.concat(tables.History.shaped(part) for part in parts).unique()
     twice = history.filter(history.select("month", "unit").is_duplicated()).sort("month", "unit")
     for month, unit, *_ in twice.head(1).iter_rows():
         raise InputError(
@@ -83,4 +83,4 @@ def _without_holes(history: pl.DataFrame, plant: Plant, reading: Reading) -> pl.
         }
         for month, unit in holes
     )
-    return pl.concat([history, tables.from_rows("history", rows)])
+    return pl.concat([history, tables.History.from_rows(rows)])

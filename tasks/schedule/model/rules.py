@@ -156,8 +156,8 @@ class _Lowering:
                 continue
             first = midnight(self.study.start)
             whole = {"start_time": first, "end_time": first + timedelta(self.study.days)}
-            probes = tables.from_rows(
-                "outages", ({"unit": unit, "derate": derate} | whole for unit in touched)
+            probes = tables.Outages.from_rows(
+                {"unit": unit, "derate": derate} | whole for unit in touched
             )
             days = outage_days(pl.concat([outages, probes]), self.study)
             for (unit,), rows in days.group_by("unit"):

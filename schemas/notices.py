@@ -1,0 +1,37 @@
+"""What a command says while it works, to whoever listens: a terminal, Prefect's log, or no one.
+
+A notice is about the machine or the moment. What bears on a run's figures is a note, and is stored.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from vazante.schemas.text import say
+
+Listener = Callable[[int, str], None]  # of a `logging` level and a message
+_LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _LISTENERS.set((*_LISTENERS.get(), listener))
+    try:
+        yield
+    finally:
+        _LISTENERS.reset(token)
+
+
+def tell(message: str) -> None:
+    """Progress, which a caller may do without."""
+    for listener in _LISTENERS.get():
+        listener(logging.INFO, message)
+
+
+def warn(message: str) -> None:
+    """Something that the user must learn, so it goes to standard error if no one listens."""
+    for listener in _LISTENERS.get():
+        listener(logging.WARNING, message)
+    if not _LISTENERS.get():
+        say(message)

@@ -1,0 +1,162 @@
+"""The tables of a study as it was read."""
+
+from datetime import date as Date
+from datetime import datetime
+
+import pandera.polars as pa
+import polars as pl
+
+from vazante.schemas.tables import fields
+from vazante.schemas.tables.base import Table
+from vazante.schemas.tables.fields import amount, equal, holds, number, plain, whole, words
+
+
+class Units(Table):
+    """The plant's units"""
+
+    unit: str = fields.unit_name()
+    unit_group: str = fields.group_name()
+    rated_mw: float = amount("Rating")
+
+    class Config:
+        name = "units"
+        unique = ["plant", "unit"]
+
+
+class Tasks(Table):
+    """The tasks as read, a row for each repeat"""
+
+    task: str = fields.task_name()
+    unit: str = words("Its units, joined by +; null for work that takes none out", null=True)
+    days: int = whole("Duration", least=1)
+    earliest_start: Date = plain("No start before", null=True)
+    latest_end: Date = plain("No day out after", null=True)
+    fixed_start: Date = plain("The only start allowed", null=True)
+    crew: str = words("Crew that it occupies", null=True)
+    crew_size: int = whole("How much of that crew")
+    after: str = words("Task that must have ended", null=True)
+    min_gap_days: int = whole("Whole days between that task and this")
+    during: str = words("Task whose outage holds this one", null=True)
+    derate: float = fields.share_lost()
+    pinned_start: Date = plain(
+        "In a replan: the start of finished, running or frozen work", null=True
+    )
+    state: str = words("In a replan: finished, running, frozen or deferred", null=True)
+    not_before: Date = plain("In a replan: the first day after the freeze", null=True)
+    planned_days: int = whole(
+        "In a replan: the listed duration, where progress gave another", null=True
+    )
+    task_id: str = words("What identifies the task from run to run: its name")
+    user_columns: str = words("The user's own columns, as a JSON object", null=True)
+
+    class Config:
+        name = "tasks"
+        unique = ["plant", "task_id"]
+
+    @pa.dataframe_check
+    @classmethod
+    def names_differ(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return holds(data, pl.col("task").is_unique())
+
+    @pa.dataframe_check
+    @classmethod
+    def takes_a_unit_or_a_crew(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return holds(data, pl.col("unit").is_not_null() | pl.col("crew").is_not_null())
+
+
+class Outages(Table):
+    """Known outages, which cannot move"""
+
+    task: str = fields.task_name()
+    unit: str = fields.unit_name()
+    start_time: datetime = plain("First moment out")
+    end_time: datetime = plain("First moment back")
+    kind: str = fields.outage_kind()
+    derate: float = fields.share_lost()
+
+    class Config:
+        name = "outages"
+        # Users' records reuse a name, and may overlap, so only the whole row tells two apart.
+        unique = ["plant", "task", "unit", "start_time", "end_time", "kind", "derate"]
+
+    @pa.dataframe_check
+    @classmethod
+    def end_follows_start(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return holds(data, pl.col("end_time") > pl.col("start_time"))
+
+
+class Inflows(Table):
+    """The river, for each scenario and day"""
+
+    scenario: str = fields.scenario_name()
+    date: Date = fields.horizon_day()
+    inflow_m3s: float = amount("Inflow")
+    weight: float = fields.scenario_weight()
+    interpolated: bool = plain("Whether the flow rests on a filled gap")
+
+    class Config:
+        name = "inflows"
+        unique = ["plant", "scenario", "date"]
+
+    @pa.dataframe_check
+    @classmethod
+    def weights_sum_to_one(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return holds(data, equal(pl.col("weight").sum().over("date"), pl.lit(1.0), 1e-9))
+
+
+class Forebay(Table):
+    """The forebay as given, for each day"""
+
+    date: Date = fields.horizon_day()
+    level_m: float = number("Level held by an operating rule", null=True)
+    volume_hm3: float = amount("Stored volume", null=True)
+
+    class Config:
+        name = "forebay"
+        unique = ["plant", "date"]
+
+    @pa.dataframe_check
+    @classmethod
+    def has_a_level_or_a_volume(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        return holds(data, pl.col("level_m").is_not_null() | pl.col("volume_hm3").is_not_null())
+
+
+class Points(Table):
+    """Measured points of curves, as read"""
+
+    curve: str = words("forebay, tailrace, flow_table or hill_chart")
+    unit_group: str = words("Group of like units", null=True)
+    x: float = number("Volume in hm³, outflow in m³/s or net head in m")
+    y: float = number("Level in m, or unit flow in m³/s")
+    z: float = number("Efficiency of a hill chart, or MW of a flow table", null=True)
+    point: int = whole("Its number on its curve; a place may be measured twice", least=1)
+
+    class Config:
+        name = "points"
+        unique = ["plant", "curve", "unit_group", "point"]
+
+
+class Prices(Table):
+    """PLD for each month that counts"""
+
+    month: Date = fields.month_start()
+    pld_brl_mwh: float = amount("PLD")
+
+    class Config:
+        name = "prices"
+        unique = ["plant", "month"]
+
+
+class History(Table):
+    """Recorded hours, for each unit and month"""
+
+    month: Date = fields.month_start()
+    unit: str = fields.unit_name()
+    period_hours: float = amount("HP: hours in commercial operation")
+    scheduled_hours: float = amount("HDP + HEDP (HSS + EHSS)")
+    forced_hours: float = amount("HDF + HEDF (HFS + EHFS)")
+    failures: int = whole("Forced stops that began; known from event logs only", null=True)
+
+    class Config:
+        name = "history"
+        unique = ["plant", "month", "unit"]
