@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from vazante.schemas.case import Case
+from vazante.schemas.case import Case, Task
 from vazante.schemas.notes import Note
 from vazante.schemas.study import SolveOptions
 from vazante.tasks.curves.fit import Curves
@@ -20,6 +20,7 @@ class Decision:
     case: Case  # as solved: no sampling, and any rule that the facts defeat eased
     costs: Costs
     settled: Settled
+    tasks: tuple[Task, ...]  # the study's own, as they are to be stored
 
 
 def decide(
@@ -32,7 +33,8 @@ def decide(
     progress: Progress | None = None,
     prove: bool = True,
 ) -> Decision:
+    tasks = case.tasks
     case = eased(without_sampling(case), options, notes)
     costs = build_costs(case, curves, hydraulics)
     best = solve(case, costs, options, progress, prove)
-    return Decision(case, costs, settle_moves(case, costs, best, old_schedule, options.seed))
+    return Decision(case, costs, settle_moves(case, costs, best, old_schedule, options.seed), tasks)

@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from vazante.schemas.case import Case, Ints, schedule_table
+from vazante.schemas.notes import Note
 from vazante.tasks.schedule.model.problem import Problem
 
 
@@ -22,6 +23,7 @@ class Solved:
     solver_version: str
     seconds: float
     stopped_by: str
+    notes: tuple[Note, ...] = ()
 
 
 def dated(case: Case, problem: Problem, starts: Ints) -> pl.DataFrame:

@@ -7,14 +7,31 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from vazante.schemas.case import Ints
+from vazante.schemas.errors import SolverError
+from vazante.schemas.messages import msg
 
 Progress = Callable[[float, float, float], None]  # seconds, best, bound
-_ROUNDING = 1e-6
 
 
 def relative_gap(objective: float, bound: float) -> float:
-    distance = objective - bound
-    return distance / objective if distance > _ROUNDING + 1e-7 * objective else 0.0
+    """How far the bound lies under the objective, as a share of the larger in size of the two."""
+    distance, size = objective - bound, max(abs(objective), abs(bound))
+    rounding = 1e-6 + 1e-7 * size
+    return distance / size if distance > rounding else 0.0
+
+
+def require_bound_holds(bound: float, objective: float) -> None:
+    """Refuse a lower bound that exceeds a schedule's objective, for one of the two is wrong."""
+    rounding = 0.01 + 1e-6 * abs(objective)
+    if not bound <= objective + rounding:  # written so that NaN is refused too
+        raise SolverError(
+            msg(
+                "The bound {bound:g} exceeds the schedule's score {objective:g}, so the run is "
+                "not published. This is a fault in Vazante; please report it.",
+                bound=bound,
+                objective=objective,
+            )
+        )
 
 
 class SolveState:
