@@ -1,6 +1,6 @@
 """A run in a few sentences: the plan, its cost, how sure that is, and what changed."""
 
-from vazante.tasks.report.stored import Stored
+from vazante.tasks.report.stored import Stored, task_rows
 from vazante.tasks.report.words import Words
 
 _REASONS = {
@@ -90,6 +90,24 @@ def move_rows(run: Stored, w: Words) -> list[list[str]]:
     return [
         [task, w.day(old), w.day(new), w(_REASONS[reason]), w.amount(saving, run.row["minimize"])]
         for task, old, new, reason, saving in run.table("moves").iter_rows()
+    ]
+
+
+def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
+    """The schedule in order of start, as display text under translated headers."""
+    w = Words(lang)
+    return [
+        {
+            w("Task"): row["task"],
+            w("Unit"): row["unit"],
+            w("Start"): w.day(row["start"]),
+            w("End"): w.day(row["end"]),
+            w("Days"): str(row["days"]),
+            w("Free range"): w.span(row["free_from"], row["free_to"]),
+            w("Penalized energy (MWh)"): w.number(row["penalized_mwh"]),
+            w("Cost"): w.money(row["cost_brl"]),
+        }
+        for row in task_rows(run).sort("start", "task").iter_rows(named=True)
     ]
 
 
