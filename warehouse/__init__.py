@@ -1,1 +1,1 @@
-"""Parquet runs and the DuckDB catalogue over them."""
+"""The record: Parquet runs, the logs of facts and adoptions, and DuckDB views over them."""

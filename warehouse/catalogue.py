@@ -1,103 +1,94 @@
-"""Commented views over the Parquet files. The catalogue holds no data and can always be rebuilt."""
+"""The file `vazante.duckdb`: commented views that hold no data, and can always be rebuilt.
+
+DuckDB and the lock are imported only to rebuild it, so that finding it fresh costs little.
+"""
 
 import json
-import re
-import secrets
-from collections.abc import Iterable
 from contextlib import suppress
 from importlib.metadata import version
-from importlib.resources import files
-from pathlib import Path
 
-import duckdb
-from filelock import FileLock
-
-from vazante.warehouse.store import Warehouse
+from vazante.schemas import notices
+from vazante.schemas.messages import msg
+from vazante.warehouse.disk import reason_of
+from vazante.warehouse.staging import clear_abandoned, staged_folder
+from vazante.warehouse.store import FORMAT_VERSION, LOG_NAMES, Run, Warehouse
 
 NAME = "vazante.duckdb"
-_SETTINGS = {"autoinstall_known_extensions": False}  # nothing is ever fetched
+STAMP = "catalogue.json"  # what the catalogue was built from
 
 
-def connect(path: Path | str = ":memory:") -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(path, config=dict(_SETTINGS))
-    connection.execute("SET enable_progress_bar = false")
-    return connection
+def refresh(warehouse: Warehouse, runs: list[Run] | None = None) -> None:
+    """Rebuild the catalogue if it is lost, changed, moved or out of date; warn if that fails.
 
-
-def literal(text: object) -> str:
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def _sql(name: str) -> str:
-    return files("vazante.warehouse").joinpath(f"{name}.sql").read_text("utf-8")
-
-
-def select_stage(warehouse: Warehouse, table: str, run_ids: Iterable[str] = ("*",)) -> str:
-    root = re.sub(r"[*?\[]", r"[\g<0>]", warehouse.runs_folder.as_posix())
-    paths = ", ".join(literal(f"{root}/{run_id}/{table}.parquet") for run_id in run_ids)
-    return _sql("stage").format(paths=paths)
-
-
-def create_all(connection: duckdb.DuckDBPyConnection, kind: str, selects: dict[str, str]) -> None:
-    """Every table as a VIEW or a TABLE, empty where it has no select, then the derived views."""
-    from vazante.schemas import tables
-
-    for name, table in tables.STORED.items():
-        schema = table.to_schema()
-        shape = connection.from_arrow(table.from_rows().to_arrow())
-        columns = zip(shape.columns, shape.types, strict=True)
-        nulls = ", ".join(f'NULL::{sql_type} AS "{column}"' for column, sql_type in columns)
-        select = selects.get(name) or f"SELECT NULL::VARCHAR AS run_id, {nulls} WHERE false"
-        comments = {column: schema.columns[column].description for column in table.dtypes()}
-        statements = [
-            f"CREATE OR REPLACE {kind} {name} AS {select}",
-            f"COMMENT ON {kind} {name} IS {literal(schema.description)}",
-            *(
-                f'COMMENT ON COLUMN {name}."{column}" IS {literal(text)}'
-                for column, text in ({"run_id": "The run"} | comments).items()
-            ),
-        ]
-        connection.execute(";\n".join(statements))
-    connection.execute(_sql("trace"))
-
-
-def _stages(warehouse: Warehouse) -> list[str]:
-    names = {file for run in warehouse.runs() for file in run.manifest["files"]}
-    return sorted(name.removesuffix(".parquet") for name in names)
-
-
-def create_views(connection: duckdb.DuckDBPyConnection, warehouse: Warehouse) -> None:
-    selects = {name: select_stage(warehouse, name) for name in _stages(warehouse)}
-    create_all(connection, "VIEW", selects)
-
-
-def refresh(warehouse: Warehouse) -> None:
-    """Rebuild the catalogue if it is lost, changed, moved or out of date.
-
-    The new file replaces the old in one step, under any open reader. A failure here loses nothing.
+    A caller that has just listed the `runs` may pass them, to spare a second listing.
     """
+    clear_abandoned(warehouse)  # here, because every command that lists or adds runs comes by
+    if _is_fresh(warehouse, warehouse.runs() if runs is None else runs):
+        return
+    if "\\" in warehouse.folder.as_posix():
+        notices.warn(
+            msg(
+                "{folder}: there is no catalogue of these runs, because DuckDB cannot search a "
+                "path that holds a backslash. Rename the folder.",
+                folder=warehouse.folder,
+            )
+        )
+        return
+    try:
+        _rebuild(warehouse)
+    except OSError as error:
+        notices.warn(
+            msg(
+                "{file} is stale or missing, and could not be rebuilt ({reason}). Opened in "
+                "DuckDB, it may lack rows or show another folder's runs. Use `vazante sql` or "
+                "`vazante export`; or close it, make its folder writable and run `vazante runs`.",
+                file=warehouse.folder / NAME,
+                reason=reason_of(error),
+            )
+        )
+
+
+def _is_fresh(warehouse: Warehouse, runs: list[Run]) -> bool:
+    with suppress(OSError, ValueError):
+        stamp = json.loads((warehouse.folder / STAMP).read_bytes())
+        return bool(stamp == _built_from(warehouse, runs) | _file_state(warehouse))
+    return False
+
+
+def _built_from(warehouse: Warehouse, runs: list[Run]) -> dict[str, object]:
+    """All that the text of the views depends on."""
+    return {
+        "folder": str(warehouse.folder),
+        "vazante_version": version("vazante"),
+        "format_version": FORMAT_VERSION,
+        "files": sorted({name for run in runs for name in run.manifest["files"]}),
+        "old_runs": [run.id for run in runs if run.format_version != FORMAT_VERSION],
+        "logs": [log for log in LOG_NAMES if warehouse.log_entries(log)],
+    }
+
+
+def _file_state(warehouse: Warehouse) -> dict[str, object]:
+    """What shows that the catalogue was changed or replaced."""
+    file = (warehouse.folder / NAME).stat()
+    return {"size": file.st_size, "modified": file.st_mtime_ns}
+
+
+def _rebuild(warehouse: Warehouse) -> None:
+    """Build a new file and put it in place in one step, under any reader that has it open."""
+    from filelock import FileLock
+
     folder = warehouse.folder
-    path, stamp, new = (
-        folder / NAME,
-        folder / "catalogue.json",
-        folder / f".{secrets.token_hex(4)}.duckdb",
-    )
-
-    def state() -> str:
-        size = (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None
-        return json.dumps([str(folder), version("vazante"), _stages(warehouse), size])
-
-    with suppress(OSError, duckdb.Error), FileLock(folder / "catalogue.lock"):
-        if stamp.exists() and stamp.read_text("utf-8", "replace") == state():
+    with FileLock(folder / "catalogue.lock"):
+        runs = warehouse.runs()
+        if _is_fresh(warehouse, runs):  # another command rebuilt it while this one waited
             return
-        try:
-            with connect(new) as connection:
-                connection.execute("BEGIN")
-                create_views(connection, warehouse)
-                connection.execute("COMMIT")
-            new.replace(path)
-            path.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-            stamp.write_text(state())
-        finally:
-            for leftover in folder.glob(".*.duckdb*"):
-                leftover.unlink()
+        from vazante.warehouse.database import new_database
+        from vazante.warehouse.views import Views
+
+        built_from = _built_from(warehouse, runs)  # first, as an entry may land meanwhile
+        with staged_folder(warehouse) as staged:
+            with new_database(staged / NAME) as connection:
+                Views(connection, warehouse, runs, live=True).create_all()
+            (staged / NAME).replace(folder / NAME)
+        (folder / f"{NAME}.wal").unlink(missing_ok=True)  # a reader's changes to the old file
+        (folder / STAMP).write_text(json.dumps(built_from | _file_state(warehouse), indent=1))

@@ -1,4 +1,4 @@
-"""The record: a folder of Parquet files for each run, never changed once published.
+"""Reading the record: a folder of Parquet files for each run, never changed once published.
 
 Heavy libraries are imported where they are used, so that listing runs stays quick.
 """
@@ -10,23 +10,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vazante.schemas.errors import InputError, VazanteError, listing
+from vazante.schemas.messages import Message, msg
 
 if TYPE_CHECKING:
     import polars as pl
 
     from vazante.schemas.case import Case
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
+LOG_NAMES = ("facts", "adoptions")
 # Columns of `runs` that the manifest repeats, so that finding a run opens no Parquet file.
 INDEXED = (
     "created_at", "kind", "status", "study", "as_of", "parent_run_id", "fingerprint", "label",
     "objective", "penalized_mwh", "cost_brl",
 )  # fmt: skip
+UNREADABLE = (OSError, ValueError, KeyError, TypeError)  # what a damaged manifest raises
 
 
 @dataclass(frozen=True)
 class Run:
+    """A published run. It reads the same whichever format it was written in."""
+
     folder: Path
     manifest: dict[str, Any]
 
@@ -36,7 +41,13 @@ class Run:
 
     @property
     def index(self) -> dict[str, Any]:
+        """The run in brief: the `INDEXED` columns of its row, with dates as text."""
         return dict(self.manifest["index"])
+
+    @property
+    def format_version(self) -> int | None:
+        """None where the manifest cannot be read."""
+        return self.manifest.get("format_version")
 
     @property
     def has_schedule(self) -> bool:
@@ -48,89 +59,160 @@ class Run:
         return self.has_schedule and self.manifest["index"]["kind"] in ("plan", "replan")
 
     def table(self, name: str, *columns: str) -> "pl.DataFrame":
-        """Empty where the run has no such stage. A file that has changed is refused."""
+        """One table as its stage gave it, without `plant`; or only the named columns.
+
+        It is empty where the run has no such stage. A file that has changed is refused.
+        """
         import polars as pl
 
         from vazante.schemas import tables
+        from vazante.warehouse import format_1
 
-        file = f"{name}.parquet"
-        if file not in self.manifest["files"]:
-            return tables.STORED[name].from_rows().select(columns or pl.all())
-        if (
-            not (self.folder / file).is_file()
-            or sha256(self.folder / file) != self.manifest["files"][file]
-        ):
+        model, path = tables.STORED[name], self.folder / f"{name}.parquet"
+        wanted = list(columns or model.dtypes())
+        if path.name not in self.manifest["files"]:
+            return model.from_rows().select(wanted)
+        if not path.is_file() or sha256(path) != self.manifest["files"][path.name]:
             raise VazanteError(
-                f"{self.folder / file} is missing or has changed since it was published. Restore "
-                "it from a backup; `vazante verify` lists all damage."
+                msg(
+                    "{file} is missing or has changed since it was published. Restore it from a "
+                    "backup; `vazante verify` lists all damage.",
+                    file=path,
+                )
             )
-        return pl.read_parquet(self.folder / file, columns=list(columns) or None, glob=False)
+        rows = pl.scan_parquet(path, glob=False)
+        if self.format_version == 1:
+            rows = format_1.upgraded(model, rows)
+        return rows.select(wanted).collect()
 
     @cached_property
     def row(self) -> dict[str, Any]:
+        """The run's row of the view `runs`."""
         return {"run_id": self.id} | self.table("runs").row(0, named=True)
 
     @cached_property
     def case(self) -> "Case":
+        """The study and its files, as they were read for this run."""
         from vazante.schemas.case import Case
 
         return Case.restore(self.row["study_json"], self.row["plant_json"], self.table)
 
 
 class Warehouse:
+    """A folder of runs and logs. A scratch one that no one will query need not be `catalogued`."""
+
     def __init__(self, folder: Path | str, catalogued: bool = True) -> None:
-        self.folder, self.catalogued = Path(folder).absolute(), catalogued
+        self.folder = Path(folder).absolute()
+        self.catalogued = catalogued
         self.runs_folder = self.folder / "runs"
+        self.logs_folder = self.folder / "logs"
+        self.staging_folder = self.folder / "staging"
 
     def require(self) -> "Warehouse":
+        """This warehouse, or an error if there is none in its folder."""
         if not self.runs_folder.is_dir():
             raise InputError(
-                f"{self.folder}: there is no warehouse here. Make a plan first, or name the "
-                "folder with --warehouse."
+                msg(
+                    "{folder}: there is no warehouse here. Make a plan first, or name the folder "
+                    "with --warehouse.",
+                    folder=self.folder,
+                )
             )
         return self
 
     def runs(self) -> list[Run]:
-        """Oldest first. A run whose manifest cannot be read has the status `damaged`."""
+        """Every run, oldest first. One whose manifest cannot be read has the status `damaged`."""
         folders = self.runs_folder.iterdir() if self.runs_folder.is_dir() else ()
-        found = [_open(folder) for folder in folders if folder.is_dir()]
+        found = [_open_run(folder) for folder in folders if folder.is_dir()]
         return sorted(found, key=lambda run: (run.manifest["published_at"], run.id))
 
+    def run(self, run_id: str) -> Run:
+        """The run with exactly this id, whatever its status. No other run is opened."""
+        folder = self.require().runs_folder / run_id
+        if not (run_id.isalnum() and folder.is_dir()):
+            raise InputError(self._no_such_run(run_id))
+        return _open_run(folder)
+
     def find(self, name: str) -> Run:
-        """By id, by a unique prefix of one, or `latest`: the newest run that has a schedule."""
+        """A run with a schedule: by its id, by a unique prefix of one, or `latest`."""
         runs = self.require().runs()
         if name == "latest":
             matches = [run for run in runs if run.has_schedule][-1:]
         else:
             matches = [run for run in runs if name and run.id.startswith(name)]
-        if len(matches) > 1:
-            ids = listing(run.id for run in matches)
-            raise InputError(f'"{name}" begins several runs: {ids}. Give more of the id.')
         if not matches:
-            raise InputError(f'{self.folder}: there is no run "{name}". `vazante runs` lists them.')
-        if not matches[0].has_schedule:
-            status = matches[0].index["status"]
-            raise InputError(f"Run {matches[0].id} is {status}, and has no schedule. Name another.")
-        return matches[0]
+            raise InputError(self._no_such_run(name))
+        if len(matches) > 1:
+            raise InputError(
+                msg(
+                    '"{name}" begins several runs: {ids}. Give more of the id.',
+                    name=name,
+                    ids=listing(run.id for run in matches),
+                )
+            )
+        (found,) = matches
+        if found.index["status"] == "failed":
+            raise InputError(
+                msg("Run {run} is failed, and has no schedule. Name another.", run=found.id)
+            )
+        if found.index["status"] == "damaged":
+            raise InputError(
+                msg("Run {run} is damaged, and has no schedule. Name another.", run=found.id)
+            )
+        return found
+
+    def log_entries(self, log: str) -> list[Path]:
+        """The folders of a log's entries, oldest first. Each is named by its number, from 1."""
+        folder = self.logs_folder / log
+        found = folder.iterdir() if folder.is_dir() else ()
+        return sorted(filter(is_log_entry, found), key=lambda entry: int(entry.name))
+
+    def log_head(self, log: str) -> Path:
+        """The file that names a log's newest entry, so that the loss of that entry shows."""
+        return self.logs_folder / f"{log}.json"
 
     def report_path(self, name: str) -> Path:
         return self.folder / "reports" / f"{name}.html"
 
+    def _no_such_run(self, name: str) -> Message:
+        return msg(
+            '{folder}: there is no run "{name}". `vazante runs` lists them.',
+            folder=self.folder,
+            name=name,
+        )
 
-def _open(folder: Path) -> Run:
+
+def _open_run(folder: Path) -> Run:
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        if (version := manifest["format_version"]) > FORMAT_VERSION:
-            raise InputError(
-                f"{folder}: it is in warehouse format {version}, and this Vazante reads up to "
-                f"format {FORMAT_VERSION}. Upgrade Vazante."
-            )
-        index = {key: manifest["index"][key] for key in INDEXED}
-        whole = {"published_at": str(manifest["published_at"]), "files": dict(manifest["files"])}
-        return Run(folder, manifest | whole | {"index": index})
-    except (OSError, ValueError, KeyError, TypeError):
+        manifest = read_manifest(folder)
+        needed = {
+            "published_at": str(manifest["published_at"]),
+            "index": {key: manifest["index"][key] for key in INDEXED},
+        }
+        return Run(folder, manifest | needed)
+    except UNREADABLE:
         index = dict.fromkeys(INDEXED) | {"status": "damaged"}
         return Run(folder, {"published_at": "", "files": {}, "index": index})
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The manifest of a run or of a log's entry. A newer format is refused by name."""
+    manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            msg(
+                "{folder}: it is in warehouse format {found}, and this Vazante reads up to format "
+                "{known}. Upgrade Vazante.",
+                folder=folder,
+                found=manifest["format_version"],
+                known=FORMAT_VERSION,
+            )
+        )
+    return manifest | {"files": dict(manifest["files"])}
+
+
+def is_log_entry(path: Path) -> bool:
+    return path.name.isdecimal() and path.is_dir()
 
 
 def sha256(path: Path) -> str:
@@ -141,6 +223,7 @@ def sha256(path: Path) -> str:
 
 
 def index_of(row: dict[str, Any]) -> dict[str, Any]:
+    """What a manifest repeats of a run's row."""
     return {
         key: row[key].isoformat() if hasattr(row[key], "isoformat") else row[key] for key in INDEXED
     }

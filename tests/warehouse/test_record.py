@@ -37,7 +37,7 @@ def test_a_run_lands_under_an_open_reader_and_plain_duckdb_sees_it(run, tmp_path
     commented = plain(
         catalogue, "SELECT DISTINCT table_name FROM duckdb_columns() WHERE comment IS NOT NULL"
     )
-    assert {name for (name,) in commented} == set(TABLES)
+    assert {name for (name,) in commented} >= set(TABLES)
     assert plain(catalogue, "SELECT count(DISTINCT run_id) FROM operation") == [(2,)]
 
 

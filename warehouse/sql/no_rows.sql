@@ -1,0 +1,2 @@
+-- A table that has no file yet.
+SELECT {nulls} WHERE false
