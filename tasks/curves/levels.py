@@ -1,51 +1,65 @@
 """Forebay and tailrace levels (paper, 16 and 17): given, or fitted to measured points."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.polynomial import Polynomial
 
 from vazante.schemas.case import Floats
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Forebay, Tailrace
 
 _DEGREE = 4
-_WORDS = {
-    "forebay": ("volume", "hm³", "de montante"),
-    "tailrace": ("flow", "m³/s", "de jusante"),
+
+
+class _Wording(NamedTuple):
+    """How a warning names a curve, and the quantity that its level depends on."""
+
+    curve: Message
+    quantity: Message
+    unit: str
+
+
+_WORDINGS = {
+    "forebay": _Wording(msg("forebay curve"), msg("The volume"), "hm³"),
+    "tailrace": _Wording(msg("tailrace curve"), msg("The flow"), "m³/s"),
 }
 
 
 @dataclass(frozen=True)
 class LevelCurve:
-    """Polynomials, each valid from its start up to the next one's."""
+    """A level in m against x: the stored volume for a forebay, the outflow for a tailrace.
+
+    It is a row of polynomials, each valid from its start up to the next one's.
+    """
 
     name: str
     starts: list[float]
     pieces: list[Polynomial]
-    known: tuple[float, float] = (0, np.inf)  # the range that points or segments cover
+    known_range: tuple[float, float] = (0, np.inf)  # of x: what its points or segments cover
 
     def __call__(self, x: Floats) -> Floats:
-        which = (np.searchsorted(self.starts, x, "right") - 1).clip(0)
+        piece_of = (np.searchsorted(self.starts, x, "right") - 1).clip(0)
         level = np.empty_like(x)
         for index, piece in enumerate(self.pieces):
-            level[which == index] = piece(x[which == index])
+            level[piece_of == index] = piece(x[piece_of == index])
         return level
 
     def peaks(self) -> list[float]:
-        """Where the curve turns down."""
-        found = []
-        for start, end, piece in zip(
-            self.starts, [*self.starts[1:], np.inf], self.pieces, strict=True
-        ):
+        """Each x at which the curve turns down, in order."""
+        ends = [*self.starts[1:], np.inf]
+        peaks = []
+        for start, end, piece in zip(self.starts, ends, self.pieces, strict=True):
             roots = piece.trim().deriv().roots().astype(complex).tolist()
             turns = [root.real for root in roots if abs(root.imag) < 1e-9]
-            found += [x for x in turns if start < x < end and piece.deriv(2)(x) < 0]
-        return sorted(found)
+            peaks += [x for x in turns if start < x < end and piece.deriv(2)(x) < 0]
+        return sorted(peaks)
 
-    def held(self, x: Floats) -> Floats:
-        """More water never lowers a tailrace, so a polynomial that turns down keeps its peak."""
+    def held_at_peaks(self, x: Floats) -> Floats:
+        """The level, kept from falling after a peak: more water never lowers a tailrace."""
         level = self(x)
         for peak in self.peaks():
             level = np.where(x > peak, np.maximum(level, self(np.array([peak]))), level)
@@ -55,48 +69,51 @@ class LevelCurve:
 def level_curve(
     name: str, settings: Forebay | Tailrace, points: pl.DataFrame, notes: list[Note]
 ) -> LevelCurve:
+    """The curve from its coefficients or its segments, or else fitted to its points."""
     if settings.coefficients:
         return LevelCurve(name, [0], [Polynomial(settings.coefficients)])
     if isinstance(settings, Tailrace) and (segments := settings.segments):
         starts = [segment.from_m3s for segment in segments]
         pieces = [Polynomial(segment.coefficients) for segment in segments]
-        return LevelCurve(name, starts, pieces, (starts[0], segments[-1].to_m3s))
-    x, y = points["x"].to_numpy(), points["y"].to_numpy()
+        return LevelCurve(name, starts, pieces, (segments[0].from_m3s, segments[-1].to_m3s))
+    x, levels = points["x"].to_numpy(), points["y"].to_numpy()
     # `fit` maps x onto −1..1 first; the fourth power of a raw flow would ruin the conditioning.
-    fitted = Polynomial.fit(x, y, _DEGREE)
+    fitted = Polynomial.fit(x, levels, _DEGREE)
     grid = np.linspace(x.min(), x.max(), 1001)
-    if len(falls := grid[1:][np.diff(fitted(grid)) < -1e-9]):
-        _, unit, name_pt = _WORDS[name]
-        notes.append(
-            warning(
-                f"The fitted {name} curve is not monotonic: it falls near {falls[0]:.0f} {unit}. "
-                "Check its points.",
-                f"A curva {name_pt} ajustada não é monotônica: cai perto de {falls[0]:.0f} {unit}.",
-            )
+    falls_at = grid[1:][np.diff(fitted(grid)) < -1e-9]
+    if len(falls_at):
+        message = msg(
+            "The fitted {curve} is not monotonic: it falls near {x:.0f} {unit}. Check its points.",
+            curve=_WORDINGS[name].curve,
+            x=falls_at.min(),
+            unit=_WORDINGS[name].unit,
         )
+        notes.append(warning(message))
     return LevelCurve(name, [x.min()], [fitted], (x.min(), x.max()))
 
 
 def warn_of_range(curve: LevelCurve, x: Floats, notes: list[Note]) -> None:
-    what, unit, name_pt = _WORDS[curve.name]
-    low, high = curve.known
+    """Warn if the study uses a curve beyond its points, or a tailrace beyond its peak."""
+    wording, (low, high) = _WORDINGS[curve.name], curve.known_range
     if x.min() < low or x.max() > high:
-        notes.append(
-            warning(
-                f"The {what} runs from {x.min():.0f} to {x.max():.0f} {unit}, beyond the "
-                f"{curve.name} curve's points ({low:.0f} to {high:.0f}); it is extrapolated.",
-                f"A curva {name_pt} foi extrapolada: os pontos vão de {low:.0f} a {high:.0f} "
-                f"{unit}, "
-                f"e os valores, de {x.min():.0f} a {x.max():.0f}.",
-            )
+        message = msg(
+            "{quantity} runs from {least:.0f} to {most:.0f} {unit}, beyond the {curve}'s points "
+            "({low:.0f} to {high:.0f}); it is extrapolated.",
+            quantity=wording.quantity,
+            least=x.min(),
+            most=x.max(),
+            unit=wording.unit,
+            curve=wording.curve,
+            low=low,
+            high=high,
         )
-    passed = [peak for peak in curve.peaks() if peak < x.max()]
-    if curve.name == "tailrace" and passed:
-        notes.append(
-            warning(
-                f"The tailrace polynomial turns down at {passed[0]:,.0f} m³/s, and flows reach "
-                f"{x.max():,.0f}; the level is held at its peak.",
-                f"O polinômio de jusante decresce após {passed[0]:.0f} m³/s, e as vazões chegam a "
-                f"{x.max():.0f}; o nível é mantido no máximo.",
-            )
+        notes.append(warning(message))
+    peaks_passed = [peak for peak in curve.peaks() if peak < x.max()]
+    if curve.name == "tailrace" and peaks_passed:
+        message = msg(
+            "The tailrace polynomial turns down at {peak:,.0f} m³/s, and flows reach {most:,.0f}; "
+            "the level is held at its peak.",
+            peak=min(peaks_passed),
+            most=x.max(),
         )
+        notes.append(warning(message))

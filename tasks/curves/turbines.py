@@ -9,108 +9,137 @@ from numpy.polynomial.polynomial import polyval2d, polyvander2d
 
 from vazante.schemas.case import Floats
 from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
 from vazante.schemas.plant import Group
 
 MW_PER_M3S_M = 9.81e-3  # ρg
 
+OfHead = Callable[[Floats], Floats]
+OfHeadAndFlow = Callable[[Floats, Floats], Floats]
+
 
 @dataclass(frozen=True)
 class Turbine:
-    flow_limit: Callable[[Floats], Floats]  # of net head
-    power: Callable[[Floats, Floats], Floats]  # of net head and flow
-    heads: tuple[float, float] = (0, np.inf)  # the range that its points cover
-    efficiency: Callable[[Floats, Floats], Floats] | None = None
+    """One unit of a group, as functions of net head in m and flow in m³/s."""
+
+    flow_limit: OfHead
+    power: OfHeadAndFlow  # in MW
+    known_heads: tuple[float, float] = (0, np.inf)  # the range that its points cover
+    efficiency: OfHeadAndFlow | None = None  # known from a hill chart only
 
 
 def turbine(group: Group, points: pl.DataFrame) -> Turbine:
+    """A group's turbine, from its hill chart or its flow table, or else from its nameplate."""
     if points.is_empty():
-        return _nameplate(group)
-    x, y, z = (points[axis].to_numpy() for axis in "xyz")
-    return _hill_chart(group, x, y, z) if group.hill_chart else _flow_table(group, x, y, z)
+        return _from_nameplate(group)
+    heads, flows = points["x"].to_numpy(), points["y"].to_numpy()
+    if group.hill_chart:
+        return _from_hill_chart(group, heads, flows, efficiencies=points["z"].to_numpy())
+    return _from_flow_table(group, heads, flows, powers=points["z"].to_numpy())
 
 
-def _nameplate(group: Group) -> Turbine:
-    flow, head = group.rated_flow_m3s, group.rated_head_m
-    assert flow and head  # checked on reading
+def _from_nameplate(group: Group) -> Turbine:
+    """Below the rated head the open gate limits the flow; above it, the rated power does."""
+    rated_flow, rated_head = group.rated_flow_m3s, group.rated_head_m
+    assert rated_flow and rated_head  # checked on reading
 
-    def limit(h: Floats) -> Floats:
-        ratio = np.maximum(h, 0) / head
-        return np.where(ratio < 1, flow * np.sqrt(ratio), flow / np.maximum(ratio, 1))
+    def flow_limit(head: Floats) -> Floats:
+        ratio = np.maximum(head, 0) / rated_head
+        return np.where(ratio < 1, rated_flow * np.sqrt(ratio), rated_flow / np.maximum(ratio, 1))
 
-    return Turbine(limit, lambda h, q: group.rated_mw * q * h / (flow * head))
+    def power(head: Floats, flow: Floats) -> Floats:
+        return group.rated_mw * flow * head / (rated_flow * rated_head)
 
-
-def _flow_table(group: Group, heads: Floats, flows: Floats, powers: Floats) -> Turbine:
-    """Straight lines between the rows, and the nearest row beyond them."""
-
-    def limit(h: Floats) -> Floats:
-        return np.interp(h, heads, flows)
-
-    def power(h: Floats, q: Floats) -> Floats:
-        if np.isnan(powers).any():
-            return _nameplate(group).power(h, q)
-        return np.interp(h, heads, powers) * q / np.maximum(limit(h), 1e-9)
-
-    return Turbine(limit, power, (heads[0], heads[-1]))
+    return Turbine(flow_limit, power)
 
 
-def _hill_chart(group: Group, heads: Floats, flows: Floats, measured: Floats) -> Turbine:
-    """The most flow within the gate limit and the rated power.
+def _from_flow_table(group: Group, heads: Floats, flows: Floats, powers: Floats) -> Turbine:
+    """Straight lines between the table's rows, and the nearest row beyond them."""
 
-    With no gate limit given, it is the upper edge of the points' convex hull.
-    """
-    efficiency = _fit_surface(group, heads, flows, measured)
+    def flow_limit(head: Floats) -> Floats:
+        return np.interp(head, heads, flows)
 
-    def power(h: Floats, q: Floats) -> Floats:
-        return MW_PER_M3S_M * efficiency(h, q) * h * q
+    def power(head: Floats, flow: Floats) -> Floats:
+        if np.isnan(powers).any():  # the table gives no power
+            return _from_nameplate(group).power(head, flow)
+        return np.interp(head, heads, powers) * flow / np.maximum(flow_limit(head), 1e-9)
 
-    grid = np.unique([*np.linspace(0, 3 * heads.max(), 3001), *heads])
-    gate = np.interp(grid, *_upper_edge(heads, flows))
+    return Turbine(flow_limit, power, (heads.min(), heads.max()))
+
+
+def _from_hill_chart(group: Group, heads: Floats, flows: Floats, efficiencies: Floats) -> Turbine:
+    """A surface of efficiency, and the most flow within the gate limit and the rated power."""
+    efficiency = _fit_surface(group, heads, flows, efficiencies)
+
+    def power(head: Floats, flow: Floats) -> Floats:
+        return MW_PER_M3S_M * efficiency(head, flow) * head * flow
+
+    head_grid = np.unique([*np.linspace(0, 3 * heads.max(), 3001), *heads])
     if group.gate_limit_m3s:
-        gate = np.full_like(grid, group.gate_limit_m3s)
-    trials = gate[:, None] * np.linspace(0, 1, 101)
-    allowed = power(np.broadcast_to(grid[:, None], trials.shape), trials) <= group.rated_mw
-    low = np.where(allowed, trials, 0).max(1)
-    high = np.minimum(gate, low + gate / 100)
+        gate_limits = np.full_like(head_grid, group.gate_limit_m3s)
+    else:
+        gate_limits = _upper_edge(heads, flows, head_grid)
+    limits = _most_flow(power, group.rated_mw, head_grid, gate_limits)
+
+    def flow_limit(head: Floats) -> Floats:
+        return np.interp(head, head_grid, limits)
+
+    return Turbine(flow_limit, power, (heads.min(), heads.max()), efficiency)
+
+
+def _most_flow(power: OfHeadAndFlow, rated_mw: float, heads: Floats, gate_limits: Floats) -> Floats:
+    """At each head, the most flow up to its gate limit whose power is within the rating."""
+    # Power may fall again at high flows, so scan in steps of 1 % before bisecting the last one.
+    trials = gate_limits[:, None] * np.linspace(0, 1, 101)
+    allowed = power(np.broadcast_to(heads[:, None], trials.shape), trials) <= rated_mw
+    low: Floats = np.where(allowed, trials, 0).max(axis=1)
+    high = np.minimum(gate_limits, low + gate_limits / 100)
     for _ in range(30):
         middle = (low + high) / 2
-        fits = power(grid, middle) <= group.rated_mw
+        fits = power(heads, middle) <= rated_mw
         low, high = np.where(fits, middle, low), np.where(fits, high, middle)
-    return Turbine(lambda h: np.interp(h, grid, low), power, (heads.min(), heads.max()), efficiency)
+    return low
 
 
-def _fit_surface(
-    group: Group, heads: Floats, flows: Floats, measured: Floats
-) -> Callable[[Floats, Floats], Floats]:
-    """Least squares on scaled axes, of the highest total degree (4 to 2) that the points fix."""
+def _fit_surface(group: Group, heads: Floats, flows: Floats, efficiencies: Floats) -> OfHeadAndFlow:
+    """Efficiency by least squares, as a polynomial of the highest degree that the points fix."""
 
     def scaled(values: Floats, known: Floats) -> Floats:
+        """Onto −1..1. A value beyond the known ones becomes the nearest of them."""
         return np.interp(values, (known.min(), known.max()), (-1, 1))
 
     for degree in (4, 3, 2):
-        used = np.add.outer(range(degree + 1), range(degree + 1)) <= degree
-        terms = polyvander2d(scaled(heads, heads), scaled(flows, flows), [degree, degree])
-        solution, _, rank, _ = np.linalg.lstsq(terms[:, used.ravel()], measured, rcond=1e-8)
-        if rank == used.sum() and (degree == 2 or len(measured) >= 2 * rank):
-            coefficients = np.zeros(used.shape)
-            coefficients[used] = solution
+        within_degree = np.add.outer(range(degree + 1), range(degree + 1)) <= degree
+        all_terms = polyvander2d(scaled(heads, heads), scaled(flows, flows), [degree, degree])
+        terms = all_terms[:, within_degree.ravel()]
+        solution, _, rank, _ = np.linalg.lstsq(terms, efficiencies, rcond=1e-8)
+        # A cubic or quartic needs two points for each term, or it would fit their noise.
+        if rank == within_degree.sum() and (degree == 2 or len(efficiencies) >= 2 * rank):
+            coefficients = np.zeros(within_degree.shape)
+            coefficients[within_degree] = solution
             break
     else:
         raise InputError(
-            f"{group.hill_chart}: its points do not span a surface. Give at least three flows at "
-            "each of three heads."
+            msg(
+                "{file}: its points do not span a surface. Give at least three flows at each of "
+                "three heads.",
+                file=group.hill_chart,
+            )
         )
 
-    def efficiency(h: Floats, q: Floats) -> Floats:
-        return np.asarray(polyval2d(scaled(h, heads), scaled(q, flows), coefficients)).clip(0, 1)
+    def efficiency(head: Floats, flow: Floats) -> Floats:
+        fitted = polyval2d(scaled(head, heads), scaled(flow, flows), coefficients)
+        return np.asarray(fitted).clip(0, 1)
 
     return efficiency
 
 
-def _upper_edge(heads: Floats, flows: Floats) -> tuple[Floats, Floats]:
-    from scipy.spatial import ConvexHull
+def _upper_edge(heads: Floats, flows: Floats, at_heads: Floats) -> Floats:
+    """The flow along the upper edge of the points' convex hull."""
+    from scipy.spatial import ConvexHull  # slow to import, and few plants need it
 
     hull = ConvexHull(np.column_stack([heads, flows]))
-    corners = np.unique(hull.simplices[hull.equations[:, 1] > 1e-12])
+    _, normal_along_flow, _ = hull.equations.T  # of each side: its outward normal, and an offset
+    corners = np.unique(hull.simplices[normal_along_flow > 1e-12])
     corners = corners[np.argsort(heads[corners])]
-    return heads[corners], flows[corners]
+    return np.interp(at_heads, heads[corners], flows[corners])

@@ -1,93 +1,112 @@
-"""Stage 3: heads and flow limits for each scenario, day and group (paper, 18-21)."""
+"""Heads and flow limits for each scenario, day and group (paper, 18-21)."""
 
 import numpy as np
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Group
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.curves.turbines import Turbine
 
 
-def heads_and_limits(case: Case, curves: Curves, notes: list[Note]) -> pl.DataFrame:
-    """Rows run by scenario, then day, then group."""
+def heads_and_limits(case: Case, curves: Curves, notes: list[Note]) -> DataFrame[tables.Hydraulics]:
+    """What one unit of each group can turbine. Rows run by scenario, then day, then group."""
     groups = case.plant.groups
     days = case.inflows.with_columns(
         forebay_m=np.tile(curves.forebay_m, len(case.scenarios)),
-        tailrace_m=curves.tailrace.held(case.inflow_m3s.ravel()),
+        tailrace_m=curves.tailrace.held_at_peaks(case.inflow_m3s.ravel()),
     ).with_columns(gross_head_m=pl.col("forebay_m") - pl.col("tailrace_m"))
-    gross = days["gross_head_m"].to_numpy()
-    net, flow, power = (np.empty((len(gross), len(groups))) for _ in range(3))
-    for at, group in enumerate(groups):
+    gross_head = days["gross_head_m"].to_numpy()
+    net_heads, flow_limits, power_limits = [], [], []
+    for group in groups:
         unit = curves.turbines[group.name]
-        head = net[:, at] = _net_head(gross, group.loss_coefficient, unit)
-        _refuse_negative(days, head)
-        runs = (head >= group.min_head_m) & (head <= (group.max_head_m or np.inf))
-        flow[:, at] = np.where(runs, unit.flow_limit(head), 0)
-        power[:, at] = np.minimum(unit.power(head, flow[:, at]), group.rated_mw)
-        _warn_of_heads(group, unit, head[runs], notes)
+        net_head = _net_head(gross_head, group.loss_coefficient, unit)
+        _refuse_negative(days, net_head)
+        can_run = (net_head >= group.min_head_m) & (net_head <= (group.max_head_m or np.inf))
+        _warn_of_heads(group, unit, net_head[can_run], notes)
+        flow_limit = np.where(can_run, unit.flow_limit(net_head), 0)
+        net_heads.append(net_head)
+        flow_limits.append(flow_limit)
+        power_limits.append(np.minimum(unit.power(net_head, flow_limit), group.rated_mw))
     names = pl.DataFrame({"unit_group": [group.name for group in groups]})
-    return (
-        days.drop("inflow_m3s", "weight", "interpolated")
-        .join(names, how="cross", maintain_order="left_right")
-        .with_columns(
-            net_head_m=net.ravel(), flow_limit_m3s=flow.ravel(), power_limit_mw=power.ravel()
+    rows = days.drop("inflow_m3s", "weight", "interpolated").join(
+        names, how="cross", maintain_order="left_right"
+    )
+    return tables.Hydraulics.shaped(
+        rows.with_columns(
+            net_head_m=np.column_stack(net_heads).ravel(),
+            flow_limit_m3s=np.column_stack(flow_limits).ravel(),
+            power_limit_mw=np.column_stack(power_limits).ravel(),
         )
     )
 
 
 def by_group(case: Case, hydraulics: pl.DataFrame, column: str) -> Floats:
-    """A column as scenarios × days × groups."""
+    """A column of `hydraulics`, as scenarios × days × groups."""
     return hydraulics[column].to_numpy().reshape(-1, case.study.days, len(case.plant.groups))
 
 
-def _net_head(gross: Floats, loss: float, unit: Turbine) -> Floats:
-    """Solve h = gross − k·curve(h)². Iteration settles at once unless the curve is steep."""
-    head = before = gross
+def _net_head(gross: Floats, loss_coefficient: float, unit: Turbine) -> Floats:
+    """The head h that is left at full flow: h = gross − loss_coefficient × flow_limit(h)²."""
+    head = previous = gross
     for _ in range(8):
-        before, head = head, gross - loss * unit.flow_limit(head) ** 2
-    if (open_ := np.abs(head - before) > 1e-11).any():
-        high = gross[open_]
+        previous, head = head, gross - loss_coefficient * unit.flow_limit(head) ** 2
+    # Iteration settles at once unless the flow limit is steep. Where it has not, bisect.
+    unsettled = np.abs(head - previous) > 1e-11
+    if unsettled.any():
+        high = gross[unsettled]
         low = np.full_like(high, -1.0)
         for _ in range(50):
             middle = (low + high) / 2
-            above = middle + loss * unit.flow_limit(middle) ** 2 > gross[open_]
-            low, high = np.where(above, low, middle), np.where(above, middle, high)
-        head[open_] = high
+            too_high = middle + loss_coefficient * unit.flow_limit(middle) ** 2 > gross[unsettled]
+            low, high = np.where(too_high, low, middle), np.where(too_high, middle, high)
+        head[unsettled] = high
     return head
 
 
-def _refuse_negative(days: pl.DataFrame, head: Floats) -> None:
-    for at in np.flatnonzero(~(head >= 0))[:1]:
-        day = days.row(at, named=True)
+def _refuse_negative(days: pl.DataFrame, net_head: Floats) -> None:
+    """Name the first day whose net head is below zero, or is no number."""
+    impossible = ~(net_head >= 0)
+    if impossible.any():
+        day = days.row(int(impossible.argmax()), named=True)
         raise InputError(
-            f'The net head is below zero on {day["date"]} in scenario "{day["scenario"]}": an '
-            f"inflow of {day['inflow_m3s']:g} m³/s puts the tailrace at {day['tailrace_m']:.2f} m, "
-            f"with the forebay at {day['forebay_m']:.2f} m. Check the inflow's units, and "
-            "[forebay], [tailrace] and loss_coefficient in the plant file."
+            msg(
+                'The net head is below zero on {date} in scenario "{scenario}": an inflow of '
+                "{inflow:g} m³/s puts the tailrace at {tailrace:.2f} m, with the forebay at "
+                "{forebay:.2f} m. Check the inflow's units, and [forebay], [tailrace] and "
+                "loss_coefficient in the plant file.",
+                date=day["date"],
+                scenario=day["scenario"],
+                inflow=day["inflow_m3s"],
+                tailrace=day["tailrace_m"],
+                forebay=day["forebay_m"],
+            )
         )
 
 
-def _warn_of_heads(group: Group, unit: Turbine, running: Floats, notes: list[Note]) -> None:
-    low, high = unit.heads
-    if not len(running):
-        notes.append(
-            warning(
-                f'Group "{group.name}" never has a net head within its limits, so its outages '
-                "cost nothing. Check min_head_m, max_head_m and the level curves.",
-                f'O grupo "{group.name}" nunca tem queda dentro dos limites, e suas paradas nada '
-                "custam. Verifique min_head_m, max_head_m e as curvas de nível.",
-            )
+def _warn_of_heads(group: Group, unit: Turbine, running_heads: Floats, notes: list[Note]) -> None:
+    """Warn of a group that can never run, or that runs at heads beyond its points."""
+    low, high = unit.known_heads
+    if not len(running_heads):
+        message = msg(
+            'Group "{group}" never has a net head within its limits, so its outages cost nothing. '
+            "Check min_head_m, max_head_m and the level curves.",
+            group=group.name,
         )
-    elif running.min() < low or running.max() > high:
-        notes.append(
-            warning(
-                f'Group "{group.name}" runs at heads from {running.min():.1f} to '
-                f"{running.max():.1f} "
-                f"m, beyond its points ({low:g} to {high:g} m); the nearest point is used.",
-                f'O grupo "{group.name}" opera com quedas fora dos pontos medidos ({low:g} a '
-                f"{high:g} m); vale o ponto mais próximo.",
-            )
+        notes.append(warning(message))
+    elif running_heads.min() < low or running_heads.max() > high:
+        message = msg(
+            'Group "{group}" runs at heads from {least:.1f} to {most:.1f} m, beyond its points '
+            "({low:g} to {high:g} m); the nearest point is used.",
+            group=group.name,
+            least=running_heads.min(),
+            most=running_heads.max(),
+            low=low,
+            high=high,
         )
+        notes.append(warning(message))
