@@ -1,1 +1,1 @@
-"""What people read: pages and exports."""
+"""Report: what people read of a run, as a summary, pages and exports."""

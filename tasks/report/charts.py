@@ -5,26 +5,34 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
-import numpy as np
-
 from vazante.schemas.case import Floats
 from vazante.tasks.money.risk import quantile
 
-BLUE, ORANGE, GREEN, RED, SKY, PINK, GREY, INK = (
-    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#999999", "#222222",
-)  # fmt: skip
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+SKY = "#56b4e9"
+PINK = "#cc79a7"
+GREY = "#999999"
+INK = "#222222"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot")
+_FAINT = "33"  # after a colour, an opacity of 20 %
+_LONGEST_LABEL = 32
+
 Trace = dict[str, Any]
 Chart = dict[str, Any]
 
 
-def text(value: object) -> str:
-    """Plotly reads tags in labels, so users' names are escaped."""
-    return html.escape(str(value), quote=False)
+def escaped(text: str) -> str:
+    """Users' text as a label. Plotly would read tags in it."""
+    return html.escape(text, quote=False)
 
 
-def plain(values: Iterable[Any]) -> list[Any]:
+def for_json(values: Iterable[Any]) -> list[Any]:
+    """Dates as text, and numbers cut to nine digits to keep the page small."""
+
     def one(value: Any) -> Any:
         if isinstance(value, date):
             return value.isoformat()
@@ -36,84 +44,73 @@ def plain(values: Iterable[Any]) -> list[Any]:
 def line(
     name: str, x: Iterable[Any], y: Iterable[Any], colour: str, dash: str = "solid", **more: Any
 ) -> Trace:
-    style = {"color": colour, "width": 1.8, "dash": dash}
+    """A line. Here and below, `more` holds further attributes of Plotly's trace."""
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": text(name),
-        "x": plain(x),
-        "y": plain(y),
-        "line": style,
-    } | more
+        "name": escaped(name),
+        "x": for_json(x),
+        "y": for_json(y),
+        "line": {"color": colour, "width": 1.8, "dash": dash},
+        **more,
+    }
 
 
 def area(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, pattern: str = "") -> Trace:
-    fill = {"shape": pattern, "fgcolor": "white", "bgcolor": colour, "solidity": 0.2}
-    return line(
-        name,
-        x,
-        y,
-        colour,
-        stackgroup="all",
-        fillcolor=colour,
-        fillpattern=fill,
-        line={"width": 0, "color": colour},
-    )
+    """A filled area, stacked on those before it in the chart."""
+    return line(name, x, y, colour) | {
+        "stackgroup": "all",
+        "fillcolor": colour,
+        "fillpattern": _hatching(pattern, colour),
+        "line": {"width": 0, "color": colour},
+    }
 
 
 def bars(
     name: str, x: Iterable[Any], y: Iterable[Any], colour: str, pattern: str = "", **more: Any
 ) -> Trace:
-    marker = {
-        "color": colour,
-        "pattern": {"shape": pattern, "fgcolor": "white", "bgcolor": colour, "solidity": 0.2},
-    }
     return {
         "type": "bar",
-        "name": text(name),
-        "x": plain(x),
-        "y": plain(y),
-        "marker": marker,
-    } | more
+        "name": escaped(name),
+        "x": for_json(x),
+        "y": for_json(y),
+        "marker": {"color": colour, "pattern": _hatching(pattern, colour)},
+        **more,
+    }
+
+
+def _hatching(pattern: str, colour: str) -> dict[str, Any]:
+    return {"shape": pattern, "fgcolor": "white", "bgcolor": colour, "solidity": 0.2}
 
 
 def band(
-    x: Sequence[Any], low: Iterable[Any], high: Iterable[Any], colour: str, legend: bool = True
+    x: Sequence[Any], p10: Iterable[Any], p90: Iterable[Any], colour: str, legend: bool = True
 ) -> list[Trace]:
-    edge = {"line": {"width": 0, "color": colour}}
+    """The shaded space between the 10th and 90th percentiles."""
+    no_edge = {"line": {"width": 0, "color": colour}}
+    shade = {"fill": "tonexty", "fillcolor": colour + _FAINT}
     return [
-        line("P10", x, low, colour, showlegend=False) | edge,
-        line("P10–P90", x, high, colour, fill="tonexty", fillcolor=colour + "33", showlegend=legend)
-        | edge,
+        line("P10", x, p10, colour, showlegend=False) | no_edge,
+        line("P10–P90", x, p90, colour, showlegend=legend) | no_edge | shade,
     ]
 
 
-def spread(
+def mean_in_band(
     name: str, x: Sequence[Any], values: Floats, weights: Floats, colour: str, dash: str = "solid"
 ) -> list[Trace]:
     """The mean of scenarios × days, inside its band where there are several scenarios."""
     mean = line(name, x, weights @ values, colour, dash)
     if len(weights) == 1:
         return [mean]
-    low, high = (quantile(values, weights, level) for level in (0.1, 0.9))
-    return [*band(x, low, high, colour, legend=dash == "solid"), mean]
+    p10, p90 = quantile(values, weights, 0.1), quantile(values, weights, 0.9)
+    return [*band(x, p10, p90, colour, legend=dash == "solid"), mean]
 
 
 def chart(
     key: str, title: str, traces: list[Trace], y_title: str = "", x_title: str = "", **layout: Any
 ) -> Chart:
-    axes = {
-        name: {
-            "title": {"text": label, "standoff": 6},
-            "automargin": True,
-            "gridcolor": "#e6e6e6",
-            "exponentformat": "none",
-            "separatethousands": True,
-        }
-        | layout.pop(name, {})
-        for name, label in (("xaxis", x_title), ("yaxis", y_title))
-    }
-    base = {
+    """A figure in the page's style, with `key` as its HTML id. `layout` adds to Plotly's."""
+    style = {
         "height": 300,
         "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
         "legend": {
@@ -126,38 +123,48 @@ def chart(
         "hovermode": "x unified",
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
     }
-    return {"key": key, "title": title, "data": traces, "layout": base | axes | layout}
+    axes = {
+        "xaxis": _axis(x_title) | layout.get("xaxis", {}),
+        "yaxis": _axis(y_title) | layout.get("yaxis", {}),
+    }
+    return {"key": key, "title": title, "data": traces, "layout": style | layout | axes}
+
+
+def _axis(title: str) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 6},
+        "automargin": True,
+        "gridcolor": "#e6e6e6",
+        "exponentformat": "none",
+        "separatethousands": True,
+    }
 
 
 def ranking(
     key: str, title: str, names: Sequence[str], values: Sequence[float | None], unit: str
 ) -> Chart:
     """Horizontal bars, the first on top."""
-    places = np.arange(len(names))
-    labels = [text(name if len(name) <= 32 else "…" + name[-31:]) for name in names]
-    ticks = {
-        "tickvals": places.tolist(),
-        "ticktext": labels,
+    positions = list(range(len(names)))
+    names_axis = {
+        "tickvals": positions,
+        "ticktext": [escaped(_shortened(name)) for name in names],
         "autorange": "reversed",
         "showgrid": False,
         "zeroline": False,
     }
-    trace = bars(
-        unit,
-        values,
-        places,
-        BLUE,
-        orientation="h",
-        hovertext=[text(n) for n in names],
-        hoverinfo="x+text",
-    )
+    hover = {"hovertext": [escaped(name) for name in names], "hoverinfo": "x+text"}
     return chart(
         key,
         title,
-        [trace],
+        [bars(unit, values, positions, BLUE, orientation="h") | hover],
         x_title=unit,
-        yaxis=ticks,
+        yaxis=names_axis,
         xaxis={"exponentformat": "B"},
         hovermode="closest",
         height=max(300, 70 + 18 * len(names)),
     )
+
+
+def _shortened(name: str) -> str:
+    """Its end is kept, since that is where the labels of a sweep differ."""
+    return name if len(name) <= _LONGEST_LABEL else "…" + name[1 - _LONGEST_LABEL :]

@@ -1,24 +1,38 @@
 """The cards, charts and tables of `diff`, `sweep` and `backtest`, for a page or a terminal."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from vazante.schemas.study import OBJECTIVE_UNITS
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import Message, msg
 from vazante.tasks.report import charts
+from vazante.tasks.report.diff import unlike_work_caveat
 from vazante.tasks.report.page import Card, Section, render
+from vazante.tasks.report.stored import Row
 from vazante.tasks.report.words import FIGURES, NOTHING, Words
 
+
+class _Policy(NamedTuple):
+    """How a backtest's policy is named and drawn."""
+
+    title: Message
+    colour: str
+    pattern: str
+
+
 _POLICIES = {
-    "mean": "Least spill on the mean year",
-    "ensemble": "One plan for all years",
-    "replanned": "Replanned",
-    "hindsight": "Hindsight",
+    "mean": _Policy(msg("Least spill on the mean year"), charts.GREY, "/"),
+    "ensemble": _Policy(msg("One plan for all years"), charts.ORANGE, "."),
+    "replanned": _Policy(msg("Replanned"), charts.BLUE, ""),
+    "hindsight": _Policy(msg("Hindsight"), charts.GREEN, "x"),
 }
 _MOST_BARS = 200
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """What to show of several runs, already in the reader's language."""
+
     title: str
     subtitle: str
     cards: list[Card]
@@ -28,148 +42,174 @@ class Comparison:
         return render(w, self.title, self.subtitle, self.cards, self.sections)
 
 
-def _figures(row: dict[str, Any], w: Words) -> list[str]:
-    return [w.figure(name, row[name]) for name in FIGURES]
-
-
 def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
-    change, moved = diff["figures"]["cost_brl"]["change"], diff["dates"]
-    verdict = w("B saves") if (change or 0) <= 0 else w("B costs more")
-    caveat = (
-        []
-        if diff["same_scenarios"]
-        else [w("The two runs have different scenarios, so this is not a saving.")]
-    )
-    if any(broken := diff["broken_rules"]):
-        caveat.append(w("Broken rules: {a} in A, {b} in B.", a=broken[0], b=broken[1]))
-    cards = [
-        Card(verdict, w.money(change and abs(change)), caveat),
-        Card(
-            w("What changed?"),
-            w("Tasks changed: {n}", n=len(moved)),
-            [w("Inputs that differ: {n}.", n=len(diff["inputs"]))],
-        ),
-    ]
-    shifts = sorted((row for row in moved if row["days"]), key=lambda row: -abs(row["days"]))[
-        :_MOST_BARS
-    ]
-    chart = charts.ranking(
-        "shifts",
-        w("Days by which each start moves"),
-        [r["task"] for r in shifts],
-        [r["days"] for r in shifts],
-        w("Days"),
+    """Two runs side by side, from what `compare` found."""
+    changes = Card(
+        w("What changed?"),
+        w("Tasks changed: {n}", n=len(diff["dates"])),
+        [w("Inputs that differ: {n}.", n=len(diff["inputs"]))],
     )
     figures = [
-        [w(title), *(w.figure(name, value) for value in diff["figures"][name].values())]
-        for name, title in FIGURES.items()
+        [w.say(FIGURES[name]), *(w.figure(name, values[key]) for key in ("a", "b", "change"))]
+        for name, values in diff["figures"].items()
     ]
     inputs = [
-        [row["input"], *(NOTHING if row[k] is None else str(row[k]) for k in "ab")]
+        [row["input"], *(NOTHING if row[side] is None else str(row[side]) for side in ("a", "b"))]
         for row in diff["inputs"]
-    ]
-    dates = [
-        [
-            r["task"],
-            w.span(r["start_a"], r["end_a"]),
-            w.span(r["start_b"], r["end_b"]),
-            w.number(r["days"]),
-        ]
-        for r in moved
     ]
     sections = [
         Section(w("Figures"), header=["", "A", "B", "B − A"], rows=figures),
         Section(w("Inputs"), header=["", "A", "B"], rows=inputs),
-        Section(w("Dates"), [chart] * bool(shifts), [w("Task"), "A", "B", w("Days")], dates),
+        _dates_section(diff, w),
     ]
-    return Comparison(w("Two runs compared"), f"A: {diff['a']} · B: {diff['b']}", cards, sections)
+    subtitle = f"A: {diff['a']} · B: {diff['b']}"
+    return Comparison(w("Two runs compared"), subtitle, [_cost_card(diff, w), changes], sections)
+
+
+def _cost_card(diff: dict[str, Any], w: Words) -> Card:
+    """Which run costs less, with every reason not to take that at face value."""
+    caveats = []
+    for side, deferred in zip("AB", diff["deferred"], strict=True):
+        if deferred:
+            caveats.append(
+                w(
+                    "The figures of {side} leave out its deferred work: {tasks}.",
+                    side=side,
+                    tasks=listing(deferred),
+                )
+            )
+    if unlike_work := unlike_work_caveat(diff):
+        caveats.append(w.say(unlike_work))
+    if not diff["same_scenarios"]:
+        caveats.append(w("The two runs have different scenarios, so this is not a saving."))
+    broken_a, broken_b = diff["broken_rules"]
+    if broken_a or broken_b:
+        caveats.append(w("Broken rules: {a} in A, {b} in B.", a=broken_a, b=broken_b))
+    change = diff["figures"]["cost_brl"]["change"]
+    if unlike_work:
+        return Card(w("Cost, B − A"), w.money(change), caveats)
+    # Equal costs may differ in their last digits, as sums do that are taken in another order.
+    costs_more = change is not None and round(change, 2) > 0
+    verdict = w("B costs more") if costs_more else w("B saves")
+    return Card(verdict, w.money(None if change is None else abs(change)), caveats)
+
+
+def _dates_section(diff: dict[str, Any], w: Words) -> Section:
+    deferred_a, deferred_b = diff["deferred"]
+    rows = [
+        [
+            row["task"],
+            w("deferred") if row["task"] in deferred_a else w.span(row["start_a"], row["end_a"]),
+            w("deferred") if row["task"] in deferred_b else w.span(row["start_b"], row["end_b"]),
+            w.number(row["days"]),
+        ]
+        for row in diff["dates"]
+    ]
+    shifted = [row for row in diff["dates"] if row["days"]]
+    furthest = sorted(shifted, key=lambda row: -abs(row["days"]))[:_MOST_BARS]
+    chart = charts.ranking(
+        "shifts",
+        w("Days by which each start moves"),
+        names=[row["task"] for row in furthest],
+        values=[row["days"] for row in furthest],
+        unit=w("Days"),
+    )
+    return Section(w("Dates"), [chart] if shifted else [], [w("Task"), "A", "B", w("Days")], rows)
 
 
 def of_sweep(sweep: dict[str, Any], w: Words) -> Comparison:
+    """A sweep's members, ranked by cost, or by penalty where some have no prices."""
     members = sweep["members"]
-    done = [row for row in members if row["status"] != "failed"]
-    failed = [f"{row['label']}: {row['error']}" for row in members if row["status"] == "failed"]
-    priced = all(row["cost_brl"] is not None for row in done)
-    key, unit = ("cost_brl", "R$") if priced else ("penalized_mwh", "MWh")
-    ranked = sorted(done, key=lambda row: row[key])
-    cards = [Card(w("Members"), w.number(len(members)), [w("Failed: {n}.", n=len(failed))])]
-    for question, row in zip((w("Cheapest"), w("Dearest")), ranked[:1] + ranked[-1:], strict=False):
-        cards.append(
-            Card(question, w.amount(row[key], "cost" if priced else "penalty"), [row["label"]])
-        )
-    shown = ranked[:_MOST_BARS]
+    solved = [row for row in members if row["status"] != "failed"]
+    failures = [f"{row['label']}: {row['error']}" for row in members if row["status"] == "failed"]
+    priced = all(row["cost_brl"] is not None for row in solved)
+    figure, measure = ("cost_brl", "cost") if priced else ("penalized_mwh", "penalty")
+    ranked = sorted(solved, key=lambda row: row[figure])
+    cards = [Card(w("Members"), w.number(len(members)), [w("Failed: {n}.", n=len(failures))])]
+    if ranked:
+        cheapest, dearest = ranked[0], ranked[-1]
+        cards += [
+            Card(w("Cheapest"), w.amount(cheapest[figure], measure), [cheapest["label"]]),
+            Card(w("Dearest"), w.amount(dearest[figure], measure), [dearest["label"]]),
+        ]
     chart = charts.ranking(
-        "members", w("Cost"), [row["label"] for row in shown], [row[key] for row in shown], unit
+        "members",
+        w("Cost"),
+        names=[row["label"] for row in ranked[:_MOST_BARS]],
+        values=[row[figure] for row in ranked[:_MOST_BARS]],
+        unit=w.objective_unit(measure),
     )
-    header = [w("Member"), w("run"), w("Status"), w("Gap"), *map(w, FIGURES.values())]
+    header = [w("Member"), w("run"), w("Status"), w("Gap"), *map(w.say, FIGURES.values())]
     rows = [
-        [r["label"], r["run_id"], w(r["status"]), w.percent(r["gap"]), *_figures(r, w)]
-        for r in members
+        [row["label"], row["run_id"], w.term(row["status"]), w.percent(row["gap"]), *_cells(row, w)]
+        for row in members
     ]
-    return Comparison(
-        w("Sweep"),
-        "",
-        cards,
-        [
-            Section(w("Members"), [chart] * bool(done), header, rows),
-            Section(w("Failures"), items=failed),
-        ],
-    )
+    sections = [
+        Section(w("Members"), [chart] if ranked else [], header, rows),
+        Section(w("Failures"), items=failures),
+    ]
+    return Comparison(w("Sweep"), "", cards, sections)
 
 
 def of_backtest(backtest: dict[str, Any], w: Words) -> Comparison:
-    results, minimize = backtest["results"], backtest["minimize"]
-    years = sorted({row["year"] for row in results})
+    """What each policy would have cost, in each past year and on average."""
+    titles = {name: w.say(policy.title) for name, policy in _POLICIES.items()}
     cards = [
         Card(
-            w(_POLICIES[row["policy"]]),
-            w.amount(row["objective"], minimize),
+            titles[row["policy"]],
+            w.amount(row["objective"], backtest["minimize"]),
             [w("a year, on average")],
         )
         for row in backtest["means"]
     ]
-    traces = [
-        charts.bars(
-            w(title),
-            map(str, years),
-            [r["objective"] for r in results if r["policy"] == policy],
-            colour,
-            pattern,
-        )
-        for (policy, title), colour, pattern in zip(
-            _POLICIES.items(),
-            (charts.GREY, charts.ORANGE, charts.BLUE, charts.GREEN),
-            ("/", ".", "", "x"),
-            strict=True,
-        )
+    header = ["", *map(w.say, FIGURES.values()), w("Moves")]
+    years = [
+        [f"{row['year']}: {titles[row['policy']]}", *_cells(row, w), w.number(row["moves"])]
+        for row in backtest["results"]
     ]
-    chart = charts.chart(
-        "years",
-        w("Each year, under each policy"),
-        traces,
-        w(OBJECTIVE_UNITS[minimize]),
-        height=380,
-        xaxis={"type": "category"},
-    )
-    header = [*map(w, FIGURES.values()), w("Moves")]
     means = [
-        [w(_POLICIES[r["policy"]]), *_figures(r, w), w.number(r["moves"])]
-        for r in backtest["means"]
+        [titles[row["policy"]], *_cells(row, w), w.number(row["moves"])]
+        for row in backtest["means"]
     ]
-    rows = [
-        [f"{r['year']}: {w(_POLICIES[r['policy']])}", *_figures(r, w), w.number(r["moves"])]
-        for r in results
-    ]
+    first_year, last_year = backtest["learnt_from"]
     subtitle = w(
         "Learnt from {a} to {b}; replanned every {every} days, with {frozen} frozen.",
-        a=backtest["learnt_from"][0],
-        b=backtest["learnt_from"][1],
+        a=first_year,
+        b=last_year,
         every=backtest["every_days"],
         frozen=backtest["freeze_days"],
     )
     sections = [
-        Section("", [chart]),
-        Section(w("Each year"), header=["", *header], rows=rows),
-        Section(w("Mean"), header=["", *header], rows=means),
+        Section("", [_years_chart(backtest, w)]),
+        Section(w("Each year"), header=header, rows=years),
+        Section(w("Mean"), header=header, rows=means),
     ]
     return Comparison(f"{w('Backtest')}: {backtest['study']}", subtitle, cards, sections)
+
+
+def _years_chart(backtest: dict[str, Any], w: Words) -> charts.Chart:
+    results = backtest["results"]
+    years = [str(year) for year in sorted({row["year"] for row in results})]
+    traces = [
+        charts.bars(
+            w.say(policy.title),
+            years,
+            [row["objective"] for row in results if row["policy"] == name],
+            policy.colour,
+            policy.pattern,
+        )
+        for name, policy in _POLICIES.items()
+    ]
+    return charts.chart(
+        "years",
+        w("Each year, under each policy"),
+        traces,
+        y_title=w.objective_unit(backtest["minimize"]),
+        height=380,
+        xaxis={"type": "category"},
+    )
+
+
+def _cells(row: Row, w: Words) -> list[str]:
+    """A row's headline figures, in the order of `FIGURES`."""
+    return [w.figure(name, row[name]) for name in FIGURES]

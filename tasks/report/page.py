@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 
@@ -12,6 +13,8 @@ from vazante.tasks.report.words import Words
 
 @dataclass(frozen=True)
 class Card:
+    """A question at the top of a page, its short answer, and the lines that support it."""
+
     question: str
     answer: str
     lines: Sequence[str]
@@ -19,6 +22,8 @@ class Card:
 
 @dataclass(frozen=True)
 class Section:
+    """Under one title: charts, then a table, then a list. With none of them it is left out."""
+
     title: str
     charts: Sequence[Chart] = ()
     header: Sequence[str] = ()
@@ -29,6 +34,7 @@ class Section:
 def render(
     w: Words, title: str, subtitle: str, cards: Sequence[Card], sections: Sequence[Section]
 ) -> str:
+    """The page as HTML, with Plotly inside it so that it needs no network."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("vazante.tasks.report", "."),
         autoescape=True,
@@ -38,11 +44,42 @@ def render(
     )
     sections = [each for each in sections if each.charts or each.rows or each.items]
     return environment.get_template("page.html").render(
-        w=w,
+        lang=w.lang,
         title=title,
         subtitle=subtitle,
         cards=cards,
         sections=sections,
+        footer=w("Money is a planning estimate, not CCEE's settlement."),
+        locale=_plotly_locale(w),
         charts=[chart for section in sections for chart in section.charts],
         plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),
     )
+
+
+def _plotly_locale(w: Words) -> dict[str, Any] | None:
+    """Plotly's own buttons, dates and numbers in Portuguese. It has English built in."""
+    if not w.portuguese:
+        return None
+    months = w(
+        "January February March April May June July August September October November December"
+    )
+    return {
+        "moduleType": "locale",
+        "name": w.lang,
+        "dictionary": {
+            "Download plot as a PNG": w("Download plot as a PNG"),
+            "Reset axes": w("Reset axes"),
+            "Double-click to zoom back out": w("Double-click to zoom back out"),
+        },
+        "format": {
+            "days": w("Sunday Monday Tuesday Wednesday Thursday Friday Saturday").split(),
+            "shortDays": w("Sun Mon Tue Wed Thu Fri Sat").split(),
+            "months": months.split(),
+            "shortMonths": w("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec").split(),
+            "date": "%d/%m/%Y",
+            "dayMonth": "%d/%m",
+            "dayMonthYear": "%d/%m/%Y",
+            "decimal": ",",
+            "thousands": ".",
+        },
+    }

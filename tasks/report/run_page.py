@@ -1,63 +1,122 @@
-"""The report of a run."""
+"""The report of a run: four cards that answer a planner's questions, then charts and tables."""
 
-from vazante.tasks.report import figures, summary
-from vazante.tasks.report.diff import compare
+from vazante.tasks.report import summary
+from vazante.tasks.report.curve_charts import curve_charts
+from vazante.tasks.report.diff import compare, unlike_work_caveat
+from vazante.tasks.report.gantt import calendar
+from vazante.tasks.report.money_charts import money_charts
 from vazante.tasks.report.page import Card, Section, render
-from vazante.tasks.report.stored import Stored, monthly_means, task_rows
-from vazante.tasks.report.words import Words
+from vazante.tasks.report.stored import Stored, deferred_tasks, monthly_means, note_texts
+from vazante.tasks.report.water_charts import WaterCharts
+from vazante.tasks.report.words import MONTHLY_FIGURES, Words
 
-MONTHLY = {
-    "guarantee_mwh": "Guarantee (MWh)",
-    "reduction_mwh": "Reduction, bought at PLD (MWh)",
-    "reallocated_mwh": "Reallocated at TEO (MWh)",
-    "pld_brl_mwh": "PLD (R$/MWh)",
-    "cost_brl": "Cost (R$)",
-}
+_MILLION = 1e6
 
 
-def _changes(run: Stored, earlier: Stored | None, w: Words) -> Card:
+def run_page(run: Stored, earlier: Stored | None, w: Words) -> str:
+    """The whole page, as HTML. `earlier` is the run to say what changed against."""
+    water = WaterCharts(run, w)
+    cards = [
+        _plan_card(run, w),
+        _cost_card(run, w),
+        _certainty_card(run, w),
+        _changes_card(run, earlier, w),
+    ]
+    sections = [
+        Section(w("Broken rules"), items=note_texts(run, "broken", w)),
+        Section(
+            w("Deferred work"),
+            header=[w("Task"), w("Unit"), w("Days")],
+            rows=[[task.task, task.unit, str(task.days)] for task in deferred_tasks(run)],
+        ),
+        Section("", [calendar(run, w, water.river_and_capacity())]),
+        Section(
+            w("What moved"),
+            header=[w("Task"), w("Before"), w("After"), w("Reason"), w("Saving")],
+            rows=summary.move_rows(run, w),
+        ),
+        Section(w("Water and units"), water.charts()),
+        Section(w("Availability and money"), money_charts(run, w)),
+        Section(w("Curves"), curve_charts(run, w)),
+        Section(w("Warnings"), items=note_texts(run, "warning", w)),
+        Section(w("Assumptions"), items=note_texts(run, "assumption", w)),
+        Section(
+            w("Schedule"),
+            header=summary.schedule_header(w),
+            rows=[list(row.values()) for row in summary.schedule_rows(run, w.lang)],
+        ),
+        _months_section(run, w),
+        Section(w("Identity of the run"), items=_provenance(run, w)),
+    ]
+    subtitle = f"{run.case.plant.name} · {w.term(run.row['kind'])} · {run.row['run_id']}"
+    return render(w, run.row["study"], subtitle, cards, sections)
+
+
+def _plan_card(run: Stored, w: Words) -> Card:
+    outages = w.number(len(run.table("schedule")))
+    if deferred := deferred_tasks(run):
+        answer = w("Outages: {n}; deferred: {deferred}", n=outages, deferred=len(deferred))
+    else:
+        answer = w("Outages: {n}", n=outages)
+    return Card(w("What is the plan?"), answer, summary.the_plan(run, w))
+
+
+def _cost_card(run: Stored, w: Words) -> Card:
+    cost = run.row["cost_brl"]
+    answer = w.amount(run.row["penalized_mwh"], "penalty") if cost is None else w.money(cost)
+    if deferred_tasks(run):
+        answer = w("{amount}, without the deferred work", amount=answer)
+    return Card(w("What will it cost?"), answer, summary.the_cost(run, w))
+
+
+def _certainty_card(run: Stored, w: Words) -> Card:
+    row = run.row
+    if row["scenarios"] == 1:
+        answer = w("One scenario")
+    elif row["cost_brl"] is not None and row["cost_p90_brl"] >= _MILLION:
+        answer = w(
+            "R$ {a} to {b} million",
+            a=w.number(row["cost_p10_brl"] / _MILLION, 1),
+            b=w.number(row["cost_p90_brl"] / _MILLION, 1),
+        )
+    else:
+        answer = w("{n} scenarios", n=w.number(row["scenarios"]))
+    return Card(w("How sure is that?"), answer, summary.how_sure(run, w))
+
+
+def _changes_card(run: Stored, earlier: Stored | None, w: Words) -> Card:
     question = w("What changed?")
     if earlier is None:
         return Card(question, w("First plan"), [w("There is no earlier plan to compare with.")])
-    difference = compare(earlier, run)
+    diff = compare(earlier, run)
     lines = [summary.what_moved(run, w)] if run.row["as_of"] else []
-    name, cost = earlier.row["run_id"], earlier.row["cost_brl"]
-    lines.append(w("Against run {run}, which cost {cost}.", run=name, cost=w.money(cost)))
-    lines.append(w("Inputs that differ: {n}.", n=len(difference["inputs"])))
-    return Card(question, w("Tasks changed: {n}", n=len(difference["dates"])), lines)
+    earlier_id, earlier_cost = earlier.row["run_id"], w.money(earlier.row["cost_brl"])
+    lines.append(w("Against run {run}, which cost {cost}.", run=earlier_id, cost=earlier_cost))
+    if caveat := unlike_work_caveat(diff):
+        lines.append(w.say(caveat))
+    lines.append(w("Inputs that differ: {n}.", n=len(diff["inputs"])))
+    return Card(question, w("Tasks changed: {n}", n=len(diff["dates"])), lines)
 
 
-def _cards(run: Stored, earlier: Stored | None, w: Words) -> list[Card]:
-    row, schedule = run.row, run.table("schedule")
-    cost, low, high = (row[key] for key in ("cost_brl", "cost_p10_brl", "cost_p90_brl"))
-    sure = (
-        w("One scenario")
-        if row["scenarios"] == 1
-        else w("{n} scenarios", n=w.number(row["scenarios"]))
-    )
-    if row["scenarios"] > 1 and cost is not None and high >= 1e6:
-        sure = w("R$ {a} to {b} million", a=w.number(low / 1e6, 1), b=w.number(high / 1e6, 1))
-    amount = w.amount(row["penalized_mwh"], "penalty") if cost is None else w.money(cost)
-    return [
-        Card(
-            w("What is the plan?"),
-            w("Outages: {n}", n=w.number(len(schedule))),
-            summary.the_plan(run, w),
-        ),
-        Card(w("What will it cost?"), amount, summary.the_cost(run, w)),
-        Card(w("How sure is that?"), sure, summary.how_sure(run, w)),
-        _changes(run, earlier, w),
+def _months_section(run: Stored, w: Words) -> Section:
+    digits = dict.fromkeys(MONTHLY_FIGURES, 0) | {"pld_brl_mwh": 2}
+    rows = [
+        [w.month(row["month"]), *(w.number(row[name], digits[name]) for name in MONTHLY_FIGURES)]
+        for row in monthly_means(run, "finance", *MONTHLY_FIGURES).iter_rows(named=True)
     ]
+    header = [w("Month"), *map(w.say, MONTHLY_FIGURES.values())]
+    return Section(w("Guarantee and money by month"), header=header, rows=rows)
 
 
-def _identity(run: Stored, w: Words) -> list[str]:
+def _provenance(run: Stored, w: Words) -> list[str]:
+    """When the run was made, by what, and from which files."""
     row = run.row
-    items = [
-        f"{w('run')} {row['run_id']}, {w.day(row['created_at'])} {row['created_at']:%H:%M} UTC, "
-        f"Vazante {row['vazante_version']}"
-    ]
+    made = f"{w.day(row['created_at'])} {row['created_at']:%H:%M} UTC"
+    items = [f"{w('run')} {row['run_id']}, {made}, Vazante {row['vazante_version']}"]
     if row["parent_run_id"]:
         items.append(w("It follows run {run}.", run=row["parent_run_id"]))
+    if flow_run_id := row.get("flow_run_id"):  # warehouse format 1 had no such column
+        items.append(w("Prefect flow run {flow_run} made it.", flow_run=flow_run_id))
     if row["solver"]:
         items.append(
             w(
@@ -69,69 +128,5 @@ def _identity(run: Stored, w: Words) -> list[str]:
                 bound=w.amount(row["bound"], row["minimize"]),
             )
         )
-    return items + [
-        f"{path}: SHA-256 {digest}"
-        for path, digest in run.table("sources", "path", "sha256").iter_rows()
-    ]
-
-
-def run_page(run: Stored, earlier: Stored | None, w: Words) -> str:
-    calendar, *water = figures.water_charts(run, w)
-    notes = run.table("notes")
-
-    def said(kind: str) -> list[str]:
-        return notes.filter(kind=kind)["text_pt" if w.portuguese else "text"].to_list()
-
-    tasks = [
-        [
-            r["task"],
-            r["unit"],
-            w.day(r["start"]),
-            w.day(r["end"]),
-            str(r["days"]),
-            w.span(r["free_from"], r["free_to"]),
-            w.number(r["penalized_mwh"]),
-            w.money(r["cost_brl"]),
-        ]
-        for r in task_rows(run).sort("start", "task").iter_rows(named=True)
-    ]
-    months = [
-        [w.month(r["month"]), *(w.number(r[key], 2 * (key == "pld_brl_mwh")) for key in MONTHLY)]
-        for r in monthly_means(run, "finance").iter_rows(named=True)
-    ]
-    sections = [
-        Section(w("Broken rules"), items=said("broken")),
-        Section("", [calendar]),
-        Section(
-            w("What moved"),
-            header=[w("Task"), w("Before"), w("After"), w("Reason"), w("Saving")],
-            rows=summary.move_rows(run, w),
-        ),
-        Section(w("Water and units"), water),
-        Section(w("Availability and money"), list(figures.money_charts(run, w))),
-        Section(w("Curves"), list(figures.curve_charts(run, w))),
-        Section(w("Warnings"), items=said("warning")),
-        Section(w("Assumptions"), items=said("assumption")),
-        Section(
-            w("Schedule"),
-            header=[
-                w("Task"),
-                w("Unit"),
-                w("Start"),
-                w("End"),
-                w("Days"),
-                w("Free range"),
-                w("Penalized energy (MWh)"),
-                w("Cost"),
-            ],
-            rows=tasks,
-        ),
-        Section(
-            w("Guarantee and money by month"),
-            header=[w("Month"), *map(w, MONTHLY.values())],
-            rows=months,
-        ),
-        Section(w("Identity of the run"), items=_identity(run, w)),
-    ]
-    subtitle = f"{run.case.plant.name} · {w(run.row['kind'])} · {run.row['run_id']}"
-    return render(w, run.row["study"], subtitle, _cards(run, earlier, w), sections)
+    sources = run.table("sources", "path", "sha256").iter_rows()
+    return items + [f"{path}: SHA-256 {digest}" for path, digest in sources]

@@ -1,34 +1,63 @@
-"""What a report needs of a published run."""
+"""What a report needs of a published run, and the readings of it that several reports share."""
 
 from typing import Any, Protocol
 
 import polars as pl
 
-from vazante.schemas.case import Case
+from vazante.schemas.case import Case, Task
+from vazante.tasks.report.words import Words
+
+Row = dict[str, Any]
 
 
 class Stored(Protocol):
-    @property
-    def row(self) -> dict[str, Any]: ...
+    """A published run. The warehouse's `Run` is one, but a task may not import the warehouse."""
 
     @property
-    def case(self) -> Case: ...
+    def row(self) -> Row:
+        """Its row of `runs`, with `run_id`."""
 
-    def table(self, name: str, *columns: str) -> pl.DataFrame: ...
+    @property
+    def case(self) -> Case:
+        """Its inputs."""
+
+    def table(self, name: str, *columns: str) -> pl.DataFrame:
+        """One of its tables, with all its columns unless some are named."""
 
 
 def task_rows(run: Stored) -> pl.DataFrame:
     """The schedule, with each task's mean cost and free range."""
+    costs = run.table("task_costs", "task", "kind", "penalized_mwh", "cost_brl")
+    free_ranges = run.table("slack", "task", "free_from", "free_to")
     return (
         run.table("schedule")
-        .join(run.table("task_costs"), on=["task", "kind"], how="left", maintain_order="left")
-        .join(run.table("slack"), on="task", how="left", maintain_order="left")
+        .join(costs, on=["task", "kind"], how="left", maintain_order="left")
+        .join(free_ranges, on="task", how="left", maintain_order="left")
     )
 
 
-def monthly_means(run: Stored, name: str) -> pl.DataFrame:
-    """A table of scenarios and months, averaged over the scenarios by weight."""
-    rows = run.table(name).join(run.table("outcomes", "scenario", "weight"), on="scenario")
-    figures = [column for column in rows.columns if column not in ("scenario", "month", "weight")]
-    means = (pl.when(pl.col(c).count() > 0).then(pl.col(c).dot("weight")).alias(c) for c in figures)
+def deferred_tasks(run: Stored) -> list[Task]:
+    """The work that a replan found no room for. It has no dates, and no figure counts it."""
+    # Not from `moves`, which names a task only in the replan that first defers it.
+    return [task for task in run.case.tasks if task.state == "deferred"]
+
+
+def note_texts(run: Stored, kind: str, w: Words) -> list[str]:
+    """The run's warnings, assumptions or broken rules, in the reader's language."""
+    return run.table("notes").filter(kind=kind)["text_pt" if w.portuguese else "text"].to_list()
+
+
+def count_broken_rules(run: Stored) -> int:
+    return run.table("notes").filter(kind="broken").height
+
+
+def monthly_means(run: Stored, table: str, *figures: str) -> pl.DataFrame:
+    """Columns of a table of scenarios and months, averaged over the scenarios by weight."""
+    weights = run.table("outcomes", "scenario", "weight")
+    rows = run.table(table, "scenario", "month", *figures).join(weights, on="scenario")
+    # A month of nulls stays null; the weighted sum alone would make it 0.
+    means = (
+        pl.when(pl.col(figure).count() > 0).then(pl.col(figure).dot("weight")).alias(figure)
+        for figure in figures
+    )
     return rows.group_by("month").agg(means).sort("month")

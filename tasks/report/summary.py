@@ -1,145 +1,235 @@
 """A run in a few sentences: the plan, its cost, how sure that is, and what changed."""
 
-from vazante.tasks.report.stored import Stored, task_rows
-from vazante.tasks.report.words import Words
+from typing import NamedTuple
 
-_REASONS = {
-    "progress": "reported progress",
-    "added": "new task",
-    "dropped": "dropped task",
-    "rules": "the old dates break a rule",
-    "gain": "it lowers the objective",
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import msg
+from vazante.tasks.report.stored import (
+    Row,
+    Stored,
+    count_broken_rules,
+    deferred_tasks,
+    note_texts,
+    task_rows,
+)
+from vazante.tasks.report.words import NOTHING, Words
+
+_MOVE_REASONS = {
+    "progress": msg("reported progress"),
+    "added": msg("new task"),
+    "dropped": msg("dropped task"),
+    "deferred": msg("deferred for want of room"),
+    "rules": msg("the old dates break a rule"),
+    "gain": msg("it lowers the objective"),
 }
-_STOPS = {
-    "time limit": "The time limit ended the solve.",
-    "interrupt": "The solve was interrupted.",
-    "gap": "A closer one would need more moves than min_gain warrants.",  # said of replans alone
-    "no progress": "The solve had stopped improving.",
+_STOP_REASONS = {
+    "time limit": msg("The time limit ended the solve."),
+    "interrupt": msg("The solve was interrupted."),
+    "gap": msg("A closer one would need more moves than min_gain warrants."),  # of replans alone
+    "no progress": msg("The solve had stopped improving."),
 }
+_SCHEDULE_HEADER = (
+    msg("Task"),
+    msg("Unit"),
+    msg("Start"),
+    msg("End"),
+    msg("Days"),
+    msg("Free range"),
+    msg("Penalized energy (MWh)"),
+    msg("Cost"),
+)
 _MOST_LINES = 12
 
 
-def the_plan(run: Stored, w: Words) -> list[str]:
-    schedule = run.table("schedule")
-    first, last = schedule["start"].sort()[0], schedule["end"].sort()[-1]
-    lines = [w("Outages: {n}, from {span}.", n=len(schedule), span=w.span(first, last))]
-    if broken := run.table("notes").filter(kind="broken").height:
-        return [*lines, w("Broken rules: {n}.", n=broken)]
-    return [*lines, w("It keeps every rule.")]
+class MoveRow(NamedTuple):
+    """A row of `moves`, as display text."""
 
-
-def the_cost(run: Stored, w: Words) -> list[str]:
-    row = run.row
-    priced = row["cost_brl"] is not None
-    return [
-        w(
-            "Cost: {cost} over the five years in which the hours count.",
-            cost=w.money(row["cost_brl"]),
-        )
-        if priced
-        else w("The study has no prices, so no cost is given."),
-        w(
-            "Penalized: {mwh} MWh. AFA at the horizon's end: {afa}.",
-            mwh=w.number(row["penalized_mwh"]),
-            afa=w.number(row["afa"], 6),
-        ),
-        w(
-            "Avoidable spill: {a} m³/s·day, beside {b} that no schedule avoids.",
-            a=w.number(row["avoidable_spill_m3s_days"], 1),
-            b=w.number(row["unavoidable_spill_m3s_days"]),
-        ),
-    ]
-
-
-def how_sure(run: Stored, w: Words) -> list[str]:
-    row, lines = run.row, []
-    if row["scenarios"] == 1:
-        lines.append(w("It rests on one scenario; real years may cost far more."))
-    else:
-        chance = w.percent(row["chance_afa_below_1"], 0)
-        lines.append(
-            w(
-                "Means of {n} scenarios; the chance of AFA < 1 is {chance}.",
-                n=w.number(row["scenarios"]),
-                chance=chance,
-            )
-        )
-        if row["cost_brl"] is not None:
-            costs = {key: w.money(row[f"cost_{key}_brl"]) for key in ("p10", "p90", "cvar")}
-            lines.append(w("Cost P10 {p10}, P90 {p90}, CVaR {cvar}.", **costs))
-    if (error := row["penalized_standard_error_mwh"]) is not None:
-        cost = w.money(row["cost_standard_error_brl"])
-        lines.append(w("Sampling error: {mwh} MWh, {cost}.", mwh=w.number(error), cost=cost))
-    if row["bound"] is not None:
-        values = {key: w.amount(row[key], row["minimize"]) for key in ("objective", "bound")}
-        optimal = row["status"] == "optimal"
-        verdict = w("Proven optimal") if optimal else w("Not proven optimal")
-        proof = w(
-            "{verdict}: {objective}, and no schedule is below {bound} (gap {gap}).",
-            verdict=verdict,
-            gap=w.percent(row["gap"]),
-            **values,
-        )
-        plain = optimal or (row["stopped_by"] == "gap" and not row["as_of"])
-        stop = "" if plain else " " + w(_STOPS[row["stopped_by"]])
-        lines.append(proof + stop)
-    return lines
-
-
-def move_rows(run: Stored, w: Words) -> list[list[str]]:
-    return [
-        [task, w.day(old), w.day(new), w(_REASONS[reason]), w.amount(saving, run.row["minimize"])]
-        for task, old, new, reason, saving in run.table("moves").iter_rows()
-    ]
-
-
-def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
-    """The schedule in order of start, as display text under translated headers."""
-    w = Words(lang)
-    return [
-        {
-            w("Task"): row["task"],
-            w("Unit"): row["unit"],
-            w("Start"): w.day(row["start"]),
-            w("End"): w.day(row["end"]),
-            w("Days"): str(row["days"]),
-            w("Free range"): w.span(row["free_from"], row["free_to"]),
-            w("Penalized energy (MWh)"): w.number(row["penalized_mwh"]),
-            w("Cost"): w.money(row["cost_brl"]),
-        }
-        for row in task_rows(run).sort("start", "task").iter_rows(named=True)
-    ]
-
-
-def what_moved(run: Stored, w: Words) -> str:
-    row, moves = run.row, run.table("moves")
-    if moves.is_empty():
-        return w("Nothing moves as of {day}.", day=w.day(row["as_of"]))
-    saving = w.amount(row["saving"], row["minimize"])
-    return w(
-        "Changes as of {day}: {n}, which save {saving}.",
-        day=w.day(row["as_of"]),
-        n=len(moves),
-        saving=saving,
-    )
+    task: str
+    before: str
+    after: str
+    reason: str
+    saving: str
 
 
 def summary(run: Stored, lang: str = "en") -> str:
+    """The run as plain text, for a terminal or a message."""
     w, row = Words(lang), run.row
-    lines = [f"{row['study']}: {w('run')} {row['run_id']} ({w(row['kind'])})"]
-    lines += [f"  {line}" for part in (the_plan, the_cost, how_sure) for line in part(run, w)]
-    details = []
+    lines = [*the_plan(run, w), *the_cost(run, w), *how_sure(run, w)]
     if row["as_of"]:
-        lines.append(f"  {what_moved(run, w)}")
-        details.append(["    {}: {} -> {}, {} ({})".format(*move) for move in move_rows(run, w)])
-    notes = run.table("notes")
-    for kind in ("broken", "warning", "assumption"):
-        texts = notes.filter(kind=kind)["text_pt" if w.portuguese else "text"]
-        details.append([f"  {w(kind).capitalize()}: {text}" for text in texts])
-        if kind == "broken":  # every one of these is listed
-            lines, details = lines + [line for group in details for line in group], []
-    for group in details:
-        lines += group[:_MOST_LINES]
-        if len(group) > _MOST_LINES:
-            lines.append("  " + w("{n} more are in the report.", n=len(group) - _MOST_LINES))
-    return "\n".join(lines)
+        lines.append(what_moved(run, w))
+        lines += [
+            f"  {move.task}: {move.before} -> {move.after}, {move.reason} ({move.saving})"
+            for move in move_rows(run, w)
+        ]
+    lines += _note_lines(run, "broken", w)
+    lines += _cut_short(_note_lines(run, "warning", w), w)
+    lines += _cut_short(_note_lines(run, "assumption", w), w)
+    title = f"{row['study']}: {w('run')} {row['run_id']} ({w.term(row['kind'])})"
+    return "\n  ".join([title, *lines])
+
+
+def the_plan(run: Stored, w: Words) -> list[str]:
+    """What is scheduled and what is deferred, and whether the rules are kept."""
+    schedule, deferred = run.table("schedule"), _deferred_names(run)
+    if schedule.is_empty():
+        lines = [w("No outage is scheduled.")]
+    else:
+        span = w.span(min(schedule["start"]), max(schedule["end"]))
+        lines = [w("Outages: {n}, from {span}.", n=len(schedule), span=span)]
+    if deferred:
+        lines.append(w("Deferred, with no dates: {tasks}.", tasks=deferred))
+    if broken := count_broken_rules(run):
+        lines.append(w("Broken rules: {n}.", n=broken))
+    elif not deferred:
+        lines.append(w("It keeps every rule."))
+    elif not schedule.is_empty():
+        lines.append(w("The work that has dates keeps every rule."))
+    return lines
+
+
+def the_cost(run: Stored, w: Words) -> list[str]:
+    """The run's money, penalty and spill, and the work that they leave out."""
+    row = run.row
+    if row["cost_brl"] is None:
+        money = w("The study has no prices, so no cost is given.")
+    else:
+        cost = w.money(row["cost_brl"])
+        money = w("Cost: {cost} over the five years in which the hours count.", cost=cost)
+    penalty = w(
+        "Penalized: {mwh} MWh. AFA at the horizon's end: {afa}.",
+        mwh=w.number(row["penalized_mwh"]),
+        afa=w.number(row["afa"], 6),
+    )
+    spill = w(
+        "Avoidable spill: {a} m³/s·day, beside {b} that no schedule avoids.",
+        a=w.number(row["avoidable_spill_m3s_days"], 1),
+        b=w.number(row["unavoidable_spill_m3s_days"]),
+    )
+    lines = [money, penalty, spill]
+    if deferred := _deferred_names(run):
+        lines.append(
+            w(
+                "These figures leave out the deferred work, which is still to be done: {tasks}.",
+                tasks=deferred,
+            )
+        )
+    return lines
+
+
+def how_sure(run: Stored, w: Words) -> list[str]:
+    """The spread over scenarios, the sampling error, and what the lower bound proves."""
+    row = run.row
+    if row["scenarios"] == 1:
+        lines = [w("It rests on one scenario; real years may cost far more.")]
+    else:
+        lines = _spread(row, w)
+    if (error_mwh := row["penalized_standard_error_mwh"]) is not None:
+        cost = w.money(row["cost_standard_error_brl"])
+        lines.append(w("Sampling error: {mwh} MWh, {cost}.", mwh=w.number(error_mwh), cost=cost))
+    if row["bound"] is not None:
+        lines.append(_proof(row, w))
+    return lines
+
+
+def what_moved(run: Stored, w: Words) -> str:
+    """A replan's changes, in one line."""
+    row, moves = run.row, run.table("moves")
+    day, saving = w.day(row["as_of"]), w.amount(row["saving"], row["minimize"])
+    if moves.is_empty():
+        return w("Nothing moves as of {day}.", day=day)
+    if "deferred" not in moves["reason"]:
+        return w(
+            "Changes as of {day}: {n}, which save {saving}.", day=day, n=len(moves), saving=saving
+        )
+    line = w("Changes as of {day}: {n}. Deferring work is not a saving.", day=day, n=len(moves))
+    if "gain" in moves["reason"]:
+        line += " " + w("The moves of other work save {saving}.", saving=saving)
+    return line
+
+
+def move_rows(run: Stored, w: Words) -> list[MoveRow]:
+    return [
+        MoveRow(
+            task=move["task"],
+            before=w.day(move["old_start"]),
+            after=w.day(move["new_start"]),
+            reason=w.say(_MOVE_REASONS[move["reason"]]),
+            saving=w.amount(move["saving"], run.row["minimize"]),
+        )
+        for move in run.table("moves").iter_rows(named=True)
+    ]
+
+
+def schedule_header(w: Words) -> list[str]:
+    return [w.say(title) for title in _SCHEDULE_HEADER]
+
+
+def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
+    """The schedule as display text under translated headers: by start, then any deferred work."""
+    w = Words(lang)
+    dated = [
+        [
+            row["task"],
+            row["unit"],
+            w.day(row["start"]),
+            w.day(row["end"]),
+            str(row["days"]),
+            w.span(row["free_from"], row["free_to"]),
+            w.number(row["penalized_mwh"]),
+            w.money(row["cost_brl"]),
+        ]
+        for row in task_rows(run).sort("start", "task").iter_rows(named=True)
+    ]
+    deferred = [
+        [task.task, task.unit, w("deferred"), NOTHING, str(task.days), NOTHING, NOTHING, NOTHING]
+        for task in deferred_tasks(run)
+    ]
+    header = schedule_header(w)
+    return [dict(zip(header, cells, strict=True)) for cells in dated + deferred]
+
+
+def _deferred_names(run: Stored) -> str:
+    return listing(task.task for task in deferred_tasks(run))
+
+
+def _spread(row: Row, w: Words) -> list[str]:
+    means = w(
+        "Means of {n} scenarios; the chance of AFA < 1 is {chance}.",
+        n=w.number(row["scenarios"]),
+        chance=w.percent(row["chance_afa_below_1"], 0),
+    )
+    if row["cost_brl"] is None:
+        return [means]
+    percentiles = w(
+        "Cost P10 {p10}, P90 {p90}, CVaR {cvar}.",
+        p10=w.money(row["cost_p10_brl"]),
+        p90=w.money(row["cost_p90_brl"]),
+        cvar=w.money(row["cost_cvar_brl"]),
+    )
+    return [means, percentiles]
+
+
+def _proof(row: Row, w: Words) -> str:
+    """The objective beside its lower bound, and why the solve stopped short if it did."""
+    optimal = row["status"] == "optimal"
+    proof = w(
+        "{verdict}: {objective}, and no schedule is below {bound} (gap {gap}).",
+        verdict=w("Proven optimal") if optimal else w("Not proven optimal"),
+        objective=w.amount(row["objective"], row["minimize"]),
+        bound=w.amount(row["bound"], row["minimize"]),
+        gap=w.percent(row["gap"]),
+    )
+    # A plan that closed its gap is not optimal only because of sampling, which a note explains.
+    if optimal or (row["stopped_by"] == "gap" and not row["as_of"]):
+        return proof
+    return f"{proof} {w.say(_STOP_REASONS[row['stopped_by']])}"
+
+
+def _note_lines(run: Stored, kind: str, w: Words) -> list[str]:
+    return [f"{w.term(kind).capitalize()}: {text}" for text in note_texts(run, kind, w)]
+
+
+def _cut_short(lines: list[str], w: Words) -> list[str]:
+    if len(lines) <= _MOST_LINES:
+        return lines
+    return [*lines[:_MOST_LINES], w("{n} more are in the report.", n=len(lines) - _MOST_LINES)]

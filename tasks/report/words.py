@@ -1,24 +1,76 @@
-"""Words, numbers and dates in the reader's language. The English text is the key."""
+"""Words, numbers and dates in the reader's language."""
 
 from dataclasses import dataclass
 from datetime import date
 
-from vazante.schemas.messages import catalogue
-from vazante.schemas.study import OBJECTIVE_UNITS
+from vazante.schemas.messages import Message, msg, translated
 
 NOTHING = "–"
+
+# The titles of a run's headline figures, by their column in `runs`.
+FIGURES = {
+    "avoidable_spill_m3s_days": msg("Avoidable spill (m³/s·day)"),
+    "penalized_mwh": msg("Penalized energy (MWh)"),
+    "afa": msg("AFA"),
+    "cost_brl": msg("Cost"),
+}
+# The titles of the monthly figures, by their column in `finance`.
+MONTHLY_FIGURES = {
+    "guarantee_mwh": msg("Guarantee (MWh)"),
+    "reduction_mwh": msg("Reduction, bought at PLD (MWh)"),
+    "reallocated_mwh": msg("Reallocated at TEO (MWh)"),
+    "pld_brl_mwh": msg("PLD (R$/MWh)"),
+    "cost_brl": msg("Cost (R$)"),
+}
+_OBJECTIVE_UNITS = {"spill": msg("m³/s·day"), "penalty": msg("MWh"), "cost": msg("R$")}
+# The words that tables hold, and that a reader sees as they are.
+_TERMS = {
+    # kinds of run
+    "plan": msg("plan"),
+    "evaluate": msg("evaluate"),
+    "replan": msg("replan"),
+    "what-if": msg("what-if"),
+    "repeat": msg("repeat"),
+    "sweep": msg("sweep"),
+    # statuses of a sweep's member
+    "optimal": msg("optimal"),
+    "feasible": msg("feasible"),
+    "failed": msg("failed"),
+    # kinds of outage
+    "scheduled": msg("scheduled"),
+    "forced": msg("forced"),
+    "external": msg("external"),
+    # kinds of note
+    "broken": msg("broken"),
+    "warning": msg("warning"),
+    "assumption": msg("assumption"),
+}
 
 
 @dataclass(frozen=True)
 class Words:
+    """Writes for a reader of one language. By custom an instance is called `w`."""
+
     lang: str = "en"
 
     @property
     def portuguese(self) -> bool:
         return self.lang == "pt-BR"
 
-    def __call__(self, text: str, **values: object) -> str:
-        return (catalogue()[text] if self.portuguese else text).format(**values)
+    def __call__(self, template: str, /, **values: object) -> str:
+        """`msg` and `translated` in one step. As with `msg`, the template is a literal."""
+        return self.say(Message(template, values))
+
+    def say(self, message: str) -> str:
+        """A message that was made elsewhere, such as in a table of titles."""
+        return translated(message, self.lang)
+
+    def term(self, stored: str) -> str:
+        """A kind or a status, as a table holds it."""
+        return self.say(_TERMS.get(stored, stored))
+
+    def objective_unit(self, minimize: str) -> str:
+        return self.say(_OBJECTIVE_UNITS[minimize])
 
     def number(self, value: float | None, digits: int = 0) -> str:
         if value is None:
@@ -36,31 +88,23 @@ class Words:
         """A value of the objective, with its unit."""
         if minimize == "cost" or value is None:
             return self.money(value)
-        return f"{self.number(value, 1)} {self(OBJECTIVE_UNITS[minimize])}"
+        return f"{self.number(value, 1)} {self.objective_unit(minimize)}"
+
+    def figure(self, name: str, value: float | None) -> str:
+        """A value of one of `FIGURES`."""
+        if name == "cost_brl":
+            return self.money(value)
+        return self.number(value, digits=6 if name == "afa" else 0)
 
     def day(self, day: date | None) -> str:
-        return (
-            NOTHING if day is None else day.strftime("%d/%m/%Y" if self.portuguese else "%Y-%m-%d")
-        )
+        if day is None:
+            return NOTHING
+        return day.strftime("%d/%m/%Y" if self.portuguese else "%Y-%m-%d")
 
     def month(self, day: date) -> str:
         return day.strftime("%m/%Y" if self.portuguese else "%Y-%m")
 
     def span(self, first: date | None, last: date | None) -> str:
-        return NOTHING if first is None else self("{a} to {b}", a=self.day(first), b=self.day(last))
-
-    def figure(self, name: str, value: float | None) -> str:
-        """One of `FIGURES`."""
-        return (
-            self.money(value)
-            if name.endswith("_brl")
-            else self.number(value, 6 if name == "afa" else 0)
-        )
-
-
-FIGURES = {
-    "avoidable_spill_m3s_days": "Avoidable spill (m³/s·day)",
-    "penalized_mwh": "Penalized energy (MWh)",
-    "afa": "AFA",
-    "cost_brl": "Cost",
-}
+        if first is None:
+            return NOTHING
+        return self.say(msg("{a} to {b}", a=self.day(first), b=self.day(last)))

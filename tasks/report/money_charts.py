@@ -1,0 +1,95 @@
+"""The charts of a run's penalized hours, AFA and cost."""
+
+import numpy as np
+import polars as pl
+
+from vazante.tasks.report.charts import BLUE, INK, RED, Chart, band, bars, chart, line, ranking
+from vazante.tasks.report.stored import Stored
+from vazante.tasks.report.words import Words
+
+_MOST_TASKS = 12
+_HISTOGRAM_BARS = 20
+_MONTH_HOVER = "%b %Y"
+
+
+def money_charts(run: Stored, w: Words) -> list[Chart]:
+    """Where the study has no prices, penalized MWh stand in for the cost."""
+    figure, unit = ("cost_brl", "R$") if run.case.prices.height else ("penalized_mwh", "MWh")
+    outcomes = run.table("outcomes", "weight", figure)
+    several_scenarios = len(outcomes) > 1
+    charts = [_penalized_hours(run, w), _afa(run, several_scenarios, w)]
+    if several_scenarios:
+        charts.append(_histogram(outcomes, figure, unit, w))
+    costly = run.table("task_costs").filter(pl.col(figure) > 0)
+    if not costly.is_empty():
+        costliest = costly.sort(figure, descending=True).head(_MOST_TASKS)
+        names, values = costliest["task"].to_list(), costliest[figure].to_list()
+        charts.append(ranking("costliest", w("Costliest tasks"), names, values, unit))
+    return charts
+
+
+def _penalized_hours(run: Stored, w: Words) -> Chart:
+    """Mean penalized hours in each month, with forced ones stacked on the scheduled."""
+    monthly = (
+        run.table("penalties", "scenario", "date", "kind", "penalized_hours")
+        .filter(pl.col("penalized_hours") > 0)
+        .join(run.case.scenarios, on="scenario")
+        .group_by("kind", month=pl.col("date").dt.month_start())
+        .agg(hours=pl.col("penalized_hours").dot("weight"))
+    )
+    months = sorted({day.replace(day=1) for day in run.case.study.dates})
+    by_month = {"xperiod": "M1", "xperiodalignment": "middle", "xhoverformat": _MONTH_HOVER}
+    traces = []
+    for kind, colour, pattern in (("scheduled", RED, ""), ("forced", INK, "/")):
+        hours = dict(monthly.filter(kind=kind).select("month", "hours").iter_rows())
+        if hours or kind == "scheduled":
+            heights = [hours.get(month, 0) for month in months]
+            traces.append(bars(w.term(kind), months, heights, colour, pattern) | by_month)
+    return chart(
+        "hours",
+        w("Penalized hours by month"),
+        traces,
+        y_title=w("unit-hours"),
+        barmode="stack",
+        yaxis={"rangemode": "nonnegative"},
+    )
+
+
+def _afa(run: Stored, several_scenarios: bool, w: Words) -> Chart:
+    """AFA in each month that counts, beside the line of 1 below which guarantee is lost."""
+    projection = run.table("projection")
+    months = projection["month"].to_list()
+    traces = [
+        line("1", months, np.ones(len(months)), INK, "dot"),
+        line(w("Mean"), months, projection["afa_mean"], BLUE),
+    ]
+    if several_scenarios:
+        traces = [
+            *band(months, projection["afa_p10"], projection["afa_p90"], BLUE),
+            *traces,
+            line("P50", months, projection["afa_p50"], BLUE, "dash"),
+        ]
+    return chart(
+        "afa",
+        w("AFA over five years"),
+        traces,
+        yaxis={"hoverformat": ".6f"},
+        xaxis={"hoverformat": _MONTH_HOVER},
+    )
+
+
+def _histogram(outcomes: pl.DataFrame, figure: str, unit: str, w: Words) -> Chart:
+    """The chance of each range of cost, over the scenarios."""
+    values, weights = outcomes[figure].to_numpy(), outcomes["weight"].to_numpy()
+    extent = (values.min(), values.max() + 1)  # never empty, even if all are equal
+    chances, edges = np.histogram(values, _HISTOGRAM_BARS, extent, weights=weights)
+    centres = (edges[1:] + edges[:-1]) / 2
+    return chart(
+        "spread",
+        w("Spread of the cost"),
+        [bars(w("Chance"), centres, 100 * chances, BLUE)],
+        y_title="%",
+        x_title=unit,
+        bargap=0.05,
+        xaxis={"exponentformat": "B"},
+    )

@@ -1,0 +1,132 @@
+"""The charts of a run's water, units and crews, day by day (the paper's Figs. 8-14)."""
+
+from itertools import cycle
+
+import numpy as np
+import polars as pl
+
+from vazante.schemas.case import Floats
+from vazante.tasks.heads.limits import by_group
+from vazante.tasks.report.charts import (
+    BLUE,
+    DASHES,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    RED,
+    SKY,
+    Chart,
+    Trace,
+    area,
+    chart,
+    line,
+    mean_in_band,
+)
+from vazante.tasks.report.stored import Stored
+from vazante.tasks.report.words import Words
+
+_MOST_GROUPS = 100
+
+
+class WaterCharts:
+    """Draws from a run's `operation` table, which it reads once."""
+
+    def __init__(self, run: Stored, w: Words) -> None:
+        self.run, self.w = run, w
+        self.operation = run.table("operation")
+        self.dates, self.weights = run.case.study.dates, run.case.weights
+
+    def river_and_capacity(self) -> list[Trace]:
+        """The lines that stand above the calendar."""
+        w = self.w
+        return [
+            *self._inflow_traces(),
+            line(w("Capacity, all units"), self.dates, self._mean("full_capacity_m3s"), INK, "dot"),
+            line(w("Capacity as planned"), self.dates, self._mean("capacity_m3s"), ORANGE),
+        ]
+
+    def charts(self) -> list[Chart]:
+        crews = dict.fromkeys(crew.name for crew in self.run.case.study.rules.crews)
+        return [
+            self._inflow(),
+            self._flow_limits(),
+            self._turbined_and_spilled(),
+            self._avoidable_spill(),
+            self._units(),
+            *(self._crew_load(f"crew-{number}", crew) for number, crew in enumerate(crews)),
+        ]
+
+    def _daily(self, column: str) -> Floats:
+        """A column of `operation`, as scenarios × days."""
+        return self.operation[column].cast(pl.Float64).to_numpy().reshape(len(self.weights), -1)
+
+    def _mean(self, column: str) -> Floats:
+        return self.weights @ self._daily(column)
+
+    def _inflow_traces(self) -> list[Trace]:
+        w = self.w
+        return mean_in_band(w("Inflow"), self.dates, self._daily("inflow_m3s"), self.weights, BLUE)
+
+    def _inflow(self) -> Chart:
+        w, traces = self.w, self._inflow_traces()
+        return chart("inflow", w("Inflow"), traces, "m³/s", yaxis={"rangemode": "tozero"})
+
+    def _flow_limits(self) -> Chart:
+        w, case = self.w, self.run.case
+        groups = case.plant.groups
+        limits = by_group(case, self.run.table("hydraulics", "flow_limit_m3s"), "flow_limit_m3s")
+        styled = zip(groups[:_MOST_GROUPS], cycle(PALETTE), cycle(DASHES))
+        traces = []
+        for index, (group, colour, dash) in enumerate(styled):
+            own = limits[:, :, index]
+            if len(groups) <= len(DASHES):
+                traces += mean_in_band(group.name, self.dates, own, self.weights, colour, dash)
+            else:  # so many bands would hide one another
+                traces.append(line(group.name, self.dates, self.weights @ own, colour, dash))
+        title = w("Flow limit of a unit, by group")
+        return chart("limits", title, traces, "m³/s", showlegend=len(groups) <= len(PALETTE))
+
+    def _turbined_and_spilled(self) -> Chart:
+        w, avoidable = self.w, self._mean("avoidable_spill_m3s")
+        unavoidable = self._mean("spill_m3s") - avoidable
+        traces = [
+            area(w("Turbined"), self.dates, self._mean("turbined_m3s"), SKY),
+            area(w("Unavoidable spill"), self.dates, unavoidable, GREY, "."),
+            area(w("Avoidable spill"), self.dates, avoidable, RED, "/"),
+        ]
+        return chart("water", w("Turbined and spilled flow"), traces, "m³/s")
+
+    def _avoidable_spill(self) -> Chart:
+        w, spill = self.w, self._daily("avoidable_spill_m3s")
+        title = w("Avoidable spill")
+        traces = mean_in_band(title, self.dates, spill, self.weights, RED)
+        return chart("avoidable", title, traces, "m³/s", yaxis={"rangemode": "nonnegative"})
+
+    def _units(self) -> Chart:
+        w = self.w
+        traces = [
+            area(w("Running"), self.dates, self._mean("units_running"), SKY),
+            area(w("In maintenance"), self.dates, self._mean("units_out"), RED, "/"),
+            area(w("Idle"), self.dates, self._mean("units_idle"), "#cccccc"),
+        ]
+        return chart("units", w("Units"), traces)
+
+    def _crew_load(self, key: str, crew: str) -> Chart:
+        """How much of a crew is at work each day, under how much of it there is."""
+        w, study = self.w, self.run.case.study
+        sizes = {task.task: task.crew_size for task in self.run.case.tasks if task.crew == crew}
+        listed = self.run.table("schedule").filter("listed").select("task", "start", "end")
+        at_work = np.zeros(study.days)
+        for task, start, end in listed.iter_rows():
+            first_day, day_back = max(study.day_of(start), 0), max(study.day_of(end) + 1, 0)
+            at_work[first_day:day_back] += sizes.get(task, 0)
+        at_hand = [study.rules.crew_size(crew, day) for day in self.dates]
+        traces = [
+            line(w("At work"), self.dates, at_work, GREEN, fill="tozeroy"),
+            line(w("At hand"), self.dates, at_hand, INK, "dot"),
+        ]
+        for trace in traces:
+            trace["line"]["shape"] = "hv"  # steps, not slopes
+        return chart(key, w("Crew load: {crew}", crew=crew), traces)
