@@ -3,71 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
+
+from vazante.schemas.options import Solve, SolveOptions
+from vazante.schemas.result import WAREHOUSE, Result
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from vazante.flows.context import Context
-    from vazante.warehouse.store import Run
+__all__ = ["Result", "check", "demo", "evaluate", "init", "plan", "replan", "runs", "sql"]
 
-WAREHOUSE = "vazante-warehouse"
 Overrides = Mapping[str, Any] | None
-
-
-class Solve(TypedDict, total=False):
-    """The command line's options of the same names, with the same defaults."""
-
-    method: Literal["auto", "milp", "paper"]
-    solver: Literal["auto", "highs", "gurobi"]
-    gap: float
-    time_limit: float
-    seed: int
-
-
-@dataclass(frozen=True)
-class Result:
-    """A published run. Figures are means over scenarios; an evaluation has no bound or solver."""
-
-    run_id: str
-    status: str
-    objective: float
-    bound: float | None
-    gap: float | None
-    solver: str | None
-    solve_seconds: float | None
-    scenarios: int
-    avoidable_spill_m3s_days: float
-    penalized_mwh: float
-    afa: float
-    cost_brl: float | None
-    schedule: list[dict[str, Any]]
-    broken_rules: list[str]
-    warnings: list[str]
-    assumptions: list[str]
-
-
-def result_of(run: Run) -> Result:
-    notes = run.table("notes")
-    kinds = {"broken_rules": "broken", "warnings": "warning", "assumptions": "assumption"}
-    said: dict[str, Any] = {
-        key: notes.filter(kind=kind)["text"].to_list() for key, kind in kinds.items()
-    }
-    return Result(
-        **{key: run.row[key] for key in Result.__annotations__ if key in run.row},
-        **said,
-        schedule=run.table("schedule", "task", "unit", "start", "end").to_dicts(),
-    )
-
-
-def _context(warehouse: Path | str, direct: bool) -> Context:
-    from vazante.flows.context import Context
-    from vazante.warehouse.store import Warehouse
-
-    return Context(Warehouse(warehouse), direct)
 
 
 def plan(
@@ -79,20 +28,15 @@ def plan(
     **solve: Unpack[Solve],
 ) -> Result:
     """Plan a study. `overrides` maps dotted keys to values, as `--set` does."""
-    from vazante.flows.commands import plan_study, solve_options
-
-    return result_of(
-        plan_study(
-            _context(warehouse, direct), Path(study), overrides or {}, solve_options(**solve)
-        )
-    )
+    return _run("plan", study, overrides, warehouse, direct, **asdict(SolveOptions.checked(solve)))
 
 
 def demo(*, warehouse: Path | str = WAREHOUSE, direct: bool = False) -> Result:
     """Plan the packaged example."""
-    from vazante.flows.commands import plan_example, solve_options
+    from vazante.tasks.ingest.new_study import example_study
 
-    return result_of(plan_example(_context(warehouse, direct), {}, solve_options()))
+    with example_study() as study:
+        return plan(study, warehouse=warehouse, direct=direct)
 
 
 def evaluate(
@@ -104,11 +48,7 @@ def evaluate(
     direct: bool = False,
 ) -> Result:
     """Score a schedule, given as a file or as a run."""
-    from vazante.flows.commands import evaluate_study
-
-    return result_of(
-        evaluate_study(_context(warehouse, direct), Path(study), overrides or {}, str(schedule))
-    )
+    return _run("evaluate", study, overrides, warehouse, direct, schedule=str(schedule))
 
 
 def replan(
@@ -125,24 +65,18 @@ def replan(
     **solve: Unpack[Solve],
 ) -> Result:
     """Continue the plan in force, or another run."""
-    from vazante.flows.commands import solve_options
-    from vazante.flows.replan import replan
-    from vazante.tasks.replan.inputs import News
-
-    paths = [Path(file) if file else None for file in (observed, forecast, progress)]
-    news, context = News(as_of, paths[0], paths[1], paths[2]), _context(warehouse, direct)
-    return result_of(
-        replan(context, Path(study), overrides or {}, news, solve_options(**solve), from_run)
-    )
+    files = {"observed": observed, "forecast": forecast, "progress": progress}
+    news = {role: Path(file) for role, file in files.items() if file}
+    more = {"as_of": as_of, "from_run": from_run, **news, **asdict(SolveOptions.checked(solve))}
+    return _run("replan", study, overrides, warehouse, direct, **more)
 
 
 def check(study: Path | str, *, overrides: Overrides = None) -> list[str]:
     """Raise `InputError` with every fault of a study, or return its warnings."""
-    from vazante.flows.commands import check_study
+    from vazante.flows.checking import check_study
 
-    return [
-        note.text for note in check_study(Path(study), overrides or {})[1] if note.kind == "warning"
-    ]
+    notes = check_study(Path(study), overrides).notes
+    return [str(note.text) for note in notes if note.kind == "warning"]
 
 
 def init(folder: Path | str) -> Path:
@@ -169,3 +103,18 @@ def sql(query: str, *, warehouse: Path | str = WAREHOUSE) -> pl.DataFrame:
     with ready_for(Warehouse(warehouse), query) as connection:
         frame: pl.DataFrame = connection.sql(query).pl()
     return frame
+
+
+def _run(
+    flow: str,
+    study: Path | str,
+    overrides: Overrides,
+    warehouse: Path | str,
+    direct: bool,
+    **more: Any,
+) -> Result:
+    from vazante.flows.launch import launch
+
+    places = {"study": Path(study), "warehouse": Path(warehouse)}
+    result: Result = launch(flow, direct, **places, overrides=dict(overrides or {}), **more)
+    return result

@@ -18,8 +18,9 @@ import numpy as np
 import polars as pl
 from cases import ENSEMBLE, LONG_RECORD
 
+from vazante.flows.scoring import score
 from vazante.schemas.case import Case
-from vazante.schemas.study import SolveOptions
+from vazante.schemas.options import SolveOptions
 from vazante.tasks.ingest.scenarios.build import scenario_table
 from vazante.tasks.replan.backtest import first_plan, outcome, read_replay, replanned
 from vazante.tasks.replan.outlook import Conditioning, conditioned
@@ -72,13 +73,13 @@ def replay_without(year: int, how: Conditioning, bonus: float) -> float:
     first = first_plan(replay.case, options, prove=False)
     with patient(bonus):
         schedule, _ = replanned(replay, year, first, 14, options, how)
-    return float(outcome(replay, year, schedule)["penalized_mwh"])
+    return float(outcome(replay.as_it_was(year), schedule, score)["penalized_mwh"])
 
 
 if __name__ == "__main__":
     ranked = sorted((skill(how), how) for how in CANDIDATES)
-    for score, how in ranked:
-        print(f"{score:.5f}  {how}")
+    for crps, how in ranked:
+        print(f"{crps:.5f}  {how}")
     if sys.argv[1:] == ["policy"]:
         years = range(1968, 2015)
         with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:

@@ -12,7 +12,7 @@ import pandas as pd
 import pypsa
 from cases import MEAN_YEAR, command
 
-from vazante.schemas.study import SolveOptions
+from vazante.schemas.options import SolveOptions
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import by_group, heads_and_limits
 from vazante.tasks.ingest.study import read_case

@@ -1,65 +1,91 @@
-"""Score a given schedule, and list the rules that it breaks."""
+"""The `evaluate` flow: the chain, on a schedule that is given."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Annotated
 
-import numpy as np
 import polars as pl
+from pandera.typing.polars import DataFrame
+from pydantic import BeforeValidator, Field
 
-from vazante.flows.context import Context
-from vazante.flows.recording import Origin, recording
-from vazante.flows.stages import Stages, report
+from vazante.flows.define import vazante_flow
+from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
+from vazante.flows.plan import chain
+from vazante.flows.recording import Origin, Record
 from vazante.schemas import tables
-from vazante.schemas.case import IN_WHOLE_DAYS, Case, starts_of
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing
+from vazante.schemas.messages import msg
+from vazante.schemas.result import Result
+from vazante.schemas.stages import StageResult
+from vazante.tasks.evaluate.task import take_schedule
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.outages import match_schedule, read_rows
-from vazante.tasks.schedule.alternatives import slack_table
-from vazante.tasks.schedule.model.costs import build_costs
-from vazante.tasks.schedule.model.rules import lower
-from vazante.tasks.score import without_sampling
+from vazante.tasks.ingest.study import read_case
+from vazante.tasks.stage import stage
 from vazante.warehouse.store import Run, Warehouse
 
 
-def read_schedule(
-    warehouse: Warehouse, case: Case, source: str
-) -> tuple[Case, pl.DataFrame, Run | None]:
-    """From a file, or else from a run. The case comes back with the file among its sources."""
+@dataclass(frozen=True)
+class Inputs(StageResult):
+    """A case, with a schedule to score or to continue, and the run that had that schedule."""
+
+    case: Case
+    schedule: DataFrame[tables.Schedule]
+    parent: Run | None
+
+    def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
+        return self.case.frames() | super().frames()
+
+
+@vazante_flow
+def evaluate(
+    study: StudyFile,
+    schedule: Annotated[
+        str,
+        BeforeValidator(str),
+        Field(description="A file with unit, start and end; or a run's id, or latest."),
+    ],
+    overrides: Overrides = None,
+    warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
+    lang: Lang = "en",
+) -> Result:
+    """Score any schedule, list the rules that it breaks, and publish the run."""
+    store = Warehouse(warehouse)
+    inputs = ingest_with_schedule(study, overrides, schedule, store)
+    record = Record(store, Origin("evaluate", inputs.parent), lang=lang)
+    return chain(inputs.case, partial(take_schedule, schedule=inputs.schedule), record).result
+
+
+@stage("ingest")
+def ingest_with_schedule(
+    study: Path, overrides: Overrides, source: str, warehouse: Warehouse
+) -> Inputs:
+    """Read a study, and a schedule from a file or else from a run."""
+    case = read_case(Path(study), overrides)
     reading, parent = Reading(case.study.formats), None
     if Path(source).exists() or not source.isalnum():
         rows = read_rows(Path(source), "schedule", case.plant, reading)
     else:
         parent = warehouse.find(source)
-        rows = (
-            parent.table("schedule")
-            .with_row_index("row", 1)
-            .with_columns(record=pl.lit(None, pl.String))
-        )
-        if foreign := set(rows["unit"].str.split("+").explode()) - set(case.plant.units):
-            raise InputError(
-                f"Run {parent.id} has units that this plant lacks: {listing(sorted(foreign))}. "
-                "Name another run."
-            )
+        rows = _rows_of(parent, case)
     schedule = match_schedule(rows, case, reading.notes)
-    sources = pl.concat([case.sources, tables.Sources.from_rows(reading.sources)])
-    return replace(case, sources=sources, notes=(*case.notes, *reading.notes)), schedule, parent
+    sources = tables.Sources.from_rows([*case.sources.to_dicts(), *reading.sources])
+    case = replace(case, sources=sources, notes=(*case.notes, *reading.notes))
+    return Inputs(case, schedule, parent)
 
 
-def evaluate(context: Context, case: Case, schedule: pl.DataFrame, origin: Origin) -> Run:
-    with recording(context.warehouse, origin, case, None) as run:
-        stages = Stages(context, run, case)
-        curves, hydraulics = stages.up_to_heads()
-
-        def check() -> None:
-            plain = pl.col("listed") & IN_WHOLE_DAYS
-            if stages.keep_schedule(schedule) and schedule.select(plain.all()).item():
-                certain, dates = without_sampling(case), starts_of(schedule)
-                problem = lower(certain)
-                starts = np.array([case.study.day_of(dates[name]) for name in problem.names])
-                costs = build_costs(certain, curves, hydraulics)
-                stages.keep("slack", slack_table(certain, problem, costs, starts))
-
-        context.step("check the rules", check)
-        stages.from_dispatch(curves, hydraulics, schedule)
-        published = run.publish()
-    return report(context, published)
+def _rows_of(run: Run, case: Case) -> pl.DataFrame:
+    """A run's schedule, as if it had been read from a file."""
+    rows = run.table("schedule").with_row_index("row", 1)
+    units = set(rows["unit"].str.split("+").explode().drop_nulls())
+    if foreign := units - set(case.plant.units):
+        raise InputError(
+            msg(
+                "Run {run} has units that this plant lacks: {units}. Name another run.",
+                run=run.id,
+                units=listing(sorted(foreign)),
+            )
+        )
+    return rows.with_columns(record=pl.lit(None, pl.String))

@@ -1,94 +1,97 @@
-"""The nightly deployment. Import it only under `prefect_server`."""
+"""The `nightly` flow: a replan from the newest files in an inbox, with no one watching."""
 
+from collections.abc import Callable
 from datetime import date, datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
-from zoneinfo import ZoneInfo
+from typing import Annotated
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from prefect import flow, task
-from prefect.schedules import Cron
-from prefect.types.entrypoint import EntrypointType
-from pydantic import BaseModel
+from prefect.runtime import deployment
+from pydantic import Field
 
-from vazante.flows.context import Context
+from vazante.flows.artifacts import attach_run, name_flow_run
+from vazante.flows.define import vazante_flow
 from vazante.flows.inbox import collect
-from vazante.flows.orchestration import NO_STORING, as_task, attach_summary, count_task
-from vazante.flows.recording import Origin, record_failure
-from vazante.flows.replan import replan
-from vazante.schemas.errors import InfeasibleError, InputError
-from vazante.schemas.study import SolveOptions
+from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
+from vazante.flows.publishing import result_of
+from vazante.flows.recording import Record
+from vazante.flows.replan import ReplanInputs, continue_plan, ingest_news
+from vazante.schemas.errors import InputError, VazanteError
+from vazante.schemas.messages import msg, translated
+from vazante.schemas.notices import listening, tell
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.result import Result
 from vazante.schemas.text import say
-from vazante.tasks.ingest.settings import parse_overrides
 from vazante.tasks.report.summary import summary
-from vazante.warehouse.store import Run, Warehouse
-
-_RETRY_SECONDS = [5.0, 60.0, 300.0]
-
-
-class Night(BaseModel):
-    """The deployment's parameters."""
-
-    name: str
-    study: Path
-    inbox: Path
-    warehouse: Path
-    assignments: list[str]
-    options: SolveOptions
-    timezone: str
-    lang: str
-    as_of: date | None = None
+from vazante.tasks.stage import attended, under_prefect
+from vazante.warehouse.draft import chain_lock
+from vazante.warehouse.store import Warehouse
 
 
-def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
-    return not isinstance(state.data, InputError | InfeasibleError)
+@vazante_flow
+def nightly(
+    study: StudyFile,
+    inbox: Annotated[
+        Path, Field(description="The folder of files named forecast*, observed* and progress*.")
+    ],
+    as_of: Annotated[
+        date | None, Field(description="For a rehearsal; by default, the night's own date.")
+    ] = None,
+    timezone: Annotated[str, Field(description="Of each night's date.")] = "America/Sao_Paulo",
+    overrides: Overrides = None,
+    warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
+    lang: Lang = "en",
+    *,
+    options: SolveOptions,
+) -> Result:
+    """Replan from the newest files in an inbox. With nothing new, the plan in force stays."""
+    store, today = Warehouse(warehouse), as_of or datetime.now(time_zone(timezone)).date()
+
+    def tonight() -> Result:
+        with attended(False), chain_lock(store):
+            news = partial(collect, Path(inbox), today)
+            inputs = ingest_news(study, overrides, store, "latest", today, news)
+            if _brings_news(inputs):
+                return continue_plan(inputs, Record(store, inputs.origin, options, lang))
+        tell(msg("Nothing is new since run {run}, which stays in force.", run=inputs.parent.id))
+        name_flow_run(inputs.parent, "keeps")
+        attach_run(inputs.parent, lang)
+        return result_of(inputs.parent)
+
+    # A deployment's run has a process of its own, where no command prints what happens.
+    if under_prefect() and deployment.id:
+        with listening(lambda _level, message: say(translated(message, lang))):
+            return announced(tonight, store, lang)
+    return tonight()
 
 
-def replan_tonight(night: Night) -> Run:
-    """Inside a flow run: replan from the inbox, and try again after a fault that may pass."""
-    as_of = night.as_of or datetime.now(ZoneInfo(night.timezone)).date()
-    context = Context(Warehouse(night.warehouse), True, night.lang, say, step=as_task)
-    results: list[Run] = []
-
-    @task(
-        name="replan from the inbox",
-        retries=len(_RETRY_SECONDS),
-        retry_delay_seconds=_RETRY_SECONDS,
-        retry_condition_fn=_may_pass,
-        **NO_STORING,
-    )
-    def attempt() -> None:
-        try:
-            news = collect(night.inbox, as_of)
-        except InputError as error:
-            record_failure(context.warehouse, Origin("replan", as_of=as_of).row(night.name), error)
-            raise
-        results.append(
-            replan(context, night.study, parse_overrides(night.assignments), news, night.options)
-        )
-
-    count_task()
-    attempt()
-    return results[0]
-
-
-@flow(name="vazante-nightly", persist_result=False)
-def nightly(night: Night) -> None:
+def announced(night: Callable[[], Result], warehouse: Warehouse, lang: str) -> Result:
+    """Run a night, and say on standard error how it ended."""
     try:
-        run = replan_tonight(night)
+        result = night()
     except Exception as error:
-        say(f"The nightly replan failed, and the last good plan stays in force: {error}")
+        reason = error.message if isinstance(error, VazanteError) else str(error)
+        failed = msg(
+            "The nightly replan failed, and the last good plan stays in force: {reason}",
+            reason=reason,
+        )
+        say(translated(failed, lang))
         raise
-    attach_summary(run)
-    say(summary(run))
+    say(summary(warehouse.run(result.run_id), lang))
+    return result
 
 
-def deploy(night: Night, cron: str) -> None:
-    """Register the deployment and serve it until interrupted."""
-    nightly.serve(
-        name="".join(char if char.isalnum() else "-" for char in night.name),
-        schedule=Cron(cron, timezone=night.timezone),
-        parameters={"night": night.model_dump(mode="json")},
-        entrypoint_type=EntrypointType.MODULE_PATH,
-        limit=1,
-        print_starting_message=False,
-    )
+def time_zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            msg('--timezone "{name}" is not known. Write it as America/Sao_Paulo.', name=name)
+        ) from None
+
+
+def _brings_news(inputs: ReplanInputs) -> bool:
+    """Whether any file or setting differs from those of the plan in force."""
+    old, new = inputs.parent.case, inputs.case
+    return set(old.sources["sha256"]) != set(new.sources["sha256"]) or old.study != new.study

@@ -1,34 +1,58 @@
-"""ingest → curves → heads → schedule → dispatch → penalized hours → AFA → money → report."""
+"""The `plan` flow, and the chain of stages that every kind of run goes through."""
 
-import polars as pl
+from collections.abc import Callable
+from functools import partial
 
-from vazante.flows.context import Context
-from vazante.flows.recording import Origin, recording
-from vazante.flows.stages import Stages, report
+from vazante.flows.define import vazante_flow
+from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
+from vazante.flows.publishing import Outcome, publish, report
+from vazante.flows.recording import Origin, Record, recording_failure
 from vazante.schemas.case import Case
-from vazante.schemas.study import SolveOptions
-from vazante.tasks.schedule.model.costs import build_costs
-from vazante.tasks.schedule.solve import solve
-from vazante.tasks.score import without_sampling
-from vazante.warehouse.store import Run
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.result import Result
+from vazante.schemas.scheduled import Scheduled
+from vazante.tasks.availability.task import rate_availability
+from vazante.tasks.check.task import check_rules
+from vazante.tasks.curves.task import fit_curves
+from vazante.tasks.dispatch.task import dispatch_units
+from vazante.tasks.heads.task import flow_limits
+from vazante.tasks.ingest.task import ingest
+from vazante.tasks.money.task import count_money
+from vazante.tasks.penalties.task import penalize_hours
+from vazante.tasks.schedule.task import find_schedule
+from vazante.tasks.spill.task import adjust_spill
+from vazante.warehouse.store import Warehouse
 
-_PLAN = Origin("plan")
+
+@vazante_flow
+def plan(
+    study: StudyFile,
+    overrides: Overrides = None,
+    warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
+    lang: Lang = "en",
+    *,
+    options: SolveOptions,
+) -> Result:
+    """Find the best dates for a study's outages, score them, and publish the run."""
+    case = ingest(study, overrides)
+    record = Record(Warehouse(warehouse), Origin("plan"), options, lang)
+    return chain(case, partial(find_schedule, options=options), record).result
 
 
-def plan(context: Context, case: Case, options: SolveOptions, origin: Origin = _PLAN) -> Run:
-    with recording(context.warehouse, origin, case, options) as run:
-        stages = Stages(context, run, case)
-        curves, hydraulics = stages.up_to_heads()
-
-        def schedule() -> pl.DataFrame:
-            stages.compile_solver(options)
-            certain = without_sampling(case)
-            costs = build_costs(certain, curves, hydraulics)
-            solved = solve(certain, costs, options, context.progress)
-            stages.keep_solved(certain, costs, solved, options)
-            return solved.schedule
-
-        stages.from_dispatch(curves, hydraulics, context.step("schedule", schedule))
-        stages.judge(options)
-        published = run.publish()
-    return report(context, published)
+def chain(case: Case, make_schedule: Callable[..., Scheduled], record: Record | None) -> Outcome:
+    """Every stage after ingestion. Flows differ only in the stage that makes the schedule."""
+    with recording_failure(record, case):
+        fit = fit_curves(case)
+        heads = flow_limits(case, fit.curves)
+        scheduled = make_schedule(case, fit.curves, heads.hydraulics)
+        checked = check_rules(case, scheduled)
+        dispatch = dispatch_units(case, heads.hydraulics, checked.schedule)
+        water = adjust_spill(case, fit.curves, heads.hydraulics, dispatch.groups)
+        hours = penalize_hours(case, heads.hydraulics, dispatch.outages, water.operation)
+        afa = rate_availability(case, hours.monthly)
+        money = count_money(case, checked.schedule, water.operation, hours.monthly, afa)
+        if record is None:  # a backtest or an explanation needs only the figures
+            return Outcome(money.totals)
+        run = publish(record, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
+    report(record, run)
+    return Outcome(money.totals, run)

@@ -1,6 +1,5 @@
-"""A run being recorded: its tables, its row of `runs`, and its failure if it fails."""
+"""What is known of a run before it is computed, and its record if it fails."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -8,87 +7,94 @@ from datetime import UTC, date, datetime
 from importlib.metadata import version
 from typing import Any
 
+from vazante.flows.artifacts import flow_run_id, name_flow_run
 from vazante.schemas import tables
 from vazante.schemas.case import Case
-from vazante.schemas.errors import VazanteError
-from vazante.schemas.notes import Note
-from vazante.schemas.study import SolveOptions
-from vazante.warehouse.draft import Draft, draft
+from vazante.schemas.errors import InputError, PassingError, VazanteError
+from vazante.schemas.options import SolveOptions
+from vazante.warehouse.draft import draft
 from vazante.warehouse.store import FORMAT_VERSION, MANIFEST, Run, Warehouse, sha256
 
 
 @dataclass(frozen=True)
 class Origin:
+    """What kind of run this is, and what it follows from."""
+
     kind: str
     parent: Run | None = None
     as_of: date | None = None
     label: str | None = None
     fingerprint: str | None = None
+    flow_run_id: str | None = field(default_factory=flow_run_id)
 
-    def row(self, study: str) -> dict[str, Any]:
-        return {
-            "created_at": datetime.now(UTC).replace(tzinfo=None),
-            "kind": self.kind,
-            "study": study,
-            "study_id": study,
-            "parent_run_id": self.parent and self.parent.id,
-            "parent_sha256": self.parent and sha256(self.parent.folder / MANIFEST),
-            "as_of": self.as_of,
-            "label": self.label,
-            "fingerprint": self.fingerprint,
+
+@dataclass(frozen=True)
+class Record:
+    """Where a run goes, and what it was asked."""
+
+    warehouse: Warehouse
+    origin: Origin
+    options: SolveOptions | None = None
+    lang: str | None = None  # of the report; None writes none
+    began: datetime = field(default_factory=lambda: datetime.now(UTC).replace(tzinfo=None))
+
+    def row(self, study: Case | str) -> dict[str, Any]:
+        """The columns of `runs` that need no computing. A study not yet read gives its name."""
+        origin, parent = self.origin, self.origin.parent
+        name = study if isinstance(study, str) else study.study.name
+        row = {
+            "created_at": self.began,
+            "kind": origin.kind,
+            "study": name,
+            "study_id": name,
+            "parent_run_id": parent and parent.id,
+            "parent_sha256": parent and sha256(parent.folder / MANIFEST),
+            "as_of": origin.as_of,
+            "label": origin.label,
+            "fingerprint": origin.fingerprint,
+            "flow_run_id": origin.flow_run_id,
+            "options_json": self.options and self.options.to_json(),
             "vazante_version": version("vazante"),
             "format_version": FORMAT_VERSION,
         }
+        if isinstance(study, str):
+            return row
+        return row | {
+            "minimize": study.study.objective.minimize,
+            "scenarios": len(study.scenarios),
+            "study_json": study.study.model_dump_json(),
+            "plant_json": study.plant.model_dump_json(),
+        }
 
-
-def fingerprint(case: Case, options: SolveOptions, label: str) -> str:
-    settings = (part.model_dump_json() for part in (case.study, case.plant, options))
-    text = "\n".join([version("vazante"), label, *settings, *case.sources["sha256"]])
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-@dataclass
-class Recording:
-    draft: Draft
-    row: dict[str, Any]
-    notes: list[Note] = field(default_factory=list)
-
-    def keep(self, name: str, frame: Any) -> None:
-        self.draft.keep(tables.STORED[name], tables.STORED[name].checked(frame))
-
-    def publish(self) -> Run:
-        notes = (note._asdict() for note in dict.fromkeys(self.notes))
-        self.keep("notes", tables.Notes.from_rows(notes))
-        self.keep("runs", tables.Runs.from_rows([self.row]))
-        return self.draft.publish()
+    def publish_failure(self, study: Case | str, error: BaseException) -> Run | None:
+        """Record that the run failed. None where even that cannot be written."""
+        row = self.row(study) | {"status": "failed", "error": str(error) or type(error).__name__}
+        case = study if isinstance(study, Case) else None
+        with suppress(VazanteError), draft(self.warehouse, case and case.plant.name) as run:
+            if case:
+                run.keep(tables.Sources, case.sources)
+            run.keep(tables.Notes, tables.Notes.from_rows())
+            run.keep(tables.Runs, tables.Runs.checked(tables.Runs.from_rows([row])))
+            return run.publish()
+        return None
 
 
 @contextmanager
-def recording(
-    warehouse: Warehouse, origin: Origin, case: Case, options: SolveOptions | None
-) -> Iterator[Recording]:
-    row = origin.row(case.study.name) | {
-        "minimize": case.study.objective.minimize,
-        "scenarios": len(case.scenarios),
-        "study_json": case.study.model_dump_json(),
-        "plant_json": case.plant.model_dump_json(),
-        "options_json": options and options.model_dump_json(),
-    }
+def recording_failure(
+    record: Record | None, study: Case | str, only: type[Exception] = Exception
+) -> Iterator[None]:
+    """A failure within is published as a failed run, and raised again."""
+    if record is None:
+        yield
+        return
+    # Refuse a warehouse that cannot be written now, and not after the solve. Room may yet be made.
+    with suppress(PassingError), draft(record.warehouse):
+        pass
     try:
-        with draft(warehouse, case.plant.name) as staged:
-            yield Recording(staged, dict(row), list(case.notes))
-    except (Exception, KeyboardInterrupt) as error:
-        record_failure(warehouse, row, error, case)
+        yield
+    except (only, KeyboardInterrupt) as error:
+        # Files that a person is still getting right leave no run; a refused night must leave one.
+        trying_out = isinstance(error, InputError) and record.origin.kind in ("plan", "evaluate")
+        if not trying_out and (run := record.publish_failure(study, error)):
+            name_flow_run(run)
         raise
-
-
-def record_failure(
-    warehouse: Warehouse, row: dict[str, Any], error: BaseException, case: Case | None = None
-) -> Run | None:
-    """None where even that cannot be written."""
-    with suppress(VazanteError), draft(warehouse) as staged:
-        if case:
-            staged.keep(tables.Sources, case.sources)
-        failed = {"status": "failed", "error": str(error) or type(error).__name__}
-        return Recording(staged, row | failed).publish()
-    return None

@@ -1,22 +1,58 @@
-"""Make a run again from the warehouse alone."""
+"""The `repeat` flow: the chain again, on what a run stored."""
 
-from vazante.flows.context import Context
-from vazante.flows.evaluate import evaluate
-from vazante.flows.plan import plan
-from vazante.flows.recording import Origin
+from dataclasses import dataclass
+from functools import partial
+from json import loads
+from typing import Annotated
+
+from pydantic import Field
+
+from vazante.flows.define import vazante_flow
+from vazante.flows.evaluate import Inputs
+from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, WarehouseFolder
+from vazante.flows.plan import chain
+from vazante.flows.recording import Origin, Record
 from vazante.flows.replan import continue_plan
-from vazante.schemas.study import SolveOptions
-from vazante.warehouse.store import Run
+from vazante.schemas import tables
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.result import Result
+from vazante.tasks.evaluate.task import take_schedule
+from vazante.tasks.schedule.task import find_schedule
+from vazante.tasks.stage import stage
+from vazante.warehouse.store import Run, Warehouse
 
 
-def repeat(context: Context, run: Run) -> Run:
-    origin = Origin("repeat", run, run.row["as_of"], run.row["label"])
-    while run.row["kind"] == "repeat":
-        run = context.warehouse.find(run.row["parent_run_id"])
-    if run.row["kind"] == "evaluate":
-        return evaluate(context, run.case, run.table("schedule"), origin)
-    options = SolveOptions.model_validate_json(run.row["options_json"])
-    if run.row["as_of"] is None:
-        return plan(context, run.case, options, origin)
-    old = context.warehouse.find(run.row["parent_run_id"]).table("schedule")
-    return continue_plan(context, run.case, old, options, origin)
+@dataclass(frozen=True)
+class Restored(Inputs):
+    parent: Run
+    options: SolveOptions | None  # None for an evaluation
+
+
+@vazante_flow
+def repeat(
+    run: Annotated[str, Field(description="A run's id, a unique prefix of one, or latest.")],
+    warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
+    lang: Lang = "en",
+) -> Result:
+    """Make a run again from the warehouse alone."""
+    store = Warehouse(warehouse)
+    inputs = restore(store, run)
+    as_of, label = inputs.parent.row["as_of"], inputs.parent.row["label"]
+    record = Record(store, Origin("repeat", inputs.parent, as_of, label), inputs.options, lang)
+    if inputs.options is None:
+        return chain(inputs.case, partial(take_schedule, schedule=inputs.schedule), record).result
+    if as_of is None:
+        return chain(inputs.case, partial(find_schedule, options=inputs.options), record).result
+    return continue_plan(inputs, record)
+
+
+@stage("ingest")
+def restore(warehouse: Warehouse, name: str) -> Restored:
+    """Read a run's inputs back, with the schedule that it scored or continued."""
+    first = asked = warehouse.find(name)
+    while first.row["kind"] == "repeat":
+        first = warehouse.find(first.row["parent_run_id"])
+    began_from = warehouse.find(first.row["parent_run_id"]) if first.row["as_of"] else first
+    schedule = tables.Schedule.shaped(began_from.table("schedule"))
+    stored = first.row["options_json"]
+    return Restored(first.case, schedule, asked, SolveOptions(**loads(stored)) if stored else None)

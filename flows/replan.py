@@ -1,21 +1,97 @@
-"""Continue a published plan with what has become known."""
+"""The `replan` flow: the chain, continuing a published plan with what has become known."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from pathlib import Path
+from typing import Annotated
 
-import polars as pl
+from pydantic import Field
 
-from vazante.flows.context import Context
-from vazante.flows.recording import Origin, record_failure, recording
-from vazante.flows.stages import Stages, report
+from vazante.flows.define import vazante_flow
+from vazante.flows.evaluate import Inputs
+from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
+from vazante.flows.plan import chain
+from vazante.flows.recording import Origin, Record, recording_failure
+from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
-from vazante.schemas.study import SolveOptions
+from vazante.schemas.messages import msg
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.result import Result
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.study import Overrides, read_study
-from vazante.tasks.replan.decide import decide
+from vazante.tasks.ingest.study import read_study
 from vazante.tasks.replan.inputs import News, read_replan
+from vazante.tasks.replan.task import reschedule
+from vazante.tasks.stage import stage
 from vazante.warehouse.draft import chain_lock
 from vazante.warehouse.store import Run, Warehouse
+
+
+@dataclass(frozen=True)
+class ReplanInputs(Inputs):
+    parent: Run
+    origin: Origin
+
+
+@vazante_flow
+def replan(
+    study: StudyFile,
+    as_of: Annotated[date, Field(description="The first day that has not yet happened.")],
+    from_run: Annotated[
+        str, Field(description="The run to continue; an older one makes a what-if.")
+    ] = "latest",
+    observed: Annotated[Path | None, Field(description="Flows up to the as-of date.")] = None,
+    forecast: Annotated[Path | None, Field(description="Flows from the as-of date on.")] = None,
+    progress: Annotated[
+        Path | None, Field(description="A table of task, started, finished and remaining_days.")
+    ] = None,
+    overrides: Overrides = None,
+    warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
+    lang: Lang = "en",
+    *,
+    options: SolveOptions,
+) -> Result:
+    """Continue the plan in force with new flows and progress, and publish the run."""
+    store, news = Warehouse(warehouse), News(as_of, observed, forecast, progress)
+    with chain_lock(store):
+        inputs = ingest_news(study, overrides, store, from_run, as_of, lambda: news)
+        return continue_plan(inputs, Record(store, inputs.origin, options, lang))
+
+
+def continue_plan(inputs: Inputs, record: Record) -> Result:
+    make_schedule = partial(reschedule, old_schedule=inputs.schedule, options=record.options)
+    return chain(inputs.case, make_schedule, record).result
+
+
+@stage("ingest")
+def ingest_news(
+    study: Path,
+    overrides: Overrides,
+    warehouse: Warehouse,
+    from_run: str,
+    as_of: date,
+    collect: Callable[[], News],
+) -> ReplanInputs:
+    """Read a study, the plan that it continues, and the files of news that `collect` names."""
+    name = read_study(Path(study), overrides, Reading()).name
+    origin = _origin(warehouse, name, from_run, as_of)
+    parent = origin.parent
+    assert parent
+    old_schedule = tables.Schedule.shaped(parent.table("schedule"))
+    # Only bad input is recorded here: a fault that may pass is retried, and is no run yet.
+    with recording_failure(Record(warehouse, origin), name, only=InputError):
+        case = read_replan(Path(study), overrides or {}, collect(), parent.case, old_schedule)
+        if not can_continue(parent, case):
+            raise InputError(
+                msg(
+                    "Run {run} plans another plant or another horizon than this study. Run "
+                    "`vazante plan` first, or name a run with --from.",
+                    run=parent.id,
+                )
+            )
+    return ReplanInputs(case, old_schedule, parent, origin)
 
 
 def plan_in_force(warehouse: Warehouse, study: str) -> Run | None:
@@ -26,80 +102,36 @@ def plan_in_force(warehouse: Warehouse, study: str) -> Run | None:
 
 
 def can_continue(run: Run, case: Case) -> bool:
-    """Last year's plan would otherwise pass for this year's work, all of it finished."""
+    """Whether a run plans this plant, and some of this horizon.
+
+    Last year's plan would otherwise pass for this year's work, all of it finished.
+    """
     old, new = run.case.study, case.study
     same_plant = old.name == new.name or run.case.plant.name == case.plant.name
     return same_plant and old.start <= new.end and new.start <= old.end
 
 
-def _origin(warehouse: Warehouse, study: str, source: str, news: News) -> Origin:
+def _origin(warehouse: Warehouse, study: str, from_run: str, as_of: date) -> Origin:
+    """The run to continue, and whether that makes a replan or only a what-if."""
     current = plan_in_force(warehouse, study)
-    parent = current if source == "latest" else warehouse.find(source)
+    parent = current if from_run == "latest" else warehouse.find(from_run)
     if parent is None:
         raise InputError(
-            f"{warehouse.folder}: there is no plan to continue. Run `vazante plan` first."
+            msg(
+                "{folder}: there is no plan to continue. Run `vazante plan` first.",
+                folder=warehouse.folder,
+            )
+        )
+    if (since := parent.row["as_of"]) and as_of < since:
+        raise InputError(
+            msg(
+                "--as-of {as_of} is before that of run {run}, {since}. Give a later date, or an "
+                "older run with --from.",
+                as_of=as_of,
+                run=parent.id,
+                since=since,
+            )
         )
     newer = current is None or parent.manifest["published_at"] >= current.manifest["published_at"]
-    if (since := parent.row["as_of"]) and news.as_of < since:
-        raise InputError(
-            f"--as-of {news.as_of} is before that of run {parent.id}, {since}. Give a later date, "
-            "or an older run with --from."
-        )
     continues = newer and parent.index["kind"] != "what-if"
-    return Origin("replan" if continues else "what-if", parent, news.as_of)
-
-
-def replan(
-    context: Context,
-    path: Path,
-    overrides: Overrides,
-    news: News,
-    options: SolveOptions,
-    source: str = "latest",
-) -> Run:
-    """Unattended, the same files as the plan in force had make no second plan."""
-    study = read_study(path, overrides, Reading()).name
-    with chain_lock(context.warehouse):
-        origin = _origin(context.warehouse, study, source, news)
-        parent = origin.parent
-        assert parent
-        old = parent.table("schedule")
-        try:
-            case = read_replan(path, overrides, news, parent.case, old)
-            if not can_continue(parent, case):
-                raise InputError(
-                    f"Run {parent.id} plans another plant or another horizon than this study. Run "
-                    "`vazante plan` first, or name a run with --from."
-                )
-        except InputError as error:
-            record_failure(context.warehouse, origin.row(study), error)
-            raise
-        same_files = sorted(case.sources["sha256"]) == sorted(parent.case.sources["sha256"])
-        if news.unattended and same_files and case.study == parent.case.study:
-            context.say(f"Nothing is new since run {parent.id}, which stays in force.")
-            return parent
-        return context.flow(
-            "replan", lambda inner: continue_plan(inner, case, old, options, origin)
-        )
-
-
-def continue_plan(
-    context: Context, case: Case, old: pl.DataFrame, options: SolveOptions, origin: Origin
-) -> Run:
-    with recording(context.warehouse, origin, case, options) as run:
-        stages = Stages(context, run, case)
-        curves, hydraulics = stages.up_to_heads()
-
-        def schedule() -> pl.DataFrame:
-            stages.compile_solver(options)
-            decision = decide(case, curves, hydraulics, old, options, run.notes, context.progress)
-            settled = decision.settled
-            stages.keep_solved(decision.case, decision.costs, settled.solved, options)
-            stages.keep("moves", settled.moves)
-            run.row["saving"] = settled.kept_objective - settled.solved.objective
-            return settled.solved.schedule
-
-        stages.from_dispatch(curves, hydraulics, context.step("schedule", schedule))
-        stages.judge(options)
-        published = run.publish()
-    return report(context, published)
+    return Origin("replan" if continues else "what-if", parent, as_of)

@@ -1,77 +1,75 @@
-"""One command for nightly operation."""
+"""One command for nightly operation: a server, a first plan, and the nightly flow on a schedule."""
 
 from contextlib import suppress
-from datetime import date
 from pathlib import Path
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from typing import Any
 
-from vazante.flows.context import Context
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+from pydantic_core import to_jsonable_python
+
 from vazante.flows.inbox import newest
+from vazante.flows.nightly import announced, nightly, time_zone
 from vazante.flows.plan import plan
 from vazante.flows.replan import can_continue, plan_in_force
-from vazante.flows.server import prefect_server
+from vazante.flows.server.connection import connected, pages_of
 from vazante.schemas.errors import InputError, VazanteError
-from vazante.schemas.study import SolveOptions
-from vazante.tasks.ingest.settings import parse_overrides
+from vazante.schemas.messages import msg
+from vazante.schemas.notices import tell
+from vazante.schemas.result import Result
 from vazante.tasks.ingest.study import read_case
-from vazante.warehouse.store import Run
+from vazante.tasks.stage import attended
+from vazante.warehouse.store import Warehouse
 
 
-def serve(
-    context: Context,
-    study: Path,
-    assignments: list[str],
-    inbox: Path,
-    options: SolveOptions,
-    timezone: str,
-    cron: str | None,
-    as_of: date | None,
-) -> Run | None:
-    """With no `cron`, replan once from the inbox and return the plan in force."""
-    case = read_case(study, parse_overrides(assignments))
-    if not inbox.is_dir():
-        raise InputError(f"--inbox {inbox}: there is no such folder. Create it.")
-    try:
-        ZoneInfo(timezone)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f'--timezone "{timezone}" is not known. Write it as America/Sao_Paulo.'
-        ) from None
-    with prefect_server(context.say, ui=cron is not None) as url:
-        from prefect.schedules import Cron
+def serve(cron: str | None, **night: Any) -> Result | None:
+    """Serve the nightly flow until interrupted. With no `cron`, run it once.
 
-        from vazante.flows.nightly import Night, deploy, nightly, replan_tonight
-        from vazante.flows.orchestration import as_flow
-
-        try:
-            Cron(cron or "0 2 * * *", timezone=timezone)
-        except ValueError:
-            raise InputError(
-                f'--cron "{cron}" is not a schedule. Write it as "0 2 * * *".'
-            ) from None
-        current = plan_in_force(context.warehouse, case.study.name)
+    `night` holds that flow's parameters, with absolute paths.
+    """
+    case, warehouse = read_case(night["study"], night["overrides"]), Warehouse(night["warehouse"])
+    _require_folder(night["inbox"])
+    time_zone(night["timezone"])
+    schedule = _schedule(cron, night["timezone"]) if cron else None
+    with connected() as server, attended():
+        current = plan_in_force(warehouse, case.study.name)
         if current is None or not can_continue(current, case):
-            context.say("There is no plan yet; making the first.")
-            context.flow("plan", lambda inner: plan(inner, case, options))
-        night = Night(
-            name=case.study.name,
-            study=study.absolute(),
-            inbox=inbox.absolute(),
-            warehouse=context.warehouse.folder,
-            assignments=assignments,
-            options=options,
-            timezone=timezone,
-            lang=context.lang or "en",
-            as_of=as_of,
-        )
-        if cron is None:
-            return as_flow("nightly", lambda: replan_tonight(night))
-        if newest(inbox, "forecast"):  # a night may have been missed while this was down
+            tell(msg("There is no plan yet; making the first."))
+            plan(**{name: night[name] for name in plan.parameters.properties})
+        if schedule is None:
+            return nightly(**night)
+        if newest(night["inbox"], "forecast"):  # a night may have been missed while this was down
             with suppress(VazanteError):
-                nightly(night)
-        context.say(
-            f'Replanning at "{cron}", {timezone}. Prefect is at {url.removesuffix("/api")}; '
-            "Ctrl-C stops."
+                announced(lambda: nightly(**night), warehouse, night["lang"])
+        tell(
+            msg(
+                'Replanning at "{cron}", {timezone}. Prefect is at {pages}; Ctrl-C stops.',
+                cron=cron,
+                timezone=night["timezone"],
+                pages=pages_of(server.url),
+            )
         )
-        deploy(night, cron)
+        nightly.serve(
+            name="".join(char if char.isalnum() else "-" for char in case.study.name),
+            schedule=schedule,
+            parameters=to_jsonable_python(night),
+            tags=[server.tag],
+            entrypoint_type=EntrypointType.MODULE_PATH,
+            limit=1,
+            print_starting_message=False,
+        )
     return None
+
+
+def _require_folder(inbox: Path) -> None:
+    if not inbox.is_dir():
+        raise InputError(msg("--inbox {inbox}: there is no such folder. Create it.", inbox=inbox))
+
+
+def _schedule(cron: str, timezone: str) -> Any:
+    try:
+        return Cron(cron, timezone=timezone)
+    except ValueError:
+        raise InputError(
+            msg('--cron "{cron}" is not a schedule. Write it as "0 2 * * *".', cron=cron)
+        ) from None

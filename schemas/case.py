@@ -1,7 +1,7 @@
 """A study with every file that it names read in: all that a run needs."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Self
@@ -14,7 +14,8 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.notes import Note
 from vazante.schemas.plant import Plant
-from vazante.schemas.study import Study
+from vazante.schemas.stages import StageResult, table_fields
+from vazante.schemas.study import Study, Uncertainty
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -56,24 +57,20 @@ class Task:
         return start + timedelta(self.days - 1)
 
 
-_FRAMES = ("outages", "inflows", "forebay", "points", "prices", "history", "sources")
-
-
 @dataclass(frozen=True)
-class Case:
-    """`inflows` holds whole scenarios one after another, each in date order."""
+class Case(StageResult):
+    """The result of ingestion. All of it is stored, so a run can be repeated with no input file."""
 
     study: Study
     plant: Plant
     tasks: tuple[Task, ...]
-    outages: pl.DataFrame
-    inflows: pl.DataFrame
-    forebay: pl.DataFrame
-    points: pl.DataFrame
-    prices: pl.DataFrame
-    history: pl.DataFrame
-    sources: pl.DataFrame
-    notes: tuple[Note, ...]
+    outages: DataFrame[tables.Outages]
+    inflows: DataFrame[tables.Inflows]  # whole scenarios one after another, each in date order
+    forebay: DataFrame[tables.Forebay]
+    points: DataFrame[tables.Points]
+    prices: DataFrame[tables.Prices]
+    history: DataFrame[tables.History]
+    sources: DataFrame[tables.Sources]
 
     @cached_property
     def scenarios(self) -> pl.DataFrame:
@@ -89,12 +86,15 @@ class Case:
         return self.inflows["inflow_m3s"].to_numpy().reshape(-1, self.study.days)
 
     @cached_property
-    def units(self) -> pl.DataFrame:
+    def units(self) -> DataFrame[tables.Units]:
         return units_table(self.plant)
 
-    def tables(self) -> dict[str, pl.DataFrame]:
-        own = {"units": self.units, "tasks": tasks_table(self.tasks)}
-        return own | {name: getattr(self, name) for name in _FRAMES}
+    def without_sampling(self) -> Self:
+        """The case as the solvers see it: no sampled failures or overruns."""
+        return replace(self, study=self.study.model_copy(update={"uncertainty": Uncertainty()}))
+
+    def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
+        return {tables.Units: self.units, tables.Tasks: tasks_table(self.tasks)} | super().frames()
 
     @classmethod
     def restore(cls, study_json: str, plant_json: str, read: Callable[[str], pl.DataFrame]) -> Self:
@@ -104,8 +104,8 @@ class Case:
             Study.model_validate_json(study_json),
             Plant.model_validate_json(plant_json),
             tuple(Task(**row) for row in read("tasks").iter_rows(named=True)),
-            notes=tuple(Note(*row) for row in notes.iter_rows()),
-            **{name: read(name) for name in _FRAMES},
+            notes=tuple(Note(**row) for row in notes.iter_rows(named=True)),
+            **{name: model.shaped(read(name)) for name, model in table_fields(cls).items()},
         )
 
 
@@ -167,9 +167,11 @@ def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFra
 
 
 def starts_of(schedule: pl.DataFrame) -> dict[str, date]:
+    """Each task's first day out, by its name."""
     return dict(schedule.filter("listed").select("task", "start").iter_rows())
 
 
-def pinned_schedule(tasks: Iterable[Task]) -> pl.DataFrame:
+def pinned_schedule(tasks: Iterable[Task]) -> DataFrame[tables.Schedule]:
+    """The schedule of the tasks that can no longer move."""
     pinned = {task: task.pinned_start for task in tasks if task.pinned_start}
     return schedule_table(pinned, {task.task: start for task, start in pinned.items()})

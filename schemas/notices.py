@@ -5,7 +5,7 @@ A notice is about the machine or the moment. What bears on a run's figures is a 
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from vazante.schemas.text import say
@@ -14,9 +14,19 @@ Listener = Callable[[int, str], None]  # of a `logging` level and a message
 _LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
 
+def listening(listener: Listener) -> AbstractContextManager[None]:
+    """Within this, the listener hears every notice, beside those who listen already."""
+    return _heard_by(*_LISTENERS.get(), listener)
+
+
+def unheard() -> AbstractContextManager[None]:
+    """Within this, progress is told to no one."""
+    return _heard_by()
+
+
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    token = _LISTENERS.set((*_LISTENERS.get(), listener))
+def _heard_by(*listeners: Listener) -> Iterator[None]:
+    token = _LISTENERS.set(listeners)
     try:
         yield
     finally:

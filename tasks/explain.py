@@ -1,59 +1,49 @@
 """Why a task has its dates."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import IN_WHOLE_DAYS, Case, Task
 from vazante.schemas.errors import InputError, suggest
+from vazante.schemas.messages import joined, msg
 from vazante.schemas.plant import name_key
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.dispatch.outage_days import by_unit
+from vazante.tasks.money.totals import Score
+from vazante.tasks.report.stored import Stored
 from vazante.tasks.schedule.alternatives import Alternatives, alternatives, working_days
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
-from vazante.tasks.score import score, without_sampling
 
 OVERRUN_DAYS = 7
 
 
-def explain(
-    case: Case, hydraulics: pl.DataFrame, schedule: pl.DataFrame, shares: pl.DataFrame, asked: str
-) -> dict[str, Any]:
-    """`shares` is the run's `task_costs`. Changes are worked out with no sampled outages."""
-    case, study = without_sampling(case), case.study
-    listed = {name_key(row["task"]): row for row in schedule.filter("listed").to_dicts()}
-    if not (row := listed.get(name_key(asked))):
-        names = [each["task"] for each in listed.values()]
-        raise InputError(f'The run has no task "{asked}". {suggest(asked, names)}')
-    name, start, length = row["task"], study.day_of(row["start"]), row["days"]
-    if not 0 <= start < study.days:
-        raise InputError(f'"{name}" starts outside the horizon. Name a task that starts inside it.')
+def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
+    """What a task costs, what stops it moving, and what each other start would cost.
+
+    Changes are worked out with the other tasks held, and with no sampled outages.
+    """
+    case, schedule = run.case.without_sampling(), tables.Schedule.shaped(run.table("schedule"))
+    study, row = case.study, _find_row(case, schedule, asked)
+    name, start = row["task"], study.day_of(row["start"])
     task = next(task for task in case.tasks if task.task == name)
-    curves, held = fit_curves(case, []), _rest_held(case, schedule, name)
-    costs = build_costs(held, curves, hydraulics)
+    held = _rest_held(case, schedule, name)
+    hydraulics = tables.Hydraulics.shaped(run.table("hydraulics"))
+    costs = build_costs(held, fit_curves(case, []), hydraulics)
     options = alternatives(lower(held), costs, np.array([start]), 0)
-    working = working_days(case, bool(task.during))
-    first, last = (start, start) if task.pinned_start else options.free_range(start, working)
-    now = options.value(start)
-    on_time, late = (
-        score(case, curves, hydraulics, _shifted(schedule, name, 0, days))
-        for days in (0, OVERRUN_DAYS)
-    )
-    overrun = {
-        key: after - (on_time.figures[key] or 0)
-        for key in ("avoidable_spill_m3s_days", "penalized_mwh", "cost_brl")
-        if (after := late.figures.get(key)) is not None
-    }
-    own = shares.filter(task=name)
-    before, after_ = (
-        np.flatnonzero(working[:first])[-1:],
-        last + 1 + np.flatnonzero(working[last + 1 :])[:1],
-    )
+    may_start = working_days(case, bool(task.during))
+    first, last = (start, start) if task.pinned_start else options.free_range(start, may_start)
+    start_days = np.flatnonzero(may_start).tolist()
+    earlier = max((day for day in start_days if day < first), default=-1)
+    later = min((day for day in start_days if day > last), default=study.days)
+    now, share = options.value(start), run.table("task_costs").filter(task=name)
     return {
         "task": name,
         "unit": row["unit"],
@@ -63,23 +53,13 @@ def explain(
         "objective_unit": study.objective.unit,
         "objective": now,
         "objective_added": now - options.without,
-        "penalized_mwh": own["penalized_mwh"].sum(),
-        "cost_brl": own["cost_brl"].sum() if case.prices.height else None,
+        "penalized_mwh": share["penalized_mwh"].sum(),
+        "cost_brl": share["cost_brl"].sum() if case.prices.height else None,
         "free_from": study.date_of(first),
         "free_to": study.date_of(last),
-        "earlier": _obstacle(
-            case, schedule, task, options, start, int(before[0]) if len(before) else -1
-        ),
-        "later": _obstacle(
-            case, schedule, task, options, start, int(after_[0]) if len(after_) else study.days
-        ),
-        "overrun": {"days": OVERRUN_DAYS, "objective": late.objective - on_time.objective}
-        | overrun
-        | {
-            "days_past_horizon": max(
-                0, min(OVERRUN_DAYS, start + length + OVERRUN_DAYS - study.days)
-            )
-        },
+        "earlier": _obstacle(case, schedule, task, options, start, earlier),
+        "later": _obstacle(case, schedule, task, options, start, later),
+        "overrun": _overrun(case, schedule, row, score),
         "starts": [
             {
                 "start": study.date_of(day),
@@ -87,8 +67,50 @@ def explain(
                 "change": value - now,
                 "allowed": day == start or (bool(options.open[day]) and not task.pinned_start),
             }
-            for day in range(study.days - length + 1)
+            for day in range(study.days - row["days"] + 1)
         ],
+    }
+
+
+def _find_row(case: Case, schedule: pl.DataFrame, asked: str) -> dict[str, Any]:
+    """The schedule's row of the task that the user named."""
+    listed = {name_key(row["task"]): row for row in schedule.filter("listed").to_dicts()}
+    if not (row := listed.get(name_key(asked))):
+        if name_key(asked) in (name_key(t.task) for t in case.tasks if t.state == "deferred"):
+            raise InputError(
+                msg(
+                    '"{task}" is deferred, and has no dates. The run\'s warnings say why.',
+                    task=asked,
+                )
+            )
+        cure = suggest(asked, (each["task"] for each in listed.values()))
+        raise InputError(msg('The run has no task "{task}". {cure}', task=asked, cure=cure))
+    if not case.study.start <= row["start"] <= case.study.end:
+        raise InputError(
+            msg(
+                '"{task}" starts outside the horizon. Name a task that starts inside it.',
+                task=row["task"],
+            )
+        )
+    return row
+
+
+def _overrun(
+    case: Case, schedule: DataFrame[tables.Schedule], row: dict[str, Any], score: Score
+) -> dict[str, Any]:
+    """What each figure gains if the task ends a week late."""
+    on_time = score(case, schedule)
+    late = score(case, _shifted(schedule, row["task"], 0, OVERRUN_DAYS))
+    gains = {
+        figure: getattr(late, figure) - getattr(on_time, figure)
+        for figure in ("objective", "avoidable_spill_m3s_days", "penalized_mwh", "cost_brl")
+        if getattr(late, figure) is not None
+    }
+    past_horizon = (row["end"] - case.study.end).days + OVERRUN_DAYS
+    return {
+        "days": OVERRUN_DAYS,
+        **gains,
+        "days_past_horizon": min(max(past_horizon, 0), OVERRUN_DAYS),
     }
 
 
@@ -105,17 +127,26 @@ def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
         for task in case.tasks
         if task.task in rows
     )
-    return replace(
-        case, tasks=tasks, outages=pl.concat([case.outages, by_unit(schedule.filter(~is_task))])
-    )
+    outages = pl.concat([case.outages, by_unit(schedule.filter(~is_task))])
+    return replace(case, tasks=tasks, outages=tables.Outages.shaped(outages))
 
 
-def _shifted(schedule: pl.DataFrame, name: str, start_by: int, end_by: int) -> pl.DataFrame:
-    own = pl.col("task") == name
-    return schedule.with_columns(
-        pl.when(own).then(pl.col(column) + timedelta(days)).otherwise(column).alias(column)
-        for columns, days in ((("start", "start_time"), start_by), (("end", "end_time"), end_by))
-        for column in columns
+def _shifted(
+    schedule: pl.DataFrame, name: str, start_by: int, end_by: int
+) -> DataFrame[tables.Schedule]:
+    """The schedule with one task's start and end moved by so many days."""
+    changes = {
+        "start": timedelta(start_by),
+        "start_time": timedelta(start_by),
+        "end": timedelta(end_by),
+        "end_time": timedelta(end_by),
+        "days": end_by - start_by,
+    }
+    return tables.Schedule.shaped(
+        schedule.with_columns(
+            pl.when(task=name).then(pl.col(column) + change).otherwise(column).alias(column)
+            for column, change in changes.items()
+        )
     )
 
 
@@ -123,22 +154,23 @@ def _obstacle(
     case: Case, schedule: pl.DataFrame, task: Task, options: Alternatives, start: int, day: int
 ) -> dict[str, Any]:
     """What stands in the way of starting on `day`: a rule, or else the cost of the days it adds."""
-    when: date = case.study.date_of(day)
+    study, when = case.study, case.study.date_of(day)
     if task.pinned_start:
-        return {"start": when, "by": "rule", "reason": f"It is {task.state}, and does not move."}
-    known = set(check_schedule(case, schedule))
+        reason = msg("It is {state}, and does not move.", state=task.state)
+        return {"start": when, "by": "rule", "reason": reason}
+    known = set(check_schedule(case, tables.Schedule.shaped(schedule)))
     moved = check_schedule(case, _shifted(schedule, task.task, day - start, day - start))
     if broken := [breach.text for breach in moved if breach not in known and breach.tasks]:
-        return {"start": when, "by": "rule", "reason": " ".join(broken)}
-    days = [
-        d
-        for d in range(max(day, 0), min(day + task.days, case.study.days))
-        if not start <= d < start + task.days
-    ]
-    dearest = case.study.date_of(max(days, key=lambda d: options.daily[d], default=day))
-    objective = case.study.objective
-    waived = objective.minimize == "spill" or case.study.regulation.penalty_rule != "always"
-    cause = "when the plant spills" if waived else "when its hours cost more"
-    change = options.value(day) - options.value(start)
-    reason = f"It would be out on {dearest}, {cause}: {change:+,.2f} {objective.unit}."
+        return {"start": when, "by": "rule", "reason": joined(broken)}
+    would_cover = range(max(day, 0), min(day + task.days, study.days))
+    added = [each for each in would_cover if not start <= each < start + task.days]
+    dearest = study.date_of(max(added, key=lambda each: options.daily[each], default=day))
+    waived = study.objective.minimize == "spill" or study.regulation.penalty_rule != "always"
+    reason = msg(
+        "It would be out on {day}, {cause}: {change:+,.2f} {unit}.",
+        day=dearest,
+        cause=msg("when the plant spills") if waived else msg("when its hours cost more"),
+        change=options.value(day) - options.value(start),
+        unit=study.objective.unit,
+    )
     return {"start": when, "by": "spill" if waived else "price", "reason": reason}

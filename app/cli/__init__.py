@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
-from vazante.cli import audit, inputs, nightly, planning, reading
+from vazante.cli import audit, inputs, nightly, planning, reading, server
+from vazante.cli.output import LANGUAGE, say
 from vazante.schemas.errors import VazanteError
-from vazante.schemas.text import say
+from vazante.schemas.notices import listening
 
 app = typer.Typer(
     help="Plan a run-of-river plant's unit outages to waste the least water and guarantee.",
@@ -18,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (planning, inputs, nightly, reading, audit):
+for module in (planning, inputs, nightly, reading, audit, server):
     app.add_typer(module.commands)
 
 
@@ -47,8 +48,10 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
+    LANGUAGE.set("en")
     try:
-        app(prog_name="vazante")
+        with listening(lambda _level, message: say(message)):
+            app(prog_name="vazante")
     except VazanteError as error:
-        say(str(error))
+        say(error.message)
         sys.exit(error.exit_code)

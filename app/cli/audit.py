@@ -1,7 +1,6 @@
 """runs, sql, diff, verify and repeat."""
 
 import csv
-import sys
 from typing import Annotated
 
 import typer
@@ -9,9 +8,19 @@ from typer import Argument, Option
 
 from vazante import api
 from vazante.cli import options as o
-from vazante.cli.output import show, show_comparison, show_json, show_run, show_table
+from vazante.cli.output import (
+    csv_output,
+    say,
+    show,
+    show_comparison,
+    show_json,
+    show_run,
+    show_table,
+)
+from vazante.flows.launch import launch
 from vazante.schemas.errors import VazanteError
-from vazante.schemas.text import inert, printable, say
+from vazante.schemas.messages import joined, msg
+from vazante.schemas.text import inert, printable
 from vazante.warehouse.store import Warehouse
 
 commands = typer.Typer()
@@ -57,9 +66,9 @@ def sql(
 
     with ready_for(Warehouse(warehouse), query) as connection:
         found = connection.execute(query)
-        header = [column[0] for column in found.description]
+        header = [name for name, *_ in found.description]
         if as_csv:
-            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer = csv.writer(csv_output(), lineterminator="\n")
             writer.writerow(header)
             while rows := found.fetchmany(10_000):
                 writer.writerows(
@@ -87,12 +96,14 @@ def diff(
 
     store = Warehouse(warehouse)
     found = compare(store.find(first), store.find(second))
-    page = out or store.report_path(f"diff-{found['a']}-{found['b']}")
-    show_comparison(store, found, of_diff(found, Words(lang)), page, as_json, lang)
+    name = f"diff-{found['a']}-{found['b']}"
+    show_comparison(store, found, of_diff(found, Words(lang)), name, out, as_json, lang)
 
 
 @commands.command(epilog="Example: vazante verify --warehouse copy")
-def verify(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -> None:
+def verify(
+    warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False, lang: o.Lang = "en"
+) -> None:
     """Check every hash and the chain of parents."""
     from vazante.warehouse.verify import faults
 
@@ -100,10 +111,12 @@ def verify(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -
     found, count = list(faults(store)), len(api.runs(warehouse=warehouse))
     if as_json:
         show_json({"runs": count, "faults": found})
+    elif found:
+        show(joined(found, "\n"))
     else:
-        show("\n".join(found) or f"Every file and every parent is as published. Runs: {count}.")
+        show(msg("Every file and every parent is as published. Runs: {count}.", count=count))
     if found:
-        raise VazanteError("The warehouse is damaged. Restore the files named from a backup.")
+        raise VazanteError(msg("The warehouse is damaged. Restore the files named from a backup."))
 
 
 @commands.command(epilog="Example: vazante repeat a1b2 --direct")
@@ -115,11 +128,11 @@ def repeat(
     lang: o.Lang = "en",
 ) -> None:
     """Make a run again from the warehouse alone."""
-    from vazante.flows.repeat import repeat
-
-    context = o.context(warehouse, direct, lang)
-    original = context.warehouse.find(run)
-    again = context.flow("repeat", lambda inner: repeat(inner, original))
-    show_run(context.warehouse, again, as_json, lang)
-    same = again.table("schedule").equals(original.table("schedule"))
-    say(f"The schedule {'is the same as' if same else 'differs from'} that of run {original.id}.")
+    store = Warehouse(warehouse)
+    original = store.find(run)
+    result = launch("repeat", direct, run=original.id, warehouse=warehouse, lang=lang)
+    show_run(warehouse, result, as_json, lang)
+    if store.run(result.run_id).table("schedule").equals(original.table("schedule")):
+        say(msg("The schedule is the same as that of run {run}.", run=original.id))
+    else:
+        say(msg("The schedule differs from that of run {run}.", run=original.id))

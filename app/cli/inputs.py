@@ -1,6 +1,5 @@
 """init, check, inflows and afa."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +7,10 @@ import typer
 from typer import Argument, Option
 
 from vazante.cli import options as o
-from vazante.cli.output import show, show_json
+from vazante.cli.output import csv_output, say, say_notes, show, show_json
 from vazante.schemas.errors import InputError
-from vazante.schemas.text import inert, printable, say
+from vazante.schemas.messages import msg
+from vazante.schemas.text import inert, printable
 
 commands = typer.Typer()
 
@@ -32,6 +32,7 @@ def init(
     inflows: Annotated[
         Path | None, Option(metavar="FILE", help="A record of the plant's flows.")
     ] = None,
+    lang: o.Lang = "en",
 ) -> None:
     """Write a study to edit: the example, or a plant from the register."""
     from vazante.tasks.ingest.new_study import example_files, registered_files, write_study
@@ -40,39 +41,47 @@ def init(
     if register and plant:
         found = read_registered(register, plant, tailrace)
         study = write_study(folder, registered_files(found, inflows))
-        say("\n".join([*found.messages, 'Replace the figures that are marked "assumed".']))
+        for message in found.messages:
+            say(message)
+        say(msg('Replace the figures that are marked "assumed".'))
         if not inflows:
-            say(f"Put the river's record in {folder / 'inflows.csv'}, or name it in inflows.file.")
+            record = folder / "inflows.csv"
+            say(msg("Put the river's record in {file}, or name it in inflows.file.", file=record))
     elif register or plant or tailrace or inflows:
         raise InputError(
-            "A study from the register needs both --register hidr.dat and --plant NAME."
+            msg("A study from the register needs both --register hidr.dat and --plant NAME.")
         )
     else:
         study = write_study(folder, example_files())
-    show(f"Wrote {study}. Next: vazante plan {study}")
+    show(msg("Wrote {study}. Next: vazante plan {study}", study=study))
 
 
 @commands.command(epilog="Example: vazante check study.toml")
-def check(study: o.Study, assignments: o.Set = None, as_json: o.Json = False) -> None:
+def check(
+    study: o.Study, assignments: o.Set = None, as_json: o.Json = False, lang: o.Lang = "en"
+) -> None:
     """Validate all inputs, and report every fault at once."""
-    from vazante.flows.commands import check_study
+    from vazante.flows.checking import check_study
 
-    case, notes = check_study(study, o.overrides(assignments))
+    case = check_study(study, o.overrides(assignments))
     counts = {
         "units": len(case.units),
         "tasks": len(case.tasks),
         "days": case.study.days,
         "scenarios": len(case.scenarios),
     }
-    for note in notes:
-        say(f"{note.kind.capitalize()}: {note.text}")
+    say_notes(case.notes)
     if as_json:
-        show_json(counts | {"warnings": [note.text for note in notes if note.kind == "warning"]})
+        warnings = [note.text for note in case.notes if note.kind == "warning"]
+        show_json(counts | {"warnings": warnings})
     else:
         show(
-            f"{study.name} is valid. "
-            + ", ".join(f"{name}: {n:,}" for name, n in counts.items()).capitalize()
-            + "."
+            msg(
+                "{study} is valid. Units: {units:,}, tasks: {tasks:,}, days: {days:,}, "
+                "scenarios: {scenarios:,}.",
+                study=study.name,
+                **counts,
+            )
         )
 
 
@@ -82,6 +91,7 @@ def inflows(
     site: Annotated[str | None, Option(help="One of the file's reservoirs or stations.")] = None,
     column: Annotated[str | None, Option(help="The column that holds the flow.")] = None,
     assignments: o.Set = None,
+    lang: o.Lang = "en",
 ) -> None:
     """Print the daily flows that are read from a file, as CSV."""
     from vazante.tasks.ingest.files import Reading
@@ -97,11 +107,10 @@ def inflows(
     assert settings.inflows
     reading = Reading(settings.formats)
     record = read_inflows(file, settings.inflows, reading)
-    for note in reading.notes:
-        say(f"Warning: {note.text}")
+    say_notes(reading.notes)
     names = {name: printable(inert(name)) for name in record["scenario"].unique()}
     record = record.with_columns(record["scenario"].replace(names))
-    sys.stdout.write(record.select("scenario", "date", "inflow_m3s").write_csv())
+    csv_output().write(record.select("scenario", "date", "inflow_m3s").write_csv())
 
 
 @commands.command(epilog="Example: vazante afa events-1.csv events-2.csv --plant plant.toml")
@@ -114,6 +123,7 @@ def afa(
         Path | None, Option(metavar="FILE", help="Code tables to use for event logs.")
     ] = None,
     assignments: o.Set = None,
+    lang: o.Lang = "en",
 ) -> None:
     """Print each month's rates, AFA and guarantee from a history, as CSV."""
     from vazante.schemas.plant import Plant
@@ -125,6 +135,5 @@ def afa(
     reading = Reading(loose_settings(o.overrides(assignments)).formats)
     ratings = read_settings(Plant, plant, "plant", reading)
     rates = recorded_availability(ratings, read_history(files, ratings, codes, reading))
-    for note in reading.notes:
-        say(f"{note.kind.capitalize()}: {note.text}")
-    sys.stdout.write(rates.write_csv(date_format="%Y-%m"))
+    say_notes(reading.notes)
+    csv_output().write(rates.write_csv(date_format="%Y-%m"))

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from vazante.api import WAREHOUSE
-from vazante.cli.output import ProgressLine
-from vazante.schemas.text import say
-
-if TYPE_CHECKING:
-    from vazante.flows.context import Context
+from vazante.cli.output import LANGUAGE
+from vazante.schemas.messages import Language
+from vazante.schemas.options import spread_options
+from vazante.schemas.result import WAREHOUSE
 
 DEFAULT_WAREHOUSE = Path(WAREHOUSE)
-GAP, TIME_LIMIT = 0.005, 60.0
+
+
+def _speak(lang: str) -> str:
+    LANGUAGE.set(lang)
+    return lang
+
 
 Study = Annotated[Path, Argument(help="The study file.", metavar="STUDY")]
 RunName = Annotated[
@@ -30,18 +34,10 @@ Folder = Annotated[Path, Option("--warehouse", metavar="DIR", help="Where runs a
 Direct = Annotated[bool, Option("--direct", help="Run the same stages without Prefect.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Lang = Annotated[
-    Literal["en", "pt-BR"], Option(help="Language of reports and summaries.", case_sensitive=False)
+    Language,
+    Option(help="Language of reports and messages.", case_sensitive=False, callback=_speak),
 ]
 Page = Annotated[Path | None, Option("--out", metavar="FILE", help="Where to write the HTML page.")]
-Method = Annotated[Literal["auto", "milp", "paper"], Option(help="auto is search, bound and MILP.")]
-Solver = Annotated[
-    Literal["auto", "highs", "gurobi"], Option(help="auto takes Gurobi only under a full licence.")
-]
-Gap = Annotated[
-    float, Option(help="Stop once the schedule is proven within this share of the best.")
-]
-TimeLimit = Annotated[float, Option(help="Seconds for a solve.")]
-Seed = Annotated[int, Option(help="Seed of the search.")]
 DATE_FORMATS = ["%Y-%m-%d"]
 AsOf = Annotated[
     datetime,
@@ -49,11 +45,21 @@ AsOf = Annotated[
 ]
 
 
-def context(warehouse: Path, direct: bool, lang: str) -> Context:
-    from vazante.flows.context import Context
-    from vazante.warehouse.store import Warehouse
+def solving(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command that takes `options` a flag for each: --method, --solver and the rest."""
+    return spread_options(command, lambda about: Option(help=about))
 
-    return Context(Warehouse(warehouse), direct, lang, say, ProgressLine())
+
+def flow_parameters(
+    study: Path, assignments: list[str] | None, warehouse: Path, lang: str
+) -> dict[str, Any]:
+    """The parameters that every flow which publishes one run takes."""
+    return {
+        "study": study,
+        "overrides": overrides(assignments),
+        "warehouse": warehouse,
+        "lang": lang,
+    }
 
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
-from vazante.api import result_of
-from vazante.schemas.text import printable, say
+from vazante.schemas import text
+from vazante.schemas.errors import VazanteError
+from vazante.schemas.messages import msg, translated
+from vazante.schemas.result import Result
+from vazante.warehouse.store import Warehouse
 
 if TYPE_CHECKING:
+    from vazante.schemas.notes import Note
     from vazante.tasks.report.comparisons import Comparison
-    from vazante.warehouse.store import Run, Warehouse
 
+LANGUAGE = ContextVar("language", default="en")  # set by --lang
 _MORE_FIGURES = (
     "kind",
     "parent_run_id",
@@ -29,21 +35,43 @@ _MORE_FIGURES = (
     "cost_cvar_brl",
     "cost_standard_error_brl",
     "penalized_standard_error_mwh",
+    "flow_run_id",
 )
 
 
-def show(text: str) -> None:
-    print(printable(text))
+def say(message: str) -> None:
+    """To standard error, in the user's language."""
+    text.say(translated(message, LANGUAGE.get()))
+
+
+def say_notes(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.kind == "warning":
+            say(msg("Warning: {text}", text=note.text))
+        else:
+            say(msg("Assumption: {text}", text=note.text))
+
+
+def show(message: str) -> None:
+    """To standard output, in the user's language."""
+    print(text.printable(translated(message, LANGUAGE.get())))
 
 
 def show_json(value: Any) -> None:
     print(json.dumps(value, default=str))
 
 
+def csv_output() -> TextIO:
+    """Standard output, as UTF-8 where it is redirected. Windows would use its own code page."""
+    if not sys.stdout.isatty() and (reconfigure := getattr(sys.stdout, "reconfigure", None)):
+        reconfigure(encoding="utf-8", errors="backslashreplace")
+    return sys.stdout
+
+
 def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     def cell(value: Any) -> str:
-        text = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
-        return printable(text).replace("\n", "\\n")
+        plain = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+        return text.printable(plain).replace("\n", "\\n")
 
     lines = [[cell(value) for value in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -51,65 +79,61 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
-class ProgressLine:
-    """Best, bound and gap: a line a second, and one whenever the gap has shrunk tenfold."""
-
-    def __init__(self) -> None:
-        self.seconds, self.gap = -1.0, 1.0
-
-    def __call__(self, seconds: float, best: float, bound: float) -> None:
-        gap = 1 - bound / best if best else 0
-        if not 0 <= seconds - self.seconds < 1 or gap < self.gap / 10:
-            self.seconds, self.gap = seconds, gap
-            say(f"{seconds:6.1f} s  best {best:,.1f}  bound {bound:,.1f}  gap {gap:.2%}")
-
-
-def show_run(warehouse: Warehouse, run: Run, as_json: bool, lang: str) -> None:
+def show_run(folder: Path, result: Result, as_json: bool, lang: str) -> None:
+    """A run's summary, or its figures as JSON, and where its report is."""
     from vazante.tasks.report.summary import summary
 
-    report = warehouse.report_path(run.id)
+    warehouse = Warehouse(folder)
+    run, page = warehouse.run(result.run_id), warehouse.report_path(result.run_id)
+    report = page if page.is_file() else None
     if as_json:
         say(summary(run, lang))
         more = {key: run.row[key] for key in _MORE_FIGURES}
-        show_json(
-            asdict(result_of(run))
-            | more
-            | {"moves": run.table("moves").to_dicts(), "report": report}
-        )
+        moves = run.table("moves").to_dicts()
+        show_json(asdict(result) | more | {"moves": moves, "report": report})
     else:
         show(summary(run, lang))
-    say(f"Report: {report}")
+    if report:
+        say(msg("Report: {file}", file=report))
 
 
 def show_comparison(
     warehouse: Warehouse,
     data: dict[str, Any],
     comparison: Comparison,
-    page: Path,
+    name: str,
+    out: Path | None,
     as_json: bool,
     lang: str,
 ) -> None:
+    """Print a comparison, and write its page to `out`, or else under `name` in the warehouse."""
     from vazante.flows.pages import write_page
     from vazante.tasks.report.words import Words
 
+    page, refusal = out or warehouse.report_path(name), None
+    try:
+        write_page(warehouse, page, comparison.page(Words(lang)))
+    except VazanteError as error:
+        refusal = error
     if as_json:
-        show_json(data | {"report": page})
+        show_json(data | {"report": None if refusal else page})
     else:
-        show(f"{comparison.title}\n{comparison.subtitle}".strip())
-        for card in comparison.cards:
-            show(
-                "  "
-                + " ".join(
-                    [
-                        f"{card.question}: {card.answer}".replace("?:", "?"),
-                        *(f"({line})" for line in card.lines),
-                    ]
-                )
-            )
-        for section in comparison.sections:
-            if section.rows or section.items:
-                show("\n".join(["", section.title, *section.items]))
-            if section.rows:
-                show_table(section.header, section.rows)
-    write_page(warehouse, page, comparison.page(Words(lang)))
-    say(f"Report: {page}")
+        _show_sections(comparison)
+    if refusal is None:
+        say(msg("Report: {file}", file=page))
+    elif out:  # the user asked for that file, so its absence is a failure
+        raise refusal
+    else:
+        say(msg("No page was written: {reason} --out FILE writes it.", reason=refusal.message))
+
+
+def _show_sections(comparison: Comparison) -> None:
+    show(f"{comparison.title}\n{comparison.subtitle}".strip())
+    for card in comparison.cards:
+        answer = f"{card.question}: {card.answer}".replace("?:", "?")
+        show(" ".join([f"  {answer}", *(f"({line})" for line in card.lines)]))
+    for section in comparison.sections:
+        if section.rows or section.items:
+            show("\n".join(["", section.title, *section.items]))
+        if section.rows:
+            show_table(section.header, section.rows)

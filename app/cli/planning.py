@@ -1,6 +1,7 @@
 """demo, plan, evaluate and sweep."""
 
 import time
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -8,17 +9,19 @@ from typer import Option
 
 from vazante.cli import options as o
 from vazante.cli.output import show_comparison, show_run
+from vazante.flows.launch import launch
+from vazante.schemas.errors import VazanteError
+from vazante.schemas.messages import msg
+from vazante.schemas.options import DASK_WAIT_SECONDS, SolveOptions
+from vazante.warehouse.store import Warehouse
 
 commands = typer.Typer()
 
 
 @commands.command(epilog="Example: vazante demo --direct --lang pt-BR")
+@o.solving
 def demo(
-    method: o.Method = "auto",
-    solver: o.Solver = "auto",
-    gap: o.Gap = o.GAP,
-    time_limit: o.TimeLimit = o.TIME_LIMIT,
-    seed: o.Seed = 0,
+    options: SolveOptions,
     assignments: o.Set = None,
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
     direct: o.Direct = False,
@@ -26,23 +29,19 @@ def demo(
     lang: o.Lang = "en",
 ) -> None:
     """Plan the packaged Santo Antônio example."""
-    from vazante.flows.commands import plan_example, solve_options
+    from vazante.tasks.ingest.new_study import example_study
 
-    context = o.context(warehouse, direct, lang)
-    options = solve_options(method=method, solver=solver, gap=gap, time_limit=time_limit, seed=seed)
-    show_run(
-        context.warehouse, plan_example(context, o.overrides(assignments), options), as_json, lang
-    )
+    with example_study() as study:
+        given = o.flow_parameters(study, assignments, warehouse, lang)
+        result = launch("plan", direct, **given, **asdict(options))
+    show_run(warehouse, result, as_json, lang)
 
 
 @commands.command(epilog="Example: vazante plan study.toml --set objective.minimize=cost")
+@o.solving
 def plan(
     study: o.Study,
-    method: o.Method = "auto",
-    solver: o.Solver = "auto",
-    gap: o.Gap = o.GAP,
-    time_limit: o.TimeLimit = o.TIME_LIMIT,
-    seed: o.Seed = 0,
+    options: SolveOptions,
     assignments: o.Set = None,
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
     direct: o.Direct = False,
@@ -50,16 +49,8 @@ def plan(
     lang: o.Lang = "en",
 ) -> None:
     """Find the best dates for a study. Ctrl-C keeps the best so far."""
-    from vazante.flows.commands import plan_study, solve_options
-
-    context = o.context(warehouse, direct, lang)
-    options = solve_options(method=method, solver=solver, gap=gap, time_limit=time_limit, seed=seed)
-    show_run(
-        context.warehouse,
-        plan_study(context, study, o.overrides(assignments), options),
-        as_json,
-        lang,
-    )
+    given = o.flow_parameters(study, assignments, warehouse, lang)
+    show_run(warehouse, launch("plan", direct, **given, **asdict(options)), as_json, lang)
 
 
 @commands.command(epilog="Example: vazante evaluate study.toml --schedule ours.xlsx")
@@ -75,20 +66,15 @@ def evaluate(
     lang: o.Lang = "en",
 ) -> None:
     """Score any schedule, and list the rules that it breaks."""
-    from vazante.flows.commands import evaluate_study
-
-    context = o.context(warehouse, direct, lang)
-    show_run(
-        context.warehouse,
-        evaluate_study(context, study, o.overrides(assignments), schedule),
-        as_json,
-        lang,
-    )
+    given = o.flow_parameters(study, assignments, warehouse, lang)
+    show_run(warehouse, launch("evaluate", direct, **given, schedule=schedule), as_json, lang)
 
 
 @commands.command(epilog="Example: vazante sweep study.toml --vary rules.max_starts_per_day=1,2,3")
+@o.solving
 def sweep(
     study: o.Study,
+    options: SolveOptions,
     vary: Annotated[
         list[str] | None, Option(metavar="KEY=A,B", help="Values of a key; several make a grid.")
     ] = None,
@@ -101,11 +87,9 @@ def sweep(
     workers: Annotated[
         int | None, Option(min=1, help="Local workers; by default, one a core.")
     ] = None,
-    method: o.Method = "auto",
-    solver: o.Solver = "auto",
-    gap: o.Gap = o.GAP,
-    time_limit: o.TimeLimit = o.TIME_LIMIT,
-    seed: o.Seed = 0,
+    wait: Annotated[
+        float, Option(metavar="SECONDS", min=0, help="How long to wait while Dask has no worker.")
+    ] = DASK_WAIT_SECONDS,
     assignments: o.Set = None,
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
     direct: o.Direct = False,
@@ -114,18 +98,23 @@ def sweep(
     out: o.Page = None,
 ) -> None:
     """Make many plans and compare them. Run it again to resume."""
-    from vazante.flows.commands import solve_options
-    from vazante.flows.sweep import Sweep
-    from vazante.schemas.errors import VazanteError
-    from vazante.tasks.ingest.members import list_members
     from vazante.tasks.report.comparisons import of_sweep
     from vazante.tasks.report.words import Words
 
-    context = o.context(warehouse, direct and not dask, lang)
-    options = solve_options(method=method, solver=solver, gap=gap, time_limit=time_limit, seed=seed)
-    members = list_members(study, o.overrides(assignments), vary or [], each_scenario)
-    result = Sweep(context, study, members, options).run(dask, workers)
-    page = out or context.warehouse.report_path(time.strftime("sweep-%Y%m%d-%H%M%S"))
-    show_comparison(context.warehouse, result, of_sweep(result, Words(lang)), page, as_json, lang)
+    result = launch(
+        "sweep",
+        direct and not dask,
+        study=study,
+        vary=vary,
+        each_scenario=each_scenario,
+        dask=dask,
+        workers=workers,
+        wait=wait,
+        overrides=o.overrides(assignments),
+        warehouse=warehouse,
+        **asdict(options),
+    )
+    comparison, name = of_sweep(result, Words(lang)), time.strftime("sweep-%Y%m%d-%H%M%S")
+    show_comparison(Warehouse(warehouse), result, comparison, name, out, as_json, lang)
     if all(row["status"] == "failed" for row in result["members"]):
-        raise VazanteError("Every member of the sweep failed.")
+        raise VazanteError(msg("Every member of the sweep failed."))

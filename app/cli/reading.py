@@ -7,8 +7,9 @@ import typer
 from typer import Argument, Option
 
 from vazante.cli import options as o
-from vazante.cli.output import show, show_json, show_table
-from vazante.schemas.text import say
+from vazante.cli.output import say, show, show_json, show_table
+from vazante.flows.launch import import_prefect
+from vazante.schemas.messages import msg
 from vazante.warehouse.store import Warehouse
 
 commands = typer.Typer()
@@ -28,7 +29,7 @@ def report(
     found = store.find(run)
     out = out or store.report_path(found.id)
     write_report(store, found, out, lang)
-    say(f"Report: {out}")
+    say(msg("Report: {file}", file=out))
 
 
 @commands.command(
@@ -44,7 +45,7 @@ def export(
     from vazante.flows.pages import export
 
     export(Warehouse(warehouse), run, out, lang)
-    say(f"Wrote {out}.")
+    say(msg("Wrote {file}.", file=out))
 
 
 @commands.command(epilog="Example: vazante explain latest GU07")
@@ -53,44 +54,64 @@ def explain(
     task: Annotated[str, Argument(metavar="TASK", help="The task's name.")],
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
     as_json: o.Json = False,
+    lang: o.Lang = "en",
 ) -> None:
     """Say why a task has its dates, and what others would cost."""
+    found = Warehouse(warehouse).find(run)
+    import_prefect()
+    from vazante.flows.scoring import score
     from vazante.tasks.explain import explain
 
-    found = Warehouse(warehouse).find(run)
-    tables = (found.table(name) for name in ("hydraulics", "schedule", "task_costs"))
-    answer = explain(found.case, next(tables), next(tables), next(tables), task)
-    (show_json if as_json else _show_explanation)(answer)
+    answer = explain(found, task, score)
+    if as_json:
+        show_json(answer)
+    else:
+        _show_explanation(answer, lang)
+        _show_other_starts(answer, lang)
 
 
-def _show_explanation(answer: dict[str, Any]) -> None:
+def _show_explanation(answer: dict[str, Any], lang: str) -> None:
+    from vazante.tasks.report.words import Words
+
+    w, late, minimize = Words(lang), answer["overrun"], answer["minimize"]
+    show(msg("{task} takes {unit} from {start} to {end}.", **answer))
+    show(
+        msg(
+            "It adds {added} to the objective. Its share of the cost is {cost}, for {mwh} "
+            "penalized MWh.",
+            added=w.amount(answer["objective_added"], minimize),
+            cost=w.money(answer["cost_brl"]),
+            mwh=w.number(answer["penalized_mwh"]),
+        )
+    )
+    show(msg("Starts from {free_from} to {free_to} are as good.", **answer))
+    show(msg("Earlier ({start}): {reason}", **answer["earlier"]))
+    show(msg("Later ({start}): {reason}", **answer["later"]))
+    show(
+        msg(
+            "An overrun of {days} days adds {added}, and costs {cost}.",
+            days=late["days"],
+            added=w.amount(late["objective"], minimize),
+            cost=w.money(late.get("cost_brl")),
+        )
+    )
+    if past := late["days_past_horizon"]:
+        show(msg("{days} of those days lie past the horizon, and are not counted.", days=past))
+
+
+def _show_other_starts(answer: dict[str, Any], lang: str) -> None:
+    """A row for each run of starts that cost the same."""
     from itertools import groupby
 
     from vazante.tasks.report.words import Words
 
-    w, late, minimize = Words(), answer["overrun"], answer["minimize"]
-    lines = [
-        f"{answer['task']} takes {answer['unit']} from {answer['start']} to {answer['end']}.",
-        f"It adds {w.amount(answer['objective_added'], minimize)} to the objective. Its share of "
-        f"the cost is {w.money(answer['cost_brl'])}, for {w.number(answer['penalized_mwh'])} "
-        "penalized MWh.",
-        f"Starts from {answer['free_from']} to {answer['free_to']} are as good.",
-        *(
-            f"{side.capitalize()} ({answer[side]['start']}): {answer[side]['reason']}"
-            for side in ("earlier", "later")
-        ),
-        f"An overrun of {late['days']} days adds {w.amount(late['objective'], minimize)}, and "
-        f"costs {w.money(late.get('cost_brl'))}.",
-    ]
-    if late["days_past_horizon"]:
-        lines.append(
-            f"{late['days_past_horizon']} of those days lie past the horizon, and are not counted."
-        )
-    show("\n".join([*lines, "", "Other starts, with the rest held:"]))
-    rows = []
+    w, rows = Words(lang), []
     for (change, allowed), alike in groupby(
-        answer["starts"], lambda s: (f"{s['change']:+z,.1f}", s["allowed"])
+        answer["starts"],
+        lambda each: (w("{change:+z,.1f}", change=each["change"]), each["allowed"]),
     ):
         days = [each["start"] for each in alike]
-        rows.append([days[0], days[-1], change, "" if allowed else "breaks a rule"])
-    show_table(["from", "to", f"change ({answer['objective_unit']})", ""], rows)
+        rows.append([min(days), max(days), change, "" if allowed else w("breaks a rule")])
+    show("")
+    show(msg("Other starts, with the rest held:"))
+    show_table([w("from"), w("to"), w("change ({unit})", unit=answer["objective_unit"]), ""], rows)

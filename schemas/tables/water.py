@@ -84,14 +84,12 @@ class GroupDispatch(Table):
 
 
 class PartLoads(Table):
-    """The one unit at part load on each day that has one (paper, Fig. 3). Not stored"""
+    """The one unit at part load, for each scenario and day (paper, Fig. 3). Not stored"""
 
     scenario: str = fields.scenario_name()
     date: Date = fields.horizon_day()
-    unit_group: str = fields.group_name()
-    flow_m3s: float = amount("Its flow")
+    flow_m3s: float = amount("Its flow; 0 where no unit is started")
     energy_mwh: float = amount("Energy that it generates")
-    row: int = whole("The day's row in `operation`, from 0")
 
     class Config:
         name = "part_loads"

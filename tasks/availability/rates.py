@@ -3,7 +3,9 @@
 from datetime import timedelta
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import (
     WINDOW_MONTHS,
     Case,
@@ -38,18 +40,14 @@ def _recorded(plant: Plant, history: pl.DataFrame, months: pl.DataFrame) -> pl.D
 
 
 def forced_base_rate(case: Case) -> float:
-    """In the horizon, listed forced outages come on top of this; sampled ones replace it."""
+    """The horizon's assumed forced rate. Listed forced outages add to it; sampled replace it."""
     sampled = case.study.uncertainty.forced_rate is not None
     return 0.0 if sampled else case.plant.reference_forced_rate
 
 
-def monthly_penalties(penalties: pl.DataFrame) -> pl.DataFrame:
-    return penalties.group_by(
-        "scenario", "task", "kind", month=pl.col("date").dt.month_start()
-    ).agg(pl.col("penalized_mwh").sum())
-
-
-def build_ledger(case: Case, monthly: pl.DataFrame) -> pl.DataFrame:
+def monthly_hours(
+    case: Case, penalties: DataFrame[tables.MonthlyPenalties]
+) -> DataFrame[tables.MonthlyHours]:
     """Rated MW × hours by scenario and month, from 59 months before the horizon to 59 after.
 
     A month that the horizon cuts takes its other days pro rata from history or reference.
@@ -65,7 +63,7 @@ def build_ledger(case: Case, monthly: pl.DataFrame) -> pl.DataFrame:
     )
     outside = _recorded(case.plant, case.history.filter(pl.col("month") < study.start), calendar)
     own = (
-        monthly.sort("task")
+        penalties.sort("task")  # so that sums come out the same in every run
         .group_by("scenario", "month")
         .agg(
             pl.col("penalized_mwh")
@@ -78,7 +76,7 @@ def build_ledger(case: Case, monthly: pl.DataFrame) -> pl.DataFrame:
     rest = 1 - pl.col("hours_inside") / pl.col("hours")
     period = pl.col("hours_inside") * case.plant.installed_mw
     scheduled, forced = pl.col("horizon_scheduled_mwh"), pl.col("horizon_forced_mwh")
-    return (
+    return tables.MonthlyHours.shaped(
         case.scenarios.select("scenario")
         .join(outside, how="cross", maintain_order="left_right")
         .join(own, on=["scenario", "month"], how="left", maintain_order="left")
@@ -94,46 +92,47 @@ def build_ledger(case: Case, monthly: pl.DataFrame) -> pl.DataFrame:
 
 
 def window_sum(column: str) -> pl.Expr:
+    """The sum over the 60 months that end in each row's month; null before the 60th."""
     return pl.col(column).rolling_sum(WINDOW_MONTHS).over("scenario").clip(0)
 
 
 def _rates(ledger: pl.DataFrame, plant: Plant) -> pl.DataFrame:
-    """EFSRv divides by the period less the scheduled hours, as the system operator does."""
+    """ESSR, EFSRv, AFA and the guarantee, for each row of a ledger."""
     period, scheduled, forced = map(window_sum, _AMOUNTS)
     afa = ((1 - pl.col("essr")) * (1 - pl.col("efsr")) / plant.reference_availability).clip(0)
     return (
         ledger.with_columns(
             essr=scheduled / period,
+            # EFSRv divides by the period less the scheduled hours, as the system operator does.
             efsr=(forced / (period - scheduled)).fill_nan(0),
-            window_mwh=period,
         )
         .with_columns(afa=afa.round(14))  # so that the reference rates give exactly 1
         .with_columns(guarantee_mw=plant.physical_guarantee_mw * pl.col("afa").clip(0, 1))
     )
 
 
-def availability(case: Case, ledger: pl.DataFrame) -> pl.DataFrame:
-    """From the horizon's first month on, beside the AFA with no penalized scheduled hours in it."""
+def availability(
+    case: Case, ledger: DataFrame[tables.MonthlyHours]
+) -> DataFrame[tables.Availability]:
+    """The rates and AFA from the horizon's first month on.
+
+    Beside them stands the baseline: AFA with no penalized scheduled hours in the horizon.
+    """
     own = pl.col("horizon_scheduled_mwh")
     without = ledger.with_columns(
         pl.col("scheduled_mwh") - own, pl.col("forced_mwh") + forced_base_rate(case) * own
     )
-    return (
+    return tables.Availability.shaped(
         _rates(ledger, case.plant)
-        .with_columns(
-            baseline_afa=_rates(without, case.plant)["afa"],
-            window_horizon_mwh=window_sum("horizon_scheduled_mwh"),
-        )
+        .with_columns(baseline_afa=_rates(without, case.plant)["afa"])
         .drop_nulls("afa")
     )
 
 
 def recorded_availability(plant: Plant, history: pl.DataFrame) -> pl.DataFrame:
     """The rates in each month of a history."""
-    known = history["month"].sort()
-    months = pl.DataFrame(
-        {"month": months_between(add_months(known[0], 1 - WINDOW_MONTHS), known[-1])}
-    )
+    first, last = min(history["month"]), max(history["month"])
+    months = pl.DataFrame({"month": months_between(add_months(first, 1 - WINDOW_MONTHS), last)})
     ledger = _recorded(plant, history, months).with_columns(scenario=0)
     return (
         _rates(ledger, plant)

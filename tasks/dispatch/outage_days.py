@@ -22,11 +22,12 @@ def by_unit(schedule: pl.DataFrame) -> pl.DataFrame:
 
 
 def by_precedence(known: pl.DataFrame) -> pl.DataFrame:
+    """Outages in the order in which they count where they overlap: external, forced, scheduled."""
     return known.sort(pl.col("kind").cast(pl.Enum(KINDS)), maintain_order=True)
 
 
 def outage_days(outages: pl.DataFrame, study: Study) -> pl.DataFrame:
-    """Columns: draw, unit, day, task, kind, share.
+    """The share of its unit that each outage takes on each day: draw, day, unit, task, kind, share.
 
     At each moment a unit counts once, at the largest share lost. Earlier rows take their share
     first, and a later row only what it adds. Rows of different `draw` do not meet.
@@ -34,23 +35,26 @@ def outage_days(outages: pl.DataFrame, study: Study) -> pl.DataFrame:
     if "draw" not in outages.columns:
         outages = outages.with_columns(draw=pl.lit(0, pl.Int64))
     origin = midnight(study.start)
-    a, b = (
+    since, until = (
         ((pl.col(name) - origin).dt.total_microseconds() / _DAY_US).clip(0, study.days)
         for name in ("start_time", "end_time")
     )
+    # A piece is one outage on one day; `since` and `until` are fractions of that day.
     pieces = (
         outages.with_row_index("rank")
-        .select("draw", pl.col("unit").cast(pl.Categorical), "rank", "derate", a=a, b=b)
-        .filter(pl.col("b") > pl.col("a"))
+        .select(
+            "draw", pl.col("unit").cast(pl.Categorical), "rank", "derate", since=since, until=until
+        )
+        .filter(pl.col("until") > pl.col("since"))
         .with_columns(
-            day=pl.int_ranges(pl.col("a").floor().cast(int), pl.col("b").ceil().cast(int))
+            day=pl.int_ranges(pl.col("since").floor().cast(int), pl.col("until").ceil().cast(int))
         )
         .explode("day")
-        .with_columns((pl.col("a", "b") - pl.col("day")).clip(0, 1))
+        .with_columns((pl.col("since", "until") - pl.col("day")).clip(0, 1))
     )
     shared = pieces.select(pl.len().over(_KEY) > 1).to_series()
     alone = pieces.filter(~shared).select(
-        *_KEY, "rank", share=(pl.col("b") - pl.col("a")) * pl.col("derate")
+        *_KEY, "rank", share=(pl.col("until") - pl.col("since")) * pl.col("derate")
     )
     shares = pl.concat([alone, _layered(pieces.filter(shared))]).filter(pl.col("share") > 0)
     shares = shares.sort("draw", "rank", "day")
@@ -60,13 +64,13 @@ def outage_days(outages: pl.DataFrame, study: Study) -> pl.DataFrame:
 
 def _layered(pieces: pl.DataFrame) -> pl.DataFrame:
     """Cut each unit-day wherever an outage starts or ends, and stack the outages in each slice."""
-    cuts = pl.concat([pieces.select(*_KEY, cut=end) for end in ("a", "b")]).unique()
+    cuts = pl.concat([pieces.select(*_KEY, cut=end) for end in ("since", "until")]).unique()
     slices = cuts.sort(*_KEY, "cut").with_columns(next=pl.col("cut").shift(-1).over(_KEY))
     covered = pl.col("derate").cum_max().shift(fill_value=0).over(*_KEY, "cut")
     added = (pl.col("derate") - covered).clip(0) * (pl.col("next") - pl.col("cut"))
     return (
         slices.join(pieces, on=_KEY)
-        .filter(pl.col("a") <= pl.col("cut"), pl.col("next") <= pl.col("b"))
+        .filter(pl.col("since") <= pl.col("cut"), pl.col("next") <= pl.col("until"))
         .sort(*_KEY, "cut", "rank")
         .with_columns(share=added)
         .group_by(*_KEY, "rank")

@@ -7,9 +7,11 @@ import polars as pl
 
 from vazante.schemas.case import Case, Floats, midnight
 from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
 from vazante.tasks.dispatch.outage_days import by_unit
 
 SAMPLED_FAILURE = "sampled failure"
+_FAILURE_STREAM, _OVERRUN_STREAM = 0, 1  # apart, so that one setting leaves the other's draws alone
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Reliability:
 
 
 def reliability(case: Case) -> Reliability | None:
+    """From the study's rate or the plant's history; None where failures are not sampled."""
     settings, count = case.study.uncertainty, len(case.plant.units)
     if settings.forced_rate is None:
         return None
@@ -32,15 +35,19 @@ def reliability(case: Case) -> Reliability | None:
     rates = past.group_by("unit").agg(rate=pl.col("forced_hours").sum() / exposed).fill_nan(None)
     if rates.is_empty():
         raise InputError(
-            'uncertainty.forced_rate = "history": the history has no month before the horizon. '
-            "Give earlier history, or a rate."
+            msg(
+                'uncertainty.forced_rate = "history": the history has no month before the horizon. '
+                "Give earlier history, or a rate."
+            )
         )
     if repair is None:
         logged = past.drop_nulls("failures")
         if not logged["failures"].sum():
             raise InputError(
-                "uncertainty.mean_repair_days is missing, and only an event log with failures "
-                "gives repair times. Set it."
+                msg(
+                    "uncertainty.mean_repair_days is missing, and only an event log with failures "
+                    "gives repair times. Set it."
+                )
             )
         repair = max(
             float(logged["forced_hours"].sum()) / float(logged["failures"].sum()) / 24, 0.01
@@ -60,7 +67,7 @@ def draw_schedule(case: Case, schedule: pl.DataFrame, draws: range) -> pl.DataFr
     names = schedule.filter("listed")["task"].to_list()
     late = np.zeros((len(draws), len(names) + 1))  # the last column serves rows that are no task
     for row, draw in enumerate(draws if settings.overrun_chance else ()):
-        random = np.random.default_rng([settings.seed, draw, 1])
+        random = np.random.default_rng([settings.seed, draw, _OVERRUN_STREAM])
         overruns = random.random(len(names)) < settings.overrun_chance
         late[row, :-1] = overruns * random.exponential(settings.mean_overrun_share, len(names))
     finished = {task.task for task in case.tasks if task.state == "finished"}
@@ -73,6 +80,7 @@ def draw_schedule(case: Case, schedule: pl.DataFrame, draws: range) -> pl.DataFr
 
 
 def for_each_draw(frame: pl.DataFrame, count: int) -> pl.DataFrame:
+    """The same rows once for each draw, numbered from 0."""
     draws = pl.DataFrame({"draw": np.arange(count)})
     return draws.join(frame, how="cross", maintain_order="left_right")
 
@@ -89,9 +97,9 @@ def draw_failures(case: Case, units: Reliability, draws: range) -> pl.DataFrame:
     shape = len(rate), int(expected + 8 * np.sqrt(expected) + 8)
     found = []
     for row, draw in enumerate(draws):
-        random = np.random.default_rng([case.study.uncertainty.seed, draw, 0])
+        random = np.random.default_rng([case.study.uncertainty.seed, draw, _FAILURE_STREAM])
         up, down = random.exponential(uptime, shape), random.exponential(repair, shape)
-        up[:, 0] *= random.random(len(rate)) >= units.rate
+        up[:, 0] *= random.random(len(rate)) >= units.rate  # some units begin the horizon down
         end = (up + down).cumsum(1)
         unit, cycle = np.nonzero(end - down < days)
         end, down = end[unit, cycle], down[unit, cycle]

@@ -1,128 +1,127 @@
-"""Stage 5: load whole units (paper, 8), then run one more at part load (its Fig. 3)."""
+"""Load whole units, so that as little water as possible is left over (paper, 8).
+
+Arrays here are units × days or groups × days, where the days run through every scenario of a batch.
+"""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import polars as pl
+from pandera.typing.polars import DataFrame
 
-from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case, Floats, Ints
-from vazante.tasks.curves.fit import Curves
+from vazante.schemas import tables
+from vazante.schemas.case import Case, Flags, Floats, Ints
+from vazante.tasks.dispatch.batches import Batch, Outages, batches
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
-from vazante.tasks.heads.limits import by_group
-
-_STATES = pl.Series(["full", "part", "idle", "stopped", "out"])
 
 
 @dataclass(frozen=True)
-class Dispatch:
-    """Arrays of units × (scenarios × days)."""
+class Fleet:
+    """The water on offer, and the units that could take it."""
 
-    case: Case
-    lost: Floats
-    limit: Floats
-    before: Floats
-    after: Floats
-    energy: Floats
+    water: Floats  # for each day: the inflow less the bypass
+    group_of: Ints  # for each unit
+    group_limit: Floats  # groups × days: the most flow of one unit
+    lost: Floats  # units × days: the share that outages take
 
-    def operation(self) -> pl.DataFrame:
-        inflow, bypass = pl.col("inflow_m3s"), pl.col("bypass_m3s")
-        water = inflow - bypass
-        spill = (water - pl.col("capacity_m3s")).clip(0)
-        return self.case.inflows.with_columns(
-            bypass_m3s=inflow.clip(0, self.case.plant.bypass_m3s),
-            full_capacity_m3s=self.limit.sum(0),
-            capacity_m3s=(self.limit * (1 - self.lost)).sum(0),
-            turbined_before_m3s=self.before.sum(0),
-            turbined_m3s=self.after.sum(0),
-            units_running=(self.after > 0).sum(0),
-            units_out=((self.lost >= WHOLE_DAY) & (self.after == 0)).sum(0),
-            energy_mwh=self.energy.sum(0),
-        ).with_columns(
-            spill_before_m3s=(water - pl.col("turbined_before_m3s")).clip(0),
-            spill_m3s=spill,
-            to_storage_m3s=0.0,
-            avoidable_spill_m3s=(spill - (water - pl.col("full_capacity_m3s")).clip(0)).clip(0),
-            units_idle=len(self.lost) - pl.col("units_running") - pl.col("units_out"),
+    @classmethod
+    def of(cls, batch: Batch, hydraulics: pl.DataFrame) -> Self:
+        case, outages = batch.case, batch.outages
+        water, units = water_for_turbines(case), case.plant.units
+        unit = outages["unit"].replace_strict(units, range(len(units)), return_dtype=pl.Int64)
+        cell = unit * len(water) + outages["draw"] * case.study.days + outages["day"]
+        lost = np.bincount(cell.to_numpy(), outages["share"].to_numpy(), len(units) * len(water))
+        sizes = [len(group.units) for group in case.plant.groups]
+        return cls(
+            water=water,
+            group_of=np.repeat(np.arange(len(sizes)), sizes),
+            group_limit=groups_by_days(case, batch.groups_of(hydraulics), "flow_limit_m3s"),
+            lost=lost.reshape(len(units), -1).clip(0, 1),
         )
 
-    def by_unit(self) -> pl.DataFrame:
-        running = self.after > 0
-        cases = [
-            running & (self.after == self.limit),
-            running,
-            self.lost >= WHOLE_DAY,
-            self.limit == 0,
-        ]
-        state = np.select(cases, [0, 1, 4, 3], 2)
-        units = self.case.units.select("unit")
-        return (
-            self.case.inflows.select("scenario", "date")
-            .join(units, how="cross", maintain_order="left_right")
-            .with_columns(
-                state=_STATES.gather(state.T.ravel()),
-                flow_before_m3s=self.before.T.ravel(),
-                flow_m3s=self.after.T.ravel(),
-                energy_mwh=self.energy.T.ravel(),
-            )
-        )
+    @property
+    def limit(self) -> Floats:
+        """Units × days: the most flow, with no outage."""
+        return self.group_limit[self.group_of]
+
+    @property
+    def available(self) -> Floats:
+        """Units × days: the most flow, with the outages."""
+        return self.limit * (1 - self.lost)
+
+    def by_group(self, of_units: Floats | Flags, combine: np.ufunc = np.add) -> Floats:
+        """Groups × days, from units × days."""
+        firsts = np.searchsorted(self.group_of, np.arange(1, len(self.group_limit)))
+        return np.stack([combine.reduce(part) for part in np.split(of_units, firsts)])
 
 
-def dispatch(case: Case, curves: Curves, hydraulics: pl.DataFrame, out: pl.DataFrame) -> Dispatch:
-    """`out` is from `outage_days`, with a draw for each scenario, numbered from 0."""
-    groups, days = case.plant.groups, case.study.days
-    group_of = np.repeat(np.arange(len(groups)), [len(group.units) for group in groups])
-    limits, gross, powers = (
-        np.ascontiguousarray(by_group(case, hydraulics, column).reshape(-1, len(groups)).T)
-        for column in ("flow_limit_m3s", "gross_head_m", "power_limit_mw")
-    )
-    limit = limits[group_of]
-    unit = out["unit"].replace_strict(case.plant.units, range(len(limit)), return_dtype=pl.Int64)
-    cell = (unit * limit.shape[1] + out["draw"] * days + out["day"]).to_numpy()
-    lost = np.bincount(cell, out["share"].to_numpy(), limit.size).reshape(limit.shape).clip(0, 1)
-    available = limit * (1 - lost)
-    water = np.maximum(case.inflow_m3s.ravel() - case.plant.bypass_m3s, 0)
-    before = _load_whole_units(water, available, limits, lost == 0, group_of)
-    after = before.copy()
-    left = water - before.sum(0)
-    idle = np.where(before == 0, available, 0)
-    adjusted = np.flatnonzero((left > SPILL_TOLERANCE_M3S) & idle.any(0))
-    chosen = idle.argmax(0)[adjusted]
-    after[chosen, adjusted] = np.minimum(left[adjusted], idle[chosen, adjusted])
-    energy = (
-        24 * powers[group_of] * np.divide(after, limit, out=np.zeros_like(after), where=limit > 0)
-    )
-    for at, group in enumerate(groups):  # at part load the loss is smaller and the head higher
-        where = group_of[chosen] == at
-        part = chosen[where], adjusted[where]
-        share = 1 - lost[part]
-        flow = after[part] / share
-        head = gross[at, adjusted[where]] - group.loss_coefficient * flow**2
-        power = curves.turbines[group.name].power(head, flow)
-        energy[part] = 24 * share * np.minimum(power, group.rated_mw)
-    return Dispatch(case, lost, limit, before, after, energy)
+def water_for_turbines(case: Case) -> Floats:
+    return np.maximum(case.inflow_m3s.ravel() - case.plant.bypass_m3s, 0)
 
 
-def _load_whole_units(
-    water: Floats, available: Floats, limits: Floats, whole: np.ndarray, group_of: Ints
-) -> Floats:
-    """Try each count of the first group and fill up with the others: the best packing for two
-    groups. Any unit that still fits is then added, so every idle one can take what is left."""
-    counts = np.stack([whole[group_of == group].sum(0) for group in range(len(limits))])
-    best, least = np.zeros(counts.shape), water.copy()
-    for first in range(int(counts[0].max()) + 1):
-        left, trial = water.copy(), np.empty(counts.shape)
-        for group, limit in enumerate(limits):
-            most = np.minimum(counts[0], first) if group == 0 else counts[group]
+def groups_by_days(case: Case, table: pl.DataFrame, column: str) -> Floats:
+    """A column of a table whose rows run by scenario, then day, then group."""
+    return np.ascontiguousarray(table[column].to_numpy().reshape(-1, len(case.plant.groups)).T)
+
+
+def dispatch_by_group(
+    case: Case, hydraulics: DataFrame[tables.Hydraulics], outages: Outages
+) -> DataFrame[tables.GroupDispatch]:
+    loads = pl.concat(_group_rows(Fleet.of(batch, hydraulics)) for batch in batches(case, outages))
+    keys = hydraulics.select("scenario", "date", "unit_group")
+    return tables.GroupDispatch.shaped(keys.hstack(loads))
+
+
+def _group_rows(fleet: Fleet) -> pl.DataFrame:
+    """The figures of `GroupDispatch`, for each day and then each group."""
+    packed = best_packing(fleet)
+    flow = load_units(fleet, packed)
+    idle = flow == 0
+    columns = {
+        "full_capacity_m3s": fleet.by_group(fleet.limit),
+        "capacity_m3s": fleet.by_group(fleet.available),
+        "turbined_m3s": fleet.by_group(flow),
+        "units_packed": packed.astype(np.int64),  # whole by construction: see `best_packing`
+        "units_running": fleet.by_group(~idle),
+        "units_out": fleet.by_group(idle & (fleet.lost >= WHOLE_DAY)),
+        "next_unit_share": fleet.by_group(idle * (1 - fleet.lost), np.maximum),
+    }
+    return pl.DataFrame({name: values.T.ravel() for name, values in columns.items()})
+
+
+def best_packing(fleet: Fleet) -> Floats:
+    """Groups × days: how many units with no outage to run at full load.
+
+    It tries each count of the first group and fills up with the others, which is the best packing
+    for two groups.
+    """
+    at_hand = fleet.by_group(fleet.lost == 0)
+    best, least_left = np.zeros(at_hand.shape), fleet.water
+    for of_first_group in range(int(at_hand[0].max()) + 1):
+        left, trial = fleet.water.copy(), np.empty(at_hand.shape)
+        for group, limit in enumerate(fleet.group_limit):
+            most = np.minimum(at_hand[group], of_first_group) if group == 0 else at_hand[group]
             trial[group] = np.minimum(most, np.floor(left / np.where(limit > 0, limit, np.inf)))
             left -= trial[group] * limit
-        best, least = np.where(left < least, trial, best), np.minimum(left, least)
-    loaded = np.zeros_like(available)
-    for unit, group in enumerate(group_of):
-        runs = whole[unit] & (best[group] > 0)
-        best[group] -= runs
-        loaded[unit] = available[unit] * runs
-    for unit in range(len(group_of)):
-        added = available[unit] * ((loaded[unit] == 0) & (available[unit] <= least))
-        loaded[unit] += added
-        least -= added
-    return loaded
+        best, least_left = np.where(left < least_left, trial, best), np.minimum(left, least_left)
+    return best
+
+
+def load_units(fleet: Fleet, packed: Floats) -> Floats:
+    """Units × days: the flow of the packed units, and then of any other unit that still fits.
+
+    So every unit that stays idle is large enough to take all the water that is left.
+    """
+    left = fleet.water.copy()
+    for count, limit in zip(packed, fleet.group_limit, strict=True):
+        left -= count * limit
+    available, to_start = fleet.available, packed.copy()
+    flow = np.zeros_like(available)
+    for unit, group in enumerate(fleet.group_of):
+        runs = (fleet.lost[unit] == 0) & (to_start[group] > 0)
+        to_start[group] -= runs
+        fits = ~runs & (available[unit] <= left)
+        left -= available[unit] * fits
+        flow[unit] = available[unit] * (runs | fits)
+    return flow

@@ -1,17 +1,24 @@
 """A new study to edit: the packaged example, or a plant from the official register."""
 
 import json
+import re
+import tempfile
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
 
 from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
+from vazante.schemas.notices import warn
 from vazante.schemas.study import Inflows
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.register import Registered
 
-STUDY = "study.toml"
+STUDY, DEPLOYMENTS = "study.toml", "prefect.yaml"
 _TEMPLATE = """\
 name = {name}
 start = {year}-01-01
@@ -35,6 +42,13 @@ teo_brl_mwh = 17.37  # assumed: the tariff of 2025
 def example_files() -> dict[str, bytes]:
     found = files("vazante.examples").iterdir()
     return {file.name: file.read_bytes() for file in found if file.name.endswith((".toml", ".csv"))}
+
+
+@contextmanager
+def example_study() -> Iterator[Path]:
+    """The packaged example's study file, in a folder that lasts as long as this does."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield write_study(Path(folder), example_files())
 
 
 def registered_files(plant: Registered, inflows: Path | None) -> dict[str, bytes]:
@@ -67,16 +81,39 @@ def registered_files(plant: Registered, inflows: Path | None) -> dict[str, bytes
 
 
 def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
-    """Nothing that is there already is replaced."""
+    """Write a study's files and its deployments. Nothing that is there already is replaced."""
     for name in contents:
         if (folder / name).exists():
-            raise InputError(f"{folder / name} exists already. Choose an empty folder.")
+            raise InputError(
+                msg("{file} exists already. Choose an empty folder.", file=folder / name)
+            )
+    if (folder / DEPLOYMENTS).exists():
+        warn(
+            msg(
+                "{file} is kept as it is, without this study's deployments.",
+                file=folder / DEPLOYMENTS,
+            )
+        )
+    else:
+        contents = contents | {DEPLOYMENTS: _deployments(folder)}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, data in contents.items():
             (folder / name).write_bytes(data)
     except OSError as error:
         raise InputError(
-            f"{folder}: cannot write here ({error.strerror}). Choose another folder."
+            msg(
+                "{folder}: cannot write here ({reason}). Choose another folder.",
+                folder=folder,
+                reason=error.strerror,
+            )
         ) from None
     return folder / STUDY
+
+
+def _deployments(folder: Path) -> bytes:
+    """They are named after the folder, so that two studies do not replace each other's."""
+    plain = unicodedata.normalize("NFKD", folder.resolve().name).encode("ascii", "ignore").decode()
+    name = "-".join(re.findall(r"\w+", plain)) or "study"
+    template = files("vazante.tasks.ingest").joinpath(DEPLOYMENTS).read_text("utf-8")
+    return template.format(name=json.dumps(name)).encode()

@@ -1,8 +1,11 @@
 """What a lower guarantee costs (paper, Fig. 1), and which outages cause it."""
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import WINDOW_MONTHS, Case, add_months, counted_months, month_hours
+from vazante.tasks.availability.rates import window_sum
 
 
 def month_terms(case: Case) -> pl.DataFrame:
@@ -24,13 +27,17 @@ def month_terms(case: Case) -> pl.DataFrame:
     )
 
 
-def finance(case: Case, availability: pl.DataFrame, operation: pl.DataFrame) -> pl.DataFrame:
+def monthly_finance(
+    case: Case, availability: DataFrame[tables.Availability], operation: DataFrame[tables.Operation]
+) -> DataFrame[tables.Finance]:
+    """The guarantee that AFA takes away in each month, and what replacing it costs."""
     generated = operation.group_by("scenario", month=pl.col("date").dt.month_start()).agg(
         generated_mwh=pl.col("energy_mwh").sum(), hours=pl.len().cast(pl.Int64) * 24
     )
     guarantee, reduction = pl.col("guarantee_mwh"), pl.col("reduction_mwh")
-    return (
+    return tables.Finance.shaped(
         availability.join(month_terms(case), on="month", maintain_order="left")
+        # Joining on the hours too leaves out a month that the horizon cuts.
         .join(generated, on=["scenario", "month", "hours"], how="left", maintain_order="left")
         .with_columns(
             reduction_mwh=guarantee * (1 - pl.col("afa")).clip(0),
@@ -44,24 +51,39 @@ def finance(case: Case, availability: pl.DataFrame, operation: pl.DataFrame) -> 
     )
 
 
-def priced_ledger(case: Case, ledger: pl.DataFrame, money: pl.DataFrame) -> pl.DataFrame:
-    """A month's cost is shared equally among the horizon's penalized MWh in its window."""
+def priced_ledger(
+    case: Case, hours: DataFrame[tables.MonthlyHours], finance: DataFrame[tables.Finance]
+) -> DataFrame[tables.Ledger]:
+    """The monthly hours, with what a penalized MWh of each month costs over its five years.
+
+    A month's cost is shared equally among the horizon's penalized MWh in its window.
+    """
+    windows = hours.select(
+        "scenario", "month", window_horizon_mwh=window_sum("horizon_scheduled_mwh")
+    )
+    money = finance.join(windows, on=["scenario", "month"], maintain_order="left")
     in_window = pl.col("window_horizon_mwh")
     each = pl.col("cost_brl") * pl.when(in_window > 1e-9).then(1 / in_window).otherwise(0)
     ahead = each.reverse().rolling_sum(WINDOW_MONTHS).reverse().over("scenario")
     rates = money.select("scenario", "month", cost_brl_per_mwh=ahead).filter(
         pl.col("month") <= add_months(case.study.end, 0)
     )
-    return ledger.join(rates, on=["scenario", "month"], how="left", maintain_order="left")
+    return tables.Ledger.shaped(
+        hours.join(rates, on=["scenario", "month"], how="left", maintain_order="left")
+    )
 
 
 def task_costs(
-    case: Case, schedule: pl.DataFrame, monthly: pl.DataFrame, ledger: pl.DataFrame
-) -> pl.DataFrame:
+    case: Case,
+    schedule: DataFrame[tables.Schedule],
+    penalties: DataFrame[tables.MonthlyPenalties],
+    ledger: DataFrame[tables.Ledger],
+) -> DataFrame[tables.TaskCosts]:
+    """Each outage's share of the mean penalized MWh and cost, the dearest first."""
     mwh = pl.col("penalized_mwh") * pl.col("weight")
     cost = mwh * pl.col("cost_brl_per_mwh") * (pl.col("kind") == "scheduled")
     shares = (
-        monthly.join(ledger, on=["scenario", "month"])
+        penalties.join(ledger, on=["scenario", "month"])
         .join(case.scenarios, on="scenario")
         .select("task", "kind", penalized_mwh=mwh, cost_brl=cost)
     )
@@ -69,4 +91,4 @@ def task_costs(
     totals = pl.concat([every, shares]).group_by("task", "kind").agg(pl.all().sum())
     if case.prices.is_empty():
         totals = totals.with_columns(cost_brl=None)
-    return totals.sort("penalized_mwh", "task", descending=[True, False])
+    return tables.TaskCosts.shaped(totals.sort("penalized_mwh", "task", descending=[True, False]))

@@ -1,8 +1,9 @@
 """Figures across weighted scenarios."""
 
 import numpy as np
-import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.study import Objective
 
@@ -19,6 +20,7 @@ def cvar(values: Floats, weights: Floats, level: float) -> float:
 
 
 def risk_measure(values: Floats, weights: Floats, objective: Objective) -> float:
+    """The objective: the mean, blended with CVaR by `cvar_weight`."""
     mean, share = float(weights @ values), objective.cvar_weight
     return (
         (1 - share) * mean + share * cvar(values, weights, objective.cvar_level) if share else mean
@@ -26,7 +28,7 @@ def risk_measure(values: Floats, weights: Floats, objective: Objective) -> float
 
 
 def standard_error(case: Case, values: Floats) -> float | None:
-    """Of the mean, where outages or years were sampled.
+    """The sampling error of the mean; None where neither outages nor years were sampled.
 
     With several draws for each of a fixed set of years, only the spread within a year is sampling
     error. Otherwise the spread between scenarios stands in, which can only overstate it.
@@ -47,11 +49,15 @@ def chance_below_1(afa: Floats, weights: Floats) -> Floats:
     return np.asarray(weights @ (afa < 1 - 1e-12)).clip(0, 1)
 
 
-def projection(case: Case, availability: pl.DataFrame) -> pl.DataFrame:
+def projection(
+    case: Case, availability: DataFrame[tables.Availability]
+) -> DataFrame[tables.Projection]:
+    """AFA and the guarantee in each month: their mean and percentiles across scenarios."""
     weights = case.weights
     afa = availability["afa"].to_numpy().reshape(len(weights), -1)
     columns = {"afa_mean": weights @ afa, "chance_afa_below_1": chance_below_1(afa, weights)}
     for percent in (10, 50, 90):
         level = columns[f"afa_p{percent}"] = quantile(afa, weights, percent / 100)
         columns[f"guarantee_p{percent}_mw"] = case.plant.physical_guarantee_mw * level.clip(0, 1)
-    return availability.head(afa.shape[1]).select("month", **columns)
+    months = availability.head(availability.height // len(weights))
+    return tables.Projection.shaped(months.select("month", **columns))

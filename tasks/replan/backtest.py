@@ -3,20 +3,26 @@
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import InputError, listing
-from vazante.schemas.study import Objective, SolveOptions, Study
+from vazante.schemas.messages import msg
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.stages import StageResult
+from vazante.schemas.study import Objective, Study
 from vazante.tasks.check.rules import require_rules_kept
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.scenarios.build import in_year, past_years, scenario_table
 from vazante.tasks.ingest.study import Overrides, read_case
+from vazante.tasks.money.totals import Score
 from vazante.tasks.replan.decide import decide
 from vazante.tasks.replan.outlook import (
     CHOSEN,
@@ -29,7 +35,6 @@ from vazante.tasks.replan.outlook import (
 from vazante.tasks.replan.state import pin_tasks
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import solve
-from vazante.tasks.score import score
 
 POLICIES = ("mean", "ensemble", "replanned", "hindsight")
 _HINDSIGHT_SECONDS = 5
@@ -37,52 +42,77 @@ FIGURES = ("avoidable_spill_m3s_days", "penalized_mwh", "afa", "cost_brl")
 
 
 @dataclass(frozen=True)
-class Replay:
+class Replay(StageResult):
     case: Case  # its scenarios are the learning years
     learnt: Years
-    record: pl.DataFrame
+    record: pl.DataFrame  # every flow in the study's file
+
+    def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
+        return self.case.frames()
+
+    def as_it_was(self, year: int) -> Case:
+        """The study with one scenario: the river of that year."""
+        (flows,), _ = past_years(self.record, self.case.study, [year])
+        return _on(self.case, flows)
+
+
+class Replanned(NamedTuple):
+    schedule: DataFrame[tables.Schedule]  # as it was finally carried out
+    moves: int
 
 
 def read_replay(path: Path, overrides: Overrides, years: range) -> Replay:
-    reading, found = Reading(), []
+    """Read a study, and refuse one that would learn from the years to be replayed."""
+    reading, found = Reading(), dict[str, Any]()
 
     def build(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
         if study.inflows.use == "dates":
             raise InputError(
-                'backtest learns from a record of past years. Set inflows.use = "years".'
+                msg('backtest learns from a record of past years. Set inflows.use = "years".')
             )
-        if study.inflows.years and study.inflows.years[1] >= years[0]:
+        if study.inflows.years and max(study.inflows.years) >= years.start:
             raise InputError(
-                f"inflows.years runs to {study.inflows.years[1]}, so a replay of {years[0]} would "
-                "know its own future. Replay later years, or end inflows.years sooner."
+                msg(
+                    "inflows.years runs to {last}, so a replay of {year} would know its own "
+                    "future. Replay later years, or end inflows.years sooner.",
+                    last=max(study.inflows.years),
+                    year=years.start,
+                )
             )
-        gaps = np.isnan(past_years(record, study, years)[0]).any(1)
+        replayed, _ = past_years(record, study, years)
+        gaps = np.isnan(replayed).any(1)
         if gaps.any():
             raise InputError(
-                f"{place}: it lacks flows for {listing(np.array(years)[gaps], 20)}. Replay other "
-                "years, or give a longer record with --set inflows.file=FILE."
+                msg(
+                    "{place}: it lacks flows for {years}. Replay other years, or give a longer "
+                    "record with --set inflows.file=FILE.",
+                    place=place,
+                    years=listing(np.array(years)[gaps], 20),
+                )
             )
-        learnt = learn_years(record, study, in_year(study.start, years[0]), place, reading.notes)
-        found.append((learnt, record))
+        learnt = learn_years(record, study, in_year(study.start, years.start), place, reading.notes)
+        found.update(learnt=learnt, record=record)
         flows = learnt.flows[:, -study.days :]
         return scenario_table(study, learnt.names, flows, learnt.weights, np.zeros(1, bool))
 
     overrides = {**overrides, "uncertainty": {}}
-    return Replay(read_case(path, overrides, reading, build), *found[0])
+    return Replay(read_case(path, overrides, reading, build), **found)
 
 
 def _on(case: Case, flows: Floats) -> Case:
+    """The case with these flows as its one scenario."""
     inflows = scenario_table(case.study, ["river"], flows[None], np.ones(1), np.zeros(1, bool))
     return replace(case, inflows=inflows)
 
 
-def first_plan(case: Case, options: SolveOptions, prove: bool = True) -> pl.DataFrame:
+def first_plan(case: Case, options: SolveOptions, prove: bool = True) -> DataFrame[tables.Schedule]:
+    """The dates that `plan` would choose."""
     curves = fit_curves(case, [])
     costs = build_costs(case, curves, heads_and_limits(case, curves, []))
     return solve(case, costs, options, prove=prove).schedule
 
 
-def fixed_plans(case: Case, options: SolveOptions) -> dict[str, pl.DataFrame]:
+def fixed_plans(case: Case, options: SolveOptions) -> dict[str, DataFrame[tables.Schedule]]:
     """The paper's method, which is least spill on the mean year, and one plan for all years."""
     mean = replace(case, study=case.study.model_copy(update={"objective": Objective()}))
     return {
@@ -94,12 +124,12 @@ def fixed_plans(case: Case, options: SolveOptions) -> dict[str, pl.DataFrame]:
 def replanned(
     replay: Replay,
     year: int,
-    schedule: pl.DataFrame,
+    schedule: DataFrame[tables.Schedule],
     every: int,
     options: SolveOptions,
     how: Conditioning = CHOSEN,
-) -> tuple[pl.DataFrame, int]:
-    """The schedule as it was finally carried out, and the number of moves on the way."""
+) -> Replanned:
+    """Replan every so many days through a year, knowing the river only up to each date."""
     base, study = replay.case, replay.case.study
     shift, moves, tasks = year - study.start.year, 0, base.tasks
     dates = [replay.learnt.first + timedelta(day) for day in range(replay.learnt.flows.shape[1])]
@@ -122,32 +152,37 @@ def replanned(
         heads = heads_and_limits(case, curves, [])
         settled = decide(case, curves, heads, schedule, options, [], prove=False).settled
         schedule, moves = settled.solved.schedule, moves + len(settled.moves)
-    return schedule, moves
+    return Replanned(schedule, moves)
 
 
-def outcome(replay: Replay, year: int, schedule: pl.DataFrame) -> dict[str, Any]:
-    case = _on(replay.case, past_years(replay.record, replay.case.study, [year])[0][0])
-    require_rules_kept(case, schedule)
-    curves = fit_curves(case, [])
-    scored = score(case, curves, heads_and_limits(case, curves, []), schedule)
+def outcome(actual: Case, schedule: DataFrame[tables.Schedule], score: Score) -> dict[str, Any]:
+    """What a schedule came to, on the river as it was."""
+    require_rules_kept(actual, schedule)
+    totals = score(actual, schedule)
     return {
-        "objective": scored.objective,
-        **{name: scored.figures.get(name) for name in FIGURES},
+        "objective": totals.objective,
+        **{name: getattr(totals, name) for name in FIGURES},
         "schedule": schedule.select("task", "unit", "start", "end").to_dicts(),
     }
 
 
 def replay_year(
-    replay: Replay, year: int, plans: dict[str, pl.DataFrame], every: int, options: SolveOptions
+    replay: Replay,
+    year: int,
+    plans: dict[str, DataFrame[tables.Schedule]],
+    every: int,
+    options: SolveOptions,
+    score: Score,
 ) -> list[dict[str, Any]]:
-    final, moves = replanned(replay, year, plans["ensemble"], every, options)
-    actual = _on(replay.case, past_years(replay.record, replay.case.study, [year])[0][0])
-    quick = options.model_copy(update={"time_limit": min(options.time_limit, _HINDSIGHT_SECONDS)})
-    schedules = plans | {"replanned": final, "hindsight": first_plan(actual, quick)}
-    results = {policy: outcome(replay, year, schedules[policy]) for policy in POLICIES}
-    # Hindsight may copy any other policy, so an unproven search never makes it look worse.
-    results["hindsight"] = min(reversed(results.values()), key=lambda result: result["objective"])
+    """A row for each policy. Hindsight's is its own solve, which a time limit may leave short."""
+    final, actual = (
+        replanned(replay, year, plans["ensemble"], every, options),
+        replay.as_it_was(year),
+    )
+    quick = replace(options, time_limit=min(options.time_limit, _HINDSIGHT_SECONDS))
+    schedules = plans | {"replanned": final.schedule, "hindsight": first_plan(actual, quick)}
     return [
-        {"year": year, "policy": policy, "moves": moves * (policy == "replanned")} | result
-        for policy, result in results.items()
+        {"year": year, "policy": policy, "moves": final.moves if policy == "replanned" else 0}
+        | outcome(actual, schedules[policy], score)
+        for policy in POLICIES
     ]

@@ -12,7 +12,6 @@ from vazante.tasks.replan.moves import Settled, eased, settle_moves
 from vazante.tasks.schedule.model.costs import Costs, build_costs
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.state import Progress
-from vazante.tasks.score import without_sampling
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ def decide(
     prove: bool = True,
 ) -> Decision:
     tasks = case.tasks
-    case = eased(without_sampling(case), options, notes)
+    case = eased(case.without_sampling(), options, notes)
     costs = build_costs(case, curves, hydraulics)
     best = solve(case, costs, options, progress, prove)
     return Decision(case, costs, settle_moves(case, costs, best, old_schedule, options.seed), tasks)

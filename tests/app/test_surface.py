@@ -1,14 +1,16 @@
 """What a release promises: the API's names, and a quick, complete command line."""
 
+import json
 import subprocess
 import sys
 from datetime import date
 from importlib.metadata import version
 
+import pytest
+
 import vazante
 from support import cli, tiny
-from vazante.cli import options
-from vazante.schemas.study import SolveOptions
+from vazante.schemas.options import Solve, SolveOptions
 
 
 def test_api(tmp_path):
@@ -42,14 +44,20 @@ def test_help_and_version():
     names = [
         line.split()[0] for line in listing.split("Commands:\n")[1].split("\n\n")[0].splitlines()
     ]
-    assert len(names) == 19 and all(
+    assert len(names) == 20 and all(
         f"vazante {name}" in cli(name, "--help").out.split("Example")[1] for name in names
     )
-    assert (
-        (SolveOptions().gap, SolveOptions().time_limit)
-        == (options.GAP, options.TIME_LIMIT)
-        == (0.005, 60)
-    )
+
+
+def test_solve_options_are_as_released_in_the_api_the_flags_and_the_warehouse():
+    stored = '{"method":"auto","solver":"auto","gap":0.005,"time_limit":60.0,"seed":0}'
+    assert SolveOptions.checked({"time_limit": 60}).to_json() == stored
+    assert list(Solve.__annotations__) == list(json.loads(stored))
+    for command in ("demo", "plan", "replan", "serve", "sweep", "backtest"):
+        flags = cli(command, "--help").out
+        assert all(f"--{name}".replace("_", "-") in flags for name in json.loads(stored))
+    with pytest.raises(vazante.InputError, match=r"(?s)gap = 2.*unknown key \"sed\""):
+        vazante.plan("study.toml", gap=2, sed=1)
 
 
 def test_the_command_line_imports_no_heavy_library():

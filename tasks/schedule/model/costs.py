@@ -13,10 +13,10 @@ from vazante.schemas.case import (
     Case,
     Floats,
     Ints,
-    pinned_schedule,
 )
 from vazante.schemas.study import Objective
-from vazante.tasks.availability.rates import availability, build_ledger, forced_base_rate
+from vazante.tasks.availability.baseline import baseline
+from vazante.tasks.availability.rates import forced_base_rate
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.heads.limits import by_group
@@ -24,7 +24,6 @@ from vazante.tasks.money.finance import month_terms
 from vazante.tasks.money.risk import risk_measure
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.rules import fixed_outages
-from vazante.tasks.score import operate
 
 AVOIDABLE, SPILL_RULE, NEEDED_RULE, ALWAYS_RULE = range(4)
 _RULES = {"spill": SPILL_RULE, "needed": NEEDED_RULE, "always": ALWAYS_RULE}
@@ -201,15 +200,12 @@ def _cap(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Cap:
 
     Known forced outages use up headroom as they would with no task out, which can only understate.
     """
-    pinned = pinned_schedule(case.tasks)
-    rates = availability(
-        case, build_ledger(case, operate(case, curves, hydraulics, pinned).monthly)
-    )
+    before = baseline(case, curves, hydraulics)
     terms = month_terms(case)
-    mwh_per_afa = rates["window_mwh"].head(len(terms)).to_numpy() * (
+    mwh_per_afa = before.window_mwh * (
         case.plant.reference_availability / (1 - forced_base_rate(case))
     )
-    above = rates["baseline_afa"].to_numpy().reshape(-1, len(terms)) - 1
+    above = before.afa - 1
     period_of = np.array([day.year * 12 + day.month for day in case.study.dates])
     period_of -= period_of[0]
     age = np.subtract.outer(np.arange(len(terms)), np.arange(period_of[-1] + 1))

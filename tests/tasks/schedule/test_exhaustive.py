@@ -9,6 +9,7 @@ from pytest import approx
 
 from support.exhaustive import OBJECTIVES, RULES, Small
 from vazante import InfeasibleError
+from vazante.flows.scoring import score
 from vazante.schemas.case import schedule_table, starts_of
 from vazante.schemas.study import SolveOptions
 from vazante.tasks.check.rules import check_schedule
@@ -20,7 +21,6 @@ from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.solve import solve
-from vazante.tasks.score import score
 
 COMBINED = int(os.environ.get("VAZANTE_RANDOM_CASES", 42))
 ALONE = [([rule], OBJECTIVES[(3 * at + n) % 7]) for at, rule in enumerate(RULES) for n in range(2)]
@@ -50,7 +50,7 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
         assert small.keeps_rules(starts) == (
             not any(b.tasks for b in check_schedule(case, schedule))
         )
-    assert score(case, curves, heads, schedule).objective == close(small.value(starts))
+    assert score(case, schedule).objective == close(small.value(starts))
     if optimum is None:
         with pytest.raises(InfeasibleError):
             solve(

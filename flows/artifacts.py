@@ -1,0 +1,50 @@
+"""What a flow run shows on Prefect's pages. Outside a flow run, these do nothing."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.client.orchestration import get_client
+from prefect.runtime import flow_run
+
+from vazante.tasks.report.summary import schedule_rows, summary
+from vazante.tasks.stage import log, under_prefect
+from vazante.warehouse.store import Run
+
+
+def flow_run_id() -> str | None:
+    return str(flow_run.id) if under_prefect() else None
+
+
+def name_flow_run(run: Run, prefix: str | None = None) -> None:
+    """Name the flow run after its run in the warehouse, as in `plan-a1b2c3d4e5f6`."""
+    if under_prefect():
+        log(f"Its run in the warehouse is {run.id}, in {run.folder.parent.parent}.")
+        with get_client(sync_client=True) as client:
+            client.update_flow_run(flow_run.id, name=f"{prefix or run.index['kind']}-{run.id}")
+
+
+def attach_run(run: Run, lang: str) -> None:
+    """The run's summary, and its schedule as a table."""
+    if under_prefect():
+        as_code = "\n".join(f"    {line}" for line in summary(run, lang).splitlines())
+        description = f"Run {run.id}"
+        create_markdown_artifact(as_code, "vazante-summary", description, _sync=True)  # type: ignore[call-arg]
+        attach_table("vazante-schedule", description, schedule_rows(run, lang))
+
+
+def attach_faults(faults: Iterable[str]) -> None:
+    rows = [{"fault": str(fault)} for fault in faults]
+    attach_table("vazante-validation-failures", "Why the run was refused", rows)
+
+
+def attach_table(key: str, description: str, rows: Iterable[Mapping[str, Any]]) -> None:
+    if under_prefect():
+        table = [{name: _as_text(cell) for name, cell in row.items()} for row in rows]
+        create_table_artifact(table, key, description, _sync=True)  # type: ignore[call-arg]
+
+
+def _as_text(cell: Any) -> Any:
+    """Prefect's pages read a cell as Markdown, so users' text must lose its power there."""
+    return re.sub(r"[\\`*\[\]<>]", r"\\\g<0>", cell) if isinstance(cell, str) else cell

@@ -1,0 +1,58 @@
+"""`@vazante_flow` makes a function a Prefect flow, with what all of ours have in common."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any, TypeVar
+
+from prefect import Flow, get_run_logger
+from prefect.context import TagsContext
+from pydantic import Field
+
+from vazante.flows.artifacts import attach_faults
+from vazante.flows.server.commands import TAG_PREFIX
+from vazante.schemas.errors import InputError, TableError
+from vazante.schemas.notices import listening
+from vazante.schemas.options import spread_options
+from vazante.tasks.stage import under_prefect
+
+R = TypeVar("R")
+
+
+def vazante_flow(body: Callable[..., R]) -> Flow[..., R]:
+    """A parameter `options` becomes five: method, solver, gap, time_limit and seed."""
+    spread = spread_options(body, lambda about: Field(description=about))
+
+    @wraps(spread)
+    def observed(*arguments: Any, **named: Any) -> R:
+        with _shown_in_prefect():
+            return spread(*arguments, **named)
+
+    return Flow(
+        observed,
+        name=f"vazante-{body.__name__}",
+        description=inspect.getdoc(body),
+        persist_result=False,  # the warehouse is the record
+    )
+
+
+@contextmanager
+def _shown_in_prefect() -> Iterator[None]:
+    """Send notices to the run's log, and validation failures to an artifact."""
+    if not under_prefect():
+        yield
+        return
+    # The command's tag is for the flow run alone: a tag costs each task run calls to the server.
+    tags = {tag for tag in TagsContext.get().current_tags if not tag.startswith(TAG_PREFIX)}
+    with listening(_log), TagsContext(current_tags=tags):
+        try:
+            yield
+        except (InputError, TableError) as invalid:
+            attach_faults(invalid.faults)
+            raise
+
+
+def _log(level: int, message: str) -> None:
+    if under_prefect():
+        get_run_logger().log(level, str(message))

@@ -1,0 +1,148 @@
+"""The last two stages, which need the warehouse: publish and report."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import polars as pl
+
+from vazante.flows.artifacts import attach_run, name_flow_run
+from vazante.flows.pages import write_report
+from vazante.flows.recording import Record
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.schemas.errors import VazanteError
+from vazante.schemas.messages import msg
+from vazante.schemas.notices import warn
+from vazante.schemas.result import Result
+from vazante.schemas.scheduled import Scheduled
+from vazante.schemas.stages import StageResult
+from vazante.tasks.availability.task import Rated
+from vazante.tasks.check.task import Checked
+from vazante.tasks.curves.task import Fitted
+from vazante.tasks.dispatch.batches import batches
+from vazante.tasks.dispatch.task import Dispatched
+from vazante.tasks.heads.task import Heads
+from vazante.tasks.money.task import Priced
+from vazante.tasks.money.totals import Totals
+from vazante.tasks.penalties.hours import penalty_rows
+from vazante.tasks.schedule.state import relative_gap, require_bound_holds
+from vazante.tasks.spill.by_unit import unit_rows
+from vazante.tasks.spill.task import Adjusted
+from vazante.tasks.stage import log_rows, stage
+from vazante.warehouse.draft import draft
+from vazante.warehouse.store import Run
+
+Rows = tuple[type[tables.Table], pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The end of the chain: the figures, and the run if it was recorded."""
+
+    totals: Totals
+    run: Run | None = None
+
+    @property
+    def result(self) -> Result:
+        assert self.run, "the chain was given no record"
+        return result_of(self.run)
+
+
+@stage("publish")
+def publish(
+    record: Record,
+    case: Case,
+    fit: Fitted,
+    heads: Heads,
+    scheduled: Scheduled,
+    checked: Checked,
+    dispatch: Dispatched,
+    water: Adjusted,
+    afa: Rated,
+    money: Priced,
+) -> Run:
+    """Write every stage's tables to the warehouse, where they appear together or not at all."""
+    results = [case, fit, heads, scheduled, checked, dispatch, water, afa, money]
+    row = record.row(case) | asdict(money.totals) | _verdict(record, scheduled, money.totals)
+    written = Counter[str]()
+    with draft(record.warehouse, case.plant.name) as staged:
+        for parts in (_stored(results, row), _by_unit(case, heads, dispatch, water)):
+            for model, frame in parts:
+                staged.keep(model, frame)
+                written[model.table_name()] += frame.height
+        run = staged.publish()
+    log_rows(written)
+    return run
+
+
+@stage("report")
+def report(record: Record, run: Run) -> None:
+    """Write the run's page, and show its summary and schedule in Prefect."""
+    if record.lang is None:
+        return
+    name_flow_run(run)
+    attach_run(run, record.lang)
+    try:
+        write_report(record.warehouse, run, record.warehouse.report_path(run.id), record.lang)
+    except VazanteError as error:  # the run stands; failing now would invite a second one
+        warn(
+            msg(
+                "Run {run} is published, but its report is not: {reason} `vazante report {run}` "
+                "writes it later.",
+                run=run.id,
+                reason=error.message,
+            )
+        )
+
+
+def result_of(run: Run) -> Result:
+    notes = run.table("notes")
+
+    def texts(kind: str) -> list[str]:
+        return notes.filter(kind=kind)["text"].to_list()
+
+    return Result(
+        **{field.name: run.row[field.name] for field in fields(Result) if field.name in run.row},
+        schedule=run.table("schedule", "task", "unit", "start", "end").to_dicts(),
+        broken_rules=texts("broken"),
+        warnings=texts("warning"),
+        assumptions=texts("assumption"),
+        deferred=run.table("tasks").filter(state="deferred")["task"].to_list(),
+    )
+
+
+def _verdict(record: Record, scheduled: Scheduled, totals: Totals) -> dict[str, Any]:
+    """The run's status, from the solver's bound and the scorer's objective."""
+    if scheduled.solve is None or record.options is None:
+        return {"status": "evaluated"}
+    bound = scheduled.solve.bound
+    require_bound_holds(bound, totals.objective)
+    gap = relative_gap(totals.objective, bound)
+    return asdict(scheduled.solve) | {
+        "bound": min(bound, totals.objective),  # past the guard, any excess is rounding
+        "gap": gap,
+        "status": "optimal" if gap <= record.options.gap else "feasible",
+    }
+
+
+def _stored(results: list[StageResult], row: dict[str, Any]) -> Iterator[Rows]:
+    """The stages' tables, which were checked as they were returned, and the run's own two."""
+    # A later stage's table replaces an earlier one's: a replan marks the tasks that it defers.
+    frames = {model: frame for result in results for model, frame in result.frames().items()}
+    for model, frame in frames.items():
+        if model in tables.STORED.values():
+            yield model, model.shaped(frame)
+    notes = {(note.kind, note.text): note._asdict() for result in results for note in result.notes}
+    yield tables.Notes, tables.Notes.checked(tables.Notes.from_rows(notes.values()))
+    yield tables.Runs, tables.Runs.checked(tables.Runs.from_rows([row]))
+
+
+def _by_unit(case: Case, heads: Heads, dispatch: Dispatched, water: Adjusted) -> Iterator[Rows]:
+    """The two tables that have rows for each unit, derived a batch at a time to spare memory."""
+    for batch in batches(case, dispatch.outages):
+        units = unit_rows(batch, heads.hydraulics, dispatch.groups, water.part_loads)
+        yield tables.Dispatch, tables.Dispatch.checked(units)
+        penalties = penalty_rows(batch, heads.hydraulics, water.operation)
+        yield tables.Penalties, tables.Penalties.checked(penalties)

@@ -1,0 +1,15 @@
+"""Score a schedule through the chain, and record nothing."""
+
+from pandera.typing.polars import DataFrame
+
+from vazante.flows.plan import chain
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.schemas.scheduled import Scheduled
+from vazante.tasks.money.totals import Totals
+from vazante.tasks.stage import directly
+
+
+def score(case: Case, schedule: DataFrame[tables.Schedule]) -> Totals:
+    with directly():
+        return chain(case, lambda *_: Scheduled(schedule), record=None).totals

@@ -1,0 +1,1 @@
+"""The Prefect server that commands report to: the one configured, or one that they share."""

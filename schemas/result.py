@@ -1,0 +1,29 @@
+"""What a flow and the Python API return for a published run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+WAREHOUSE = "vazante-warehouse"  # the default folder
+
+
+@dataclass(frozen=True)
+class Result:
+    """A published run. Figures are means over scenarios; an evaluation has no bound or solver."""
+
+    run_id: str
+    status: str
+    objective: float
+    bound: float | None
+    gap: float | None
+    solver: str | None
+    solve_seconds: float | None
+    scenarios: int
+    avoidable_spill_m3s_days: float
+    penalized_mwh: float
+    afa: float
+    cost_brl: float | None
+    schedule: list[dict[str, Any]]
+    broken_rules: list[str]
+    warnings: list[str]
+    assumptions: list[str]
+    deferred: list[str] = field(default_factory=list)  # tasks that a replan found no room for

@@ -1,0 +1,35 @@
+"""The plant's AFA before any free task is placed, from which the `cost` objective starts."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from vazante.schemas import tables
+from vazante.schemas.case import Case, Floats, counted_months, pinned_schedule
+from vazante.tasks.availability.rates import availability, monthly_hours, window_sum
+from vazante.tasks.curves.fit import Curves
+from vazante.tasks.dispatch.batches import lay_out_outages
+from vazante.tasks.dispatch.units import dispatch_by_group
+from vazante.tasks.penalties.hours import monthly_penalties
+from vazante.tasks.spill.adjustment import operation_table, part_load
+
+
+@dataclass(frozen=True)
+class Baseline:
+    afa: Floats  # scenarios × counted months
+    window_mwh: Floats  # for each counted month: Σ P·HP over its 60 months
+
+
+def baseline(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Baseline:
+    """Known forced outages count as they would with only the pinned tasks out."""
+    heads, outages = (
+        tables.Hydraulics.shaped(hydraulics),
+        lay_out_outages(case, pinned_schedule(case.tasks)),
+    )
+    dispatch = dispatch_by_group(case, heads, outages)
+    operation = operation_table(case, heads, dispatch, part_load(case, curves, heads, dispatch))
+    hours = monthly_hours(case, monthly_penalties(case, heads, outages, operation))
+    months = len(counted_months(case.study))
+    windows = hours.select(window_sum("period_mwh")).drop_nulls().to_series()
+    afa = availability(case, hours)["baseline_afa"].to_numpy()
+    return Baseline(afa.reshape(-1, months), windows.head(months).to_numpy())

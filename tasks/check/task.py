@@ -1,0 +1,31 @@
+"""The check stage."""
+
+from dataclasses import dataclass, replace
+
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.schemas.scheduled import Scheduled
+from vazante.schemas.stages import StageResult
+from vazante.tasks.check.rules import check_schedule, require_rules_kept
+from vazante.tasks.stage import log, stage
+
+
+@dataclass(frozen=True)
+class Checked(StageResult):
+    """Its notes list the rules that the schedule breaks."""
+
+    schedule: DataFrame[tables.Schedule]
+
+
+@stage("check")
+def check_rules(case: Case, scheduled: Scheduled) -> Checked:
+    """List the rules that a schedule breaks. A solver's may break only what the facts force."""
+    if scheduled.as_solved:
+        require_rules_kept(scheduled.as_solved, scheduled.schedule)
+    if scheduled.tasks is not None:
+        case = replace(case, tasks=scheduled.tasks)
+    breaches = check_schedule(case, scheduled.schedule)
+    log(f"Broken rules: {sum(bool(breach.tasks) for breach in breaches)}.")
+    return Checked(scheduled.schedule, notes=tuple(breach.note for breach in breaches))

@@ -1,0 +1,26 @@
+"""The stage that fits curves."""
+
+from dataclasses import dataclass
+
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.schemas.notes import Note
+from vazante.schemas.stages import StageResult
+from vazante.tasks.curves import fit
+from vazante.tasks.stage import stage
+
+
+@dataclass(frozen=True)
+class Fitted(StageResult):
+    curves: fit.Curves
+    points: DataFrame[tables.Curves]
+
+
+@stage("fit curves")
+def fit_curves(case: Case) -> Fitted:
+    """Fit the forebay, the tailrace and each group's turbine to the plant's figures."""
+    notes: list[Note] = []
+    curves = fit.fit_curves(case, notes)
+    return Fitted(curves, curves.table, notes=tuple(notes))

@@ -1,0 +1,86 @@
+"""Scenarios a batch at a time, with their outages, so that arrays by unit stay small."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import polars as pl
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.tasks.dispatch import sampling
+from vazante.tasks.dispatch.outage_days import by_precedence, by_unit, outage_days
+
+_BATCH_CELLS = 1_000_000  # scenarios × days × units held at once
+_NAMES = ("unit", "task", "kind")
+
+
+@dataclass(frozen=True)
+class Outages:
+    """Each day of each outage, as `outage_days` gives them: known, scheduled and sampled."""
+
+    certain: pl.DataFrame | None  # where nothing is sampled, these serve every scenario
+    sampled: list[pl.DataFrame]  # otherwise, those of each batch
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some scenarios of a case. `outages` has a draw for each, numbered from 0."""
+
+    scenarios: range
+    case: Case
+    outages: pl.DataFrame
+
+    def days_of(self, table: pl.DataFrame) -> pl.DataFrame:
+        """The batch's rows of a table that has one for each scenario and day."""
+        return _rows(table, self.scenarios, self.case.study.days)
+
+    def groups_of(self, table: pl.DataFrame) -> pl.DataFrame:
+        """The batch's rows of a table that has one for each scenario, day and group."""
+        return _rows(table, self.scenarios, self.case.study.days * len(self.case.plant.groups))
+
+
+def lay_out_outages(case: Case, schedule: DataFrame[tables.Schedule]) -> Outages:
+    """Where outages overlap, known ones count first, then tasks, then sampled failures."""
+    study, tasks = case.study, schedule.filter("listed")
+    known = by_precedence(pl.concat([case.outages, by_unit(schedule.filter(~pl.col("listed")))]))
+    if not study.uncertainty.sampled:
+        days = outage_days(pl.concat([known, by_unit(tasks)]), study)
+        return Outages(_with_spells(days).drop("draw"), [])
+    reliability, sampled = sampling.reliability(case), []
+    for draws in _scenario_ranges(case):
+        parts = [
+            sampling.for_each_draw(known, len(draws)),
+            sampling.draw_schedule(case, tasks, draws),
+        ]
+        if reliability:
+            parts.append(sampling.draw_failures(case, reliability, draws))
+        days = outage_days(pl.concat(parts), study)
+        # All batches are held until the run is published; as categories, names take a quarter.
+        sampled.append(_with_spells(days.cast(dict.fromkeys(_NAMES, pl.Categorical))))
+    return Outages(None, sampled)
+
+
+def batches(case: Case, outages: Outages) -> Iterator[Batch]:
+    for number, scenarios in enumerate(_scenario_ranges(case)):
+        if outages.certain is None:
+            days = outages.sampled[number].cast(dict.fromkeys(_NAMES, pl.String))
+        else:
+            days = sampling.for_each_draw(outages.certain, len(scenarios))
+        inflows = tables.Inflows.shaped(_rows(case.inflows, scenarios, case.study.days))
+        yield Batch(scenarios, replace(case, inflows=inflows), days)
+
+
+def _scenario_ranges(case: Case) -> list[range]:
+    count = len(case.scenarios)
+    size = max(1, _BATCH_CELLS // (case.study.days * len(case.plant.units)))
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def _rows(table: pl.DataFrame, scenarios: range, rows_a_scenario: int) -> pl.DataFrame:
+    return table.slice(scenarios.start * rows_a_scenario, len(scenarios) * rows_a_scenario)
+
+
+def _with_spells(days: pl.DataFrame) -> pl.DataFrame:
+    """Number the outages of one name that a unit has on one day, such as two sampled failures."""
+    return days.with_columns(spell=pl.col("day").cum_count().over("draw", "day", *_NAMES))

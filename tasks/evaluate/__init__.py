@@ -1,0 +1,1 @@
+"""Evaluate: a schedule that was given, and not solved for."""

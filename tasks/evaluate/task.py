@@ -1,0 +1,33 @@
+"""The schedule stage of an evaluation."""
+
+import numpy as np
+import polars as pl
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import IN_WHOLE_DAYS, Case, starts_of
+from vazante.schemas.scheduled import Scheduled
+from vazante.tasks.check.rules import check_schedule
+from vazante.tasks.curves.fit import Curves
+from vazante.tasks.schedule.alternatives import slack_table
+from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.stage import stage
+
+
+@stage("schedule")
+def take_schedule(
+    case: Case,
+    curves: Curves,
+    hydraulics: DataFrame[tables.Hydraulics],
+    schedule: DataFrame[tables.Schedule],
+) -> Scheduled:
+    """Take the given dates. Where a solver could have chosen them, add each task's slack."""
+    whole_tasks = schedule.select((pl.col("listed") & IN_WHOLE_DAYS).all()).item()
+    if not whole_tasks or any(breach.tasks for breach in check_schedule(case, schedule)):
+        return Scheduled(schedule)
+    certain, dates = case.without_sampling(), starts_of(schedule)
+    problem = lower(certain)
+    starts = np.array([case.study.day_of(dates[name]) for name in problem.names])
+    costs = build_costs(certain, curves, hydraulics)
+    return Scheduled(schedule, slack_table(certain, problem, costs, starts))

@@ -1,0 +1,46 @@
+"""The money stage. Solvers propose; the figures of this stage are the ones that are published."""
+
+from dataclasses import dataclass
+
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.schemas.stages import StageResult
+from vazante.tasks.availability.task import Rated
+from vazante.tasks.money.finance import monthly_finance, priced_ledger, task_costs
+from vazante.tasks.money.risk import projection
+from vazante.tasks.money.totals import Totals, run_totals, scenario_outcomes
+from vazante.tasks.stage import stage
+
+
+@dataclass(frozen=True)
+class Priced(StageResult):
+    finance: DataFrame[tables.Finance]
+    ledger: DataFrame[tables.Ledger]
+    projection: DataFrame[tables.Projection]
+    outcomes: DataFrame[tables.Outcomes]
+    task_costs: DataFrame[tables.TaskCosts]
+    totals: Totals
+
+
+@stage("money")
+def count_money(
+    case: Case,
+    schedule: DataFrame[tables.Schedule],
+    operation: DataFrame[tables.Operation],
+    penalties: DataFrame[tables.MonthlyPenalties],
+    afa: Rated,
+) -> Priced:
+    """Price the guarantee that is lost, share that among the outages, and total each scenario."""
+    finance = monthly_finance(case, afa.availability, operation)
+    ledger = priced_ledger(case, afa.hours, finance)
+    outcomes = scenario_outcomes(case, operation, penalties, afa.availability, finance)
+    return Priced(
+        finance=finance,
+        ledger=ledger,
+        projection=projection(case, afa.availability),
+        outcomes=outcomes,
+        task_costs=task_costs(case, schedule, penalties, ledger),
+        totals=run_totals(case, outcomes),
+    )

@@ -1,0 +1,83 @@
+"""The schedule stage of a plan."""
+
+from contextvars import copy_context
+from threading import Timer
+
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import Case
+from vazante.schemas.messages import msg
+from vazante.schemas.notes import assumption
+from vazante.schemas.notices import tell
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.scheduled import Scheduled, SolveFigures
+from vazante.tasks.curves.fit import Curves
+from vazante.tasks.schedule.alternatives import slack_table
+from vazante.tasks.schedule.model.costs import Costs, build_costs
+from vazante.tasks.schedule.progress import ProgressLines
+from vazante.tasks.schedule.solve import solve
+from vazante.tasks.schedule.solved import Solved
+from vazante.tasks.schedule.state import relative_gap
+from vazante.tasks.schedule.warm_up import compile_kernels
+from vazante.tasks.stage import log, stage
+
+_LOADING_SECONDS = 3  # cached kernels load sooner than this; compiling takes longer
+
+
+@stage("schedule")
+def find_schedule(
+    case: Case, curves: Curves, hydraulics: DataFrame[tables.Hydraulics], options: SolveOptions
+) -> Scheduled:
+    """Find the dates that score least, with a bound that says how far they can be from the best."""
+    if options.method == "auto":
+        compile_aloud()
+    certain = case.without_sampling()
+    costs = build_costs(certain, curves, hydraulics)
+    solved = solve(certain, costs, options, ProgressLines())
+    return as_scheduled(case, certain, costs, solved, options)
+
+
+def compile_aloud() -> None:
+    """Compile the kernels, and say so if that keeps the user waiting."""
+    message = msg("Compiling the search; this happens once a machine.")
+    notice = Timer(_LOADING_SECONDS, copy_context().run, [tell, message])
+    notice.daemon = True
+    notice.start()
+    compile_kernels()
+    notice.cancel()
+
+
+def as_scheduled(
+    case: Case, as_solved: Case, costs: Costs, solved: Solved, options: SolveOptions
+) -> Scheduled:
+    """A solver's answer as the stage's result, with each task's slack."""
+    log(
+        f"Stopped by {solved.stopped_by} after {solved.seconds:.1f} s: best {solved.objective:,.1f}"
+        f", bound {solved.bound:,.1f}, gap {relative_gap(solved.objective, solved.bound):.2%}."
+    )
+    study, bound, notes = case.study, solved.bound, list(solved.notes)
+    if study.uncertainty.sampled:
+        if study.objective.minimize == "cost" and study.uncertainty.forced_rate is not None:
+            bound = 0.0  # sampled failures may leave more headroom than the reference rate
+        message = msg(
+            "The dates were chosen without sampled failures and overruns, and the figures include "
+            "them. Without them the objective is {objective:,.2f} and its bound {bound:,.2f}.",
+            objective=solved.objective,
+            bound=solved.bound,
+        )
+        notes.append(assumption(message))
+    return Scheduled(
+        schedule=solved.schedule,
+        slack=slack_table(as_solved, solved.problem, costs, solved.starts),
+        solve=SolveFigures(
+            bound=bound,
+            method=options.method,
+            solver=solved.solver,
+            solver_version=solved.solver_version,
+            solve_seconds=solved.seconds,
+            stopped_by=solved.stopped_by,
+        ),
+        as_solved=as_solved,
+        notes=tuple(notes),
+    )
