@@ -6,9 +6,11 @@ import polars as pl
 
 from vazante.schemas.case import Case, Task
 from vazante.schemas.notes import Note
-from vazante.schemas.study import SolveOptions
+from vazante.schemas.options import SolveOptions
 from vazante.tasks.curves.fit import Curves
-from vazante.tasks.replan.moves import Settled, eased, settle_moves
+from vazante.tasks.replan.defer import marked_deferred, without_deferred
+from vazante.tasks.replan.moves import Settled, settle_moves
+from vazante.tasks.replan.relax import made_feasible
 from vazante.tasks.schedule.model.costs import Costs, build_costs
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.state import Progress
@@ -16,10 +18,12 @@ from vazante.tasks.schedule.state import Progress
 
 @dataclass(frozen=True)
 class Decision:
-    case: Case  # as solved: no sampling, and any rule that the facts defeat eased
+    """The new schedule, and what had to give for there to be one."""
+
+    case: Case  # as solved: no sampling, rules that the facts defeat relaxed, deferred work marked
     costs: Costs
     settled: Settled
-    tasks: tuple[Task, ...]  # the study's own, as they are to be stored
+    tasks: tuple[Task, ...]  # to be stored: the study's own rules, with deferred work marked
 
 
 def decide(
@@ -32,8 +36,17 @@ def decide(
     progress: Progress | None = None,
     prove: bool = True,
 ) -> Decision:
-    tasks = case.tasks
-    case = eased(case.without_sampling(), options, notes)
-    costs = build_costs(case, curves, hydraulics)
-    best = solve(case, costs, options, progress, prove)
-    return Decision(case, costs, settle_moves(case, costs, best, old_schedule, options.seed), tasks)
+    """Schedule the free tasks anew, and keep only the moves that the rules force or that pay.
+
+    Warnings of deferred work and relaxed rules are added to `notes`.
+    """
+    # The case of a stored run comes with its marks, and `repeat` must arrive at them afresh.
+    case = marked_deferred(case, set())
+    as_solved = made_feasible(case.without_sampling(), old_schedule, options, notes)
+    # Neither the old plan nor the new is charged for deferred work, so it is never a saving.
+    scheduled = without_deferred(as_solved)
+    costs = build_costs(scheduled, curves, hydraulics)
+    best = solve(scheduled, costs, options, progress, prove)
+    deferred = {task.task for task in as_solved.tasks if task.state == "deferred"}
+    settled = settle_moves(scheduled, costs, best, old_schedule, deferred, options.seed)
+    return Decision(as_solved, costs, settled, marked_deferred(case, deferred).tasks)

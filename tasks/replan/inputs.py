@@ -1,5 +1,6 @@
 """Read a study for a replan, with its observed flows, forecast and progress."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -9,6 +10,7 @@ import polars as pl
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import warning
 from vazante.schemas.study import Inflows, Study
 from vazante.tasks.ingest.files import Reading
@@ -19,6 +21,7 @@ from vazante.tasks.replan.outlook import known_before, learn_years, outlook
 from vazante.tasks.replan.state import pin_tasks
 
 _LARGEST_STEP = 10  # a forecast that begins so many times above or below the river is suspect
+_RECENT_DAYS = 7  # an older observation says too little of where a forecast should begin
 
 
 @dataclass(frozen=True)
@@ -35,52 +38,60 @@ class News:
 def read_replan(
     path: Path, overrides: Overrides, news: News, old: Case, old_schedule: pl.DataFrame
 ) -> Case:
+    """The study as it stands on the as-of date: scenarios that follow the news, and tasks pinned
+    where the old plan or the progress file has them under way."""
     reading, as_of = Reading(), news.as_of
-    given: list[tuple[pl.DataFrame, str]] = []
+    observed = pl.DataFrame()
 
-    def build(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
+    def scenarios(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
+        nonlocal observed
         if as_of > study.end:
             raise InputError(
-                f"--as-of {as_of} is after the horizon's end, {study.end}. Plan the next horizon."
+                msg(
+                    "--as-of {as_of} is after the horizon's end, {end}. Plan the next horizon.",
+                    as_of=as_of,
+                    end=study.end,
+                )
             )
-        observed = record if study.inflows.use != "dates" else record.clear()
-        if news.observed:
-            observed = _read_observed(news.observed, study, reading)
-        observed, forecast = known_before(observed, as_of), None
-        if news.observed and observed.height:
-            given.append((observed, news.observed.name))
+        observed = known_before(_observed(news, record, study, reading), as_of)
+        forecast = None
         if news.forecast:
             forecast = _read_forecast(news.forecast, news, observed, study, reading)
         years = learn_years(record, study, as_of, place, reading.notes)
         return outlook(study, years, as_of, observed, forecast, reading.notes)
 
-    case = read_case(path, overrides, reading, build)
-    for flows, name in given:
-        warn_of_scale(flows, case.plant, name, reading)
+    case = read_case(path, overrides, reading, scenarios)
+    if news.observed and observed.height:
+        warn_of_scale(observed, case.plant, news.observed.name, reading)
     names = [task.task for task in (*old.tasks, *case.tasks)]
     progress = read_progress(news.progress, names, as_of, reading) if news.progress else None
-    if extra := old_schedule.filter(~pl.col("listed"))["task"].to_list():
-        reading.notes.append(
-            warning(
-                f"These rows of the parent run are no task, and are left behind: {listing(extra)}. "
-                "List them as tasks or outages.",
-                "Estas linhas da execução anterior não são tarefas e ficam de fora: "
-                f"{listing(extra)}.",
-            )
+    if unlisted := old_schedule.filter(~pl.col("listed"))["task"].to_list():
+        text = msg(
+            "These rows of the parent run are no task, and are left behind: {rows}. List them as "
+            "tasks or outages.",
+            rows=listing(unlisted),
         )
+        reading.notes.append(warning(text))
     tasks = pin_tasks(case, old.tasks, old_schedule, as_of, progress, reading.notes)
     sources = tables.Sources.from_rows(reading.sources)
     return replace(case, tasks=tasks, sources=sources, notes=tuple(dict.fromkeys(reading.notes)))
 
 
-def _read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
+def _observed(news: News, record: pl.DataFrame, study: Study, reading: Reading) -> pl.DataFrame:
+    """The observed river: the file given, or else the study's record, unless that is scenarios."""
+    if not news.observed:
+        return record.clear() if study.inflows.use == "dates" else record
     choice = {"site": study.replan.site, "column": study.replan.column}
-    observed = read_inflows(path, study.inflows.model_copy(update=choice), reading, "observed")
+    settings = study.inflows.model_copy(update=choice)
+    observed = read_inflows(news.observed, settings, reading, "observed")
     if observed["scenario"].n_unique() > 1:
-        names = listing(observed["scenario"].unique(maintain_order=True))
         raise InputError(
-            f"{path.name}: observed flows are one series, and it has {names}. Set "
-            "replan.site to one."
+            msg(
+                "{file}: observed flows are one series, and it has {names}. Set replan.site to "
+                "one.",
+                file=news.observed.name,
+                names=listing(observed["scenario"].unique(maintain_order=True)),
+            )
         )
     return observed
 
@@ -88,40 +99,55 @@ def _read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
 def _read_forecast(
     path: Path, news: News, observed: pl.DataFrame, study: Study, reading: Reading
 ) -> pl.DataFrame:
+    """A forecast that is whole and reaches the as-of date."""
     settings = Inflows(file=path.name, max_gap_days=study.inflows.max_gap_days)
     forecast = read_inflows(path, settings, reading, "forecast")
-    first, last = forecast.select(a=pl.col("date").min(), b=pl.col("date").max()).row(0)
+    last: date = forecast.select(pl.col("date").max()).item()
     if last < news.as_of:
         raise InputError(
-            f"{path.name}: the forecast is stale. It ends on {last}, before {news.as_of}. Give a "
-            "newer one."
+            msg(
+                "{file}: the forecast is stale. It ends on {last}, before {as_of}. Give a newer "
+                "one.",
+                file=path.name,
+                last=last,
+                as_of=news.as_of,
+            )
         )
     if forecast.height != forecast["scenario"].n_unique() * forecast["date"].n_unique():
-        raise InputError(f"{path.name}: its members cover different days. Copy it again, whole.")
-    doubts = []
-    if (age := (news.as_of - first).days) > study.replan.max_forecast_age_days:
-        doubts.append(
-            warning(
-                f"{path.name}: the forecast looks stale. It begins {age} days before {news.as_of}. "
-                "Give a newer one, or raise replan.max_forecast_age_days.",
-                f"{path.name}: a previsão parece antiga; começa {age} dias antes de {news.as_of}.",
-            )
+        raise InputError(
+            msg("{file}: its members cover different days. Copy it again, whole.", file=path.name)
         )
-    if observed.height and (news.as_of - observed["date"][-1]).days <= 7:
-        now = observed["inflow_m3s"][-1] + 1
-        soon = (
-            forecast.filter(pl.col("date") == max(first, news.as_of))["inflow_m3s"].to_numpy() + 1
-        )
-        if len(soon) and not 1 / _LARGEST_STEP < soon.mean() / now < _LARGEST_STEP:
-            doubts.append(
-                warning(
-                    f"{path.name}: the forecast begins at {soon.mean() - 1:g} m³/s, with the river "
-                    f"at {now - 1:g}. Check its units and site.",
-                    f"{path.name}: a previsão começa em {soon.mean() - 1:g} m³/s, com o rio em "
-                    f"{now - 1:g}. Verifique as unidades e o posto.",
-                )
-            )
+    doubts = list(_doubts(path.name, forecast, observed, news.as_of, study))
     if doubts and news.unattended:
-        raise InputError(*(doubt.text for doubt in doubts))
-    reading.notes += doubts
+        raise InputError(*doubts)
+    reading.notes += [warning(doubt) for doubt in doubts]
     return forecast
+
+
+def _doubts(
+    file: str, forecast: pl.DataFrame, observed: pl.DataFrame, as_of: date, study: Study
+) -> Iterator[Message]:
+    """Signs that a forecast is an old one, or is of another river or in other units."""
+    first: date = forecast.select(pl.col("date").min()).item()
+    if (age := (as_of - first).days) > study.replan.max_forecast_age_days:
+        yield msg(
+            "{file}: the forecast looks stale. It begins {days} days before {as_of}. Give a newer "
+            "one, or raise replan.max_forecast_age_days.",
+            file=file,
+            days=age,
+            as_of=as_of,
+        )
+    if observed.is_empty():
+        return
+    newest = observed.row(-1, named=True)
+    opening = forecast.filter(pl.col("date") == max(first, as_of))["inflow_m3s"].to_numpy()
+    if (as_of - newest["date"]).days <= _RECENT_DAYS and len(opening):
+        step = (opening.mean() + 1) / (newest["inflow_m3s"] + 1)  # the 1 allows for a dry river
+        if not 1 / _LARGEST_STEP < step < _LARGEST_STEP:
+            yield msg(
+                "{file}: the forecast begins at {forecast:g} m³/s, with the river at {river:g}. "
+                "Check its units and site.",
+                file=file,
+                forecast=float(opening.mean()),
+                river=newest["inflow_m3s"],
+            )

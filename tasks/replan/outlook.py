@@ -5,7 +5,7 @@ Conditioning regresses each later day's log anomaly on the mean anomalies of the
 days, across the past years, and shifts each year by the slopes × (today's anomalies less its own).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ import numpy as np
 import polars as pl
 from scipy.ndimage import uniform_filter1d
 
-from vazante.schemas.case import Floats
+from vazante.schemas.case import Flags, Floats
 from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.scenarios.build import build_scenarios, in_year, scenario_table
@@ -26,8 +27,10 @@ _JOIN_DAYS = 10  # over which what is left of a jump at the join fades
 
 
 class Conditioning(NamedTuple):
-    spans: tuple[int, ...]
-    ridge: float
+    """How past years are shifted towards today's river."""
+
+    spans: tuple[int, ...]  # a predictor for each: the mean anomaly of so many last days
+    ridge: float  # the regression's penalty, as a share of the predictors' mean variance
 
 
 CHOSEN = Conditioning((1,), 0.03)  # by benchmarks/conditioning.py, within the learning years
@@ -35,74 +38,87 @@ CHOSEN = Conditioning((1,), 0.03)  # by benchmarks/conditioning.py, within the l
 
 @dataclass(frozen=True)
 class Years:
-    """The scenarios to condition, from `first`, which lies before the horizon."""
+    """The scenarios to condition, from `first`, which lies before the horizon, to its end."""
 
     names: list[str]
     weights: Floats
     first: date
-    flows: Floats
+    flows: Floats  # scenarios × days
 
 
 def learn_years(
     record: pl.DataFrame, study: Study, as_of: date, place: str, notes: list[Note]
 ) -> Years:
-    """A record's flows from the as-of date on are not known yet, and are left out."""
+    """The study's scenarios, each with the days that led up to it, as known on the as-of date."""
     inflows = study.inflows
     if inflows.use != "dates":
         record = known_before(record, as_of)
         if record.is_empty():
             raise InputError(
-                f"{place}: it has no flow before {as_of}. Give a record of past years."
+                msg(
+                    "{file}: it has no flow before {as_of}. Give a record of past years.",
+                    file=place,
+                    as_of=as_of,
+                )
             )
-    settings = {"inflows": inflows.model_copy(update={"use": inflows.use.replace("mean", "years")})}
-    single = study.uncertainty.model_copy(update={"samples": 1})
-    table = build_scenarios(
-        record, study.model_copy(update=settings | {"uncertainty": single}), place, notes
-    )
-    heads, flows = (
-        table.gather_every(study.days),
-        table["inflow_m3s"].to_numpy().reshape(-1, study.days),
-    )
+    each_year_once = {
+        "inflows": inflows.model_copy(update={"use": inflows.use.replace("mean", "years")}),
+        "uncertainty": study.uncertainty.model_copy(update={"samples": 1}),
+    }
+    table = build_scenarios(record, study.model_copy(update=each_year_once), place, notes)
+    scenarios = table.gather_every(study.days)
+    names, flows = scenarios["scenario"].to_list(), table["inflow_m3s"].to_numpy()
+    flows = flows.reshape(-1, study.days)
     lead = _LEAD_DAYS + min(max(-study.day_of(as_of), 0), 366)
     before = np.full((len(flows), lead), np.nan)
     if inflows.use in ("years", "mean"):
         known = dict(record.select("date", "inflow_m3s").iter_rows())
-        for row, year in enumerate(heads["scenario"]):
+        for row, year in enumerate(names):
             start = in_year(study.start, int(year))
             before[row] = [known.get(start - timedelta(lead - day), np.nan) for day in range(lead)]
-    flows = np.hstack([np.where(np.isnan(before), flows[:, :1], before), flows])
-    return Years(
-        heads["scenario"].to_list(), heads["weight"].to_numpy(), study.date_of(-lead), flows
-    )
+    first_day = flows[:, :1]  # stands in for the days before it that the record lacks
+    flows = np.hstack([np.where(np.isnan(before), first_day, before), flows])
+    return Years(names, scenarios["weight"].to_numpy(), study.date_of(-lead), flows)
 
 
 def known_before(record: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """A gap at the end was filled from later flows, so it goes too."""
+    """The part of a record that was known on the as-of date."""
     past = record.filter(pl.col("date") < as_of)
-    return past.filter(pl.col("date") <= pl.col("date").filter(~pl.col("interpolated")).max())
+    last_measured = pl.col("date").filter(~pl.col("interpolated")).max()
+    return past.filter(pl.col("date") <= last_measured)  # a gap at the end was filled from later
 
 
 def conditioned(years: Floats, paths: Floats, known: int, how: Conditioning = CHOSEN) -> Floats:
     """Each path's first `known` days, continued by the year of the same row, cyclically."""
-    floor = 0.01 * years.mean() + 1e-9  # keeps the logarithm of a dry river finite
-    logs, rows = np.log(years + floor), np.arange(len(paths)) % len(years)
-    normal = logs.mean(0)
-    own, theirs = np.log(paths[:, :known] + floor) - normal[:known], logs - normal
-    later = theirs[rows, known - 1 :]
+    offset = 0.01 * years.mean() + 1e-9  # keeps the logarithm of a dry river finite
+    logs, year_of_path = np.log(years + offset), np.arange(len(paths)) % len(years)
+    normal, today = logs.mean(0), known - 1
+    year_anomalies = logs - normal
+    path_anomalies = np.log(paths[:, :known] + offset) - normal[:known]
+    from_today = year_anomalies[year_of_path, today:]
     if len(years) >= _LEAST_YEARS:
-        x, now = (
-            np.column_stack([a[:, :known][:, -n:].mean(1) for n in how.spans])
-            for a in (theirs, own)
-        )
-        gram = x.T @ x
-        gram += (how.ridge * gram.trace() / len(gram) + 1e-12) * np.eye(len(gram))
-        slopes = np.linalg.solve(gram, x.T @ theirs[:, known - 1 :])
-        # A few years give noisy slopes, which would make an unusual river jitter from day to day.
-        later = later + (now - x[rows]) @ uniform_filter1d(slopes, _SMOOTH_DAYS, mode="nearest")
-    later = later + (own[:, -1:] - later[:, :1]) * np.exp(-np.arange(later.shape[1]) / _JOIN_DAYS)
-    return np.hstack(
-        [paths[:, :known], (np.exp(later + normal[known - 1 :]) - floor).clip(0)[:, 1:]]
-    )
+        of_years = _predictors(year_anomalies[:, :known], how)
+        slopes = _slopes(of_years, year_anomalies[:, today:], how)
+        difference = _predictors(path_anomalies, how) - of_years[year_of_path]
+        from_today = from_today + difference @ slopes
+    jump = path_anomalies[:, [today]] - from_today[:, :1]
+    from_today = from_today + jump * np.exp(-np.arange(from_today.shape[1]) / _JOIN_DAYS)
+    flows_from_today = (np.exp(from_today + normal[today:]) - offset).clip(0)
+    return np.hstack([paths[:, :known], flows_from_today[:, 1:]])
+
+
+def _predictors(anomalies: Floats, how: Conditioning) -> Floats:
+    """Series × spans: the mean anomaly of each span of last days."""
+    return np.column_stack([anomalies[:, -span:].mean(1) for span in how.spans])
+
+
+def _slopes(predictors: Floats, later_anomalies: Floats, how: Conditioning) -> Floats:
+    """Spans × days: a ridge regression of each later day on the predictors, across the years."""
+    gram = predictors.T @ predictors
+    gram += (how.ridge * gram.trace() / len(gram) + 1e-12) * np.eye(len(gram))
+    slopes = np.linalg.solve(gram, predictors.T @ later_anomalies)
+    # A few years give noisy slopes, which would make an unusual river jitter from day to day.
+    return np.asarray(uniform_filter1d(slopes, _SMOOTH_DAYS, mode="nearest"))
 
 
 def outlook(
@@ -115,54 +131,74 @@ def outlook(
     how: Conditioning = CHOSEN,
 ) -> pl.DataFrame:
     """The `inflows` table of a replan. `observed` holds one series, all of it before `as_of`."""
-    names, weights, flows = years.names, years.weights, years.flows
-    width = flows.shape[1]
-    filled, lead = np.zeros(width, bool), width - study.days
-    day = (pl.col("date") - years.first).dt.total_days()
-    seen = observed.with_columns(day=day).filter(pl.col("day").is_between(0, width - 1))
-    if seen.height:
-        days, known = seen["day"].to_numpy(), int(seen["day"][-1]) + 1
-        normal = weights @ flows + 1e-9  # days that were not observed follow the usual season
-        past = (
-            np.interp(np.arange(known), days, seen["inflow_m3s"].to_numpy() / normal[days])
-            * normal[:known]
+    lead = -study.day_of(years.first)
+    seen = _on_days_of(years, observed)
+    scenarios = _after_observed(years, seen, how) if seen.height else years
+    days_gone = min(max(study.day_of(as_of), 0), study.days)
+    if missing := days_gone - seen.filter(pl.col("day") >= lead).height:
+        text = msg(
+            "{days} days of the horizon before {as_of} have no observed flow, and the scenarios "
+            "stand in. Give --observed.",
+            days=missing,
+            as_of=as_of,
         )
-        past[days], filled[:known] = seen["inflow_m3s"].to_numpy(), True
-        filled[days] = seen["interpolated"].to_numpy()
-        flows = conditioned(flows, np.tile(past, (len(flows), 1)), known, how)
-    missing = (
-        min(max(study.day_of(as_of), 0), study.days) - seen.filter(pl.col("day") >= lead).height
+        notes.append(warning(text))
+    if forecast is not None:
+        ahead = _on_days_of(years, forecast.filter(pl.col("date") >= as_of))
+        if ahead.height:
+            scenarios = _after_forecast(scenarios, years, ahead, how)
+    filled = _filled_days(years, seen)
+    return scenario_table(
+        study, scenarios.names, scenarios.flows[:, lead:], scenarios.weights, filled[lead:]
     )
-    if missing:
-        notes.append(
-            warning(
-                f"{missing} days of the horizon before {as_of} have no observed flow, and the "
-                "scenarios stand in. Give --observed.",
-                f"{missing} dias do horizonte antes de {as_of} não têm vazão observada; os "
-                "cenários os substituem.",
-            )
-        )
-    ahead = None if forecast is None else forecast.with_columns(day=day)
-    if (
-        ahead is not None
-        and (
-            ahead := ahead.filter(pl.col("date") >= as_of, pl.col("day").is_between(0, width - 1))
-        ).height
-    ):
-        members = ahead.unique("scenario", keep="first", maintain_order=True)
-        count = max(len(members), len(flows))
-        member, year = np.arange(count) % len(members), np.arange(count) % len(flows)
-        days = ahead["day"].to_numpy().reshape(len(members), -1)[0]
-        paths = flows[year]
-        paths[:, days] = ahead["inflow_m3s"].to_numpy().reshape(len(members), -1)[member]
-        flows = conditioned(years.flows, paths, int(days[-1]) + 1, how)
-        names = [
-            f"{members['scenario'][int(m)]}+{names[y]}" for m, y in zip(member, year, strict=True)
-        ]
-        share = weights[year] / np.bincount(year)[year]
-        weights = (
-            members["weight"].to_numpy()[member]
-            * share
-            / np.bincount(member, share)[member].clip(1e-300)
-        )
-    return scenario_table(study, names, flows[:, lead:], weights, filled[lead:])
+
+
+def _on_days_of(years: Years, flows: pl.DataFrame) -> pl.DataFrame:
+    """The rows that fall on the years' days, with the number of each in the column `day`."""
+    numbered = flows.with_columns(day=(pl.col("date") - years.first).dt.total_days())
+    return numbered.filter(pl.col("day").is_between(0, years.flows.shape[1] - 1))
+
+
+def _filled_days(years: Years, seen: pl.DataFrame) -> Flags:
+    """The days up to the last observation whose flow was not measured."""
+    filled = np.zeros(years.flows.shape[1], bool)
+    if seen.height:
+        days = seen["day"].to_numpy()
+        filled[: days.max()] = True
+        filled[days] = seen["interpolated"].to_numpy()
+    return filled
+
+
+def _after_observed(years: Years, seen: pl.DataFrame, how: Conditioning) -> Years:
+    """The observed river, continued by each year."""
+    days, flows = seen["day"].to_numpy(), seen["inflow_m3s"].to_numpy()
+    known = int(days.max()) + 1
+    normal = years.weights @ years.flows + 1e-9  # days not observed follow the usual season
+    past = np.interp(np.arange(known), days, flows / normal[days]) * normal[:known]
+    past[days] = flows
+    paths = np.tile(past, (len(years.flows), 1))
+    return replace(years, flows=conditioned(years.flows, paths, known, how))
+
+
+def _after_forecast(
+    scenarios: Years, years: Years, ahead: pl.DataFrame, how: Conditioning
+) -> Years:
+    """Members and scenarios paired in turn: each member's days, continued by its scenario's year.
+
+    Each member keeps its weight, which its scenarios share in proportion to their own.
+    """
+    members = ahead.unique("scenario", keep="first", maintain_order=True)
+    pairs = np.arange(max(len(members), len(scenarios.flows)))
+    member, year = pairs % len(members), pairs % len(scenarios.flows)
+    days = ahead["day"].unique(maintain_order=True).to_numpy()
+    paths = scenarios.flows[year]
+    paths[:, days] = ahead["inflow_m3s"].to_numpy().reshape(len(members), -1)[member]
+    names = [
+        f"{member_name}+{scenarios.names[at]}"
+        for member_name, at in zip(members["scenario"].gather(member), year, strict=True)
+    ]
+    share = scenarios.weights[year] / np.bincount(year)[year]
+    of_member = np.bincount(member, share)[member].clip(1e-300)
+    weights = members["weight"].to_numpy()[member] * share / of_member
+    flows = conditioned(years.flows, paths, int(days.max()) + 1, how)
+    return Years(names, weights, years.first, flows)

@@ -1,23 +1,27 @@
-"""Stage 4: the schedule, with a bound and an honest status."""
+"""Find the best schedule of a case, with a lower bound that shows how good it is."""
 
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Case, Floats, Ints
+from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import InfeasibleError, SolverError
-from vazante.schemas.study import SolveOptions
+from vazante.schemas.messages import msg
+from vazante.schemas.options import SolveOptions
 from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.schedule.auto import Auto
 from vazante.tasks.schedule.diagnosis.conflict import find_conflict
+from vazante.tasks.schedule.diagnosis.feasibility import Finding
 from vazante.tasks.schedule.milp.compact import Job, whole_milp
 from vazante.tasks.schedule.milp.paper import paper_model
-from vazante.tasks.schedule.milp.solvers.run import choose
+from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.rules import fixed_outages, lower
 from vazante.tasks.schedule.search.margin import with_margin
 from vazante.tasks.schedule.solved import Solved, dated
-from vazante.tasks.schedule.state import Progress, SolveState
+from vazante.tasks.schedule.state import Progress, SolveState, require_bound_holds
 from vazante.tasks.schedule.warm_up import compile_kernels
+
+_TIME_FOR_MARGIN = 0.03  # the share of the time limit kept for choosing among equal schedules
 
 
 def solve(
@@ -27,63 +31,87 @@ def solve(
     progress: Progress | None = None,
     prove: bool = True,
 ) -> Solved:
-    """Without `prove`, `auto` stops after its search, and the bound is the trivial one."""
-    solver, version = choose(options.solver)
+    """Schedule the case's free tasks at least cost, by the method that the options name.
+
+    Without `prove`, `auto` stops after its search, and the bound is the cost with no task out.
+    Raises InfeasibleError where it is proven that no schedule exists.
+    """
+    solver = choose(options.solver)
     if options.method == "auto":
-        compile_kernels()
+        compile_kernels()  # before the clock starts
     state = SolveState(options.time_limit, options.gap, progress)
     with state.catching_interrupt():
         problem = lower(case)
-        job = Job(problem, costs, solver, options.seed, state)
-        state.raise_bound(costs.value(costs.cells.cost(np.zeros((problem.days, problem.groups)))))
-        possible, starts = _attempt(job, case, options.method, prove)
-    if not possible:
-        raise InfeasibleError(find_conflict(case, solver, options.time_limit).message)
-    if starts is None:
-        cause = "was interrupted" if state.interrupted else f"stopped after {state.seconds:.1f} s"
-        raise SolverError(
-            f"The solve {cause} with no schedule, and with no proof that none exists. Raise "
-            "--time-limit, use --method auto, or ease the tightest rules."
-        )
-    value = job.value(starts)
-    schedule = dated(case, problem, starts)
+        job = Job(problem, costs, solver.name, options.seed, state)
+        nothing_out = np.zeros((problem.days, problem.groups))
+        state.raise_bound(costs.value(costs.cells.cost(nothing_out)))
+        found = _run_method(job, case, options.method, prove)
+    if not found.possible:
+        raise InfeasibleError(find_conflict(case, solver.name, options.time_limit).message)
+    if found.starts is None:
+        raise _stopped_with_nothing(state)
+    objective = job.value(found.starts)
+    require_bound_holds(state.lower_bound, objective)
     return Solved(
-        problem,
-        starts,
-        schedule,
-        value,
-        min(state.lower_bound, value),
-        solver,
-        version,
-        state.seconds,
-        state.stopped_by,
+        problem=problem,
+        starts=found.starts,
+        schedule=dated(case, problem, found.starts),
+        objective=objective,
+        bound=state.lower_bound,
+        solver=solver.name,
+        solver_version=solver.version,
+        seconds=state.seconds,
+        stopped_by=state.stopped_by,
+        notes=solver.notes,
     )
 
 
-def _attempt(job: Job, case: Case, method: str, prove: bool) -> tuple[bool, Ints | None]:
-    """False only where it is proven that no schedule exists."""
+def _run_method(job: Job, case: Case, method: str, prove: bool) -> Finding:
+    """Run `auto`, `milp` or `paper`, unless the answer is plain without it."""
     if not job.problem.names:
         job.offer(np.zeros(0, np.int64))
-    elif job.problem.plainly_impossible():
-        return False, None
-    elif method == "auto":
-        auto = Auto(job)
-        possible = auto.find()
-        if job.state.incumbent is None:
-            return possible, None
-        if prove:
-            with job.state.reserving(0.03):
-                auto.prove()
-        return True, with_margin(auto)
-    else:
-        last = whole_milp(job) if method == "milp" else paper_model(job, _available(case))
-        return last.kind != "infeasible", job.state.incumbent
-    return True, job.state.incumbent
+        return Finding(possible=True, starts=job.state.incumbent)
+    if job.problem.plainly_impossible():
+        return Finding(possible=False, starts=None)
+    if method == "auto":
+        return _run_auto(job, prove)
+    last = whole_milp(job) if method == "milp" else paper_model(job, _available_shares(case))
+    return Finding(possible=last.kind != "infeasible", starts=job.state.incumbent)
 
 
-def _available(case: Case) -> Floats:
-    days, units = outage_days(fixed_outages(case), case.study), case.plant.units
+def _run_auto(job: Job, prove: bool) -> Finding:
+    """Search, then close the gap, then take the equally good schedule with the most margin."""
+    auto = Auto(job)
+    possible = auto.find()
+    if job.state.incumbent is None:
+        return Finding(possible, starts=None)
+    if prove:
+        with job.state.reserving(_TIME_FOR_MARGIN):
+            auto.prove()
+    return Finding(possible=True, starts=with_margin(auto))
+
+
+def _available_shares(case: Case) -> Floats:
+    """Days × units: the share of each unit that known outages and pinned tasks leave."""
+    lost, units = outage_days(fixed_outages(case), case.study), case.plant.units
     available = np.ones((case.study.days, len(units)))
-    unit = days["unit"].cast(pl.Enum(units)).to_physical().to_numpy()
-    np.subtract.at(available, (days["day"].to_numpy(), unit), days["share"].to_numpy())
+    unit = lost["unit"].cast(pl.Enum(units)).to_physical().to_numpy()
+    np.subtract.at(available, (lost["day"].to_numpy(), unit), lost["share"].to_numpy())
     return available.clip(0)
+
+
+def _stopped_with_nothing(state: SolveState) -> SolverError:
+    if state.interrupted:
+        return SolverError(
+            msg(
+                "The solve was interrupted with no schedule, and with no proof that none exists. "
+                "Raise --time-limit, use --method auto, or ease the tightest rules."
+            )
+        )
+    return SolverError(
+        msg(
+            "The solve stopped after {seconds:.1f} s with no schedule, and with no proof that none "
+            "exists. Raise --time-limit, use --method auto, or ease the tightest rules.",
+            seconds=state.seconds,
+        )
+    )

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import Case, Ints, schedule_table
 from vazante.schemas.notes import Note
 from vazante.tasks.schedule.model.problem import Problem
@@ -12,13 +13,13 @@ from vazante.tasks.schedule.model.problem import Problem
 
 @dataclass(frozen=True)
 class Solved:
-    """`objective` is the solver's own figure; the scorer's is the one published."""
+    """A schedule, how good it is proven to be, and how it was found."""
 
     problem: Problem
-    starts: Ints
-    schedule: pl.DataFrame
-    objective: float
-    bound: float
+    starts: Ints  # of the free tasks, as days of the horizon, in the order of `problem.names`
+    schedule: DataFrame[tables.Schedule]
+    objective: float  # the solver's own figure; the scorer's is the one published
+    bound: float  # as proven, so rounding may leave it a trace above the objective
     solver: str
     solver_version: str
     seconds: float
@@ -26,7 +27,8 @@ class Solved:
     notes: tuple[Note, ...] = ()
 
 
-def dated(case: Case, problem: Problem, starts: Ints) -> pl.DataFrame:
+def dated(case: Case, problem: Problem, starts: Ints) -> DataFrame[tables.Schedule]:
+    """The schedule of the pinned tasks at their own dates and the free ones at these starts."""
     dates: dict[str, date] = {
         task.task: task.pinned_start for task in case.tasks if task.pinned_start
     }

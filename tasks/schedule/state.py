@@ -1,4 +1,4 @@
-"""The state of a solve: its best schedule, its bound, its clock, and Ctrl-C."""
+"""The state of a solve: its incumbent, its lower bound, its clock, and Ctrl-C."""
 
 import signal
 import threading
@@ -35,12 +35,22 @@ def require_bound_holds(bound: float, objective: float) -> None:
 
 
 class SolveState:
+    """What the search, the bounds and the MILP share while they work on one problem.
+
+    `incumbent` holds the starts of the best schedule so far, and `best` its objective.
+    `lower_bound` is never cut down to `best`: a bound above it is a fault, and must show.
+    """
+
     def __init__(self, time_limit: float, gap: float = 0, progress: Progress | None = None) -> None:
         self.began = time.monotonic()
-        self.time_limit, self.gap, self.progress = time_limit, gap, progress
+        self.time_limit = time_limit
+        self.gap = gap
+        self.progress = progress
         self.incumbent: Ints | None = None
-        self.best, self.lower_bound = float("inf"), 0.0
-        self.interrupted = self.timed_out = False
+        self.best = float("inf")
+        self.lower_bound = 0.0  # no objective of one plant is negative
+        self.interrupted = False
+        self.timed_out = False
 
     @property
     def seconds(self) -> float:
@@ -52,6 +62,7 @@ class SolveState:
 
     @property
     def proven(self) -> bool:
+        """Whether the incumbent is within the gap that was asked for."""
         return self.incumbent is not None and relative_gap(self.best, self.lower_bound) <= self.gap
 
     @property
@@ -60,41 +71,44 @@ class SolveState:
 
     @property
     def stopped_by(self) -> str:
+        """Why the solve ended, as `runs.stopped_by` records it."""
         if self.proven:
             return "gap"
-        return (
-            "interrupt"
-            if self.interrupted
-            else "time limit"
-            if self.timed_out or not self.seconds_left
-            else "no progress"
-        )
+        if self.interrupted:
+            return "interrupt"
+        if self.timed_out or not self.seconds_left:
+            return "time limit"
+        return "no progress"
 
     def offer(self, starts: Ints, value: float) -> None:
-        if self.incumbent is None or value < self.best * (1 - 1e-12):
+        """Make a feasible schedule the incumbent, if it is better by more than rounding."""
+        if self.incumbent is None or value < self.best - 1e-12 * abs(self.best):
             self.incumbent, self.best = starts.copy(), value
-            self._tell()
+            self._report_progress()
 
     def raise_bound(self, bound: float) -> None:
+        """Take a proven lower bound, if it is higher than the one at hand."""
         if bound > self.lower_bound:
             self.lower_bound = bound
-            self._tell()
+            self._report_progress()
 
-    def _tell(self) -> None:
+    def _report_progress(self) -> None:
         if self.progress and self.incumbent is not None:
-            self.progress(self.seconds, self.best, min(self.lower_bound, self.best))
+            self.progress(self.seconds, self.best, self.lower_bound)
 
     @contextmanager
     def reserving(self, share: float) -> Iterator[None]:
-        """Keep this share of the time for what comes after."""
-        whole, self.time_limit = self.time_limit, self.time_limit * (1 - share)
+        """End the enclosed work early enough to leave this share of the time for what follows."""
+        whole_limit = self.time_limit
+        self.time_limit = whole_limit * (1 - share)
         yield
-        self.timed_out, self.time_limit = not self.seconds_left, whole
+        self.timed_out = not self.seconds_left
+        self.time_limit = whole_limit
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C ends the solve and keeps its best schedule; a second one aborts."""
-        if threading.current_thread() is not threading.main_thread():
+        """Let the first Ctrl-C end the solve and keep its incumbent. A second one aborts."""
+        if threading.current_thread() is not threading.main_thread():  # only it may set a handler
             yield
             return
 

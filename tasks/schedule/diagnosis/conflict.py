@@ -3,135 +3,164 @@ smallest change that resolves it. Only feasibility is asked of a solver, so any 
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from vazante.schemas.case import Case
-from vazante.tasks.schedule.diagnosis import requirements
-from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
-from vazante.tasks.schedule.diagnosis.requirements import Change, Easing, Requirement
-from vazante.tasks.schedule.model.rules import lower
+from vazante.schemas.messages import Message, joined, msg
+from vazante.tasks.schedule.diagnosis.feasibility import has_schedule
+from vazante.tasks.schedule.diagnosis.requirements import Change, Relaxation, Requirement, without
+from vazante.tasks.schedule.diagnosis.study_requirements import of_study_rules
+from vazante.tasks.schedule.diagnosis.task_requirements import of_task_rules, of_tasks
 from vazante.tasks.schedule.state import SolveState
 from vazante.tasks.schedule.warm_up import compile_kernels
 
-_LEAST_SECONDS = 10
+LEAST_SECONDS = 10  # for a diagnosis, however short the solve's own time limit
+_MOST_OTHER_CURES = 3
 
 
 class Cure(NamedTuple):
+    """A change that resolves a conflict."""
+
     size: float
-    text: str
+    text: Message
     change: Change
-    whole: bool  # whether the whole study then has a schedule
+    cures_all: bool  # whether the whole study then has a schedule
 
 
 @dataclass(frozen=True)
 class Conflict:
+    """Requirements that cannot all hold within the horizon, and their cures, best first."""
+
     members: list[Requirement]
-    minimal: bool
+    minimal: bool  # False where time ran out before each member was shown to be needed
     cures: list[Cure]
-    horizon: str
+    first_day: date
+    last_day: date
 
     @property
-    def message(self) -> str:
-        lines = [f"No schedule exists. Within {self.horizon}, these cannot all hold:"]
-        lines += [f"  - {member.text}" for member in self.members]
+    def message(self) -> Message:
+        lines: list[str] = [
+            msg(
+                "No schedule exists. Within {first} to {last}, these cannot all hold:",
+                first=self.first_day,
+                last=self.last_day,
+            )
+        ]
+        lines += [joined(["  -", member.text]) for member in self.members]
         if not self.minimal:
             lines.append(
-                "Time ran out while shortening the list, so a part of it may conflict too."
+                msg("Time ran out while shortening the list, so a part of it may conflict too.")
             )
         if not self.cures:
-            return "\n".join([*lines, "Drop one of them, or extend the horizon."])
+            return joined([*lines, msg("Drop one of them, or extend the horizon.")], "\n")
         best, *others = self.cures
-        lines.append(f"The smallest change that resolves it: {best.text}.")
-        if not best.whole:
-            lines.append("Other conflicts may remain after that.")
-        lines += [f"Or: {cure.text}." for cure in others[:3] if cure.whole == best.whole]
-        return "\n".join(lines)
+        lines.append(msg("The smallest change that resolves it: {cure}.", cure=best.text))
+        if not best.cures_all:
+            lines.append(msg("Other conflicts may remain after that."))
+        lines += [
+            msg("Or: {cure}.", cure=cure.text)
+            for cure in others[:_MOST_OTHER_CURES]
+            if cure.cures_all == best.cures_all
+        ]
+        return joined(lines, "\n")
 
 
 class _Oracle:
+    """Answers many questions of feasibility within one time limit."""
+
     def __init__(self, solver: str, seconds: float) -> None:
-        self.solver, self.clock, self.unsure = solver, SolveState(seconds), False
+        self.solver = solver
+        self.clock = SolveState(seconds)
+        self.left_one_open = False
 
     def feasible(self, case: Case) -> bool | None:
-        """None where time ran out."""
-        state = SolveState(self.clock.seconds_left / 8)
-        possible, starts = (
-            first_schedule(lower(case), self.solver, 0, state)
-            if state.seconds_left
-            else (True, None)
-        )
-        self.unsure |= possible and starts is None
-        return None if possible and starts is None else possible
+        """Whether the case has a schedule. None where time ran out."""
+        seconds = self.clock.seconds_left / 8  # so that one hard question does not take it all
+        answer = has_schedule(case, self.solver, 0, seconds) if seconds else None
+        self.left_one_open |= answer is None
+        return answer
 
 
 def find_conflict(case: Case, solver: str, seconds: float, keep_lengths: bool = False) -> Conflict:
-    """`case` is proven to have no schedule."""
+    """Explain why a case that is proven to have no schedule has none.
+
+    With `keep_lengths`, no cure shortens a task.
+    """
     compile_kernels()
-    seconds = max(seconds, _LEAST_SECONDS)
-    oracle, core, members = _Oracle(solver, seconds / 2), case, []
+    half_the_time = max(seconds, LEAST_SECONDS) / 2
+    oracle = _Oracle(solver, half_the_time)
+    core, members = case, []
     # Study rules go first: each one dropped makes every later question easier.
-    for family in (requirements.of_study_rules, requirements.of_tasks, requirements.of_task_rules):
-        core, needed = _shrink(core, list(family(core)), oracle)
+    for requirements_of in (of_study_rules, of_tasks, of_task_rules):
+        core, needed = _shrink(core, list(requirements_of(core)), oracle)
         members += needed
     members.sort(key=lambda member: member.task is None)
-    minimal, oracle = not oracle.unsure, _Oracle(solver, seconds / 2)
-    # Easings are read off the whole case, so that they apply to it as they do to the core.
-    chosen = [m for m in members if not (keep_lengths and m.task)]
-    easings = [easing for member in chosen[::-1] for easing in member.easings]
-    horizon = f"{case.study.start} to {case.study.end}"
-    return Conflict(members, minimal, _cures(case, core, easings, oracle), horizon)
+    relaxable = [member for member in members if not (keep_lengths and member.task)]
+    relaxations = [each for member in reversed(relaxable) for each in member.relaxations]
+    cures = _cures(case, core, relaxations, _Oracle(solver, half_the_time))
+    return Conflict(members, not oracle.left_one_open, cures, case.study.start, case.study.end)
 
 
 def _shrink(
     case: Case, candidates: list[Requirement], oracle: _Oracle
 ) -> tuple[Case, list[Requirement]]:
-    """Drop all that can go while the rest still conflicts: in halves first, then one by one."""
-    hosts = {task.task: task.during for task in case.tasks}
+    """Drop every candidate that can go while the rest still conflicts: in halves first, then one
+    by one. Returns the case without them, and the candidates that are needed."""
+    host_of = {task.task: task.during for task in case.tasks}
     needed: list[Requirement] = []
     pending = [candidates] if candidates else []
     while pending:
         part = pending.pop()
-        trial = requirements.without(case, part)
+        trial = without(case, part)
         left = {task.task for task in trial.tasks}
         # A guest without its host would clash with tasks that the host kept it from.
-        orphans = any(hosts[name] in hosts and hosts[name] not in left for name in left)
+        orphans = any(host_of[name] in host_of and host_of[name] not in left for name in left)
         if not orphans and oracle.feasible(trial) is False:
             case = trial
-            if waiting := [
-                each for each in needed if each.task in {hosts.get(p.task or "") for p in part}
-            ]:
-                needed = [each for each in needed if each not in waiting]
-                pending.insert(0, waiting)
+            # A host that was needed only for these guests' sake gets another chance to go.
+            their_hosts = {host_of[each.task] for each in part if each.task} - {None}
+            if freed := [each for each in needed if each.task in their_hosts]:
+                needed = [each for each in needed if each not in freed]
+                pending.insert(0, freed)
         elif len(part) > 1 and oracle.clock.seconds_left:
-            pending += [part[len(part) // 2 :], part[: len(part) // 2]]
+            middle = len(part) // 2
+            pending += [part[middle:], part[:middle]]
         else:
             needed += part
     return case, sorted(needed, key=candidates.index)
 
 
-def _cures(case: Case, core: Case, easings: Iterable[Easing], oracle: _Oracle) -> list[Cure]:
+def _cures(
+    case: Case, core: Case, relaxations: Iterable[Relaxation], oracle: _Oracle
+) -> list[Cure]:
+    """The least of each relaxation that cures the whole case, or else its conflicting core."""
     cures = []
-    for easing in easings:
-        if (steps := _least_steps(core, easing, 1, oracle)) is not None:
-            whole = _least_steps(case, easing, steps, oracle)
-            steps = whole or steps
-            cures.append(Cure(steps * easing.weight, *easing.by(steps), whole is not None))
-    return sorted(cures, key=lambda cure: (not cure.whole, cure.size))
+    for relaxation in relaxations:
+        for_core = _least_steps(core, relaxation, 1, oracle)
+        if for_core is not None:
+            for_all = _least_steps(case, relaxation, for_core, oracle)
+            steps = for_all or for_core
+            edit = relaxation.by(steps)
+            size = steps * relaxation.step_size
+            cures.append(Cure(size, edit.text, edit.change, cures_all=for_all is not None))
+    return sorted(cures, key=lambda cure: (not cure.cures_all, cure.size))
 
 
-def _least_steps(case: Case, easing: Easing, first: int, oracle: _Oracle) -> int | None:
-    """Double the steps, then halve the interval. The first few are tried one by one, because a
-    fixed start that moves further does not always fit better."""
+def _least_steps(case: Case, relaxation: Relaxation, first: int, oracle: _Oracle) -> int | None:
+    """The fewest steps, from `first` on, that give the case a schedule. None if none is found."""
 
     def works(steps: int) -> bool:
-        return bool(oracle.feasible(easing.by(steps)[1](case)))
+        return bool(oracle.feasible(relaxation.by(steps).change(case)))
 
-    low, high = first - 1, first
-    while low < easing.most and not works(high):
-        low, high = high, min(high + max(1, (high - first) // 8 * 2), easing.most)
-    if low >= easing.most:
+    too_few, enough = first - 1, first
+    while too_few < relaxation.most_steps and not works(enough):
+        # The stride grows slowly: a fixed start that moves further does not always fit better.
+        stride = max(1, (enough - first) // 8 * 2)
+        too_few, enough = enough, min(enough + stride, relaxation.most_steps)
+    if too_few >= relaxation.most_steps:
         return None
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if works(middle) else (middle, high)
-    return high
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if works(middle) else (middle, enough)
+    return enough

@@ -1,32 +1,48 @@
 """Whether the rules admit any schedule."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from vazante.schemas.case import Ints
+from vazante.schemas.case import Case, Ints
 from vazante.tasks.schedule.milp.compact import run_model
 from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.search.neighbourhood import feasibility_search
 from vazante.tasks.schedule.state import SolveState
 
+_ROUNDS_A_TASK = (20, 200, 1000)  # of the searches that are tried before the MILP
 
-def first_schedule(
-    problem: Problem, solver: str, seed: int, state: SolveState
-) -> tuple[bool, Ints | None]:
-    """False only with a proof that none exists. True with no starts means that time ran out."""
+
+class Finding(NamedTuple):
+    """What a hunt for a schedule found. `possible` with no `starts` means that time ran out."""
+
+    possible: bool  # False only with a proof that no schedule exists
+    starts: Ints | None
+
+
+def first_schedule(problem: Problem, solver: str, seed: int, state: SolveState) -> Finding:
+    """Find any schedule that keeps the rules, whatever it costs, or prove that there is none."""
     if not problem.names:
-        return True, np.zeros(0, np.int64)
+        return Finding(possible=True, starts=np.zeros(0, np.int64))
     if problem.plainly_impossible():
-        return False, None
+        return Finding(possible=False, starts=None)
     search, random = feasibility_search(problem), np.random.default_rng(seed)
-    for effort in (20, 200, 1000):
+    for rounds in _ROUNDS_A_TASK:
         starts = search.run(
-            None, effort * len(problem.names), 0, random, lambda: not state.seconds_left
+            None, rounds * len(problem.names), 0, random, lambda: not state.seconds_left
         )
         if problem.admits(starts):
-            return True, starts
+            return Finding(possible=True, starts=starts)
     if not state.seconds_left:
-        return True, None
+        return Finding(possible=True, starts=None)
     found: list[Ints] = []
     last = run_model(StartModel(problem, problem.allowed), solver, seed, state, found.append)
-    return last.kind != "infeasible", next(filter(problem.admits, found), None)
+    return Finding(last.kind != "infeasible", starts=next(filter(problem.admits, found), None))
+
+
+def has_schedule(case: Case, solver: str, seed: int, seconds: float) -> bool | None:
+    """Whether the case's rules admit a schedule. None where time ran out."""
+    found = first_schedule(lower(case), solver, seed, SolveState(seconds))
+    return None if found.possible and found.starts is None else found.possible

@@ -12,7 +12,8 @@ Values = NDArray[np.float64]
 
 
 class Matrix(NamedTuple):
-    """Rows in compressed form: row r has `values` in `columns` from `firsts[r]` on."""
+    """A model as solvers take it: minimize cost·x + offset, with low ≤ x ≤ high and
+    row_low ≤ A·x ≤ row_high. Row r of A has `values` in `columns` from `row_starts[r]` on."""
 
     cost: Values
     low: Values
@@ -20,7 +21,7 @@ class Matrix(NamedTuple):
     integer: NDArray[np.bool_]
     row_low: Values
     row_high: Values
-    firsts: Indices
+    row_starts: Indices
     columns: Indices
     values: Values
     offset: float
@@ -28,11 +29,13 @@ class Matrix(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
+    """A model, with the time, the relative gap and the seed to solve it with."""
+
     matrix: Matrix
     seconds: float
     gap: float
     seed: int
-    start: tuple[Indices, Values] | None = None
+    start: tuple[Indices, Values] | None = None  # a warm start: columns, and their values
 
 
 class Event(NamedTuple):
@@ -46,13 +49,23 @@ class Event(NamedTuple):
 Listener = Callable[[Event], bool]  # answers whether to stop
 
 
+def finite_bound(bound: float) -> float:
+    """A solver's lower bound, or -inf where it gave no figure."""
+    # On its way to "infeasible" a solver may report infinity, which Gurobi writes as 1e100. That is
+    # a verdict on the model, and only the last event may give it.
+    return bound if abs(bound) < 1e100 else -np.inf
+
+
 class Model:
+    """Blocks of variables and of rows. Each block comes back as an array of its indices."""
+
     def __init__(self) -> None:
         self.offset = 0.0
         self._columns: list[list[Any]] = []
         self._rows: list[list[Any]] = []
         self._entries: list[list[Any]] = []
-        self._width = self._height = 0
+        self._column_count = 0
+        self._row_count = 0
 
     def variables(
         self,
@@ -63,40 +76,46 @@ class Model:
         cost: ArrayLike = 0.0,
         integer: bool = False,
     ) -> Indices:
+        """Add a block of variables."""
         self._columns.append(
-            [np.broadcast_to(a, shape).ravel() for a in (cost, low, high, integer)]
+            [np.broadcast_to(each, shape).ravel() for each in (cost, low, high, integer)]
         )
-        first, self._width = self._width, self._width + int(np.prod(shape))
-        return np.arange(first, self._width).reshape(shape)
+        first = self._column_count
+        self._column_count += int(np.prod(shape))
+        return np.arange(first, self._column_count).reshape(shape)
 
     def rows(
         self, shape: int | tuple[int, ...], low: ArrayLike = -np.inf, high: ArrayLike = np.inf
     ) -> Indices:
-        self._rows.append([np.broadcast_to(a, shape).ravel() for a in (low, high)])
-        first, self._height = self._height, self._height + int(np.prod(shape))
-        return np.arange(first, self._height).reshape(shape)
+        """Add a block of rows, empty until `add` fills them."""
+        self._rows.append([np.broadcast_to(each, shape).ravel() for each in (low, high)])
+        first = self._row_count
+        self._row_count += int(np.prod(shape))
+        return np.arange(first, self._row_count).reshape(shape)
 
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
-        """The three are broadcast together; entries in one place add up."""
-        self._entries.append([a.ravel() for a in np.broadcast_arrays(rows, columns, values)])
+        """Add coefficients. The three are broadcast together; entries in one place add up."""
+        self._entries.append([each.ravel() for each in np.broadcast_arrays(rows, columns, values)])
 
     def matrix(self) -> Matrix:
-        from scipy.sparse import csr_array
+        """The blocks joined into one sparse matrix."""
+        from scipy.sparse import csr_array  # a solver's process starts faster without it
 
         cost, low, high, integer = map(np.concatenate, zip(*self._columns, strict=True))
         row_low, row_high = map(np.concatenate, zip(*self._rows, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        sparse = csr_array((values * 1.0, (rows, columns)), shape=(self._height, self._width))
+        shape = self._row_count, self._column_count
+        sparse = csr_array((values.astype(float), (rows, columns)), shape=shape)
         sparse.eliminate_zeros()
         return Matrix(
-            cost * 1.0,
-            low * 1.0,
-            high * 1.0,
-            integer,
-            row_low * 1.0,
-            row_high * 1.0,
-            sparse.indptr.astype(np.int64),
-            sparse.indices.astype(np.int64),
-            sparse.data,
-            self.offset,
+            cost=cost.astype(float),
+            low=low.astype(float),
+            high=high.astype(float),
+            integer=integer,
+            row_low=row_low.astype(float),
+            row_high=row_high.astype(float),
+            row_starts=sparse.indptr.astype(np.int64),
+            columns=sparse.indices.astype(np.int64),
+            values=sparse.data,
+            offset=self.offset,
         )

@@ -1,0 +1,106 @@
+"""Deferred work: tasks that the facts leave no room for, however the rules are relaxed."""
+
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import cache
+
+from vazante.schemas.case import Case, Task
+from vazante.schemas.messages import msg
+from vazante.schemas.notes import Note, warning
+from vazante.schemas.options import SolveOptions
+from vazante.tasks.schedule.diagnosis.conflict import LEAST_SECONDS
+from vazante.tasks.schedule.diagnosis.feasibility import has_schedule
+from vazante.tasks.schedule.diagnosis.requirements import without
+from vazante.tasks.schedule.diagnosis.study_requirements import of_study_rules
+from vazante.tasks.schedule.diagnosis.task_requirements import of_task_rules
+
+Names = frozenset[str]
+
+
+def marked_deferred(case: Case, names: Collection[str]) -> Case:
+    """The case in which these free tasks, and no others, are deferred."""
+
+    def marked(task: Task) -> Task:
+        if task.pinned_start:
+            return task
+        return replace(task, state="deferred" if task.task in names else None)
+
+    return replace(case, tasks=tuple(map(marked, case.tasks)))
+
+
+def without_deferred(case: Case) -> Case:
+    """The case as the solvers must see it."""
+    return replace(case, tasks=tuple(task for task in case.tasks if task.state != "deferred"))
+
+
+def deferral_warning(case: Case) -> Note:
+    names = ", ".join(f'"{task.task}"' for task in case.tasks if task.state == "deferred")
+    return warning(
+        msg(
+            "This work is deferred, because the horizon has no room left for it or for a task that "
+            "it depends on: {tasks}. It has no dates, and the figures leave its cost out. The next "
+            "replan tries to place it again; a later end of the study may make room.",
+            tasks=names,
+        )
+    )
+
+
+def tasks_to_defer(case: Case, dated_before: set[str], solver: str, options: SolveOptions) -> Names:
+    """Free tasks without which the rest fit, once every rule that can be relaxed is set aside.
+
+    What then binds is the horizon, the freeze, `during`, and one task at a time on a unit. No task
+    returned could be taken back, though their count is not proven least. A task that follows or
+    lies during a deferred one is deferred with it.
+    """
+    free = {task.task: task for task in case.tasks if not task.pinned_start}
+    everything = frozenset(free)
+    relaxed = without(case, [*of_study_rules(case), *of_task_rules(case)])
+    seconds = max(options.time_limit, LEAST_SECONDS) / 8
+
+    @cache
+    def fits(kept: Names) -> bool | None:
+        trial = without_deferred(marked_deferred(relaxed, everything - kept))
+        return has_schedule(trial, solver, options.seed, seconds)
+
+    if fits(everything) is not False:  # nothing is deferred without a proof
+        return frozenset()
+    needs = {name: _with_prerequisites(name, free) for name in free}
+    dependents = Counter(needed for names in needs.values() for needed in names)
+    shortest_first = sorted(free, key=lambda name: free[name].days * len(free[name].units))
+    orders = (
+        # The first order wins a tie, so that a replan with no news defers the same tasks again.
+        sorted(shortest_first, key=lambda name: name not in dated_before),
+        shortest_first,
+        sorted(shortest_first, key=lambda name: -dependents[name]),
+    )
+    return everything - max((_kept_in_turn(order, needs, fits) for order in orders), key=len)
+
+
+def _with_prerequisites(name: str, free: dict[str, Task]) -> Names:
+    """A task, and each free task that it must follow or lie during, directly or through others."""
+    found: set[str] = set()
+    pending: list[str | None] = [name]
+    while pending:
+        task = free.get(pending.pop() or "")
+        if task and task.task not in found:
+            found.add(task.task)
+            pending += [task.after, task.during]
+    return frozenset(found)
+
+
+def _kept_in_turn(
+    order: list[str], needs: dict[str, Names], fits: Callable[[Names], bool | None]
+) -> Names:
+    """Keep each task in turn, with what it needs, if it fits beside those kept before it."""
+    kept: Names = frozenset()
+    pending = [order]
+    while pending:  # most tasks fit, so they are tried many at a time, and halved on failure
+        part = pending.pop()
+        trial = kept.union(*(needs[name] for name in part))
+        if fits(trial):
+            kept = trial
+        elif len(part) > 1:
+            middle = len(part) // 2
+            pending += [part[middle:], part[:middle]]
+    return kept
