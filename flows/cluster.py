@@ -56,7 +56,7 @@ def run_on_dask(driver: "Driver", cluster: Cluster) -> None:
             threads = _await_workers(runner, cluster)
             for order in islice(orders, max(2 * threads - len(running), 0)):
                 parameters = {"label": order.origin.label, "order": pickle.dumps(order)}
-                future = runner.submit(_member, parameters, dependencies=from_ingest)
+                future: Any = runner.submit(_member, parameters, dependencies=from_ingest)
                 running[future] = order
                 future.wrapped_future.add_done_callback(lambda _, done=future: ended.put(done))
             if not running:
@@ -80,7 +80,7 @@ def _collect(driver: "Driver", future: Any, order: Order) -> None:
     future.wrapped_future.release()
 
 
-def _await_workers(runner: DaskTaskRunner, cluster: Cluster) -> int:
+def _await_workers(runner: Any, cluster: Cluster) -> int:
     """The workers' threads, as soon as there is one."""
     if threads := sum(runner.client.nthreads().values()):
         return int(threads)
@@ -101,7 +101,7 @@ def _await_workers(runner: DaskTaskRunner, cluster: Cluster) -> int:
 
 
 @contextmanager
-def _task_runner(cluster: Cluster) -> Iterator[DaskTaskRunner]:
+def _task_runner(cluster: Cluster) -> Iterator[Any]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         address = cluster.address or stack.enter_context(_local(cluster)).scheduler_address

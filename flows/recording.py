@@ -70,7 +70,10 @@ class Record:
         """Record that the run failed. None where even that cannot be written."""
         row = self.row(study) | {"status": "failed", "error": str(error) or type(error).__name__}
         case = study if isinstance(study, Case) else None
-        with suppress(VazanteError), draft(self.warehouse, case and case.plant.name) as run:
+        with (
+            suppress(VazanteError),
+            draft(self.warehouse, case.plant.name if case else None) as run,
+        ):
             if case:
                 run.keep(tables.Sources, case.sources)
             run.keep(tables.Notes, tables.Notes.from_rows())

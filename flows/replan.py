@@ -61,6 +61,8 @@ def replan(
 
 
 def continue_plan(inputs: Inputs, record: Record) -> Result:
+    """The chain, with the schedule stage of a replan."""
+    assert record.options
     make_schedule = partial(reschedule, old_schedule=inputs.schedule, options=record.options)
     return chain(inputs.case, make_schedule, record).result
 

@@ -37,7 +37,8 @@ def serve(cron: str | None, **night: Any) -> Result | None:
             tell(msg("There is no plan yet; making the first."))
             plan(**{name: night[name] for name in plan.parameters.properties})
         if schedule is None:
-            return nightly(**night)
+            result: Result = nightly(**night)
+            return result
         if newest(night["inbox"], "forecast"):  # a night may have been missed while this was down
             with suppress(VazanteError):
                 announced(lambda: nightly(**night), warehouse, night["lang"])

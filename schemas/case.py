@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -94,18 +94,19 @@ class Case(StageResult):
         return replace(self, study=self.study.model_copy(update={"uncertainty": Uncertainty()}))
 
     def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
-        return {tables.Units: self.units, tables.Tasks: tasks_table(self.tasks)} | super().frames()
+        return {tables.Units: self.units, tables.Tasks: tasks_table(self.tasks), **super().frames()}
 
     @classmethod
     def restore(cls, study_json: str, plant_json: str, read: Callable[[str], pl.DataFrame]) -> Self:
         """The case of a stored run."""
         notes = read("notes").filter(pl.col("kind") != "broken")
+        frames: dict[str, Any] = {name: read(name) for name in table_fields(cls)}
         return cls(
             Study.model_validate_json(study_json),
             Plant.model_validate_json(plant_json),
             tuple(Task(**row) for row in read("tasks").iter_rows(named=True)),
             notes=tuple(Note(**row) for row in notes.iter_rows(named=True)),
-            **{name: model.shaped(read(name)) for name, model in table_fields(cls).items()},
+            **frames,
         )
 
 

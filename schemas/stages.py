@@ -1,7 +1,6 @@
 """What stages hand to one another: named results that hold tables, figures and notes."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import get_args, get_type_hints
 
 import polars as pl
@@ -22,7 +21,6 @@ class StageResult:
         return {model: frame for model, frame in held.items() if frame is not None}
 
 
-@cache
 def table_fields(result: type[StageResult]) -> dict[str, type[Table]]:
     """The model of each field that holds a table."""
     hints = get_type_hints(result)

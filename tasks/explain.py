@@ -135,7 +135,7 @@ def _shifted(
     schedule: pl.DataFrame, name: str, start_by: int, end_by: int
 ) -> DataFrame[tables.Schedule]:
     """The schedule with one task's start and end moved by so many days."""
-    changes = {
+    changes: dict[str, timedelta | int] = {
         "start": timedelta(start_by),
         "start_time": timedelta(start_by),
         "end": timedelta(end_by),

@@ -17,13 +17,31 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         monkeypatch.delenv(name)
+    monkeypatch.delenv("VAZANTE_SERVER_IDLE_S", raising=False)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    yield
+    end_server(tmp_path / "prefect")
+
+
+def end_server(home):
+    """A shared server ends when its address is taken away."""
+    (home / "vazante-server/url").unlink(missing_ok=True)
+
+
+def folder_of_all_workers(tmp_path):
+    return tmp_path.parent.parent if "PYTEST_XDIST_WORKER" in os.environ else tmp_path.parent
+
+
+@pytest.fixture
+def warm(own_folder, tmp_path, monkeypatch):
+    """One Prefect home for all tests that ask, so that they share one server as commands do."""
+    monkeypatch.setenv("PREFECT_HOME", str(folder_of_all_workers(tmp_path) / "warm"))
 
 
 @pytest.fixture
 def migrated(own_folder, tmp_path):
     """A Prefect home whose database is already migrated, which spares each test the wait."""
-    shared = tmp_path.parent.parent if "PYTEST_XDIST_WORKER" in os.environ else tmp_path.parent
+    shared = folder_of_all_workers(tmp_path)
     with FileLock(shared / "migrated.lock"):
         if not (shared / "migrated").exists():
             upgrade = [sys.executable, "-m", "prefect", "server", "database", "upgrade", "-y"]
@@ -44,7 +62,10 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_sessionfinish(session):
+    if not hasattr(session.config, "workerinput"):
+        end_server(session.config._tmp_path_factory.getbasetemp() / "warm")
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if session.config.getoption("--no-skips") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

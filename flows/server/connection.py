@@ -16,8 +16,6 @@ from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
-    PREFECT_API_AUTH_STRING,
-    PREFECT_API_URL,
     get_current_settings,
     temporary_settings,
 )
@@ -89,8 +87,7 @@ def _shared(idle: float) -> Iterator[Connection]:
                         reason=error.strerror or str(error),
                     )
                 ) from None
-            login = {PREFECT_API_URL: url, PREFECT_API_AUTH_STRING: server.password}
-            with temporary_settings(login):
+            with temporary_settings({"api.url": url, "api.auth_string": server.password}):
                 server.commands.crash_abandoned()
                 yield Connection(url, tag)
     finally:

@@ -1,11 +1,15 @@
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pytest
 from pytest import approx
 
-from support import cli, day, direct, flows_csv, tiny
+from support import cli, day, direct, finish, flows_csv, spawn, tiny
+from support.prefect import Api
+from vazante.tasks.replan import backtest
 
 
 @pytest.fixture
@@ -20,6 +24,43 @@ def river(tmp_path):
     return tiny(tmp_path, [0] * 120, "unit,days\nA,15\nB,20\n", files=files, inflows=inflows), flows
 
 
+def least_spill(flows, year):
+    """By trying every pair of starts, for 15 days of one unit and 20 of the other."""
+    first = (date(year, 1, 1) - date(2001, 1, 1)).days
+    horizon = [day(at).replace(year=year) for at in range(120)]
+    river = np.array([flows[first + (when - date(year, 1, 1)).days] for when in horizon])
+    days = np.arange(120)
+    a, b = ([(days >= s) & (days < s + n) for s in range(121 - n)] for n in (15, 20))
+    out = np.array(a, int)[:, None] + np.array(b, int)
+    return ((river - 200 + 100 * out).clip(0) - (river - 200).clip(0)).sum(2).min()
+
+
+def test_hindsight_is_its_own_result_and_never_the_best_of_the_others(river, monkeypatch):
+    """Made to take wet days for dry ones, it must come out worse than another policy."""
+    study, flows = river
+    solve = backtest.first_plan
+
+    def misled(case, options):
+        if options.time_limit == 5:
+            mirrored = case.inflows.with_columns(inflow_m3s=260 - pl.col("inflow_m3s"))
+            case = replace(case, inflows=mirrored)
+        return solve(case, options)
+
+    monkeypatch.setattr(backtest, "first_plan", misled)
+    rows = direct("backtest", study, "--years", 2019, 2019, "--every", 60)["results"]
+    scores = {row["policy"]: row["objective"] for row in rows}
+    assert scores["hindsight"] > min(scores.values()) >= least_spill(flows, 2019) - 1e-6
+
+
+@pytest.mark.slow
+def test_a_year_is_one_task_run(river, warm):
+    study, _ = river
+    assert finish(spawn("backtest", study, "--years", 2019, 2020, "--every", 60)).code == 0
+    (flow_run,) = Api().flow_runs_on(study)
+    names = [run["name"] for run in Api().task_runs(flow_run["id"])]
+    assert names == ["ingest", "fixed plans", "replay 2019", "replay 2020"]
+
+
 def test_backtest_uses_only_what_was_known(river):
     study, flows = river
 
@@ -29,10 +70,8 @@ def test_backtest_uses_only_what_was_known(river):
 
     before = results()
     assert {policy for _, policy in before} == {"mean", "ensemble", "replanned", "hindsight"}
-    assert all(
-        before[year, "hindsight"]["objective"] <= row["objective"]
-        for (year, _), row in before.items()
-    )
+    for year in (2019, 2020):
+        assert before[year, "hindsight"]["objective"] == approx(least_spill(flows, year), rel=0.005)
     first = (date(2019, 1, 1) - date(2001, 1, 1)).days
     out = [
         at

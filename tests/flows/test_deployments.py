@@ -1,0 +1,81 @@
+"""The `prefect.yaml` that `init` writes, deployed for real: a server, a pool and a worker."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+
+import httpx
+import pytest
+
+import vazante
+from support import cli, day, flows_csv, tiny, wait_for
+from support.prefect import FLOWS, Api, running
+
+PREFECT = [sys.executable, "-P", "-m", "prefect"]
+
+
+def test_init_keeps_a_prefect_yaml_that_is_there(tmp_path):
+    (tmp_path / "prefect.yaml").write_text("mine")
+    ran = cli("init", tmp_path)
+    assert ran.code == 0 and "prefect.yaml is kept" in ran.err
+    assert (tmp_path / "prefect.yaml").read_text() == "mine"
+
+
+@pytest.fixture
+def own_server(migrated, monkeypatch):
+    """A server started as Prefect's manual says, with a login."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        _, port = free.getsockname()
+    api = Api(f"http://127.0.0.1:{port}/api", "planner:secret")
+    monkeypatch.setenv("PREFECT_API_URL", api.url)
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", api.password)
+    monkeypatch.setenv("PREFECT_SERVER_API_AUTH_STRING", api.password)
+    monkeypatch.setenv("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
+    monkeypatch.setenv("DO_NOT_TRACK", "1")
+
+    def answers():
+        try:
+            return api.get("/health")
+        except httpx.TransportError:
+            return False
+
+    start = [*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", str(port), "--no-ui"]
+    with running(subprocess.Popen(start, stdout=subprocess.DEVNULL), signal.SIGTERM):
+        wait_for(answers)
+        yield api
+
+
+@pytest.mark.slow
+def test_a_run_started_through_the_api_lands_in_the_users_warehouse(tmp_path, own_server):
+    api, folder = own_server, vazante.init(tmp_path / "Usina São João").parent
+    tiny(folder, [150] * 30)
+    (folder / "inbox").mkdir()
+    (folder / "inbox/forecast.csv").write_text(flows_csv(FLOWS[2:], day(2)))
+    for command in (["work-pool", "create", "vazante", "--type", "process"], ["deploy", "--all"]):
+        subprocess.run([*PREFECT, *command], cwd=folder, stdin=subprocess.DEVNULL, check=True)
+
+    def run(flow, **parameters):
+        deployment = api.get(f"/deployments/name/vazante-{flow}/Usina-Sao-Joao")
+        start = f"/deployments/{deployment['id']}/create_flow_run"
+        path = "/flow_runs/" + api.call("POST", start, {"parameters": parameters})["id"]
+        wait_for(lambda: api.get(path)["state_type"] not in ("SCHEDULED", "PENDING", "RUNNING"))
+        return api.get(path)
+
+    (tmp_path / "worker").mkdir()
+    worker = subprocess.Popen(
+        [*PREFECT, "worker", "start", "--pool", "vazante"],
+        cwd=tmp_path / "worker",
+        env=os.environ | {"PREFECT_WORKER_QUERY_SECONDS": "1"},
+    )
+    with running(worker, signal.SIGTERM):
+        planned = run("plan", overrides={"replan.freeze_days": 0}, method="milp", seed=7)
+        night = run("nightly", as_of=str(day(2)))
+    assert (planned["state_type"], night["state_type"]) == ("COMPLETED", "COMPLETED")
+    query = "FROM runs ORDER BY created_at"
+    first, second = vazante.sql(query, warehouse=folder / "vazante-warehouse").to_dicts()
+    assert (first["flow_run_id"], second["flow_run_id"]) == (planned["id"], night["id"])
+    assert (first["method"], first["objective"]) == ("milp", 4 * 50)
+    assert '"freeze_days":0' in first["study_json"] and second["parent_run_id"] == first["run_id"]
+    assert api.get("/deployments/name/vazante-nightly/Usina-Sao-Joao")["schedules"]
