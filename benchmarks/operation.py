@@ -5,10 +5,7 @@ python benchmarks/operation.py
 
 import json
 import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 from cases import ENSEMBLE, MEAN_YEAR, command
@@ -54,11 +51,6 @@ def sweeps() -> None:
 
 
 if __name__ == "__main__":
-    began = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-P", "-m", "vazante.cli", "--help"], check=True, capture_output=True
-    )
-    print(f"--help: {time.perf_counter() - began:.2f} s")
     with tempfile.TemporaryDirectory() as scratch:
         ten_years(Path(scratch))
     sweeps()
