@@ -84,7 +84,9 @@ def _least_of_costliest(penalties: list[float]) -> float:
 
 def _bars(layer: _Layer, lanes: dict[str, int], w: Words) -> Trace:
     """A bar for each unit of each outage."""
-    placed = [row | {"lane": lanes[unit]} for row in layer.rows for unit in row["unit"].split("+")]
+    placed: list[Row] = [
+        row | {"lane": lanes[unit]} for row in layer.rows for unit in row["unit"].split("+")
+    ]
     milliseconds = [(row["end_time"] - row["start_time"]).total_seconds() * 1000 for row in placed]
     trace = charts.bars(
         layer.name, [], [row["lane"] for row in placed], layer.colour, layer.pattern
