@@ -20,9 +20,9 @@ def trace(page, chart, name):
     )
 
 
-def calendar_events():
-    """The newest run's iCalendar export, by the id of each event."""
-    assert cli("export", "latest", "--out", "s.ics").code == 0
+def calendar_events(run_id="latest"):
+    """A run's iCalendar export, by the id of each event."""
+    assert cli("export", run_id, "--out", "s.ics").code == 0
     events = icalendar.Calendar.from_ical(Path("s.ics").read_bytes()).walk("VEVENT")
     return {str(event["uid"]): event for event in events}
 
