@@ -19,6 +19,7 @@ def test_flow_table_with_losses(tmp_path):
 
 
 def test_negative_head_is_bad_input(tmp_path):
-    ran = cli("plan", tiny(tmp_path, [100, 5000], plant={"tailrace": {"coefficients": [10, 0.01]}}))
+    study = tiny(tmp_path, [100, 5000], plant={"tailrace": {"coefficients": [10, 0.01]}})
+    ran = cli("plan", study, "--direct")
     assert ran.code == 2 and "below zero on 2021-01-02" in ran.err
     assert not (tmp_path / "vazante-warehouse").exists()
