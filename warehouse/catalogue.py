@@ -11,7 +11,7 @@ from vazante.schemas import notices
 from vazante.schemas.messages import msg
 from vazante.warehouse.disk import reason_of
 from vazante.warehouse.staging import clear_abandoned, staged_folder
-from vazante.warehouse.store import FORMAT_VERSION, LOG_NAMES, Run, Warehouse
+from vazante.warehouse.store import FORMAT_VERSION, LOG_NAMES, UNREADABLE, Run, Warehouse
 
 NAME = "vazante.duckdb"
 STAMP = "catalogue.json"  # what the catalogue was built from
@@ -48,10 +48,20 @@ def refresh(warehouse: Warehouse, runs: list[Run] | None = None) -> None:
         )
 
 
-def _is_fresh(warehouse: Warehouse, runs: list[Run]) -> bool:
-    with suppress(OSError, ValueError):
+def known_plants(warehouse: Warehouse, runs: list[Run]) -> dict[str, list[str]] | None:
+    """Each plant's runs of format 1, if the last rebuild looked up just these runs."""
+    with suppress(*UNREADABLE):
         stamp = json.loads((warehouse.folder / STAMP).read_bytes())
-        return bool(stamp == _built_from(warehouse, runs) | _file_state(warehouse))
+        if stamp["built_from"]["old_runs"] == _old_ids(runs):
+            return dict(stamp["old_runs_by_plant"])
+    return None
+
+
+def _is_fresh(warehouse: Warehouse, runs: list[Run]) -> bool:
+    with suppress(*UNREADABLE):
+        stamp = json.loads((warehouse.folder / STAMP).read_bytes())
+        same_file: bool = stamp["file"] == _file_state(warehouse)
+        return same_file and stamp["built_from"] == _built_from(warehouse, runs)
     return False
 
 
@@ -62,12 +72,16 @@ def _built_from(warehouse: Warehouse, runs: list[Run]) -> dict[str, object]:
         "vazante_version": version("vazante"),
         "format_version": FORMAT_VERSION,
         "files": sorted({name for run in runs for name in run.manifest["files"]}),
-        "old_runs": [run.id for run in runs if run.format_version != FORMAT_VERSION],
+        "old_runs": _old_ids(runs),
         "logs": [log for log in LOG_NAMES if warehouse.log_entries(log)],
     }
 
 
-def _file_state(warehouse: Warehouse) -> dict[str, object]:
+def _old_ids(runs: list[Run]) -> list[str]:
+    return [run.id for run in runs if run.may_be_old]
+
+
+def _file_state(warehouse: Warehouse) -> dict[str, int]:
     """What shows that the catalogue was changed or replaced."""
     file = (warehouse.folder / NAME).stat()
     return {"size": file.st_size, "modified": file.st_mtime_ns}
@@ -88,7 +102,14 @@ def _rebuild(warehouse: Warehouse) -> None:
         built_from = _built_from(warehouse, runs)  # first, as an entry may land meanwhile
         with staged_folder(warehouse) as staged:
             with new_database(staged / NAME) as connection:
-                Views(connection, warehouse, runs, live=True).create_all()
+                views = Views(connection, warehouse, runs, live=True)
+                views.create_all()
+                plants = views.old_runs_by_plant()
             (staged / NAME).replace(folder / NAME)
         (folder / f"{NAME}.wal").unlink(missing_ok=True)  # a reader's changes to the old file
-        (folder / STAMP).write_text(json.dumps(built_from | _file_state(warehouse), indent=1))
+        stamp = {
+            "built_from": built_from,
+            "file": _file_state(warehouse),
+            "old_runs_by_plant": plants,
+        }
+        (folder / STAMP).write_text(json.dumps(stamp, indent=1))

@@ -1,6 +1,7 @@
 """DuckDB itself: connections, new files that any 1.x can open, and the SQL in `sql/`."""
 
 import errno
+import glob
 import os
 import shutil
 import tempfile
@@ -14,7 +15,7 @@ import duckdb
 from vazante.warehouse.disk import FULL_DISK
 
 Connection = duckdb.DuckDBPyConnection
-_SETTINGS = {
+_SETTINGS: dict[str, str | int | float | list[str]] = {
     "autoinstall_known_extensions": False,  # nothing is ever fetched
     "storage_compatibility_version": "v1.0.0",  # auditors have DuckDB 1.x
 }
@@ -25,7 +26,7 @@ _FULL_DISK_WORDS = {os.strerror(code): code for code in FULL_DISK} | {
 
 
 def connect(path: Path | str = ":memory:") -> Connection:
-    connection = duckdb.connect(path, config=dict(_SETTINGS))
+    connection = duckdb.connect(path, config=_SETTINGS)
     connection.execute("SET enable_progress_bar = false")
     connection.execute("SET python_enable_replacements = false")  # a variable here is no table
     return connection
@@ -33,21 +34,33 @@ def connect(path: Path | str = ":memory:") -> Connection:
 
 @contextmanager
 def new_database(path: Path) -> Iterator[Connection]:
-    """Write a DuckDB file that stands alone. Any failure is an `OSError`, and leaves nothing."""
+    """Write a DuckDB file that stands alone. Any failure is an `OSError`."""
+    place = path.absolute().as_posix()
+    if "?" not in place and "\\" not in place:
+        with _written_in_place(path) as connection:
+            yield connection
+        return
     # DuckDB takes ? for the start of a URL's query and \ for a separator, so it works elsewhere.
-    misread = "?" in str(path.absolute()) or "\\" in path.absolute().as_posix()
-    near = None if misread else path.parent
-    with tempfile.TemporaryDirectory(prefix=f"{path.name}-", dir=near) as folder:
-        built = Path(folder, "new.duckdb")
-        try:
-            with connect(built) as connection:
-                connection.execute("BEGIN")
-                yield connection
-                connection.execute("COMMIT")
-                connection.execute("CHECKPOINT")  # closing would do it too, but hides a failure
-        except duckdb.Error as error:
-            raise _as_os_error(error) from error
-        shutil.move(built, path)
+    with tempfile.TemporaryDirectory() as folder:
+        elsewhere = Path(folder, "new.duckdb")
+        with _written_in_place(elsewhere) as connection:
+            yield connection
+        shutil.copyfile(elsewhere, path)
+
+
+@contextmanager
+def _written_in_place(path: Path) -> Iterator[Connection]:
+    try:
+        with connect(path) as connection:
+            connection.execute("BEGIN")
+            yield connection
+            connection.execute("COMMIT")
+            connection.execute("CHECKPOINT")  # closing would do it too, but hides a failure
+    except duckdb.Error as error:
+        raise _as_os_error(error) from error
+    finally:
+        for log_of_changes in path.parent.glob(f"{glob.escape(path.name)}.wal*"):
+            log_of_changes.unlink()
 
 
 def _as_os_error(error: duckdb.Error) -> OSError:

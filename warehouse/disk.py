@@ -2,10 +2,10 @@
 
 import errno
 import os
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from time import sleep
 
 from vazante.schemas.errors import PassingError, VazanteError
 from vazante.schemas.messages import msg
@@ -54,7 +54,7 @@ def rename_with_retries(source: Path, target: Path) -> None:
         try:
             source.replace(target)
         except PermissionError:
-            time.sleep(pause)
+            sleep(pause)
         else:
             return
     source.replace(target)

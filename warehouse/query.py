@@ -23,6 +23,7 @@ def ready_for(warehouse: Warehouse, sql: str) -> Iterator[Connection]:
     """A connection for one SELECT. Its views are made afresh in memory, so it needs no lock."""
     runs = warehouse.require().runs()
     catalogue.refresh(warehouse, runs)
+    plants = catalogue.known_plants(warehouse, runs)
     try:
         with connect() as connection:
             kinds = [statement.type for statement in connection.extract_statements(sql)]
@@ -31,7 +32,7 @@ def ready_for(warehouse: Warehouse, sql: str) -> Iterator[Connection]:
                     msg("sql runs one SELECT and cannot alter the record. Give one query.")
                 )
             connection.execute("SET lock_configuration = true")  # or a SELECT could log to a file
-            _create_views_for(sql, Views(connection, warehouse, runs))
+            _create_views_for(sql, Views(connection, warehouse, runs, known_plants=plants))
             yield connection
     except duckdb.Error as error:
         raise InputError(msg("The query failed: {reason}", reason=str(error))) from None

@@ -59,9 +59,10 @@ def keep_folder(folder: Path) -> None:
 def clear_abandoned(warehouse: Warehouse) -> None:
     """Remove what killed writers left behind. What cannot be removed now is left for later."""
     staging = warehouse.staging_folder
-    if not os.access(staging, os.W_OK):
+    if not (staging.is_dir() and os.access(staging, os.R_OK | os.W_OK)):
         return
-    for name in {path.stem for path in staging.iterdir() if path.stem.isalnum()}:
+    ours = (path for path in staging.iterdir() if path.suffix in ("", ".lock", ".kept"))
+    for name in {path.stem for path in ours if path.stem.isalnum()}:
         from filelock import FileLock  # slow to import, and most often there is nothing to clear
 
         folder = staging / name

@@ -50,6 +50,11 @@ class Run:
         return self.manifest.get("format_version")
 
     @property
+    def may_be_old(self) -> bool:
+        """Whether it is of an earlier format, or too damaged to tell."""
+        return self.format_version != FORMAT_VERSION
+
+    @property
     def has_schedule(self) -> bool:
         return self.manifest["index"]["status"] not in ("failed", "damaged")
 

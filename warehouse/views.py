@@ -6,12 +6,13 @@ The models take long to import, so only comments and tables that have no file ca
 import os
 import re
 from collections.abc import Iterable
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
 from vazante.warehouse.database import Connection, literal, sql_file
-from vazante.warehouse.store import FORMAT_VERSION, LOG_NAMES, Run, Warehouse
+from vazante.warehouse.store import LOG_NAMES, Run, Warehouse
 
 if TYPE_CHECKING:
     from vazante.schemas.tables import Table
@@ -57,14 +58,15 @@ class Views:
         *,
         live: bool = False,
         whole_logs: bool = True,
+        known_plants: dict[str, list[str]] | None = None,
     ) -> None:
         self.connection = connection
         self.warehouse = warehouse
         self.runs = sorted(runs, key=lambda run: run.id)
         self.live = live
         self.whole_logs = whole_logs
-        # A damaged run may be of either format.
-        self.old_runs = [run for run in self.runs if run.format_version != FORMAT_VERSION]
+        self.known_plants = known_plants  # an earlier answer of `old_runs_by_plant`
+        self.old_runs = [run for run in self.runs if run.may_be_old]
 
     def create_named_in(self, sql: str) -> None:
         """Make only the views that have files and that this SQL names, with no comments."""
@@ -127,7 +129,11 @@ class Views:
             rows = sql_file(_UPGRADES[name]).format(rows=rows)
         if name == "runs":
             return rows
-        return sql_file("format_1_plant").format(rows=rows, when_run_then_plant=self._old_plants)
+        cases = (
+            f"WHEN run_id IN ({', '.join(map(literal, run_ids))}) THEN {literal(plant)}"
+            for plant, run_ids in self.old_runs_by_plant().items()
+        )
+        return sql_file("format_1_plant").format(rows=rows, when_run_then_plant=" ".join(cases))
 
     def _select_no_rows(self, name: str, columns: list[_Column]) -> str:
         nulls = ", ".join(f'NULL::{column.sql_type} AS "{column.name}"' for column in columns)
@@ -141,23 +147,21 @@ class Views:
         folder = self.warehouse.logs_folder / name if in_log else self.warehouse.runs_folder
         return literal(f"{_escaped(folder.as_posix())}/*/{name}.parquet")
 
-    @cached_property
-    def _old_plants(self) -> str:
-        """The WHEN clauses that give each run of format 1 its plant.
+    def old_runs_by_plant(self) -> dict[str, list[str]]:
+        """The ids of each plant's runs of format 1.
 
-        Those runs never change, so they are looked up once: a join would slow every query.
+        Those runs never change, so the views name them: a join would slow every query.
         """
-        files = _files_in((run.folder for run in self.old_runs), "runs")
-        if not files:
-            return ""
-        rows = sql_file("read_runs").format(
-            paths=_listed(files), formats_differ=False, numbered=False
-        )
-        plants = self.connection.execute(sql_file("format_1_plants").format(rows=rows)).fetchall()
-        return " ".join(
-            f"WHEN run_id IN ({', '.join(map(literal, run_ids))}) THEN {literal(plant)}"
-            for plant, run_ids in plants
-        )
+        if self.known_plants is None:
+            files = _files_in((run.folder for run in self.old_runs), "runs")
+            if not files:
+                return {}
+            rows = sql_file("read_runs").format(
+                paths=_listed(files), formats_differ=False, numbered=False
+            )
+            found = self.connection.execute(sql_file("format_1_plants").format(rows=rows))
+            self.known_plants = dict(found.fetchall())
+        return self.known_plants
 
 
 def _columns(model: "type[Table]") -> list[_Column]:
@@ -186,4 +190,13 @@ def _listed(files: list[str]) -> str:
 
 def _escaped(path: str) -> str:
     """A path in which DuckDB sees no wildcard."""
-    return re.sub(r"[*?\[]", r"[\g<0>]", path)
+    escaped = re.sub(r"[*?\[]", r"[\g<0>]", path)
+    if "\\" in path and escaped != path:  # in a pattern, DuckDB takes \ for a separator
+        raise InputError(
+            msg(
+                "{path}: DuckDB cannot read a path that holds a backslash as well as *, ? or [. "
+                "Rename the folder.",
+                path=path,
+            )
+        )
+    return escaped
