@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 from vazante.schemas.messages import Message, joined, msg
 
+MOST_FAULTS_ALIKE = 20  # that are listed; more would bury the faults of other kinds
+
 
 class VazanteError(Exception):
     """A fault with a message meant for the user."""
@@ -72,12 +74,14 @@ class Faults:
 
     @contextmanager
     def gather(self) -> Iterator[None]:
+        """Keep the faults of an `InputError` raised in the block, and go on after the block."""
         try:
             yield
         except InputError as error:
             self.found.extend(error.faults)
 
     def raise_any(self) -> None:
+        """Raise one `InputError` with each fault found so far, if there is any."""
         if self.found:
             raise InputError(*dict.fromkeys(self.found))
 
@@ -92,9 +96,8 @@ def listing(names: Iterable[object], most: int = 8) -> str:
 def suggest(word: str, known: Iterable[str]) -> Message:
     """The cure for a name that is not among the known ones."""
     by_lower = {name.lower(): name for name in known}
-    close = get_close_matches(word.lower()[:200], by_lower, n=1)
-    if close:
-        return msg('Did you mean "{name}"?', name=by_lower[close[0]])
+    for closest in get_close_matches(word.lower()[:200], by_lower, n=1):
+        return msg('Did you mean "{name}"?', name=by_lower[closest])
     if by_lower:
         return msg("Use one of: {names}.", names=listing(by_lower.values()))
     return msg("None is defined.")

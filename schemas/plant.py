@@ -1,61 +1,90 @@
-"""The plant file."""
+"""The plant file: its keys, their ranges and defaults.
+
+Warehouses store the JSON that these models dump, so its keys and their order must not change.
+"""
 
 import unicodedata
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from vazante.schemas import limits
-from vazante.schemas.study import Name, Positive, Settings, Twelve
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.study import (
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    Rate,
+    Settings,
+    Twelve,
+    refuse_any,
+)
 
-Coefficients = Annotated[list[float], Field(min_length=1, max_length=9)]
-Rate = Annotated[float, Field(ge=0, lt=1)]
+Coefficients = Annotated[list[Number], Field(min_length=1, max_length=9)]  # the constant first
 
 
 def name_key(name: str) -> str:
-    """Names match whatever their case and spacing."""
+    """What two names must share to be the same name, whatever their case and spacing."""
     return unicodedata.normalize("NFC", "".join(name.split())).casefold()
 
 
-def _exactly_one(settings: Settings, *keys: str) -> None:
+def _require_exactly_one(settings: Settings, *keys: str) -> None:
     if sum(getattr(settings, key) is not None for key in keys) != 1:
-        raise ValueError(f"give exactly one of {', '.join(keys)}")
+        raise ValueError(msg("give exactly one of {keys}", keys=", ".join(keys)))
+
+
+def _repeated(names: Iterable[str]) -> list[str]:
+    """The first spelling of each name that stands more than once."""
+    spellings = defaultdict(list)
+    for name in names:
+        spellings[name_key(name)].append(name)
+    return [first for first, *others in spellings.values() if others]
 
 
 class Forebay(Settings):
+    """The level above the dam: given outright, or as a volume with the curve of its level."""
+
     coefficients: Coefficients | None = None
     points: str | None = None
-    volume_hm3: float | Twelve | str | None = None
-    level_m: float | Twelve | str | None = None
+    volume_hm3: Number | Twelve | str | None = None  # text names a file
+    level_m: Number | Twelve | str | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        _exactly_one(self, "level_m", "volume_hm3")
+        _require_exactly_one(self, "level_m", "volume_hm3")
         if self.volume_hm3 is not None:
-            _exactly_one(self, "coefficients", "points")
+            _require_exactly_one(self, "coefficients", "points")
         return self
 
 
 class Segment(Settings):
-    from_m3s: Annotated[float, Field(ge=0)]
+    """The tailrace's polynomial over one range of outflows."""
+
+    from_m3s: NotNegative
     to_m3s: Positive
     coefficients: Coefficients
 
 
 class Tailrace(Settings):
+    """The level below the dam, as a curve of the outflow."""
+
     coefficients: Coefficients | None = None
     points: str | None = None
     segments: Annotated[list[Segment], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        _exactly_one(self, "coefficients", "points", "segments")
-        reached = 0.0
+        _require_exactly_one(self, "coefficients", "points", "segments")
+        last_end = None
         for segment in self.segments or []:
-            if not reached <= segment.from_m3s < segment.to_m3s or 0 < reached < segment.from_m3s:
-                raise ValueError("list the segments in order, each starting where the last ends")
-            reached = segment.to_m3s
+            if segment.to_m3s <= segment.from_m3s or last_end not in (None, segment.from_m3s):
+                raise ValueError(
+                    msg("list the segments in order, each starting where the last ends")
+                )
+            last_end = segment.to_m3s
         return self
 
 
@@ -70,27 +99,32 @@ class Group(Settings):
     flow_table: str | None = None
     hill_chart: str | None = None
     gate_limit_m3s: Positive | None = None
-    loss_coefficient: Annotated[float, Field(ge=0)] = 0
-    min_head_m: Annotated[float, Field(ge=0)] = 0
+    loss_coefficient: NotNegative = 0
+    min_head_m: NotNegative = 0
     max_head_m: Positive | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.max_head_m is not None and self.max_head_m <= self.min_head_m:
-            raise ValueError("max_head_m must be above min_head_m")
-        if self.flow_table and self.hill_chart:
-            raise ValueError("give flow_table or hill_chart, not both")
-        if self.gate_limit_m3s and not self.hill_chart:
-            raise ValueError("gate_limit_m3s applies to a hill_chart; give one or remove it")
+        refuse_any(self._inconsistencies())
         return self
+
+    def _inconsistencies(self) -> Iterator[Message]:
+        if self.max_head_m is not None and self.max_head_m <= self.min_head_m:
+            yield msg("max_head_m must be above min_head_m")
+        if self.flow_table and self.hill_chart:
+            yield msg("give flow_table or hill_chart, not both")
+        if self.gate_limit_m3s and not self.hill_chart:
+            yield msg("gate_limit_m3s applies to a hill_chart; give one or remove it")
 
 
 class Plant(Settings):
+    """A plant's guarantee, water levels and generating units."""
+
     name: str = "Plant"
     physical_guarantee_mw: Positive
     reference_scheduled_rate: Rate
     reference_forced_rate: Rate
-    bypass_m3s: Annotated[float, Field(ge=0)] = 0
+    bypass_m3s: NotNegative = 0
     forebay: Forebay | None = None
     tailrace: Tailrace | None = None
     groups: Annotated[list[Group], Field(min_length=1)]
@@ -100,23 +134,29 @@ class Plant(Settings):
     def _names_are_distinct(self) -> Self:
         if len(self.units) > limits.UNITS:
             raise ValueError(
-                f"{len(self.units):,} units is more than the limit of {limits.UNITS:,}"
+                msg(
+                    "{count:,} units is more than the limit of {limit:,}",
+                    count=len(self.units),
+                    limit=limits.UNITS,
+                )
             )
-        for unit in self.aliases:
-            if unit not in self.units:
-                raise ValueError(f'aliases: "{unit}" is not a unit; write UNIT = ["other name"]')
-        for what, names in (
-            ("unit", [name for name, _ in self._spellings()]),
-            ("group", [group.name for group in self.groups]),
-        ):
-            counts = Counter(map(name_key, names))
-            for name in names:
-                if counts[name_key(name)] > 1:
-                    raise ValueError(f'{what} "{name}" is named twice; keep one')
-        for unit in self.units:
-            if "+" in unit:
-                raise ValueError(f'unit "{unit}" has a "+", which joins units in tasks; rename it')
+        refuse_any(self._name_problems())
         return self
+
+    def _name_problems(self) -> Iterator[Message]:
+        units = self.units
+        for unit in self.aliases:
+            if unit not in units:
+                yield msg('aliases: "{unit}" is not a unit; write UNIT = ["other name"]', unit=unit)
+        for name in _repeated(spelling for spelling, _unit in self._spellings()):
+            yield msg('unit "{name}" is named twice; keep one', name=name)
+        for name in _repeated(group.name for group in self.groups):
+            yield msg('group "{name}" is named twice; keep one', name=name)
+        for unit in units:
+            if "+" in unit:
+                yield msg(
+                    'unit "{unit}" has a "+", which joins units in tasks; rename it', unit=unit
+                )
 
     @property
     def units(self) -> list[str]:
@@ -128,14 +168,17 @@ class Plant(Settings):
 
     @property
     def reference_availability(self) -> float:
-        """Ar of the paper's (4)."""
+        """The availability that the guarantee assumes: Ar of the paper's (4)."""
         return (1 - self.reference_scheduled_rate) * (1 - self.reference_forced_rate)
 
     def units_by_key(self) -> dict[str, str]:
-        return {name_key(name): unit for name, unit in self._spellings()}
+        """Each unit, under the `name_key` of its name and of each of its aliases."""
+        return {name_key(spelling): unit for spelling, unit in self._spellings()}
 
-    def _spellings(self) -> list[tuple[str, str]]:
-        pairs = [(unit, unit) for unit in self.units]
-        for unit, names in self.aliases.items():
-            pairs += [(name, unit) for name in ([names] if isinstance(names, str) else names)]
-        return pairs
+    def _spellings(self) -> Iterator[tuple[str, str]]:
+        """Each name or alias, with the unit that it stands for."""
+        for unit in self.units:
+            yield unit, unit
+        for unit, aliases in self.aliases.items():
+            for alias in [aliases] if isinstance(aliases, str) else aliases:
+                yield alias, unit

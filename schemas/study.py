@@ -1,27 +1,48 @@
-"""The study file, and the options of a solve."""
+"""The study file: its keys, their ranges and defaults.
 
+Warehouses store the JSON that these models dump, so its keys and their order must not change.
+"""
+
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from vazante.schemas import limits
+from vazante.schemas.messages import Message, msg
+
+FIRST_YEAR, LAST_YEAR = 1800, 2200  # a date outside these is a slip
+OBJECTIVE_UNITS = {"spill": "m³/s·day", "penalty": "MWh", "cost": "R$"}
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def refuse_any(problems: Iterable[Message]) -> None:
+    """Fail a model's validator with all its problems: each becomes a fault of its own."""
+    if found := list(problems):
+        raise ValueError(*found)
 
 
 def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("write a number, not true or false")
+    if isinstance(value, bool):  # pydantic would read true as 1
+        raise ValueError(msg("write a number, not true or false"))
     return value
 
 
 def _not_number(value: object) -> object:
-    if isinstance(value, int | float):
-        raise ValueError("write a date, such as 2021-01-31")
+    if isinstance(value, int | float):  # pydantic would read it as seconds since 1970
+        raise ValueError(msg("write a date, such as 2021-01-31"))
     return value
 
 
-def _short_name(value: object) -> object:
-    return value.strip().lower()[:3] if isinstance(value, str) else value
+def _short_weekday(value: object) -> object:
+    """`Monday` or `Tues.` in three letters. `mon-fri` is no weekday, and must not become one."""
+    if isinstance(value, str):
+        word = value.strip().lower().removesuffix(".").removesuffix("s")
+        if len(word) >= 3 and any(name.startswith(word) for name in _WEEKDAY_NAMES):
+            return word[:3]
+    return value
 
 
 def _as_list(value: object) -> object:
@@ -30,19 +51,24 @@ def _as_list(value: object) -> object:
 
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Count = Annotated[Whole, Field(ge=0, le=10**9)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Positive = Annotated[float, Field(gt=0)]
-Day = Annotated[date, BeforeValidator(_not_number), Field(ge=date(1800, 1, 1), le=date(2200, 1, 1))]
-Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
-Twelve = Annotated[list[float], Field(min_length=12, max_length=12)]
-Weekday = Annotated[
-    Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_name)
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Rate = Annotated[Number, Field(ge=0, lt=1)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Day = Annotated[
+    date, BeforeValidator(_not_number), Field(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 1, 1))
 ]
-OBJECTIVE_UNITS = {"spill": "m³/s·day", "penalty": "MWh", "cost": "R$"}
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+Twelve = Annotated[list[Number], Field(min_length=12, max_length=12)]  # January to December
+Weekday = Annotated[
+    Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_weekday)
+]
 
 
 class Settings(BaseModel):
+    """A table of a TOML file. An unknown key is an error, since it may be a misspelt rule."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True
     )
@@ -56,6 +82,8 @@ class Formats(Settings):
 
 
 class Inflows(Settings):
+    """The record of flows, and how it becomes scenarios."""
+
     file: str
     use: Literal["dates", "years", "mean", "synthetic"] = "dates"
     years: tuple[Whole, Whole] | None = None
@@ -67,12 +95,15 @@ class Inflows(Settings):
 
     @model_validator(mode="after")
     def _years_in_order(self) -> Self:
-        if self.years and not 1800 <= self.years[0] <= self.years[1] <= 2200:
-            raise ValueError("write years as [first, last], such as [1968, 2014]")
+        first, last = self.years or (FIRST_YEAR, LAST_YEAR)
+        if not FIRST_YEAR <= first <= last <= LAST_YEAR:
+            raise ValueError(msg("write years as [first, last], such as [1968, 2014]"))
         return self
 
 
 class Period(Settings):
+    """A named rule that holds between two dates, both included. Either may be left open."""
+
     name: Name
     first: Day | None = Field(default=None, alias="from")
     last: Day | None = Field(default=None, alias="to")
@@ -80,7 +111,13 @@ class Period(Settings):
     @model_validator(mode="after")
     def _dates_in_order(self) -> Self:
         if self.first and self.last and self.last < self.first:
-            raise ValueError(f'"to" ({self.last}) is before "from" ({self.first}); swap them')
+            raise ValueError(
+                msg(
+                    '"to" ({last}) is before "from" ({first}); swap them',
+                    last=self.last,
+                    first=self.first,
+                )
+            )
         return self
 
     def covers(self, day: date) -> bool:
@@ -88,16 +125,22 @@ class Period(Settings):
 
 
 class Crew(Period):
+    """How much of a crew is at hand in a period."""
+
     size: Count
 
 
 class Limit(Period):
+    """The most units that may be out at once, among the given ones or in the whole plant."""
+
     name: Name = "limit"
     units: Annotated[list[Name], Field(min_length=1)] | None = None
     max_out: Count
 
 
 class Rules(Settings):
+    """What a schedule must obey, besides the dates and links of its tasks."""
+
     max_starts_per_day: Count | None = None
     max_units_out: Count | None = None
     start_weekdays: Annotated[list[Weekday], Field(min_length=1)] | None = None
@@ -107,25 +150,30 @@ class Rules(Settings):
 
     @property
     def all_limits(self) -> list[Limit]:
+        """The limits, with `max_units_out` as one more."""
         if self.max_units_out is None:
             return self.limits
         return [*self.limits, Limit(name="max_units_out", max_out=self.max_units_out)]
 
     def may_start(self, day: date) -> bool:
+        """Whether work may start on this day: an allowed weekday that is no holiday."""
         weekdays = self.start_weekdays or WEEKDAYS
         return WEEKDAYS[day.weekday()] in weekdays and day not in self.holidays
 
     def crew_size(self, name: str, day: date) -> int:
-        """A dated entry overrides an undated one, and a later entry an earlier. None: 0."""
+        """The size of a crew on a day, which is 0 if no entry covers the day."""
         entries = [crew for crew in self.crews if crew.name == name and crew.covers(day)]
+        # A dated entry overrides an undated one, and a later entry an earlier.
         entries.sort(key=lambda crew: bool(crew.first or crew.last))
         return entries[-1].size if entries else 0
 
 
 class Objective(Settings):
+    """What a plan minimizes, and how much the worst scenarios count."""
+
     minimize: Literal["spill", "penalty", "cost"] = "spill"
     cvar_weight: Share = 0
-    cvar_level: Annotated[float, Field(ge=0, lt=1)] = 0.9
+    cvar_level: Rate = 0.9
 
     @property
     def unit(self) -> str:
@@ -133,46 +181,53 @@ class Objective(Settings):
 
 
 class Regulation(Settings):
+    """Which hours out are penalized, and the files of the hours already recorded."""
+
     penalty_rule: Literal["spill", "needed", "always"] = "spill"
     history: Annotated[list[str], BeforeValidator(_as_list)] = []
     codes: str | None = None
 
 
 class Market(Settings):
-    pld_brl_mwh: float | Twelve | str | None = None
+    """The prices that turn lost guarantee into money."""
+
+    pld_brl_mwh: Number | Twelve | str | None = None  # text names a file
     submarket: Name | None = None
-    teo_brl_mwh: Annotated[float, Field(ge=0)] = 0
-    gsf: Annotated[float, Field(gt=0, le=2)] = 1
+    teo_brl_mwh: NotNegative = 0
+    gsf: Annotated[Number, Field(gt=0, le=2)] = 1
     discount_rate: Share = 0
 
 
 class Uncertainty(Settings):
     """Forced outages and overruns, sampled when a schedule is scored."""
 
-    forced_rate: Annotated[float, Field(ge=0, lt=1)] | Literal["history"] | None = None
-    mean_repair_days: Annotated[float, Field(ge=0.01)] | None = None
+    forced_rate: Rate | Literal["history"] | None = None
+    mean_repair_days: Annotated[Number, Field(ge=0.01)] | None = None
     overrun_chance: Share = 0
-    mean_overrun_share: Annotated[float, Field(gt=0, le=10)] = 0.2
+    mean_overrun_share: Annotated[Number, Field(gt=0, le=10)] = 0.2
     samples: Annotated[Whole, Field(ge=1, le=limits.SCENARIOS)] = 1
     seed: Count = 0
 
     @property
     def sampled(self) -> bool:
+        """Whether anything is drawn at random."""
         return self.forced_rate is not None or self.overrun_chance > 0
 
     @property
     def draws(self) -> int:
-        """For each inflow scenario."""
+        """How many samples are drawn for each inflow scenario."""
         return self.samples if self.sampled else 1
 
     @model_validator(mode="after")
     def _has_repair_time(self) -> Self:
         if isinstance(self.forced_rate, float) and self.mean_repair_days is None:
-            raise ValueError("forced_rate needs mean_repair_days; add it")
+            raise ValueError(msg("forced_rate needs mean_repair_days; add it"))
         return self
 
 
 class Replan(Settings):
+    """How readily a replan moves work, and how it reads the night's flows."""
+
     freeze_days: Annotated[Whole, Field(ge=0, le=limits.DAYS)] = 14
     min_gain: Share = 0.01
     max_forecast_age_days: Count = 3
@@ -181,6 +236,8 @@ class Replan(Settings):
 
 
 class Study(Settings):
+    """A horizon, the files that describe the plant and its work, and the rules."""
+
     name: str = "Study"
     start: Day
     end: Day
@@ -198,18 +255,24 @@ class Study(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        refuse_any(self._inconsistencies())
+        return self
+
+    def _inconsistencies(self) -> Iterator[Message]:
         if self.end < self.start:
-            raise ValueError(f"end ({self.end}) is before start ({self.start}); swap them")
+            yield msg(
+                "end ({end}) is before start ({start}); swap them", end=self.end, start=self.start
+            )
         if self.days > limits.DAYS:
-            raise ValueError(
-                f"a horizon of {self.days:,} days is more than the limit of {limits.DAYS:,}; "
-                "bring end forward"
+            yield msg(
+                "a horizon of {days:,} days is more than the limit of {limit:,}; bring end forward",
+                days=self.days,
+                limit=limits.DAYS,
             )
         if self.objective.minimize == "cost" and self.market.pld_brl_mwh is None:
-            raise ValueError('minimize = "cost" needs a price; set market.pld_brl_mwh')
+            yield msg('minimize = "cost" needs a price; set market.pld_brl_mwh')
         if self.uncertainty.forced_rate == "history" and not self.regulation.history:
-            raise ValueError('forced_rate = "history" needs regulation.history; name its files')
-        return self
+            yield msg('forced_rate = "history" needs regulation.history; name its files')
 
     @property
     def days(self) -> int:
@@ -220,9 +283,11 @@ class Study(Settings):
         return [self.date_of(day) for day in range(self.days)]
 
     def date_of(self, day: int) -> date:
+        """The date of a day of the horizon, which counts from 0."""
         return self.start + timedelta(int(day))
 
     def day_of(self, when: date) -> int:
+        """The number of a date in the horizon; negative before its start."""
         return (when - self.start).days
 
 

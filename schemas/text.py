@@ -1,4 +1,4 @@
-"""Users' text stays text."""
+"""Showing users' text in a terminal or a spreadsheet, which must not obey it."""
 
 import re
 import sys
@@ -8,10 +8,11 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 
 def printable(text: str) -> str:
     """Users' text as text for a terminal: control characters are spelt out, not obeyed."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
 
 
 def say(message: str) -> None:
+    """Print a message on standard error, which leaves standard output to the result."""
     print(printable(message), file=sys.stderr, flush=True)
 
 

@@ -1,8 +1,9 @@
-"""Bytes from disk: size limits, zips, encodings, and the record of what was read."""
+"""Bytes from disk: paths, size limits, zips, encodings, and the record of what was read."""
 
 import codecs
 import hashlib
 import io
+import os
 import re
 import unicodedata
 import zipfile
@@ -12,20 +13,27 @@ from pathlib import Path
 
 from vazante.schemas import limits
 from vazante.schemas.errors import InputError, listing
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note
 from vazante.schemas.study import Formats
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it begins
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
+_MOST_NESTED_ZIPS = 2
+# What TOML makes of a backslash and a letter in double quotes, and how it was typed.
+_AS_TYPED = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
 
 @dataclass(frozen=True)
 class File:
+    """A file's bytes, and the name by which messages call it."""
+
     name: str
     data: bytes
 
@@ -34,28 +42,41 @@ class File:
         return self.data.startswith(b"PK\x03\x04")
 
     def text(self) -> str:
-        """UTF-8, UTF-16 or Windows-1252, with line ends made uniform."""
+        """The text of a file in UTF-8, UTF-16 or Windows-1252, with line ends made uniform."""
         text = unicodedata.normalize("NFC", self._decode()).lstrip("\ufeff").rstrip("\x1a")
         if "\x00" in text:
-            raise InputError(f"{self.name}: this is not a text file. Save it as CSV or xlsx.")
+            raise InputError(
+                msg("{file}: this is not a text file. Save it as CSV or xlsx.", file=self.name)
+            )
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
     def _decode(self) -> str:
-        head = self.data[:400]
-        encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
-        if encoding is None and head.count(0) > len(head) / 4:
-            encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        encoding = self._evident_encoding()
         try:
             return self.data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
-            if encoding or re.search(rb"\xc3[\xa0-\xbf]", self.data):  # accents as UTF-8 has them
+            if encoding or _UTF8_ACCENT.search(self.data):
                 raise InputError(
-                    f"{self.name}, byte {error.start}: this is not valid {encoding or 'UTF-8'}. "
-                    "The file "
-                    "may be cut short or mix encodings; save it again as CSV or xlsx."
+                    msg(
+                        "{file}, byte {byte}: this is not valid {encoding}. The file may be cut "
+                        "short or mix encodings; save it again as CSV or xlsx.",
+                        file=self.name,
+                        byte=error.start,
+                        encoding=encoding or "UTF-8",
+                    )
                 ) from None
         # A statistical guess among code pages fails on short files, and the users' is known.
         return self.data.decode("cp1252", errors="replace")
+
+    def _evident_encoding(self) -> str | None:
+        """The encoding that a byte order mark states, or that UTF-16's zero bytes betray."""
+        head = self.data[:400]
+        for mark, encoding in _BYTE_ORDER_MARKS.items():
+            if head.startswith(mark):
+                return encoding
+        if head.count(0) > len(head) / 4:
+            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return None
 
 
 @dataclass
@@ -67,18 +88,16 @@ class Reading:
     sources: list[dict[str, object]] = field(default_factory=list)
 
     def open(self, path: Path, role: str) -> File:
+        """Read a file, unzip it, and list it among the sources under its role."""
         name = path.name or str(path)
         try:
             with path.open("rb") as stream:
                 _check_size(path.stat().st_size, name)
                 data = stream.read(limits.FILE_BYTES + 1)
         except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(
-                f"{path}: cannot read the {role} file ({cause}). Check its path, which is "
-                "relative to the file that names it."
-            ) from None
-        _check_size(len(data), name)
+            cause = getattr(error, "strerror", None) or str(error)
+            raise InputError(_unreadable(str(path), role, cause)) from None
+        _check_size(len(data), name)  # a pipe states no size
         digest = hashlib.sha256(data).hexdigest()
         source: dict[str, object] = {
             "role": role,
@@ -91,8 +110,46 @@ class Reading:
         return _unzip(File(name, data))
 
 
-def _check_size(size: int, name: str) -> None:
-    limits.require_at_most(size, limits.FILE_BYTES, "bytes", name, "Keep only the rows you need.")
+def named_path(folder: Path, name: str) -> Path:
+    """Where a file lies that a TOML file in `folder` names. Windows's backslashes work anywhere."""
+    as_written, with_slashes = folder / name, folder / name.replace("\\", "/")
+    # Unlike Path.exists, os.path.exists does not raise for a name that is too long or forbidden.
+    if os.path.exists(with_slashes) and not os.path.exists(as_written):  # noqa: PTH110
+        return with_slashes
+    return as_written
+
+
+def backslash_cure() -> Message:
+    """The cure for a Windows path that stands in TOML's double quotes."""
+    return msg(
+        "In double quotes a backslash starts an escape, such as \\t for a tab. Write the path "
+        "with /, or put it in single quotes."
+    )
+
+
+def _unreadable(path: str, role: str, cause: str) -> Message:
+    as_typed = path.translate(_AS_TYPED)
+    if as_typed != path:
+        cure = backslash_cure()
+    elif "\\" in path and os.sep != "\\":
+        cure = msg(
+            "Check its path, which is relative to the file that names it. Write it with /: this "
+            "machine has no Windows drives or shares."
+        )
+    else:
+        cure = msg("Check its path, which is relative to the file that names it.")
+    return msg(
+        "{path}: cannot read the {role} file ({cause}). {cure}",
+        path=as_typed,
+        role=role,
+        cause=cause,
+        cure=cure,
+    )
+
+
+def _check_size(size: int, place: str) -> None:
+    cure = msg("Keep only the rows you need.")
+    limits.require_at_most(size, limits.FILE_BYTES, msg("bytes"), place, cure)
 
 
 def _unzip(file: File, depth: int = 0) -> File:
@@ -101,18 +158,34 @@ def _unzip(file: File, depth: int = 0) -> File:
         return file
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            _check_size(sum(item.file_size for item in archive.infolist()), f"{file.name} unzipped")
-            names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+            size = sum(item.file_size for item in archive.infolist())
+            _check_size(size, msg("{file} unzipped", file=file.name))
+            names = [
+                name
+                for name in archive.namelist()
+                if not name.endswith("/") and "__MACOSX" not in name
+            ]
             if "[Content_Types].xml" in names:
                 return file
             # HidroWeb zips a station's flows together with its stages and rainfall.
             chosen = [name for name in names if "vazoes" in name.lower()] or names
-            if len(chosen) != 1 or depth > 1:
+            if len(chosen) != 1 or depth >= _MOST_NESTED_ZIPS:
                 raise InputError(
-                    f"{file.name}: the zip holds {listing(chosen) or 'nothing'}. Unzip it and "
-                    "name the one CSV or xlsx file to read."
+                    msg(
+                        "{file}: the zip holds {names}. Unzip it and name the one CSV or xlsx "
+                        "file to read.",
+                        file=file.name,
+                        names=listing(chosen) or msg("nothing"),
+                    )
                 )
-            inner = File(f"{file.name}/{chosen[0]}", archive.read(chosen[0]))
+            (name,) = chosen
+            inner = File(f"{file.name}/{name}", archive.read(name))
     except _ZIP_FAULTS as error:
-        raise InputError(f"{file.name}: the zip is damaged ({error}). Copy it again.") from None
+        raise InputError(
+            msg(
+                "{file}: the zip is damaged ({cause}). Copy it again.",
+                file=file.name,
+                cause=str(error),
+            )
+        ) from None
     return _unzip(inner, depth + 1)

@@ -5,14 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Task
-from vazante.schemas.errors import Faults
+from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.tables.grid import NoRowsError, header_key
+from vazante.tasks.ingest.tables.grid import header_key
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
@@ -26,138 +27,162 @@ _COLUMNS = {
     "derate": "restricao reducao",
     "record": "sgi numero_sgi",
     "version": "deck_date versao num_versao",
+    # These stand in ONS's records and in our own exports, and are passed over without a warning.
     "days": "dias duracao",
     "ons_group": "",
     "cost_brl": "custo_r",
 }
+_REQUIRED = ("unit", "start", "end")
 _KINDS = {
     "scheduled": "scheduled", "programada": "scheduled", "programado": "scheduled",
     "forced": "forced", "forcada": "forced", "forcado": "forced",
     "external": "external", "externa": "external", "externo": "external",
 }  # fmt: skip
+Row = dict[str, Any]
+
+
+def read_outages(path: Path, plant: Plant | None, reading: Reading) -> DataFrame[tables.Outages]:
+    """Read a study's known outages, with a row for each unit."""
+    table = Table.read_unless_empty(reading.open(path, "outages"), reading, _COLUMNS, *_REQUIRED)
+    if table is None:
+        return tables.Outages.from_rows()
+    rows = _read_table(table, plant)
+    by_unit = rows.with_columns(task=_label("outage"), unit=pl.col("unit").str.split("+"))
+    outages = by_unit.explode("unit").unique(
+        list(tables.Outages.dtypes()), keep="first", maintain_order=True
+    )
+    return tables.Outages.shaped(outages)
 
 
 def read_rows(path: Path, role: str, plant: Plant, reading: Reading) -> pl.DataFrame:
-    """An end date is the last day out. With clock times, it is the moment of return."""
-    table = Table.read(reading.open(path, role), reading, _COLUMNS, "unit", "start", "end")
-    table.report_unknown(_COLUMNS)
+    """Read the rows of a schedule, for `match_schedule`.
+
+    Columns: unit, start_time, end_time, derate, kind, row, task and record.
+    """
+    return _read_table(Table.read(reading.open(path, role), reading, _COLUMNS, *_REQUIRED), plant)
+
+
+def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
     table.drop_repeats()
-    at = table.locate(_COLUMNS)
-    faults = Faults()
-    rows: dict[str, pl.Series] = {}
-    with faults.gather():
-        rows["unit"] = read_units(table, at["unit"], plant)
-    with faults.gather():
-        rows["start_time"], rows["end_time"] = _span(table, at["start"], at["end"])
-    with faults.gather():
-        rows["derate"] = read_derate(table, at.get("derate"))
-    with faults.gather():
-        rows["kind"] = _kinds(table, at.get("kind"))
-    faults.raise_any()
+    with table.checking():
+        table.report_unknown(_COLUMNS)
+        at = table.locate(_COLUMNS)
+        values = {"unit": read_units(table, at["unit"], plant)}
+        values["start_time"], values["end_time"] = _read_times(table, at["start"], at["end"])
+        values["derate"] = read_derate(table, at.get("derate"))
+        values["kind"] = _read_kinds(table, at.get("kind"))
+        versions = (
+            _read_versions(table, at["version"]) if {"record", "version"} <= set(at) else None
+        )
     names = {key: table.text(at[key]) if key in at else None for key in ("task", "record")}
-    frame = pl.DataFrame(rows).with_columns(
+    rows = pl.DataFrame(values).with_columns(
         row=table.rows, **{key: pl.lit(cells).cast(pl.String) for key, cells in names.items()}
     )
-    if "record" in at and "version" in at:
-        column = at["version"]
-        table.require(column)
-        numbered = table.text(column).str.contains(r"^\d+$").all()
-        version = table.numbers(column) if numbered else table.moments(column)
-        latest = pl.col("version") == pl.col("version").max().over("record", "unit")
-        frame = frame.with_columns(version=version).filter(latest | pl.col("record").is_null())
-    return frame.unique([*rows, "task"], keep="first", maintain_order=True)
+    if versions is not None:
+        is_latest = pl.col("version") == pl.col("version").max().over("record", "unit")
+        rows = rows.with_columns(version=versions).filter(is_latest | pl.col("record").is_null())
+    return rows.unique([*values, "task"], keep="first", maintain_order=True)
 
 
-def _span(table: Table, first: int, last: int) -> tuple[pl.Series, pl.Series]:
-    table.require(first)
-    table.require(last)
-    moments, height = table.moments(first, last), len(table.rows)
-    start, end = moments.head(height), moments.tail(height)
-    # Spreadsheets add 00:00 to plain dates, so it is a clock time only beside other clock times.
-    timed = bool((moments != moments.dt.truncate("1d")).any())
-    has_clock = (table.text(last).str.contains(r"\d[:h]\d") & timed) | (
-        end != end.dt.truncate("1d")
-    )
+def _read_times(table: Table, start_column: int, end_column: int) -> tuple[pl.Series, pl.Series]:
+    """The first moment out, and the first moment back.
+
+    A plain end date is the last day out. With a clock time, it is the moment of return.
+    """
+    table.require(start_column)
+    table.require(end_column)
+    moments = table.moments(start_column, end_column)
+    start, end = table.unstack(moments, 2)
     if table.grid.delimiter is None:  # a workbook's dates all carry a clock
-        has_clock = (start != start.dt.truncate("1d")) | (end != end.dt.truncate("1d"))
+        has_clock = _is_past_midnight(start) | _is_past_midnight(end)
+    else:
+        # Spreadsheets add 00:00 to plain dates, so it is a clock time only beside other ones.
+        shows_clock = table.text(end_column).str.contains(r"\d[:h]\d")
+        has_clock = (shows_clock & _is_past_midnight(moments).any()) | _is_past_midnight(end)
     end = end.zip_with(has_clock, end + timedelta(1))
-    table.refuse(end <= start, [last], "is not after the row's start. Correct one of the two.")
+    table.refuse(
+        end <= start, [end_column], msg("is not after the row's start. Correct one of the two.")
+    )
     return start, end
 
 
-def _kinds(table: Table, column: int | None) -> pl.Series:
+def _is_past_midnight(moments: pl.Series) -> pl.Series:
+    return moments != moments.dt.truncate("1d")
+
+
+def _read_kinds(table: Table, column: int | None) -> pl.Series:
     if column is None:
-        return pl.repeat("scheduled", len(table.rows), eager=True)
+        return pl.repeat("scheduled", table.height, eager=True)
     found = [_KINDS.get(header_key(cell or "scheduled")) for cell in table.text(column)]
     kinds = pl.Series(found, dtype=pl.String)
-    table.refuse(kinds.is_null(), [column], "is not a kind. Use scheduled, forced or external.")
+    table.refuse(
+        kinds.is_null(), [column], msg("is not a kind. Use scheduled, forced or external.")
+    )
     return kinds
 
 
+def _read_versions(table: Table, column: int) -> pl.Series:
+    """The version of each of ONS's records: a number, or the date of its deck."""
+    table.require(column)
+    is_numbered = table.text(column).str.contains(r"^\d+$").all()
+    return table.numbers(column) if is_numbered else table.moments(column)
+
+
 def _label(prefix: str) -> pl.Expr:
+    """A row's name: its task, else its record, else its number after the prefix."""
     return pl.coalesce("task", "record", pl.format(f"{prefix} {{}}", "row"))
 
 
-def read_outages(path: Path, plant: Plant, reading: Reading) -> pl.DataFrame:
-    try:
-        rows = read_rows(path, "outages", plant, reading)
-    except NoRowsError as empty:
-        reading.notes.append(empty.note)
-        return tables.Outages.from_rows()
-    by_unit = rows.with_columns(task=_label("outage"), unit=pl.col("unit").str.split("+"))
-    return tables.Outages.shaped(by_unit.explode("unit")).unique(maintain_order=True)
+def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFrame[tables.Schedule]:
+    """Turn a user's rows into a schedule of the case's tasks.
 
-
-def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> pl.DataFrame:
-    """Rows match tasks by name, else by unit and length. The rest are outages of their own."""
+    Rows match tasks by name, else by unit and length. The rest are outages of their own.
+    """
     dated = rows.with_columns(
         label=_label("row"),
         start=pl.col("start_time").dt.date(),
         end=(pl.col("end_time") - pl.duration(microseconds=1)).dt.date(),
     ).with_columns(days=(pl.col("end") - pl.col("start")).dt.total_days() + 1)
-    left = dated.sort("start_time", "row").to_dicts()
-    matched: dict[str, dict[str, Any]] = {}
+    unmatched = dated.sort("start_time", "row").to_dicts()
+    matched: dict[str, Row] = {}
     for by_name in (True, False):
-        for task in sorted(case.tasks, key=_order):
-            if task.task not in matched and (found := _find(task, left, by_name)):
-                units = {unit: None for row in found for unit in row["unit"].split("+")}
-                unit = task.unit if set(units) == set(task.units) else "+".join(units)
-                derate = task.derate if found[0]["derate"] == 1 else found[0]["derate"]
-                own = {"task": task.task, "unit": unit, "derate": derate, "listed": True}
-                matched[task.task] = found[0] | own
-                left = [row for row in left if all(row is not used for used in found)]
+        for task in sorted(case.tasks, key=_matching_order):
+            if task.task not in matched and (found := _rows_of(task, unmatched, by_name)):
+                matched[task.task] = _listed_row(task, found)
+                unmatched = [row for row in unmatched if all(row is not used for used in found)]
     names = {task.task for task in case.tasks}
-    extra = [
-        row
-        | {"task": row["label"] + f" (row {row['row']})" * (row["label"] in names), "listed": False}
-        for row in left
-    ]
     listed = [matched[task.task] for task in case.tasks if task.task in matched]
-    schedule = tables.Schedule.from_rows(listed + extra).unique(maintain_order=True)
+    unlisted = [_unlisted_row(row, names) for row in unmatched]
+    schedule = tables.Schedule.from_rows(listed + unlisted).unique(maintain_order=True)
     study = case.study
-    if outside := schedule.filter(
-        (pl.col("end") < study.start) | (pl.col("start") > study.end)
-    ).height:
-        notes.append(
-            warning(
-                f"{outside} of the schedule's {schedule.height} rows lie wholly outside "
-                f"{study.start} to {study.end}, and cost nothing here.",
-                f"{outside} das {schedule.height} linhas do cronograma estão fora do horizonte e "
-                "não têm custo aqui.",
-            )
+    outside = schedule.filter((pl.col("end") < study.start) | (pl.col("start") > study.end))
+    if outside.height:
+        doubt = msg(
+            "{outside} of the schedule's {count} rows lie wholly outside {start} to {end}, and "
+            "cost nothing here.",
+            outside=outside.height,
+            count=schedule.height,
+            start=study.start,
+            end=study.end,
         )
-    return schedule
+        notes.append(warning(doubt))
+    return tables.Schedule.shaped(schedule)
 
 
-def _order(task: Task) -> tuple[bool, str]:
+def _matching_order(task: Task) -> tuple[bool, str]:
     """Among like tasks, rows go first to a fixed start, then to the earliest window."""
     return task.fixed_start is None, str(task.earliest_start or "")
 
 
-def _find(task: Task, rows: list[dict[str, Any]], by_name: bool) -> list[dict[str, Any]]:
-    """One row, or one for each of the task's units on the same dates."""
+def _units(*rows: Row) -> list[str]:
+    return list(dict.fromkeys(unit for row in rows for unit in row["unit"].split("+")))
+
+
+def _rows_of(task: Task, rows: list[Row], by_name: bool) -> list[Row]:
+    """The row that gives a task's dates, or one for each of its units on the same dates."""
     if by_name:
-        names = (name_key(task.task), name_key(task.task.rpartition("#")[0]))
+        name_without_repeat, _, _ = task.task.rpartition("#")
+        names = (name_key(task.task), name_key(name_without_repeat))
         fitting = [row for row in rows if row["task"] and name_key(row["task"]) in names]
     else:
         fitting = [
@@ -165,14 +190,36 @@ def _find(task: Task, rows: list[dict[str, Any]], by_name: bool) -> list[dict[st
             for row in rows
             if row["days"] == task.days
             and row["kind"] == "scheduled"
-            and set(row["unit"].split("+")) <= set(task.units)
+            and set(_units(row)) <= set(task.units)
         ]
     fitting.sort(key=lambda row: row["start"] != task.fixed_start)
     for first in fitting:
-        if set(first["unit"].split("+")) == set(task.units):
+        if set(_units(first)) == set(task.units):
             return [first]
-        span = first["start_time"], first["end_time"]
-        same = {r["unit"]: r for r in fitting if (r["start_time"], r["end_time"]) == span}
-        if by_name or {unit for key in same for unit in key.split("+")} == set(task.units):
-            return list(same.values())
+        times = first["start_time"], first["end_time"]
+        by_unit = {
+            row["unit"]: row for row in fitting if (row["start_time"], row["end_time"]) == times
+        }
+        if by_name or set(_units(*by_unit.values())) == set(task.units):
+            return list(by_unit.values())
     return []
+
+
+def _listed_row(task: Task, rows: list[Row]) -> Row:
+    """A task's row of the schedule. The user's units and derating outrank the task's own."""
+    first, *_ = rows
+    units = _units(*rows)
+    return first | {
+        "task": task.task,
+        "unit": task.unit if set(units) == set(task.units) else "+".join(units),
+        "derate": task.derate if first["derate"] == 1 else first["derate"],
+        "listed": True,
+    }
+
+
+def _unlisted_row(row: Row, task_names: set[str]) -> Row:
+    """An outage that is no task, under a name that no task has."""
+    name = row["label"]
+    while name in task_names:
+        name += f" (row {row['row']})"
+    return row | {"task": name, "listed": False}

@@ -2,15 +2,18 @@
 
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import counted_months
-from vazante.schemas.errors import InputError, listing, suggest
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing, suggest
+from vazante.schemas.messages import msg
 from vazante.schemas.notes import warning
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.tables.grid import header_key
 from vazante.tasks.ingest.tables.table import Table
 
@@ -28,73 +31,125 @@ _SUBMARKETS = {
 }  # fmt: skip
 
 
-def read_prices(folder: Path, study: Study, reading: Reading) -> pl.DataFrame:
-    given, months = study.market.pld_brl_mwh, counted_months(study)
+class PriceFile(NamedTuple):
+    """The mean price of each month that a file has, by the month's first day."""
+
+    name: str
+    means: dict[date, float]
+
+
+def read_prices(folder: Path, study: Study, reading: Reading) -> DataFrame[tables.Prices]:
+    """Lay one price, twelve by calendar month, or a file of prices on the months that count."""
+    market, months = study.market, counted_months(study)
+    given = market.pld_brl_mwh
     if given is None:
         reading.notes.append(
-            warning(
-                "The study has no market.pld_brl_mwh, so no cost is given.",
-                "O estudo não tem market.pld_brl_mwh; o custo não é calculado.",
-            )
+            warning(msg("The study has no market.pld_brl_mwh, so no cost is given."))
         )
         return tables.Prices.from_rows()
     if isinstance(given, str):
-        prices = _from_file(folder / given, study, months, reading)
+        file = read_price_file(named_path(folder, given), market.submarket, reading)
+        prices = _prices_of(months, file, reading)
     else:
-        prices = [given if isinstance(given, float) else given[m.month - 1] for m in months]
-    for month, price in zip(months, prices, strict=True):
-        if price < study.market.teo_brl_mwh:
-            raise InputError(
-                f"market.pld_brl_mwh: {price:g} in {month:%Y-%m} is below teo_brl_mwh "
-                f"({study.market.teo_brl_mwh:g}), which would make outages pay. Check both."
-            )
-    return pl.DataFrame({"month": months, "pld_brl_mwh": prices})
+        prices = [given if isinstance(given, float) else given[month.month - 1] for month in months]
+    table = tables.Prices.shaped(pl.DataFrame({"month": months, "pld_brl_mwh": prices}))
+    _refuse_prices_below_teo(table, market.teo_brl_mwh)
+    return table
 
 
-def _from_file(path: Path, study: Study, months: list[date], reading: Reading) -> list[float]:
-    """Monthly means. Beyond the file, a month takes its price from the nearest year."""
+def read_price_file(path: Path, submarket: str | None, reading: Reading) -> PriceFile:
+    """Read monthly, daily or hourly prices, such as CCEE's."""
     table = Table.read(reading.open(path, "prices"), reading, _COLUMNS, "month", "pld_brl_mwh")
-    at = table.locate(_COLUMNS)
-    if "submarket" in at:
-        _keep_submarket(table, at["submarket"], study.market.submarket)
-    table.drop_repeats()
-    table.require(at["month"])
-    price = table.numbers(at["pld_brl_mwh"])
-    table.refuse(price.is_null() | (price < 0), [at["pld_brl_mwh"]], "is no price. Correct it.")
-    rows = pl.DataFrame({"moment": table.moments(at["month"], months=True, daily=True)})
-    rows = rows.with_columns(**{key: table.text(at[key]) for key in ("dia", "hora") if key in at})
-    table.refuse(rows.is_duplicated(), [at["month"]], "has another price too. Keep one.")
-    by_month = rows.with_columns(price=price).group_by(pl.col("moment").dt.date().dt.month_start())
-    known: dict[date, float] = dict(by_month.agg(pl.col("price").mean()).iter_rows())
-    first, last = min(known), max(known)
-    source = {}
-    for month in months:
-        alike = [other for other in known if other.month == month.month]
-        if not alike or (first < month < last and month not in known):
-            raise InputError(
-                f"{table.name}: it has no price for {month:%Y-%m}. Give at least twelve months "
-                "in a row."
-            )
-        source[month] = min(alike, key=lambda other: abs(other - month))
-    if months[0] < first:
-        table.warn(
-            f"prices begin in {first:%Y-%m}; earlier months take those of its first twelve.",
-            f"os preços começam em {first:%m/%Y}; os meses anteriores repetem os doze primeiros.",
+    with table.checking():
+        at = table.locate(_COLUMNS)
+        if "submarket" in at:
+            _keep_submarket(table, at["submarket"], submarket)
+        table.drop_repeats()
+        table.require(at["month"])
+        price = table.numbers(at["pld_brl_mwh"])
+        table.refuse(
+            price.is_null() | (price < 0), [at["pld_brl_mwh"]], msg("is no price. Correct it.")
         )
-    return [known[source[month]] for month in months]
+        rows = pl.DataFrame({"moment": table.moments(at["month"], months=True, daily=True)})
+        rows = rows.with_columns(
+            **{key: table.text(at[key]) for key in ("dia", "hora") if key in at}
+        )
+        table.refuse(rows.is_duplicated(), [at["month"]], msg("has another price too. Keep one."))
+    by_month = rows.with_columns(price=price).group_by(pl.col("moment").dt.date().dt.month_start())
+    return PriceFile(table.name, dict(by_month.agg(pl.col("price").mean()).iter_rows()))
+
+
+def _prices_of(months: list[date], file: PriceFile, reading: Reading) -> list[float]:
+    """Each month's price. Beyond the file, a month takes its price from the nearest year."""
+    first, last = min(file.means), max(file.means)
+    prices, missing = [], []
+    for month in months:
+        alike = [other for other in file.means if other.month == month.month]
+        if not alike or (first < month < last and month not in file.means):
+            missing.append(f"{month:%Y-%m}")
+        else:
+            prices.append(file.means[min(alike, key=lambda other: abs(other - month))])
+    if missing:
+        raise InputError(
+            msg(
+                "{file}: it has no price for {months}. Give at least twelve months in a row.",
+                file=file.name,
+                months=listing(missing),
+            )
+        )
+    if min(months) < first:
+        doubt = msg(
+            "{file}: prices begin in {first:%Y-%m}; earlier months take those of its first twelve.",
+            file=file.name,
+            first=first,
+        )
+        reading.notes.append(warning(doubt))
+    return prices
+
+
+def _refuse_prices_below_teo(prices: pl.DataFrame, teo: float) -> None:
+    too_low = prices.filter(pl.col("pld_brl_mwh") < teo)
+    too_low = too_low.unique("pld_brl_mwh", keep="first", maintain_order=True)  # years repeat them
+    faults = [
+        msg(
+            "market.pld_brl_mwh: {price:g} in {month:%Y-%m} is below teo_brl_mwh ({teo:g}), which "
+            "would make outages pay. Check both.",
+            price=row["pld_brl_mwh"],
+            month=row["month"],
+            teo=teo,
+        )
+        for row in too_low.head(MOST_FAULTS_ALIKE).iter_rows(named=True)
+    ]
+    if faults:
+        raise InputError(*faults)
+
+
+def _submarket_key(name: str) -> str:
+    return _SUBMARKETS.get(header_key(name), header_key(name))
 
 
 def _keep_submarket(table: Table, column: int, wanted: str | None) -> None:
-    def key(name: str) -> str:
-        return _SUBMARKETS.get(header_key(name), header_key(name))
-
+    """Keep the rows of the wanted submarket. With none wanted, the file must have only one."""
     table.require(column)
-    names = table.text(column).unique(maintain_order=True).to_list()
+    names = table.text(column).drop_nulls().unique(maintain_order=True).to_list()
     if wanted is None:
-        if len(set(map(key, names))) > 1:
-            raise InputError(f"{table.name}: it has {listing(names)}. Set market.submarket to one.")
+        if len(set(map(_submarket_key, names))) > 1:
+            raise InputError(
+                msg(
+                    "{file}: it has {names}. Set market.submarket to one.",
+                    file=table.name,
+                    names=listing(names),
+                )
+            )
         return
-    chosen = [name for name in names if key(name) == key(wanted)]
+    chosen = [name for name in names if _submarket_key(name) == _submarket_key(wanted)]
     if not chosen:
-        raise InputError(f'{table.name}: it has no submarket "{wanted}". {suggest(wanted, names)}')
+        raise InputError(
+            msg(
+                '{file}: it has no submarket "{name}". {cure}',
+                file=table.name,
+                name=wanted,
+                cure=suggest(wanted, names),
+            )
+        )
     table.keep(table.text(column).is_in(chosen))

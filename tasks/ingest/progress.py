@@ -1,16 +1,17 @@
 """The progress file of a replan: `task,started,finished,remaining_days`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
-from vazante.schemas.errors import Faults, suggest
+from vazante.schemas import limits
+from vazante.schemas.errors import suggest
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.tables.grid import NoRowsError
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 
@@ -23,57 +24,71 @@ _COLUMNS = {
 
 
 class Done(NamedTuple):
-    """`finished` is the last day out. `remaining_days` counts from the as-of date, inclusive."""
+    """How far a task has come."""
 
     started: date | None
-    finished: date | None
-    remaining_days: int | None
+    finished: date | None  # the last day out
+    remaining_days: int | None  # from the as-of date, inclusive
 
 
 def read_progress(
     path: Path, tasks: Iterable[str], as_of: date, reading: Reading
 ) -> dict[str, Done]:
-    try:
-        table = Table.read(reading.open(path, "progress"), reading, _COLUMNS, "task", "started")
-    except NoRowsError as empty:
-        reading.notes.append(empty.note)
+    """Read the progress of each task that the file lists, by the task's own name."""
+    file = reading.open(path, "progress")
+    table = Table.read_unless_empty(file, reading, _COLUMNS, "task", "started")
+    if table is None:
         return {}
-    table.report_unknown(_COLUMNS)
     table.drop_repeats()
-    at, height = table.locate(_COLUMNS), len(table.rows)
-    table.require(at["task"])
-    dates = table.moments(*(at[key] for key in ("started", "finished") if key in at)).dt.date()
-    dates = dates.extend_constant(None, 2 * height - len(dates))
-    left = pl.Series([None] * height, dtype=pl.Float64)
+    known = {name_key(name): name for name in tasks}
+    progress: dict[str, Done] = {}
+    with table.checking():
+        table.report_unknown(_COLUMNS)
+        at = table.locate(_COLUMNS)
+        table.require(at["task"])
+        rows = _read_rows(table, at)
+        start_is_read = table.sound_rows(at["started"])
+        for index, (cell, done) in enumerate(zip(table.text(at["task"]), rows, strict=True)):
+            name = known.get(name_key(cell or ""))
+            if name in progress:
+                table.refuse_cell(index, at["task"], msg("has two rows. Keep one."))
+            elif name:
+                progress[name] = done
+            elif cell is not None:
+                problem = msg("is not a task. {cure}", cure=suggest(cell, known.values()))
+                table.refuse_cell(index, at["task"], problem)
+            if start_is_read[index]:
+                for column, problem in _contradictions(done, as_of):
+                    table.refuse_cell(index, at[column], problem)
+    return progress
+
+
+def _read_rows(table: Table, at: dict[str, int]) -> list[Done]:
+    dated: list[str] = [name for name in ("started", "finished") if name in at]
+    dates = table.moments(*(at[name] for name in dated)).dt.date()
+    values = dict(zip(dated, table.unstack(dates, len(dated)), strict=True))
     if (column := at.get("remaining_days")) is not None:
-        left = table.numbers(column)
-        problem = "is not a whole number of days from 0 to 3660. Correct it."
-        table.refuse((left % 1 != 0) | ~left.is_between(0, 3660), [column], problem)
-    known, faults, found = {name_key(name): name for name in tasks}, Faults(), {}
-    for index, cell in enumerate(table.text(at["task"])):
-        done = Done(dates[index], dates[height + index], left.cast(pl.Int64)[index])
-        name = known.get(name_key(cell))
-        if name is None or name in found:
-            problem = (
-                "has two rows. Keep one."
-                if name
-                else f"is not a task. {suggest(cell, known.values())}"
-            )
-            faults.add(table.fault(index, at["task"], problem))
-        elif fault := _contradiction(done, as_of):
-            faults.add(table.fault(index, at[fault[0]], fault[1]))
-        else:
-            found[name] = done
-    faults.raise_any()
-    return found
+        days = table.numbers(column)
+        problem = msg(
+            "is not a whole number of days from 0 to {most}. Correct it.", most=limits.DAYS
+        )
+        table.refuse((days % 1 != 0) | ~days.is_between(0, limits.DAYS), [column], problem)
+        values["remaining_days"] = table.without_refused(days, column).cast(pl.Int64)
+    return [
+        Done(row["started"], row.get("finished"), row.get("remaining_days"))
+        for row in pl.DataFrame(values).iter_rows(named=True)
+    ]
 
 
-def _contradiction(done: Done, as_of: date) -> tuple[str, str] | None:
-    for key, day in (("started", done.started), ("finished", done.finished)):
+def _contradictions(done: Done, as_of: date) -> Iterator[tuple[str, Message]]:
+    """Each column of a row that cannot be true, with its problem."""
+    for column, day in (("started", done.started), ("finished", done.finished)):
         if day and day > as_of:
-            return key, f"is after the as-of date {as_of}. List only what has happened."
+            yield (
+                column,
+                msg("is after the as-of date {as_of}. List only what has happened.", as_of=as_of),
+            )
     if done.finished and (not done.started or done.finished < done.started):
-        return "finished", "has no start on or before it. Correct the row's dates."
+        yield "finished", msg("has no start on or before it. Correct the row's dates.")
     if done.finished and done.remaining_days:
-        return "remaining_days", "is given for a finished task. Clear one of the two."
-    return None
+        yield "remaining_days", msg("is given for a finished task. Clear one of the two.")

@@ -1,138 +1,184 @@
-"""Study and plant files: TOML, overrides, and errors that name the key."""
+"""Study, plant and codes files: their TOML, and the overrides that `--set` lays on it."""
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ValidationError
-
-from vazante.schemas.errors import InputError, suggest
-from vazante.schemas.notes import assumption
+from vazante.schemas.errors import Faults, InputError
+from vazante.schemas.messages import joined, msg
+from vazante.schemas.notes import Note, assumption
 from vazante.schemas.study import Loose
-from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.files import Reading, backslash_cure
+from vazante.tasks.ingest.validation import Model
+from vazante.tasks.ingest.validation import validated as validated  # callers find it here
 
-Model = TypeVar("Model", bound=BaseModel)
+Overrides = Mapping[str, Any]  # by dotted key
 _COMMENTED = re.compile(r"(?m)(^[ \t]*#.*\n?)+|^.*#.*")  # a block of comments, or a line with one
 _ASSUMED = re.compile(r"#.*\b(assumed|assumid[oa]s?|synthetic|sint[eé]tic[oa]s?)\b", re.IGNORECASE)
+# Comments and single quotes are matched too, so that double quotes inside them are passed over.
+_STRINGS = re.compile(
+    r"""\#.* | '{3}(?s:.*?)'{3} | '[^'\n]*'
+    | (?P<double_quoted> "{3}(?s:.*?)"{3} | "(?:\\.?|[^"\\\n])*"? )""",
+    re.VERBOSE,
+)
 
 
-def parse_value(text: str) -> Any:
-    """A TOML value. A bare word is text, because shells eat quotes."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text.strip()
+class Document(NamedTuple):
+    """A TOML file with its overrides, not yet validated. Faults name it as `place`."""
 
-
-def split_assignment(text: str, flag: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not equals or not key.strip():
-        raise InputError(f'{flag} "{text}": write KEY=VALUE, such as rules.max_units_out=20.')
-    return key.strip(), value
-
-
-def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
-    pairs = (split_assignment(text, "--set") for text in assignments)
-    return {key: parse_value(value) for key, value in pairs}
+    values: dict[str, Any]
+    place: str
 
 
 def read_settings(
-    model: type[Model],
-    path: Path,
-    role: str,
-    reading: Reading,
-    overrides: Mapping[str, Any] | None = None,
+    model: type[Model], path: Path, role: str, reading: Reading, overrides: Overrides | None = None
 ) -> Model:
-    """A comment that says "assumed" or "synthetic" becomes one of the run's assumptions."""
+    """Read a TOML file, apply the overrides, and validate the result."""
+    faults = Faults()
+    document = read_document(path, role, reading, overrides or {}, faults)
+    with faults.gather():
+        settings = validated(model, document.values, document.place)
+    faults.raise_any()
+    return settings
+
+
+def read_document(
+    path: Path, role: str, reading: Reading, overrides: Overrides, faults: Faults
+) -> Document:
+    """Read a TOML file and apply the overrides. One that has no place is added to `faults`."""
     file = reading.open(path, role)
     text = file.text()
+    values = _parse_toml(text, file.name)
+    _apply(overrides, values, faults)
+    reading.notes.extend(_assumptions(text, file.name, overrides))
+    return Document(values, msg("{file} with --set", file=file.name) if overrides else file.name)
+
+
+def loose_settings(overrides: Overrides) -> Loose:
+    """The settings of a command that reads a file and no study."""
+    values: dict[str, Any] = {}
+    faults = Faults()
+    _apply(overrides, values, faults)
+    with faults.gather():
+        settings = validated(Loose, values, "--set")
+    faults.raise_any()
+    return settings
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    """The overrides that each `--set KEY=VALUE` gives."""
+    overrides, faults = {}, Faults()
+    for assignment in assignments:
+        with faults.gather():
+            key, text = split_assignment(assignment, "--set")
+            overrides[key] = parse_value(text, f"--set {key}")
+    faults.raise_any()
+    return overrides
+
+
+def split_assignment(text: str, flag: str) -> tuple[str, str]:
+    """The key of `KEY=VALUE`, and the text of its value."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(
+            msg(
+                '{flag} "{text}": write KEY=VALUE, such as rules.max_units_out=20.',
+                flag=flag,
+                text=text,
+            )
+        )
+    return key.strip(), value
+
+
+def parse_value(text: str, place: str) -> Any:
+    """A TOML value from the command line. A bare word is text, because shells eat quotes."""
     try:
-        document = tomllib.loads(text)
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        if paths := [found.group() for found in _broken_windows_paths(text)]:
+            raise InputError(*(_windows_path_fault(place, path) for path in paths)) from None
+        return text.strip()
+
+
+def _parse_toml(text: str, file: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{file.name}: {error}. Correct the TOML: text goes in quotes, numbers have a decimal "
-            "point, and dates are written 2021-12-31."
-        ) from None
-    for key, value in (overrides or {}).items():
-        _assign(document, key, value)
-    replaced = {key.rpartition(".")[2] for key in overrides or {}}
+        faults = [
+            _windows_path_fault(_line_of(found, file), found.group())
+            for found in _broken_windows_paths(text)
+        ]
+        any_other = msg(
+            "{file}: {cause}. Correct the TOML: text goes in quotes, numbers have a decimal "
+            "point, and dates are written 2021-12-31.",
+            file=file,
+            cause=str(error),
+        )
+        raise InputError(*faults or [any_other]) from None
+
+
+def _broken_windows_paths(text: str) -> Iterator[re.Match[str]]:
+    r"""The double-quoted strings with a backslash that TOML cannot read, such as "C:\Users".
+
+    Where TOML can, as in "dados\tarefas.csv", the cure is given when the file is not found.
+    """
+    for found in _STRINGS.finditer(text):
+        if "\\" in (found["double_quoted"] or ""):
+            try:
+                tomllib.loads(f"value = {found.group()}")
+            except tomllib.TOMLDecodeError:
+                yield found
+
+
+def _windows_path_fault(place: str, quoted: str) -> str:
+    return msg(
+        "{place}: {text} is not valid TOML. {cure}",
+        place=place,
+        text=quoted[:200],
+        cure=backslash_cure(),
+    )
+
+
+def _line_of(found: re.Match[str], file: str) -> str:
+    line = found.string.count("\n", 0, found.start()) + 1
+    return msg("{file}, line {line}", file=file, line=line)
+
+
+def _assumptions(text: str, file: str, overrides: Overrides) -> Iterator[Note]:
+    """The comments that say "assumed" or "synthetic", except those of an overridden value."""
+    overridden = {key.split(".").pop() for key in overrides}
     for found in _COMMENTED.finditer(text):
-        if _ASSUMED.search(found[0]) and found[0].partition("=")[0].strip() not in replaced:
-            number = text.count("\n", 0, found.start()) + 1
-            said = " ".join(re.sub(r"(?m)^\s*#", "", found[0]).split())
-            english, portuguese = (f"{file.name}, {w} {number}: {said}" for w in ("line", "linha"))
-            reading.notes.append(assumption(english, portuguese))
-    return validated(model, document, file.name + (" with --set" if overrides else ""))
+        key, _, _ = found.group().partition("=")
+        if _ASSUMED.search(found.group()) and key.strip() not in overridden:
+            comment = " ".join(re.sub(r"(?m)^\s*#", "", found.group()).split())
+            yield assumption(joined([_line_of(found, file), comment], ": "))
 
 
-def loose_settings(overrides: Mapping[str, Any]) -> Loose:
-    document: dict[str, Any] = {}
+def _apply(overrides: Overrides, values: dict[str, Any], faults: Faults) -> None:
     for key, value in overrides.items():
-        _assign(document, key, value)
-    return validated(Loose, document, "--set")
+        try:
+            _assign(values, key, value)
+        except (AttributeError, IndexError, TypeError, ValueError):
+            faults.add(
+                msg(
+                    "--set {key}: there is no such table or entry. Entries of a list count from "
+                    "1, as in rules.crews.1.size.",
+                    key=key,
+                )
+            )
 
 
-def _assign(document: Any, key: str, value: Any) -> None:
-    """A number in the key picks an entry of a list, from 1: `rules.crews.1.size`."""
+def _assign(table: Any, key: str, value: Any) -> None:
+    """Set a dotted key. A number in it picks an entry of a list: `rules.crews.1.size`."""
     *parents, last = key.split(".")
-    try:
-        for part in parents:
-            is_list = isinstance(document, list)
-            document = document[_position(part)] if is_list else document.setdefault(part, {})
-        document[_position(last) if isinstance(document, list) else last] = value
-    except (AttributeError, IndexError, TypeError, ValueError):
-        raise InputError(
-            f"--set {key}: there is no such table or entry. Entries of a list count from 1, as in "
-            "rules.crews.1.size."
-        ) from None
+    for part in parents:
+        table = table[_index(part)] if isinstance(table, list) else table.setdefault(part, {})
+    table[_index(last) if isinstance(table, list) else last] = value
 
 
-def _position(part: str) -> int:
-    if int(part) < 1:
+def _index(part: str) -> int:
+    if int(part) < 1:  # users count from 1, and Python would count these from the end
         raise IndexError(part)
     return int(part) - 1
-
-
-def validated(model: type[Model], document: Mapping[str, Any], place: str) -> Model:
-    try:
-        return model.model_validate(document)
-    except ValidationError as invalid:
-        faults: dict[str, str] = {}
-        for error in invalid.errors():
-            key, siblings = _locate(model, error["loc"], error["type"] == "extra_forbidden")
-            reason = error["msg"].removeprefix("Value error, ")
-            if error["type"] == "extra_forbidden":
-                fault = f'unknown key "{key}". {suggest(str(error["loc"][-1]), siblings)}'
-            elif error["type"] == "missing":
-                fault = f"{key} is missing. Add it."
-            elif isinstance(error["input"], dict):
-                fault = f"{key}: {reason}." if key else f"{reason}."
-            else:
-                fault = f"{key} = {str(error['input'])[:60]}: {reason}."
-            faults.setdefault(key, f"{place}: {fault}")
-        raise InputError(*faults.values()) from None
-
-
-def _locate(
-    model: type[BaseModel], location: tuple[int | str, ...], unknown: bool
-) -> tuple[str, list[str]]:
-    """The dotted key, without pydantic's labels for union members, and the keys beside it."""
-    parts: list[str] = []
-    fields = _fields(model)
-    for at, part in enumerate(location, 1):
-        if isinstance(part, int):
-            parts.append(str(part + 1))
-        elif unknown and at == len(location):
-            parts.append(part)
-        elif part in fields:
-            parts.append(part)
-            fields = _fields(fields[part])
-    return ".".join(parts), list(fields)
-
-
-def _fields(annotation: Any) -> dict[str, Any]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return {f.alias or name: f.annotation for name, f in annotation.model_fields.items()}
-    return {name: kind for inner in get_args(annotation) for name, kind in _fields(inner).items()}

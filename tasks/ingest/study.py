@@ -1,36 +1,65 @@
-"""Stage 1: read a study and all that it names, and report every fault at once."""
+"""Reading a study and all that it names, with every fault reported at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+from pandera.typing.polars import DataFrame
+from pydantic import BaseModel, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from vazante.schemas import limits, tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import Faults, InputError
+from vazante.schemas.messages import msg
 from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant, name_key
-from vazante.schemas.study import Study
-from vazante.tasks.ingest.curves import read_forebay, read_points
-from vazante.tasks.ingest.files import Reading
+from vazante.schemas.study import Formats, Inflows, Market, Regulation, Study
+from vazante.tasks.ingest.curves import read_points
+from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.forebay import read_forebay
 from vazante.tasks.ingest.history.read import read_history
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.outages import read_outages
-from vazante.tasks.ingest.prices import read_prices
+from vazante.tasks.ingest.prices import read_price_file, read_prices
 from vazante.tasks.ingest.scenarios.build import build_scenarios
-from vazante.tasks.ingest.settings import read_settings
+from vazante.tasks.ingest.settings import Overrides as Overrides  # callers find it here
+from vazante.tasks.ingest.settings import read_document, read_settings
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
+from vazante.tasks.ingest.validation import validated
 
-Overrides = Mapping[str, Any]
 Build = Callable[[pl.DataFrame, Study, str], pl.DataFrame]  # of the record and its file's name
+_PLANT_PREFIX = "plant."  # of the overrides that belong to the plant file
+_LEAST_FLOW_RATIO, _MOST_FLOW_RATIO = 1 / 30, 10  # of a river's mean flow to its plant's intake
+
+
+class _NamedFiles(BaseModel):
+    """The keys of a study that say which files to read and how. A faulty one is None.
+
+    With these, the files of a study can be checked though the study file has a fault.
+    """
+
+    plant: str | None = None
+    tasks: str | None = None
+    outages: str | None = None
+    inflows: Inflows | None = None
+    regulation: Regulation | None = Regulation()
+    market: Market | None = None
+    formats: Formats | None = None
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _none_if_faulty(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            return None
 
 
 def read_study(path: Path, overrides: Overrides | None, reading: Reading) -> Study:
-    """Keys under `plant.` belong to the plant file."""
-    own = {key: value for key, value in (overrides or {}).items() if not key.startswith("plant.")}
-    study = read_settings(Study, path, "study", reading, own)
+    """Read the study file alone, and none of the files that it names."""
+    study = read_settings(Study, path, "study", reading, _study_overrides(overrides or {}))
     reading.formats = study.formats
     return study
 
@@ -41,40 +70,88 @@ def read_case(
     reading: Reading | None = None,
     build: Build | None = None,
 ) -> Case:
-    """`build` turns the inflow record into scenarios, in place of `inflows.use`."""
-    reading, faults, folder = reading or Reading(), Faults(), path.parent
-    study = read_study(path, overrides, reading)
-    plant_path = folder / study.plant
-    parts: dict[str, Any] = {"study": study, "outages": tables.Outages.from_rows()}
+    """Read a study and its files. One `InputError` lists the faults of them all.
 
-    def read(name: str, how: Callable[..., object], *arguments: object) -> None:
+    `build` turns the inflow record into scenarios, in place of `inflows.use`.
+    """
+    reading, overrides, faults, folder = (
+        reading or Reading(),
+        overrides or {},
+        Faults(),
+        path.parent,
+    )
+    document = read_document(path, "study", reading, _study_overrides(overrides), faults)
+    named = _NamedFiles.model_validate(document.values)
+    reading.formats = named.formats or Formats()
+    # Either stays None if its file has a fault. The other files are then checked without it.
+    study: Study | None = None
+    plant: Plant | None = None
+    with faults.gather():
+        study = validated(Study, document.values, document.place)
+
+    # The files are opened in a fixed order, because a run's id is a hash of its sources.
+    if named.plant is not None:
+        plant_path = named_path(folder, named.plant)
         with faults.gather():
-            parts[name] = how(*arguments)
-
-    of_plant = {
-        key.removeprefix("plant."): value
-        for key, value in (overrides or {}).items()
-        if key.startswith("plant.")
-    }
-    read("plant", read_settings, Plant, plant_path, "plant", reading, of_plant)
-    plant: Plant | None = parts.get("plant")
+            plant = read_settings(Plant, plant_path, "plant", reading, _plant_overrides(overrides))
+    if study and plant:
+        with faults.gather():
+            study = _with_plant_names(study, plant, path.name)
     if plant:
-        regulation = study.regulation
-        history = [folder / file for file in regulation.history]
-        codes = folder / regulation.codes if regulation.codes else None
-        read("study", _with_plant_names, study, plant, path.name)
-        read("points", read_points, plant_path.parent, plant_path.name, plant, reading)
-        read("tasks", read_tasks, folder / study.tasks, parts["study"], plant, reading)
-        read("history", read_history, history, plant, codes, reading)
-        if plant.forebay:
-            read("forebay", read_forebay, plant_path.parent, plant.forebay, study, reading)
-        if study.outages:
-            read("outages", read_outages, folder / study.outages, plant, reading)
-    read("inflows", _read_scenarios, folder / study.inflows.file, study, plant, reading, build)
-    read("prices", read_prices, folder, study, reading)
+        with faults.gather():
+            points = read_points(plant_path, plant, reading)
+    if named.tasks is not None:
+        with faults.gather():
+            tasks = read_tasks(named_path(folder, named.tasks), study, plant, reading)
+    if plant and named.regulation:
+        with faults.gather():
+            history = _read_history(folder, named.regulation, plant, reading)
+    if plant and plant.forebay:
+        with faults.gather():
+            forebay = read_forebay(plant_path.parent, plant.forebay, study, reading)
+    outages = tables.Outages.from_rows()
+    if named.outages:
+        with faults.gather():
+            outages = read_outages(named_path(folder, named.outages), plant, reading)
+    if named.inflows:
+        with faults.gather():
+            inflows_path = named_path(folder, named.inflows.file)
+            record = read_inflows(inflows_path, named.inflows, reading)
+            if study:
+                inflows = _scenarios(record, inflows_path.name, study, plant, reading, build)
+    with faults.gather():
+        if study:
+            prices = read_prices(folder, study, reading)
+        elif named.market and isinstance(price_file := named.market.pld_brl_mwh, str):
+            read_price_file(named_path(folder, price_file), named.market.submarket, reading)
+
     faults.raise_any()
-    sources = tables.Sources.from_rows(reading.sources)
-    return Case(**parts, sources=sources, notes=tuple(dict.fromkeys(reading.notes)))
+    assert study and plant  # or there had been a fault
+    return Case(
+        study=study,
+        plant=plant,
+        tasks=tasks,
+        outages=outages,
+        inflows=inflows,
+        forebay=forebay,
+        points=points,
+        prices=prices,
+        history=history,
+        sources=tables.Sources.from_rows(reading.sources),
+        notes=tuple(dict.fromkeys(reading.notes)),
+    )
+
+
+def _study_overrides(overrides: Overrides) -> Overrides:
+    return {key: value for key, value in overrides.items() if not key.startswith(_PLANT_PREFIX)}
+
+
+def _plant_overrides(overrides: Overrides) -> Overrides:
+    return {
+        key.removeprefix(_PLANT_PREFIX): value
+        for key, value in overrides.items()
+        if key.startswith(_PLANT_PREFIX)
+    }
 
 
 def _with_plant_names(study: Study, plant: Plant, place: str) -> Study:
@@ -84,54 +161,80 @@ def _with_plant_names(study: Study, plant: Plant, place: str) -> Study:
         for unit in limit.units or []:
             if name_key(unit) not in known:
                 faults.add(
-                    f'{place}: unit "{unit}" of limit "{limit.name}" is not in the plant file. '
-                    f"{unit_cure(unit, plant)}"
+                    msg(
+                        '{place}: unit "{unit}" of limit "{limit}" is not in the plant file. '
+                        "{cure}",
+                        place=place,
+                        unit=unit,
+                        limit=limit.name,
+                        cure=unit_cure(unit, plant),
+                    )
                 )
     faults.raise_any()
     unit_limits = [
-        limit.model_copy(update={"units": sorted({known[name_key(u)] for u in limit.units})})
+        limit.model_copy(update={"units": sorted({known[name_key(unit)] for unit in limit.units})})
         if limit.units
         else limit
         for limit in rules.limits
     ]
-    names = {name_key(crew.name): crew.name for crew in reversed(rules.crews)}
-    crews = [crew.model_copy(update={"name": names[name_key(crew.name)]}) for crew in rules.crews]
-    spelt = rules.model_copy(update={"limits": unit_limits, "crews": crews})
-    return study.model_copy(update={"rules": spelt})
+    first_spelling = {name_key(crew.name): crew.name for crew in reversed(rules.crews)}
+    crews = [
+        crew.model_copy(update={"name": first_spelling[name_key(crew.name)]})
+        for crew in rules.crews
+    ]
+    respelt = rules.model_copy(update={"limits": unit_limits, "crews": crews})
+    return study.model_copy(update={"rules": respelt})
 
 
-def _read_scenarios(
-    path: Path, study: Study, plant: Plant | None, reading: Reading, build: Build | None
-) -> pl.DataFrame:
+def _read_history(
+    folder: Path, regulation: Regulation, plant: Plant, reading: Reading
+) -> DataFrame[tables.History]:
+    paths = [named_path(folder, file) for file in regulation.history]
+    codes_path = named_path(folder, regulation.codes) if regulation.codes else None
+    return read_history(paths, plant, codes_path, reading)
+
+
+def _scenarios(
+    record: pl.DataFrame,
+    file: str,
+    study: Study,
+    plant: Plant | None,
+    reading: Reading,
+    build: Build | None,
+) -> DataFrame[tables.Inflows]:
+    """The `inflows` table that a record gives, within the limits on its size."""
+
     def check_count(scenarios: int) -> None:
-        cure = "Use fewer scenarios or samples."
-        limits.require_at_most(scenarios, limits.SCENARIOS, "scenarios", path.name, cure)
+        cure = msg("Use fewer scenarios or samples.")
+        limits.require_at_most(scenarios, limits.SCENARIOS, msg("scenarios"), file, cure)
         cells = scenarios * study.days * (len(plant.groups) if plant else 1)
-        what = "scenarios × days × groups"
-        limits.require_at_most(cells, limits.HYDRAULIC_CELLS, what, path.name, cure)
+        what = msg("scenarios × days × groups")
+        limits.require_at_most(cells, limits.HYDRAULIC_CELLS, what, file, cure)
 
-    record = read_inflows(path, study.inflows, reading)
     if build:
-        inflows = build(record, study, path.name)
+        inflows = tables.Inflows.shaped(build(record, study, file))
         check_count(len(inflows) // study.days)
     else:
-        inflows = build_scenarios(record, study, path.name, reading.notes, check_count)
+        inflows = build_scenarios(record, study, file, reading.notes, check_count)
     if plant:
-        warn_of_scale(inflows, plant, path.name, reading)
+        warn_of_scale(inflows, plant, file, reading)
     return inflows
 
 
 def warn_of_scale(inflows: pl.DataFrame, plant: Plant, place: str, reading: Reading) -> None:
+    """Warn of flows so far from what the plant takes that their unit or site may be wrong."""
     rated = sum((group.rated_flow_m3s or 0) * len(group.units) for group in plant.groups)
     mean = inflows.select(pl.col("inflow_m3s").mean()).item()
     if mean is None:
-        raise InputError(f"{place}: it has no flows for the horizon. Check its dates.")
-    if rated and not 1 / 30 < mean / rated < 10:
-        reading.notes.append(
-            warning(
-                f"{place}: the mean flow of {mean:g} m³/s is far out of scale for a plant that "
-                f"takes {rated:g}. Check the file's units and site.",
-                f"{place}: a vazão média de {mean:g} m³/s está fora de escala para uma usina que "
-                f"engole {rated:g}. Verifique as unidades e o posto.",
-            )
+        raise InputError(
+            msg("{file}: it has no flows for the horizon. Check its dates.", file=place)
         )
+    if rated and not _LEAST_FLOW_RATIO < mean / rated < _MOST_FLOW_RATIO:
+        doubt = msg(
+            "{file}: the mean flow of {mean:g} m³/s is far out of scale for a plant that takes "
+            "{rated:g}. Check the file's units and site.",
+            file=place,
+            mean=mean,
+            rated=rated,
+        )
+        reading.notes.append(warning(doubt))

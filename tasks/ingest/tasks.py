@@ -9,7 +9,8 @@ import polars as pl
 
 from vazante.schemas import limits
 from vazante.schemas.case import Task
-from vazante.schemas.errors import Faults, listing, suggest
+from vazante.schemas.errors import listing, suggest
+from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
@@ -32,128 +33,187 @@ _COLUMNS = {
     "during": "durante",
     "derate": "restricao reducao",
 }
-_WHOLE = {"days": 1, "crew_size": 0, "min_gap_days": 0, "repeats": 1}  # and the least allowed
-_TEXTS = ["task", "after", "during"]
+_REQUIRED = ("unit", "days")
+_TEXTS = ("task", "after", "during")
 _DATES = ("earliest_start", "latest_end", "fixed_start")
+_LEAST_WHOLE_NUMBER = {"days": 1, "crew_size": 0, "min_gap_days": 0, "repeats": 1}
+_MOST_WHOLE_NUMBER = 10**6
+Row = dict[str, Any]  # by column; an optional cell that is empty is left out
 
 
-def read_tasks(path: Path, study: Study, plant: Plant, reading: Reading) -> tuple[Task, ...]:
-    table = Table.read(reading.open(path, "tasks"), reading, _COLUMNS, "unit", "days")
+def read_tasks(
+    path: Path, study: Study | None, plant: Plant | None, reading: Reading
+) -> tuple[Task, ...]:
+    """Read the task list, with a task for each repeat.
+
+    With no study or no plant, because that file has a fault, the list is checked as far as it can
+    be, and what is returned must not be used.
+    """
+    table = Table.read(reading.open(path, "tasks"), reading, _COLUMNS, *_REQUIRED)
     if repeated := table.drop_repeats():
         table.warn(
-            f"row {listing(repeated)} repeats an earlier row exactly and is read once. For work "
-            "done twice, use the repeats column or two task names.",
-            f"a linha {listing(repeated)} repete outra e foi lida uma só vez. Para um serviço "
-            "feito duas vezes, use a coluna repeats ou dois nomes de tarefa.",
-        )
-    limits.require_at_most(len(table.rows), limits.TASKS, "tasks", table.name, "Split the study.")
-    at = table.locate(_COLUMNS)
-    rows = _rows(table, at, study, plant)
-    count = sum(row.get("repeats", 1) for row in rows)
-    limits.require_at_most(count, limits.TASKS, "tasks", table.name, "Use fewer repeats.")
-    _name_unnamed(rows)
-    return _linked(table, at, rows)
-
-
-def _rows(table: Table, at: dict[str, int], study: Study, plant: Plant) -> list[dict[str, Any]]:
-    faults = Faults()
-    values = {name: table.text(at[name]) for name in _TEXTS if name in at}
-    with faults.gather():
-        table.report_unknown(_COLUMNS)
-    with faults.gather():
-        values["unit"] = read_units(table, at["unit"], plant)
-    with faults.gather():
-        values["derate"] = read_derate(table, at.get("derate"))
-    for name, least in _WHOLE.items():
-        if name in at:
-            with faults.gather():
-                numbers = table.numbers(at[name])
-                bad = (numbers % 1 != 0) | ~numbers.is_between(least, 10**6)
-                problem = f"is not a whole number of {least} or more. Correct it."
-                table.refuse(bad.fill_null(name == "days"), [at[name]], problem)
-                values[name] = numbers.cast(pl.Int64)
-    if "days" in values:
-        with faults.gather():
-            table.refuse(
-                values["days"] > study.days,
-                [at["days"]],
-                f"is longer than the horizon of {study.days} days ({study.start} to {study.end}). "
-                "Shorten the task or extend the study's end.",
+            msg(
+                "row {rows} repeats an earlier row exactly and is read once. For work done twice, "
+                "use the repeats column or two task names.",
+                rows=listing(repeated),
             )
+        )
+    what = msg("tasks")
+    limits.require_at_most(table.height, limits.TASKS, what, table.name, msg("Split the study."))
+    tasks: list[Task] = []
+    with table.checking():
+        at = table.locate(_COLUMNS)
+        table.report_unknown(_COLUMNS)
+        rows = _read_rows(table, at, study, plant)
+        count = sum(row.get("repeats", 1) for row in rows)
+        limits.require_at_most(count, limits.TASKS, what, table.name, msg("Use fewer repeats."))
+        if _names_are_known(table, at, rows, plant):
+            _name_unnamed(rows)
+            tasks = _linked_tasks(table, at, rows)
+            _refuse_circular_nesting(table, tasks)
+    return tuple(tasks)
+
+
+def _read_rows(
+    table: Table, at: dict[str, int], study: Study | None, plant: Plant | None
+) -> list[Row]:
+    """Read and check each column."""
+    values = {name: table.text(at[name]) for name in _TEXTS if name in at}
+    values["unit"] = read_units(table, at["unit"], plant)
+    values["derate"] = read_derate(table, at.get("derate"))
+    for name in _LEAST_WHOLE_NUMBER:
+        if name in at:
+            values[name] = _read_whole_numbers(table, name, at[name])
+    if study:
+        problem = msg(
+            "is longer than the horizon of {days} days ({start} to {end}). Shorten the task or "
+            "extend the study's end.",
+            days=study.days,
+            start=study.start,
+            end=study.end,
+        )
+        table.refuse(values["days"] > study.days, [at["days"]], problem)
     if dated := [name for name in _DATES if name in at]:
-        with faults.gather():
-            dates = table.moments(*(at[name] for name in dated)).dt.date()
-            height = len(table.rows)
-            values |= {name: dates.slice(n * height, height) for n, name in enumerate(dated)}
-    if "crew" in at:
-        crews = {name_key(crew.name): crew.name for crew in study.rules.crews}
-        for index, crew in enumerate(table.text(at["crew"])):
-            if crew and name_key(crew) not in crews:
-                problem = (
-                    f"is not among the study's [[rules.crews]]. {suggest(crew, crews.values())}"
-                )
-                faults.add(table.fault(index, at["crew"], problem))
-        found = [crews.get(name_key(crew or "")) for crew in table.text(at["crew"])]
-        values["crew"] = pl.Series(found, dtype=pl.String)
-    faults.raise_any()
-    rows = pl.DataFrame(values).iter_rows(named=True)
-    return [{name: value for name, value in row.items() if value is not None} for row in rows]
+        dates = table.moments(*(at[name] for name in dated)).dt.date()
+        values.update(zip(dated, table.unstack(dates, len(dated)), strict=True))
+    if study and "crew" in at:
+        values["crew"] = _read_crews(table, at["crew"], study)
+    return [
+        {name: value for name, value in row.items() if value is not None or name in _REQUIRED}
+        for row in pl.DataFrame(values).iter_rows(named=True)
+    ]
 
 
-def _name_unnamed(rows: list[dict[str, Any]]) -> None:
-    of_unit = Counter(row["unit"] for row in rows)
+def _read_whole_numbers(table: Table, name: str, column: int) -> pl.Series:
+    values, least = table.numbers(column), _LEAST_WHOLE_NUMBER[name]
+    bad = (values % 1 != 0) | ~values.is_between(least, _MOST_WHOLE_NUMBER)
+    problem = msg("is not a whole number of {least} or more. Correct it.", least=least)
+    table.refuse(bad.fill_null(name in _REQUIRED), [column], problem)
+    return table.without_refused(values, column).cast(pl.Int64)
+
+
+def _read_crews(table: Table, column: int, study: Study) -> pl.Series:
+    """The study's own spelling of each row's crew."""
+    crews = {name_key(crew.name): crew.name for crew in study.rules.crews}
+    cells = table.text(column)
+    for index, cell in enumerate(cells):
+        if cell and name_key(cell) not in crews:
+            problem = msg(
+                "is not among the study's [[rules.crews]]. {cure}",
+                cure=suggest(cell, crews.values()),
+            )
+            table.refuse_cell(index, column, problem)
+    return pl.Series([crews.get(name_key(cell or "")) for cell in cells], dtype=pl.String)
+
+
+def _names_are_known(
+    table: Table, at: dict[str, int], rows: list[Row], plant: Plant | None
+) -> bool:
+    """Whether links can be checked: names come from the task, unit and repeats columns."""
+    has_units = plant is not None and all(row["unit"] for row in rows)
+    is_named = has_units or all("task" in row for row in rows)
+    return (
+        is_named
+        and not table.grid.faults
+        and ("repeats" not in at or table.is_sound(at["repeats"]))
+    )
+
+
+def _name_unnamed(rows: list[Row]) -> None:
+    """Name a task after its unit, with a number where the unit has several."""
+    rows_of_unit = Counter(row["unit"] for row in rows)
     seen: Counter[str] = Counter()
     for row in rows:
         unit = row["unit"]
         seen[unit] += 1
-        row.setdefault("task", unit if of_unit[unit] == 1 else f"{unit}-{seen[unit]}")
+        row.setdefault("task", unit if rows_of_unit[unit] == 1 else f"{unit}-{seen[unit]}")
 
 
-def _linked(table: Table, at: dict[str, int], rows: list[dict[str, Any]]) -> tuple[Task, ...]:
-    """Expand repeats into a chain `name#1`, `name#2`, and resolve the names that tasks refer to."""
-    faults = Faults()
-    copies: dict[str, list[str]] = {}
+def _repeat_names(row: Row) -> list[str]:
+    """The row's name, or `name#1`, `name#2` and so on if it repeats."""
+    name, repeats = row["task"], row.get("repeats", 1)
+    return [name] if repeats == 1 else [f"{name}#{number}" for number in range(1, repeats + 1)]
+
+
+def _tasks_by_name(table: Table, at: dict[str, int], rows: list[Row]) -> dict[str, list[str]]:
+    """The tasks that each name stands for, by `name_key`. A row's name stands for its repeats."""
+    named: dict[str, list[str]] = {}
     for index, row in enumerate(rows):
-        name, repeats = row["task"], row.pop("repeats", 1)
-        names = [name] if repeats == 1 else [f"{name}#{n}" for n in range(1, repeats + 1)]
-        if any(name_key(each) in copies for each in [name, *names]):
-            column = at.get("task", at["unit"])
-            faults.add(table.fault(index, column, "gives a task name already in use. Rename it."))
-        copies |= {name_key(each): [each] for each in names} | {name_key(name): names}
-    faults.raise_any()
+        names = _repeat_names(row)
+        if any(name_key(name) in named for name in [row["task"], *names]):
+            problem = msg("gives a task name already in use. Rename it.")
+            table.refuse_cell(index, at.get("task", at["unit"]), problem)
+        else:
+            named |= {name_key(name): [name] for name in names} | {name_key(row["task"]): names}
+    return named
+
+
+def _linked_tasks(table: Table, at: dict[str, int], rows: list[Row]) -> list[Task]:
+    """Expand repeats into a chain, and resolve the names in `after` and `during`."""
+    named = _tasks_by_name(table, at, rows)
+
+    def resolve(link: str, index: int, row: Row) -> list[str]:
+        """The tasks that a row's link names; none if it is empty or refused."""
+        if link not in row:
+            return []
+        names, targets = _repeat_names(row), named.get(name_key(row[link]), [])
+        if not targets:
+            cure = suggest(row[link], [other["task"] for other in rows])
+            problem = msg("is not a task. {cure}", cure=cure)
+        elif set(targets) & set(names):
+            problem = msg("is the task itself. Name another.")
+        elif link == "during" and len(targets) not in (1, len(names)):
+            problem = msg('repeats. Name one, as "{task}".', task=next(iter(targets)))
+        else:
+            return targets
+        table.refuse_cell(index, at[link], problem)
+        return []
+
     tasks: list[Task] = []
     for index, row in enumerate(rows):
-        names = copies[name_key(row["task"])]
-        links = {
-            key: copies.get(name_key(row[key]), []) for key in ("after", "during") if key in row
-        }
-        for key, targets in links.items():
-            if not targets:
-                cure = suggest(row[key], [other["task"] for other in rows])
-                faults.add(table.fault(index, at[key], f"is not a task. {cure}"))
-            elif set(targets) & set(names):
-                faults.add(table.fault(index, at[key], "is the task itself. Name another."))
-            elif key == "during" and len(targets) not in (1, len(names)):
-                faults.add(table.fault(index, at[key], f'repeats. Name one, as "{targets[0]}".'))
-        hosts, before = links.get("during"), links.get("after")
-        task = replace(Task(**row), after=before[-1] if before else None)
-        for n, name in enumerate(names):
-            tasks.append(replace(task, task=name, during=hosts[n % len(hosts)] if hosts else None))
-            task = replace(task, after=name, fixed_start=None)
-    faults.raise_any()
-    _refuse_circular_nesting(table, tasks, faults)
-    return tuple(tasks)
+        predecessors, hosts = resolve("after", index, row), resolve("during", index, row)
+        task = Task(**{name: value for name, value in row.items() if name != "repeats"})
+        task = replace(task, after=predecessors[-1] if predecessors else None)
+        for repeat, name in enumerate(_repeat_names(row)):
+            host = hosts[repeat % len(hosts)] if hosts else None
+            tasks.append(replace(task, task=name, during=host))
+            task = replace(task, after=name, fixed_start=None)  # for the next repeat
+    return tasks
 
 
-def _refuse_circular_nesting(table: Table, tasks: list[Task], faults: Faults) -> None:
+def _refuse_circular_nesting(table: Table, tasks: list[Task]) -> None:
     hosts = {task.task: task.during for task in tasks}
     for task in tasks:
-        chain = [task.task]
-        while (host := hosts[chain[-1]]) and host not in chain:
-            chain.append(host)
+        chain, host = {task.task}, task.during
+        while host and host not in chain:
+            chain.add(host)
+            host = hosts[host]
         if host == task.task:
-            faults.add(
-                f"{table.name}: tasks {listing(sorted(chain))} each lie during another in a "
-                "circle. Clear the during cell of the outermost."
+            table.report(
+                msg(
+                    "{file}: tasks {tasks} each lie during another in a circle. Clear the during "
+                    "cell of the outermost.",
+                    file=table.name,
+                    tasks=listing(sorted(chain)),
+                )
             )
-    faults.raise_any()

@@ -2,21 +2,30 @@
 
 import polars as pl
 
-from vazante.schemas.errors import Faults, InputError, listing
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
+from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.inflows.readings import match_site
 from vazante.tasks.ingest.tables.table import Table, spellings
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_units
 
+# ONS's name for each kind of hour, and the paper's where it has one.
 _HOURS = {
-    "hdp": "hss", "hedp": "ehss", "hdf": "hfs", "hedf": "ehfs",
-    "hs": "", "hrd": "", "hdce": "he", "hp": "",
-}  # fmt: skip
+    "hdp": "hss",  # scheduled stops
+    "hedp": "ehss",  # scheduled derating, in equivalent hours
+    "hdf": "hfs",  # forced stops
+    "hedf": "ehfs",  # forced derating, in equivalent hours
+    "hs": "",  # in service
+    "hrd": "",  # in reserve
+    "hdce": "he",  # stopped by external causes
+    "hp": "",  # the whole period
+}
 _KEYS = {
     "unit": f"{UNIT_HEADERS} nom_unidadegeradora",
     "month": "mes date data periodo dat_periodo",
 }
-_OPEN_DATA = ("nom_tpinsumo", "val_parametro")
+# Open data has a row for each kind of hour, with these columns.
+_PLANT, _CODE, _VALUE, _VERSION = "nom_usina", "nom_tpinsumo", "val_parametro", "num_versao"
 _SLACK_HOURS = 1.05  # rounding, and the hour that summer time adds or takes
 
 
@@ -24,76 +33,99 @@ def recognizes(keys: list[str]) -> bool:
     def has(columns: dict[str, str], name: str) -> bool:
         return not set(keys).isdisjoint(spellings(columns, name))
 
-    hours = any(has(_HOURS, name) for name in _HOURS) or set(_OPEN_DATA) <= set(keys)
-    return hours and has(_KEYS, "unit") and has(_KEYS, "month")
+    has_hours = any(has(_HOURS, name) for name in _HOURS) or _is_open_data(keys)
+    return has_hours and has(_KEYS, "unit") and has(_KEYS, "month")
+
+
+def _is_open_data(keys: list[str]) -> bool:
+    return _CODE in keys and _VALUE in keys
 
 
 def read_monthly(table: Table, plant: Plant) -> pl.DataFrame:
+    """Read the hours of each unit and month, with the columns of the `history` table."""
     table.drop_repeats()
-    at = table.locate(_KEYS)
-    if "nom_usina" in table.keys:
-        _keep_plant(table, table.keys.index("nom_usina"), at["unit"], plant)
-    table.require(at["month"])
-    rows = pl.DataFrame(
-        {
-            "unit": read_units(table, at["unit"], plant),
-            "month": table.moments(at["month"], months=True, daily=True).dt.date().dt.month_start(),
-            "row": table.rows,
-        }
+    with table.checking():
+        at = table.locate(_KEYS)
+        if _PLANT in table.keys:
+            _keep_plant(table, table.keys.index(_PLANT), at["unit"], plant)
+        table.require(at["month"])
+        units = read_units(table, at["unit"], plant)
+        months = table.moments(at["month"], months=True, daily=True).dt.date().dt.month_start()
+        rows = pl.DataFrame({"unit": units, "month": months, "row": table.rows})
+        if _is_open_data(table.keys):
+            rows = _hours_from_rows(table, rows)
+        else:
+            rows = _hours_from_columns(table, rows, at["month"])
+        absent = {name: pl.lit(None, pl.Float64) for name in _HOURS if name not in rows.columns}
+        rows = _with_checked_period(table, rows.with_columns(**absent))
+    return rows.with_columns(
+        scheduled_hours=pl.sum_horizontal("hdp", "hedp"),
+        forced_hours=pl.sum_horizontal("hdf", "hedf"),
+        failures=None,
     )
-    if set(_OPEN_DATA) <= set(table.keys):
-        rows = _from_open_data(table, rows)
-    else:
-        table.report_unknown(_KEYS | _HOURS | {"nom_usina": ""})
-        again = rows.select("unit", "month").is_duplicated()
-        table.refuse(again, [at["month"]], "stands twice for its unit. Keep one row.")
-        rows = rows.with_columns(**{k: _hours(table, c) for k, c in table.locate(_HOURS).items()})
-    absent = {name: pl.lit(None, pl.Float64) for name in _HOURS if name not in rows.columns}
-    return _totals(table, rows.with_columns(**absent))
 
 
-def _keep_plant(table: Table, column: int, units: int, plant: Plant) -> None:
-    """ONS's file has every plant: keep the one of this name, else the one with these units."""
-    names = table.text(column)
+def _keep_plant(table: Table, plant_column: int, unit_column: int, plant: Plant) -> None:
+    """Keep one plant of ONS's file of all: the one of this name, else the one with these units."""
+    names = table.text(plant_column)
     if names.n_unique() == 1:
         return
     try:
         chosen = match_site(plant.name, names.drop_nulls().unique().to_list(), table.name)
     except InputError:
-        known = plant.units_by_key()
-        ours = [unit for unit in table.text(units).unique() if name_key(unit or "") in known]
-        owners = names.filter(table.text(units).is_in(ours)).unique().sort()
+        known, units = plant.units_by_key(), table.text(unit_column)
+        ours = [unit for unit in units.unique() if name_key(unit or "") in known]
+        owners = names.filter(units.is_in(ours)).unique()
         if len(owners) != 1:
             raise InputError(
-                f"{table.name}: it holds several plants ({listing(names.unique().sort())}). Set "
-                "name in the plant file to one of them."
+                msg(
+                    "{file}: it holds several plants ({names}). Set name in the plant file to one "
+                    "of them.",
+                    file=table.name,
+                    names=listing(names.unique().sort()),
+                )
             ) from None
-        chosen = owners[0]
+        chosen = owners.item()
     table.keep((names == chosen).fill_null(False))
 
 
-def _hours(table: Table, column: int) -> pl.Series:
+def _read_hours(table: Table, column: int) -> pl.Series:
     hours = table.numbers(column)
-    table.refuse(hours < 0, [column], "is a negative number of hours. Correct it.")
+    table.refuse(hours < 0, [column], msg("is a negative number of hours. Correct it."))
     return hours
 
 
-def _from_open_data(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
-    code_at, value_at = map(table.keys.index, _OPEN_DATA)
+def _hours_from_columns(table: Table, rows: pl.DataFrame, month_column: int) -> pl.DataFrame:
+    """The sound rows of a plain table, which has a column for each kind of hour."""
+    table.report_unknown(_KEYS | _HOURS | {_PLANT: ""})
+    repeated = rows.select("unit", "month").is_duplicated() & rows["unit"].is_not_null()
+    table.refuse(repeated, [month_column], msg("stands twice for its unit. Keep one row."))
+    hours = {name: _read_hours(table, column) for name, column in table.locate(_HOURS).items()}
+    return rows.with_columns(**hours).filter(table.sound_rows() & rows["unit"].is_not_null())
+
+
+def _hours_from_rows(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Open data as a row for each unit and month, from the latest version of each figure."""
+    code_column, value_column = table.keys.index(_CODE), table.keys.index(_VALUE)
     names = {word: name for name in _HOURS for word in spellings(_HOURS, name)}
-    code = table.text(code_at).str.to_lowercase().replace_strict(names, default=None)
-    known = listing(name.upper() for name in _HOURS)
-    table.refuse(code.is_null(), [code_at], f"is not a known code. Use {known}.")
-    table.require(value_at)
-    version = table.numbers(table.keys.index("num_versao")) if "num_versao" in table.keys else 0
-    rows = rows.with_columns(code=code, hours=_hours(table, value_at), version=version)
+    code = table.text(code_column).str.to_lowercase().replace_strict(names, default=None)
+    problem = msg(
+        "is not a known code. Use {codes}.", codes=listing(name.upper() for name in _HOURS)
+    )
+    table.refuse(code.is_null(), [code_column], problem)
+    table.require(value_column)
+    version = table.numbers(table.keys.index(_VERSION)) if _VERSION in table.keys else 0
+    rows = rows.with_columns(code=code, hours=_read_hours(table, value_column), version=version)
     key = ("unit", "month", "code")
-    latest = pl.col("version").fill_null(0) == pl.col("version").fill_null(0).max().over(key)
-    clash = latest & (pl.col("hours").n_unique().over(*key, "version") > 1)
-    problem = "differs from another row of the same unit, month, code and version. Keep one."
-    table.refuse(rows.select(clash).to_series(), [value_at], problem)
+    is_latest = pl.col("version").fill_null(0) == pl.col("version").fill_null(0).max().over(key)
+    differs = is_latest & (pl.col("hours").drop_nulls().n_unique().over(*key, "version") > 1)
+    clashes = rows.select(differs).to_series() & table.sound_rows() & rows["unit"].is_not_null()
+    problem = msg("differs from another row of the same unit, month, code and version. Keep one.")
+    table.refuse(clashes, [value_column], problem)
+    if not table.is_sound():  # a refused row may belong to any month, so no total can be checked
+        rows = rows.clear()
     return (
-        rows.filter(latest)
+        rows.filter(is_latest)
         .group_by("unit", "month", maintain_order=True)
         .agg(
             pl.col("row").min(),
@@ -102,34 +134,40 @@ def _from_open_data(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _totals(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
-    """Without HP, the period is the month, or the listed hours in a unit's first month."""
+def _with_checked_period(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Add `period_hours`, and report the months whose hours do not add up to it."""
     calendar = pl.col("month").dt.month_end().dt.day() * 24.0
     listed = pl.sum_horizontal(name for name in _HOURS if name != "hp")
     # The paper's names have no HRD, so only a table with HS and HRD accounts for every hour.
-    complete = pl.col("hs").is_not_null() & pl.col("hrd").is_not_null()
-    first = pl.col("month") == pl.col("month").min().over("unit")
-    period = pl.coalesce("hp", pl.when(complete & first).then(listed.clip(0, calendar)), calendar)
+    is_complete = pl.col("hs").is_not_null() & pl.col("hrd").is_not_null()
+    # Without HP, the period is the month, or the listed hours in a unit's first month.
+    is_first = pl.col("month") == pl.col("month").min().over("unit")
+    period = pl.coalesce(
+        "hp", pl.when(is_complete & is_first).then(listed.clip(0, calendar)), calendar
+    )
     # HS may be given with or without the equivalent hours of derating in it.
     derated = pl.sum_horizontal("hedp", "hedf")
-    spare = pl.when(pl.col("hs").is_not_null()).then(derated).otherwise(0)
+    counted_twice = pl.when(pl.col("hs").is_not_null()).then(derated).otherwise(0)
     rows = rows.with_columns(period_hours=period, listed=listed, calendar=calendar)
     excess = pl.col("listed") - pl.col("period_hours")
     wrong = rows.filter(
-        (excess > spare + _SLACK_HOURS)
-        | (complete & (excess < -_SLACK_HOURS))
+        (excess > counted_twice + _SLACK_HOURS)
+        | (is_complete & (excess < -_SLACK_HOURS))
         | (pl.col("period_hours") > pl.col("calendar") + _SLACK_HOURS)
     )
-    faults = Faults()
-    for row in wrong.head(20).iter_rows(named=True):
-        faults.add(
-            f"{table.name}, row {row['row']}: the hours of {row['unit']} in {row['month']:%Y-%m} "
-            f"add up to {row['listed']:g}, for a period of {row['period_hours']:g} in a month of "
-            f"{row['calendar']:g}. Correct them so that they add up to HP."
+    for row in wrong.head(MOST_FAULTS_ALIKE).iter_rows(named=True):
+        table.report(
+            msg(
+                "{file}, row {row}: the hours of {unit} in {month:%Y-%m} add up to {listed:g}, for "
+                "a period of {period:g} in a month of {calendar:g}. Correct them so that they add "
+                "up to HP.",
+                file=table.name,
+                row=row["row"],
+                unit=row["unit"],
+                month=row["month"],
+                listed=row["listed"],
+                period=row["period_hours"],
+                calendar=row["calendar"],
+            )
         )
-    faults.raise_any()
-    return rows.with_columns(
-        scheduled_hours=pl.sum_horizontal("hdp", "hedp"),
-        forced_hours=pl.sum_horizontal("hdf", "hedf"),
-        failures=None,
-    )
+    return rows

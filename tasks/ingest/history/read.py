@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import month_hours, months_between
-from vazante.schemas.errors import Faults, InputError, listing
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, listing
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.files import Reading
@@ -16,64 +18,79 @@ from vazante.tasks.ingest.tables.grid import read_grid
 from vazante.tasks.ingest.tables.table import Table
 
 
-def _is_log(keys: list[str]) -> bool:
-    return set(events.REQUIRED) <= set(keys)
-
-
 def read_history(
     paths: Iterable[Path], plant: Plant, codes_path: Path | None, reading: Reading
-) -> pl.DataFrame:
-    codes = events.read_codes(codes_path, reading)
+) -> DataFrame[tables.History]:
+    """Read event logs and monthly tables into the hours of each unit and month."""
     logs, parts, faults = [], [], Faults()
+    codes = None
+    with faults.gather():
+        codes = events.read_codes(codes_path, reading)
     for path in paths:
         with faults.gather():
-            file = reading.open(path, "history")
-            grid = read_grid(
-                file,
-                lambda keys: _is_log(keys) or monthly.recognizes(keys),
-                f"unit, month and hours such as HDP and HDF, or {', '.join(events.REQUIRED)}",
-            )
-            table = Table(file.name, grid, reading)
-            if _is_log(table.keys):
-                logs.append(events.read_events(table, plant, codes))
-            else:
+            table = _read_table(path, reading)
+            if not events.recognizes(table.keys):
                 parts.append(monthly.read_monthly(table, plant))
-    faults.raise_any()
-    if logs:
+            elif codes:
+                logs.append(events.read_events(table, plant, codes))
+    if logs and not faults.found:  # logs continue one another, so their hours need them all
         parts.append(events.monthly_hours(pl.concat(logs)))
-    if not parts:
-        return tables.History.from_rows()
-    history = pl.concat(tables.History.shaped(part) for part in parts).unique()
-    twice = history.filter(history.select("month", "unit").is_duplicated()).sort("month", "unit")
-    for month, unit, *_ in twice.head(1).iter_rows():
-        raise InputError(
-            f"The history files give different hours for {unit} in {month:%Y-%m}. Keep that "
-            "month in one file only."
+    history = pl.concat([tables.History.from_rows(), *map(tables.History.shaped, parts)]).unique()
+    faults.found += _disagreements(history)
+    faults.raise_any()
+    if history.height:
+        history = pl.concat([history, _missing_months(history, plant, reading)])
+    return tables.History.shaped(history.sort("month", "unit"))
+
+
+def _read_table(path: Path, reading: Reading) -> Table:
+    file = reading.open(path, "history")
+    expected = msg(
+        "unit, month and hours such as HDP and HDF, or {columns}",
+        columns=", ".join(events.HEADERS.values()),
+    )
+    grid = read_grid(
+        file, lambda keys: events.recognizes(keys) or monthly.recognizes(keys), expected
+    )
+    return Table(file.name, grid, reading)
+
+
+def _disagreements(history: pl.DataFrame) -> list[Message]:
+    """A fault for each month of a unit that has two different rows."""
+    keys = history.select("month", "unit")
+    twice = keys.filter(keys.is_duplicated()).unique().sort("month", "unit")
+    return [
+        msg(
+            "The history files give different hours for {unit} in {month:%Y-%m}. Keep that month "
+            "in one file only.",
+            unit=unit,
+            month=month,
         )
-    return _without_holes(history, plant, reading).sort("month", "unit")
+        for month, unit in twice.head(MOST_FAULTS_ALIKE).iter_rows()
+    ]
 
 
-def _without_holes(history: pl.DataFrame, plant: Plant, reading: Reading) -> pl.DataFrame:
-    """A unit counts from its first month. A later month that is missing takes the reference."""
-    months = months_between(history["month"].sort()[0], history["month"].sort()[-1])
+def _missing_months(
+    history: pl.DataFrame, plant: Plant, reading: Reading
+) -> DataFrame[tables.History]:
+    """Rows at the reference rates for the months that a unit lacks after its first."""
+    first, last = min(history["month"]), max(history["month"])
     entered = dict(history.group_by("unit").agg(pl.col("month").min()).iter_rows())
     known = set(history.select("month", "unit").iter_rows())
-    holes = [
+    missing = [
         (month, unit)
         for unit in plant.units
-        for month in months
-        if month >= entered.get(unit, months[0]) and (month, unit) not in known
+        for month in months_between(entered.get(unit, first), last)
+        if (month, unit) not in known
     ]
-    if holes:
-        named = listing(f"{unit} {month:%Y-%m}" for month, unit in holes)
-        reading.notes.append(
-            warning(
-                f"The history has no hours for {named}; these stand at the reference rates.",
-                f"O histórico não tem horas para {named}; valem as taxas de referência.",
-            )
+    if missing:
+        doubt = msg(
+            "The history has no hours for {months}; these stand at the reference rates.",
+            months=listing(f"{unit} {month:%Y-%m}" for month, unit in missing),
         )
+        reading.notes.append(warning(doubt))
     scheduled, forced = plant.reference_scheduled_rate, plant.reference_forced_rate
-    rows = (
+    return tables.History.from_rows(
         {
             "month": month,
             "unit": unit,
@@ -81,6 +98,5 @@ def _without_holes(history: pl.DataFrame, plant: Plant, reading: Reading) -> pl.
             "scheduled_hours": month_hours(month) * scheduled,
             "forced_hours": month_hours(month) * (1 - scheduled) * forced,
         }
-        for month, unit in holes
+        for month, unit in missing
     )
-    return pl.concat([history, tables.History.from_rows(rows)])

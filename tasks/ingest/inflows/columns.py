@@ -1,21 +1,36 @@
 """Any long or wide table of dated flows. ONS, SAR, GEOGLOWS and Open-Meteo files are such."""
 
 import re
+from collections import Counter
 
 import polars as pl
 
+from vazante.schemas import limits
 from vazante.schemas.errors import InputError, listing, suggest
-from vazante.tasks.ingest.inflows import readings as common
-from vazante.tasks.ingest.inflows.readings import Choice, readings, split_unit
+from vazante.schemas.messages import msg
+from vazante.schemas.study import FIRST_YEAR, LAST_YEAR
+from vazante.tasks.ingest.inflows.readings import (
+    Choice,
+    check_scenario_count,
+    keep_site,
+    match_site,
+    read_flows,
+    readings,
+    several_sites,
+    split_unit,
+    unit_factor,
+)
 from vazante.tasks.ingest.tables.dates import month_number
 from vazante.tasks.ingest.tables.grid import header_key
 from vazante.tasks.ingest.tables.table import Table
 
+# The keys that each kind of column may have. Where a table has several, the first counts.
 _DATES = (
     "date", "data", "din_instante", "datetime", "date_time", "data_hora", "datahora", "timestamp",
     "data_da_medicao", "data_medicao", "valid_time", "time", "dia", "day", "month", "mes",
     "mes_ano", "periodo",
 )  # fmt: skip
+_YEARS, _MONTHS, _DAYS = ("year", "ano"), ("month", "mes"), ("dia", "day")
 _CLOCKS = ("hora", "hour", "time", "horario")
 _SCENARIOS = ("scenario", "cenario", "member", "membro", "ensemble", "ensemble_member", "serie")
 _WEIGHTS = ("weight", "peso", "probability", "probabilidade")
@@ -23,176 +38,257 @@ _SITES = (
     "nom_reservatorio", "id_reservatorio", "cod_usina", "reservatorio", "codigo_reservatorio",
     "codigo_do_reservatorio", "site", "station", "posto", "estacao", "usina",
 )  # fmt: skip
-_INFLOWS = (
+_FLOWS = (
     "inflow", "inflows", "val_vazaoafluente", "afluencia", "vazao_afluente", "vazao", "vazoes",
     "vazao_media", "vazao_diaria", "flow", "discharge", "streamflow", "river_discharge", "q",
+    "val_vazaonatural", "vazao_natural", "natural_flow",
 )  # fmt: skip
-_NATURAL = ("val_vazaonatural", "vazao_natural", "natural_flow")
-_NOT_MEMBERS = re.compile(
+_MEMBER = re.compile(r"(member|membro|ensemble)_?\d+$")
+_NOT_FLOWS = re.compile(
     r"(^|_)(cota|nivel|level|stage|chuva|rain|precip\w*|volume|temp\w*|lat\w*|lon\w*|id|index|"
     r"codigo|cod|flag|status|year|ano|defluencia|defluente|outflow|vertida|turbinada)(_|$)|^val_"
 )
 _STATISTICS = re.compile(r"(^|_)(mean|media|median|mediana|avg|min|max|std|p\d+|\d+p)(_|$)")
+_LAST_MINUTE = 24 * 60 - 1
 
 
 def recognizes(keys: list[str]) -> bool:
     return not set(keys).isdisjoint(_DATES) and sum(map(bool, keys)) > 1
 
 
-def read(table: Table, choice: Choice) -> pl.DataFrame:
-    sites = [table.keys.index(key) for key in _SITES if key in table.keys]
-    if sites:
-        common.keep_site(table, sites, choice.site)
-        choice = Choice(column=choice.column)
-    moment, used = _moments(table)
-    scenario, weight = table.find(_SCENARIOS), table.find(_WEIGHTS)
-    taken = {*sites, *used, scenario, weight}
-    columns = _flow_columns(table, [at for at in range(len(table.keys)) if at not in taken], choice)
-    usual = "." if "din_instante" in table.keys else None  # ONS: semicolons and a decimal point
-    values = common.flows(table, columns, usual)
-    if len(columns) == 1:
-        flow = values * common.unit_factor(table, columns[0])
-        return readings(table, moment, flow, _names(table, scenario), _weights(table, weight))
-    if scenario is not None:
-        names = listing(table.header[at] for at in columns)
-        raise InputError(f"{table.name}: the flow may be any of {names}. Set inflows.column.")
-    height = len(moment)
-    members = [
-        readings(table, moment, values.slice(n * height, height) * common.unit_factor(table, at))
-        for n, at in enumerate(columns)
-    ]
-    names_given = [_member_name(table, at) for at in columns]
-    if len(set(names_given)) < len(columns):
-        raise InputError(f"{table.name}: two columns have the same name. Give each its own.")
-    scenarios = pl.Series(names_given).repeat_by(height).explode()
-    return _without_short_high_resolution(
-        table, pl.concat(members).with_columns(scenario=scenarios)
-    )
-
-
-def _moments(table: Table) -> tuple[pl.Series, list[int]]:
-    """From a date column, or from columns of year, month and day; a time column is added."""
-    year, month, day = (
-        table.find(pair) for pair in (("year", "ano"), ("month", "mes"), _DATES[12:14])
-    )
-    dates = table.find(_DATES)
-    assert dates is not None  # `recognizes` found it
-    table.require(dates)
-    if year is not None and month is not None and dates in (month, day):
-        numbers = [month_number(header_key(cell or "")) or cell for cell in table.text(month)]
-        parts = [
-            table.text(year),
-            pl.Series(map(str, numbers)),
-            "1" if day is None else table.text(day),
-        ]
-        text = pl.concat_str([pl.lit(part) for part in parts], separator="-")
-        moment = pl.select(
-            text.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
-        ).to_series()
-        wrong = ~moment.dt.year().is_between(1800, 2200).fill_null(False)
-        table.refuse(wrong, [dates], "makes no date with its year. Correct the row.")
-        used = [at for at in (year, month, day) if at is not None]
+def refuse_too_many_members(file: str, keys: list[str], choice: Choice) -> None:
+    """Refuse a wide table from its header alone, if it has more members than the limit."""
+    picks_a_column = choice.column or (choice.site and set(keys).isdisjoint(_SITES))
+    if len(keys) <= limits.SCENARIOS or picks_a_column:
+        return
+    labels = {"", *_DATES, *_CLOCKS, *_SCENARIOS, *_WEIGHTS, *_SITES}
+    # Among m1, m2 and m3, the last is a name and no unit.
+    names = [split_unit(key).name or key for key in keys if key not in labels]
+    names = [name for name in names if not _NOT_FLOWS.search(name)]
+    members = [name for name in names if _MEMBER.search(name)]
+    if not set(names).isdisjoint(_FLOWS):
+        count = 1 + len(members)
     else:
-        moment = table.moments(dates, daily=True, months=True)
+        # Beside numbered columns, one with a name of its own may hold remarks or a statistic.
+        if members:
+            names = [name for name in names if _MEMBER.search(name) or not _STATISTICS.search(name)]
+        numbered = [size for size in Counter(map(_stem, names)).values() if size > 1]
+        count = sum(numbered) or len(names)
+    check_scenario_count(count, file)
+
+
+def read(table: Table, choice: Choice) -> pl.DataFrame:
+    """The readings of one flow column, or of a column for each member of an ensemble."""
+    site_columns = [table.keys.index(key) for key in _SITES if key in table.keys]
+    if site_columns:
+        keep_site(table, site_columns, choice.site)
+        choice = Choice(column=choice.column)
+    moment, time_columns = _read_moments(table)
+    scenario_column, weight_column = table.find(_SCENARIOS), table.find(_WEIGHTS)
+    taken = {*site_columns, *time_columns, scenario_column, weight_column}
+    names = {
+        column: split_unit(key).name
+        for column, key in enumerate(table.keys)
+        if key and column not in taken
+    }
+    columns = _flow_columns(table, names, choice)
+    check_scenario_count(len(columns), table.name)  # now with those that the header left in doubt
+    usual_mark = "." if "din_instante" in table.keys else None  # ONS: semicolons and a point
+    flows = {
+        column: flow * unit_factor(table, column)
+        for column, flow in zip(columns, read_flows(table, columns, usual_mark), strict=True)
+    }
+    if len(flows) == 1:
+        (flow,) = flows.values()
+        scenario, weight = (
+            _read_scenarios(table, scenario_column),
+            _read_weights(table, weight_column),
+        )
+        return readings(table, moment, flow, scenario, weight)
+    if scenario_column is not None:
+        raise InputError(
+            msg(
+                "{file}: the flow may be any of {columns}. Set inflows.column.",
+                file=table.name,
+                columns=listing(table.header[column] for column in columns),
+            )
+        )
+    return _member_readings(table, moment, flows)
+
+
+def _read_moments(table: Table) -> tuple[pl.Series, list[int]]:
+    """Each row's moment, and the columns that give it.
+
+    These are a date, or a year, a month and perhaps a day; either may have a clock time beside it.
+    """
+    year, month, day = table.find(_YEARS), table.find(_MONTHS), table.find(_DAYS)
+    date_column = table.find(_DATES)
+    assert date_column is not None  # `recognizes` found it
+    table.require(date_column)
+    if year is not None and month is not None and date_column in (month, day):
+        moment = _join_date_parts(table, year, month, day)
+        wrong = ~moment.dt.year().is_between(FIRST_YEAR, LAST_YEAR).fill_null(False)
+        table.refuse(wrong, [date_column], msg("makes no date with its year. Correct the row."))
+        moment = table.without_refused(moment, date_column)
+        used = [column for column in (year, month, day) if column is not None]
+    else:
+        moment = table.moments(date_column, daily=True, months=True)
         used = [table.keys.index(key) for key in _DATES if key in table.keys]
-    clock = table.find(key for key in _CLOCKS if key != table.keys[dates])
+    clock = table.find(key for key in _CLOCKS if key != table.keys[date_column])
     if clock is not None:
         hours, minutes = (
             table.text(clock).str.extract(pattern).cast(pl.Int64).fill_null(0)
             for pattern in (r"^([0-9]{1,2})", r"[:h]([0-9]{2})")
         )
-        # Hour 24 closes its own day.
-        shift = pl.duration(minutes=pl.lit(hours * 60 + minutes).clip(0, 1439))
-        moment = pl.select(pl.lit(moment) + shift).to_series()
+        # The clock only tells a day's readings apart, and hour 24 closes its own day.
+        time_of_day = pl.duration(minutes=pl.lit(hours * 60 + minutes).clip(0, _LAST_MINUTE))
+        moment = pl.select(pl.lit(moment) + time_of_day).to_series()
         used.append(clock)
     return moment, used
 
 
-def _flow_columns(table: Table, free: list[int], choice: Choice) -> list[int]:
-    names = {at: split_unit(table.keys[at])[0] for at in free if table.keys[at]}
+def _join_date_parts(table: Table, year: int, month: int, day: int | None) -> pl.Series:
+    """The dates that these columns give together; null where they give none."""
+    months = [str(month_number(header_key(cell or "")) or cell) for cell in table.text(month)]
+    parts = [table.text(year), pl.Series(months), "1" if day is None else table.text(day)]
+    text = pl.concat_str([pl.lit(part) for part in parts], separator="-")
+    return pl.select(text.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)).to_series()
+
+
+def _flow_columns(table: Table, names: dict[int, str], choice: Choice) -> list[int]:
+    """Which columns hold the flows, among those that `names` has without their units."""
     if choice.column:
-        key = header_key(choice.column)
-        found = [at for at, name in names.items() if key in (name, table.keys[at])]
-        found = found or [at for at, name in names.items() if key in name]
-        if len(found) != 1:
-            cure = suggest(choice.column, [table.header[at] for at in found or names])
-            raise InputError(f'{table.name}: "{choice.column}" names no single column. {cure}')
-        return found
-    known = [at for key in _INFLOWS + _NATURAL for at, name in names.items() if name == key]
-    numeric = [at for at in names if not _NOT_MEMBERS.search(names[at]) and table.is_numeric(at)]
-    stems = {_stem(names[at]) for at in numeric}  # a member with no number is a fault, not text
-    numeric = [at for at in names if _stem(names[at]) in stems]
-    members = [at for at in numeric if re.search(r"(member|membro|ensemble)_?\d+$", names[at])]
-    if known and not choice.site:
-        if len({names[at] for at in known}) < len(known):
-            raise InputError(f"{table.name}: two flow columns have one name. Set inflows.column.")
-        filled = next((at for at in known if table.is_numeric(at)), known[0])
-        if filled != known[0]:
-            empty, instead = table.header[known[0]], table.header[filled]
-            table.warn(
-                f'"{empty}" is empty, so "{instead}" is read.',
-                f'"{empty}" está vazia; foi lida "{instead}".',
-            )
-        return [filled, *members]
+        return [_chosen_column(table, names, choice.column)]
+    # A member with no number is a fault and not text, so columns count by their stem.
+    stems = {
+        _stem(name)
+        for column, name in names.items()
+        if not _NOT_FLOWS.search(name) and table.is_numeric(column)
+    }
+    numeric = [column for column, name in names.items() if _stem(name) in stems]
     if choice.site:
-        site = common.match_site(choice.site, [table.header[at] for at in numeric], table.name)
+        site = match_site(choice.site, [table.header[column] for column in numeric], table.name)
         return [table.header.index(site)]
+    members = [column for column in numeric if _MEMBER.search(names[column])]
+    if (named := _column_named_as_flow(table, names)) is not None:
+        return [named, *members]
     if not numeric:
         raise InputError(
-            f"{table.name}: no column holds flows. Name one inflow_m3s, or set inflows.column."
+            msg(
+                "{file}: no column holds flows. Name one inflow_m3s, or set inflows.column.",
+                file=table.name,
+            )
         )
     if members:
-        return [at for at in numeric if at in members or not _STATISTICS.search(names[at])]
-    return _as_members(table, numeric, [names[at] for at in numeric])
+        return [
+            column
+            for column in numeric
+            if _MEMBER.search(names[column]) or not _STATISTICS.search(names[column])
+        ]
+    _check_alike(table, {column: names[column] for column in numeric})
+    return numeric
+
+
+def _chosen_column(table: Table, names: dict[int, str], wanted: str) -> int:
+    """The column that has this name, else the only one that has it in its name."""
+    key = header_key(wanted)
+    found = [column for column, name in names.items() if key in (name, table.keys[column])]
+    found = found or [column for column, name in names.items() if key in name]
+    if len(found) != 1:
+        cure = suggest(wanted, [table.header[column] for column in found or names])
+        raise InputError(
+            msg(
+                '{file}: "{name}" names no single column. {cure}',
+                file=table.name,
+                name=wanted,
+                cure=cure,
+            )
+        )
+    return found.pop()
+
+
+def _column_named_as_flow(table: Table, names: dict[int, str]) -> int | None:
+    """The first column with a usual name for the flow, unless it is empty and another is not."""
+    found = [column for key in _FLOWS for column, name in names.items() if name == key]
+    if not found:
+        return None
+    if len({names[column] for column in found}) < len(found):
+        raise InputError(
+            msg("{file}: two flow columns have one name. Set inflows.column.", file=table.name)
+        )
+    preferred, *_ = found
+    filled = next((column for column in found if table.is_numeric(column)), preferred)
+    if filled != preferred:
+        table.warn(
+            msg(
+                '"{empty}" is empty, so "{instead}" is read.',
+                empty=table.header[preferred],
+                instead=table.header[filled],
+            )
+        )
+    return filled
 
 
 def _stem(name: str) -> str:
+    """What the names of numbered columns share."""
     return re.sub(r"\d+", "", name)
 
 
-def _as_members(table: Table, columns: list[int], names: list[str]) -> list[int]:
-    """Columns of different rivers must not pass as an ensemble."""
-    headers = [table.header[at] for at in columns]
-    if len(set(map(_stem, names))) > 1:
-        if all(re.search(r"[a-z]_\d+$", name) for name in names):
-            raise common.several_sites(table.name, headers)
-        table.warn(
-            f"columns {listing(headers)} are read as equally likely scenarios. If they are not, "
-            "pick one with --site or inflows.site.",
-            f"as colunas {listing(headers)} são lidas como cenários equiprováveis. Se não forem, "
-            "escolha uma com --site ou inflows.site.",
+def _check_alike(table: Table, names: dict[int, str]) -> None:
+    """Keep the columns of different rivers from passing as an ensemble."""
+    if len(set(map(_stem, names.values()))) == 1:
+        return
+    headers = [table.header[column] for column in names]
+    if all(re.search(r"[a-z]_\d+$", name) for name in names.values()):  # as in "JIRAU (285)"
+        raise several_sites(table.name, headers)
+    table.warn(
+        msg(
+            "columns {columns} are read as equally likely scenarios. If they are not, pick one "
+            "with --site or inflows.site.",
+            columns=listing(headers),
         )
-    return columns
+    )
 
 
-def _member_name(table: Table, column: int) -> str:
-    name, factor = split_unit(table.keys[column])
-    return name if factor and name else table.header[column]
-
-
-def _names(table: Table, column: int | None) -> pl.Series | None:
+def _read_scenarios(table: Table, column: int | None) -> pl.Series | None:
     if column is None:
         return None
     table.require(column)
     return table.text(column)
 
 
-def _weights(table: Table, column: int | None) -> pl.Series | None:
+def _read_weights(table: Table, column: int | None) -> pl.Series | None:
     if column is None:
         return None
     weights = table.numbers(column)
-    table.refuse(weights.is_null() | (weights < 0), [column], "is no weight. Give 0 or more.")
-    return weights
+    table.refuse(weights.is_null() | (weights < 0), [column], msg("is no weight. Give 0 or more."))
+    return table.without_refused(weights, column)
+
+
+def _member_readings(table: Table, moment: pl.Series, flows: dict[int, pl.Series]) -> pl.DataFrame:
+    """The readings of a wide table, with a scenario for each column of flows."""
+    names = [_member_name(table, column) for column in flows]
+    if len(set(names)) < len(names):
+        raise InputError(
+            msg("{file}: two columns have the same name. Give each its own.", file=table.name)
+        )
+    members = pl.concat(readings(table, moment, flow) for flow in flows.values())
+    scenarios = pl.Series(names).repeat_by(table.height).explode()
+    return _without_short_high_resolution(table, members.with_columns(scenario=scenarios))
+
+
+def _member_name(table: Table, column: int) -> str:
+    heading = split_unit(table.keys[column])
+    return heading.name if heading.unit_m3s and heading.name else table.header[column]
 
 
 def _without_short_high_resolution(table: Table, members: pl.DataFrame) -> pl.DataFrame:
-    """GEOGLOWS's member 52 covers 10 of the forecast's 15 days by design."""
+    """Leave out GEOGLOWS's member 52, which covers 10 of the forecast's 15 days by design."""
     known = members.drop_nulls("flow")
     is_52 = pl.col("scenario").str.to_lowercase() == "ensemble_52"
     if not known.select(pl.col("moment").filter(is_52).max() < pl.col("moment").max()).item():
         return members
     table.warn(
-        "ensemble_52, the high-resolution member, ends before the others and is left out.",
-        "ensemble_52, o membro de alta resolução, termina antes dos demais e foi excluído.",
+        msg("ensemble_52, the high-resolution member, ends before the others and is left out.")
     )
     return members.filter(~is_52)

@@ -3,10 +3,21 @@
 import polars as pl
 
 from vazante.schemas.errors import InputError, listing
-from vazante.tasks.ingest.inflows.readings import CUBIC_FOOT_M3, Choice, flows, keep_site, readings
+from vazante.schemas.messages import msg
+from vazante.tasks.ingest.inflows.readings import (
+    CUBIC_FOOT_M3,
+    Choice,
+    keep_site,
+    read_flows,
+    readings,
+    refuse_huge_flows,
+)
 from vazante.tasks.ingest.tables.table import Table
 
+_USGS_DISCHARGE, _USGS_DAILY_MEAN = "00060", "00003"  # a parameter, in ft³/s, and a statistic
 _USGS_NO_VALUE = ["Ice", "Eqp", "Ssn", "Bkw", "Dis", "Rat", "Mnt", "Fld", "Dry", "***"]
+_GRDC_FLOWS = ("value", "original", "calculated")  # a provider's value outranks GRDC's own
+_GRDC_NO_VALUE = -999
 
 
 def is_usgs(keys: list[str]) -> bool:
@@ -14,44 +25,46 @@ def is_usgs(keys: list[str]) -> bool:
 
 
 def read_usgs(table: Table, choice: Choice) -> pl.DataFrame:
-    """Parameter 00060 is discharge in ft³/s, and statistic 00003 its daily mean."""
+    """The readings of one site's discharge, from its daily means if it has them."""
     agency = table.text(table.keys.index("agency_cd"))
+    # RDB has a row of column widths under the header, and repeats both for each site.
     table.keep(~agency.str.contains(r"(?i)^(\d+s|agency_cd)$").fill_null(False))
     if "site_no" in table.keys:
         keep_site(table, [table.keys.index("site_no")], choice.site)
-    names = [key for key in table.keys if "00060" in key and not key.endswith("_cd")]
+    names = [key for key in table.keys if _USGS_DISCHARGE in key and not key.endswith("_cd")]
     if choice.column:
         names = [key for key in names if key == choice.column.lower()]
-    names = [key for key in names if key.endswith("00003")] or names
+    names = [key for key in names if key.endswith(_USGS_DAILY_MEAN)] or names
     if len(names) != 1:
         raise InputError(
-            f"{table.name}: one discharge column (parameter 00060) is needed, and it has "
-            f"{listing(names) or 'none'}. Export discharge, or pick one with inflows.column."
+            msg(
+                "{file}: one discharge column (parameter 00060) is needed, and it has {names}. "
+                "Export discharge, or pick one with inflows.column.",
+                file=table.name,
+                names=listing(names) or msg("none"),
+            )
         )
-    column, dates = table.keys.index(names[0]), table.keys.index("datetime")
-    table.keep(~table.text(column).is_in(_USGS_NO_VALUE).fill_null(False))
-    table.require(dates)
-    moment = table.moments(dates, daily=True)
-    return readings(table, moment, flows(table, [column], decimal=".") * CUBIC_FOOT_M3)
+    flow_column, date_column = table.keys.index(names.pop()), table.keys.index("datetime")
+    table.keep(~table.text(flow_column).is_in(_USGS_NO_VALUE).fill_null(False))
+    table.require(date_column)
+    moment = table.moments(date_column, daily=True)
+    (cubic_feet,) = read_flows(table, [flow_column], decimal=".")
+    return readings(table, moment, cubic_feet * CUBIC_FOOT_M3)
 
 
 def is_grdc(keys: list[str]) -> bool:
-    return "yyyy_mm_dd" in keys and not {"value", "original", "calculated"}.isdisjoint(keys)
+    return "yyyy_mm_dd" in keys and not set(_GRDC_FLOWS).isdisjoint(keys)
 
 
 def read_grdc(table: Table, choice: Choice) -> pl.DataFrame:
-    """The format's own mark for a missing value is -999. A provider's value outranks GRDC's."""
-    names = [key for key in ("value", "original", "calculated") if key in table.keys]
-    columns = [table.keys.index(key) for key in names]
-    values = table.numbers(*columns, decimal=".")
-    table.refuse((values < 0) & (values != -999), columns, "is a negative flow. Correct it.")
-    height, dates = len(table.rows), table.keys.index("yyyy_mm_dd")
-    known = values.replace(-999, None)
-    flow = pl.select(pl.coalesce(known.slice(at * height, height) for at in range(len(names))))
-    if missing := table.rows.filter(flow.to_series().is_null()).to_list():
-        table.warn(
-            f"-999 marks a missing flow in rows {listing(missing)}.",
-            f"-999 indica vazão ausente nas linhas {listing(missing)}.",
-        )
-    table.require(dates)
-    return readings(table, table.moments(dates, months=True), flow.to_series())
+    """The daily or monthly readings of a station. Its file has one, so there is no choice."""
+    columns = [table.keys.index(key) for key in _GRDC_FLOWS if key in table.keys]
+    values = table.numbers(*columns, decimal=".").replace(_GRDC_NO_VALUE, None)
+    table.refuse(values < 0, columns, msg("is a negative flow. Correct it."))
+    refuse_huge_flows(table, values, columns)
+    flow = pl.select(pl.coalesce(table.unstack(values, len(columns)))).to_series()
+    if missing := table.rows.filter(flow.is_null()).to_list():
+        table.warn(msg("-999 marks a missing flow in rows {rows}.", rows=listing(missing)))
+    date_column = table.keys.index("yyyy_mm_dd")
+    table.require(date_column)
+    return readings(table, table.moments(date_column, months=True), flow)

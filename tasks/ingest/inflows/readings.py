@@ -2,20 +2,24 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
+from vazante.schemas import limits
 from vazante.schemas.errors import InputError, listing, suggest
+from vazante.schemas.messages import msg
 from vazante.tasks.ingest.tables.grid import header_key
 from vazante.tasks.ingest.tables.table import Table
 
 ONLY_SCENARIO = "base"
 CUBIC_FOOT_M3 = 0.3048**3
-_UNITS = (
-    (r"(ft_?3|ft_3)(_?s(ec)?(_?1)?)?|cfs|cusecs?", CUBIC_FOOT_M3),
-    (r"l_?s(_?1)?|lps|litros?_s|lit(er|re)s?_s", 1e-3),
-    (r"m_?3(_?s(eg|ec)?(_?1)?)?|cms|cumecs?|m_s", 1.0),
-)
+_MOST_FLOW = 1e9  # in any of the units
+_M3S_OF_UNIT = {  # by the pattern of its spellings in a header's key
+    r"(ft_?3|ft_3)(_?s(ec)?(_?1)?)?|cfs|cusecs?": CUBIC_FOOT_M3,
+    r"l_?s(_?1)?|lps|litros?_s|lit(er|re)s?_s": 1e-3,
+    r"m_?3(_?s(eg|ec)?(_?1)?)?|cms|cumecs?|m_s": 1.0,
+}
 _OTHER_UNITS = r"(^|_)(hm_?3|mm|mwh?|mwmed|kcfs|ml_d|(m_?3|l|ft_?3)_?(h|hr|min|d|day|dia))(_|$)"
 
 
@@ -27,35 +31,53 @@ class Choice:
     column: str | None = None
 
 
-def split_unit(key: str) -> tuple[str, float | None]:
-    """A header's name without its unit, and that unit in m³/s."""
-    for pattern, factor in _UNITS:
+class Heading(NamedTuple):
+    """A header's key, parted into a name and a unit."""
+
+    name: str
+    unit_m3s: float | None  # None if the header states no unit of flow
+
+
+def split_unit(key: str) -> Heading:
+    for pattern, unit_m3s in _M3S_OF_UNIT.items():
         if found := re.search(rf"(^|_)({pattern})$", key):
-            return key[: found.start()], factor
-    return key, None
+            return Heading(key[: found.start()], unit_m3s)
+    return Heading(key, None)
 
 
 def unit_factor(table: Table, column: int) -> float:
-    """From the column's header, else from a title above the table, else m³/s."""
+    """A column's unit in m³/s: from its header, else from a title above the table, else 1."""
     if re.search(_OTHER_UNITS, table.keys[column]):
-        raise InputError(
-            f'{table.name}: column "{table.header[column]}" is in a unit that is not read. '
-            "Give flows in m³/s, l/s or ft³/s."
+        table.report(
+            msg(
+                '{file}: column "{column}" is in a unit that is not read. Give flows in m³/s, l/s '
+                "or ft³/s.",
+                file=table.name,
+                column=table.header[column],
+            )
         )
-    if factor := split_unit(table.keys[column])[1]:
-        return factor
+    if unit_m3s := split_unit(table.keys[column]).unit_m3s:
+        return unit_m3s
     title = header_key(table.grid.preamble)
-    named = [factor for pattern, factor in _UNITS if re.search(rf"(^|_)({pattern})(_|$)", title)]
-    return named[0] if len(named) == 1 else 1.0
+    named = [
+        unit_m3s
+        for pattern, unit_m3s in _M3S_OF_UNIT.items()
+        if re.search(rf"(^|_)({pattern})(_|$)", title)
+    ]
+    return named.pop() if len(named) == 1 else 1.0
 
 
-def flows(table: Table, columns: list[int], decimal: str | None = None) -> pl.Series:
+def read_flows(table: Table, columns: list[int], decimal: str | None = None) -> list[pl.Series]:
+    """Each of the columns as flows in its own unit, null where empty."""
     values = table.numbers(*columns, decimal=decimal)
-    table.refuse(
-        values < 0, columns, "is a negative flow. Correct it, or leave it empty if it is not known."
-    )
-    table.refuse(values > 1e9, columns, "is far too large for a river. Correct it.")
-    return values
+    problem = msg("is a negative flow. Correct it, or leave it empty if it is not known.")
+    table.refuse(values < 0, columns, problem)
+    refuse_huge_flows(table, values, columns)
+    return table.unstack(values, len(columns))
+
+
+def refuse_huge_flows(table: Table, values: pl.Series, columns: list[int]) -> None:
+    table.refuse(values > _MOST_FLOW, columns, msg("is far too large for a river. Correct it."))
 
 
 def readings(
@@ -65,37 +87,65 @@ def readings(
     scenario: pl.Series | None = None,
     weight: pl.Series | None = None,
 ) -> pl.DataFrame:
+    """A reading for each row of the table. Columns: moment, flow (m³/s), row, scenario, weight."""
     return pl.DataFrame({"moment": moment, "flow": flow, "row": table.rows}).with_columns(
         scenario=pl.lit(ONLY_SCENARIO) if scenario is None else scenario,
         weight=pl.lit(1.0) if weight is None else weight,
     )
 
 
+def check_scenario_count(count: int, file: str) -> None:
+    limits.require_at_most(count, limits.SCENARIOS, msg("scenarios"), file, msg("Keep fewer."))
+
+
 def match_site(site: str, names: list[str], file: str) -> str:
-    """A whole name, else the one name that has these words in it."""
+    """The name that a user means: the same name, else the only one that has these words in it."""
     key = header_key(site)
     found = [name for name in names if header_key(name) == key]
     found = found or [name for name in names if f"_{key}_" in f"_{header_key(name)}_"]
     if not found:
-        raise InputError(f'{file}: it has no site "{site}". {suggest(site, names)}')
+        raise InputError(
+            msg(
+                '{file}: it has no site "{site}". {cure}',
+                file=file,
+                site=site,
+                cure=suggest(site, names),
+            )
+        )
     if len(found) > 1:
-        raise InputError(f'{file}: site "{site}" fits {listing(found)}. Give the whole name.')
-    return found[0]
+        raise InputError(
+            msg(
+                '{file}: site "{site}" fits {names}. Give the whole name.',
+                file=file,
+                site=site,
+                names=listing(found),
+            )
+        )
+    return found.pop()
 
 
 def several_sites(file: str, names: list[str]) -> InputError:
+    """The error for a file of several rivers, of which none was picked."""
     return InputError(
-        f"{file}: it holds several sites ({listing(names)}). Pick one with --site or inflows.site."
+        msg(
+            "{file}: it holds several sites ({names}). Pick one with --site or inflows.site.",
+            file=file,
+            names=listing(names),
+        )
     )
 
 
 def keep_site(table: Table, columns: list[int], site: str | None) -> None:
     """Keep the rows of one site, named in any of these columns."""
-    names = [table.text(c).drop_nulls().unique(maintain_order=True).to_list() for c in columns]
+    names_in = {
+        column: table.text(column).drop_nulls().unique(maintain_order=True).to_list()
+        for column in columns
+    }
     if site is None:
-        if any(len(each) > 1 for each in names):
-            raise several_sites(table.name, max(names, key=len))
+        if len(most := max(names_in.values(), key=len)) > 1:
+            raise several_sites(table.name, most)
         return
-    chosen = match_site(site, list(dict.fromkeys(n for each in names for n in each)), table.name)
-    column = next(c for c, each in zip(columns, names, strict=True) if chosen in each)
+    every_name = dict.fromkeys(name for names in names_in.values() for name in names)
+    chosen = match_site(site, list(every_name), table.name)
+    column = next(column for column, names in names_in.items() if chosen in names)
     table.keep((table.text(column) == chosen).fill_null(False))

@@ -3,58 +3,35 @@
 import calendar
 from collections.abc import Callable, Sequence
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import Flags, Floats
-from vazante.schemas.errors import InputError, listing
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, assumption, warning
-from vazante.schemas.study import Study
+from vazante.schemas.study import FIRST_YEAR, LAST_YEAR, Study
 from vazante.tasks.ingest.scenarios.synthetic import synthetic_years
 
 
-def scenario_table(
-    study: Study, names: Sequence[str], flows: Floats, weights: Floats, interpolated: Flags
-) -> pl.DataFrame:
-    """The `inflows` table, from arrays of scenarios × days; a copy of each for every sample."""
-    interpolated = np.broadcast_to(interpolated, flows.shape)
-    if (samples := study.uncertainty.draws) > 1:
-        names = [f"{name}/{n}" for name in names for n in range(1, samples + 1)]
-        flows, weights = flows.repeat(samples, 0), weights.repeat(samples)
-        interpolated = interpolated.repeat(samples, 0)
-    which = np.repeat(np.arange(len(names)), study.days)
-    return pl.DataFrame(
-        {
-            "scenario": pl.Series(names, dtype=pl.String).gather(which),
-            "date": pl.Series(study.dates).gather(np.tile(np.arange(study.days), len(names))),
-            "inflow_m3s": flows.ravel(),
-            "weight": (weights / weights.sum())[which],
-            "interpolated": interpolated.ravel(),
-        }
-    )
+class PastYears(NamedTuple):
+    """A record laid on the horizon, as years × days."""
+
+    flows: Floats  # NaN where the record has no flow
+    interpolated: Flags
 
 
-def in_year(day: date, year: int) -> date:
-    """28 February stands in for a missing 29th."""
-    if (day.month, day.day) == (2, 29) and not calendar.isleap(year):
-        return date(year, 2, 28)
-    return day.replace(year=year)
+class _Scenarios(NamedTuple):
+    """What `scenario_table` takes. Flows and flags are scenarios × days."""
 
-
-def past_years(record: pl.DataFrame, study: Study, years: Sequence[int]) -> tuple[Floats, Flags]:
-    """The horizon laid on each year by month and day; NaN where the record has no flow."""
-    day = pl.col("date").dt
-    year = pl.col("year") + day.year() - study.start.year
-    last = pl.date(year, day.month(), 1).dt.month_end().dt.day()
-    found = (
-        pl.DataFrame({"year": list(years)})
-        .join(pl.DataFrame({"date": study.dates}), how="cross", maintain_order="left_right")
-        .select(date=pl.date(year, day.month(), pl.min_horizontal(day.day(), last)))
-        .join(record, on="date", how="left", maintain_order="left")
-    )
-    flows = found["inflow_m3s"].to_numpy().reshape(-1, study.days)
-    return flows, found["interpolated"].fill_null(False).to_numpy().reshape(flows.shape)
+    names: list[str]
+    flows: Floats
+    weights: Floats
+    interpolated: Flags
 
 
 def build_scenarios(
@@ -63,87 +40,186 @@ def build_scenarios(
     place: str,
     notes: list[Note],
     check_count: Callable[[int], None] = lambda count: None,
-) -> pl.DataFrame:
-    """`check_count` may refuse the number of scenarios before they are built."""
-    settings = study.inflows
-    samples = study.uncertainty.draws
-    if settings.use == "dates":
-        names, weights, flows, filled = _own_dates(record, study, place)
+) -> DataFrame[tables.Inflows]:
+    """Make the scenarios that `inflows.use` asks for, from the record of the file at `place`.
+
+    `check_count` may refuse the number of scenarios before they are built.
+    """
+    use, samples = study.inflows.use, study.uncertainty.draws
+    if use == "dates":
+        scenarios = _own_dates(record, study, place)
     elif record["scenario"].n_unique() > 1:
         raise InputError(
-            f'{place}: inflows.use = "{settings.use}" needs one record, and the file has several '
-            'scenarios. Set use = "dates", or pick one with inflows.site.'
-        )
-    elif settings.use == "synthetic":
-        check_count(settings.count * samples)
-        first, last = settings.years or (1800, 2200)
-        sample = record.filter(pl.col("date").dt.year().is_between(first, last))
-        flows = synthetic_years(sample, study.dates, settings.count, settings.seed, place)
-        names = [f"synthetic-{n:0{len(str(settings.count))}}" for n in range(1, len(flows) + 1)]
-        weights, filled = np.ones(len(names)), np.zeros(flows.shape, bool)
-        notes.append(
-            assumption(
-                f"The {len(names)} scenarios are synthetic, fitted to {place}.",
-                f"Os {len(names)} cenários são sintéticos, ajustados a {place}.",
+            msg(
+                '{file}: inflows.use = "{use}" needs one record, and the file has several '
+                'scenarios. Set use = "dates", or pick one with inflows.site.',
+                file=place,
+                use=use,
             )
         )
+    elif use == "synthetic":
+        check_count(study.inflows.count * samples)
+        scenarios = _synthetic(record, study, place, notes)
+    elif use == "mean":
+        scenarios = _mean_year(_whole_years(record, study, place, notes))
     else:
-        names, flows, filled = _whole_years(record, study, place, notes)
-        if settings.use == "mean":
-            names, flows, filled = ["mean"], flows.mean(0)[None], np.atleast_2d(filled.any(0))
-        weights = np.ones(len(names))
-    check_count(len(names) * samples)
-    return scenario_table(study, names, flows, weights, filled)
+        scenarios = _whole_years(record, study, place, notes)
+    check_count(len(scenarios.names) * samples)
+    return scenario_table(
+        study, scenarios.names, scenarios.flows, scenarios.weights, scenarios.interpolated
+    )
 
 
-def _own_dates(
-    record: pl.DataFrame, study: Study, place: str
-) -> tuple[list[str], Floats, Floats, Flags]:
+def scenario_table(
+    study: Study, names: Sequence[str], flows: Floats, weights: Floats, interpolated: Flags
+) -> DataFrame[tables.Inflows]:
+    """The `inflows` table, from arrays of scenarios × days; a copy of each for every sample."""
+    interpolated = np.broadcast_to(interpolated, flows.shape)
+    if (samples := study.uncertainty.draws) > 1:
+        names = [f"{name}/{sample}" for name in names for sample in range(1, samples + 1)]
+        flows, weights = flows.repeat(samples, axis=0), weights.repeat(samples)
+        interpolated = interpolated.repeat(samples, axis=0)
+    scenario_of_row = np.repeat(np.arange(len(names)), study.days)
+    day_of_row = np.tile(np.arange(study.days), len(names))
+    columns = {
+        "scenario": pl.Series(names, dtype=pl.String).gather(scenario_of_row),
+        "date": pl.Series(study.dates).gather(day_of_row),
+        "inflow_m3s": flows.ravel(),
+        "weight": (weights / weights.sum())[scenario_of_row],
+        "interpolated": interpolated.ravel(),
+    }
+    return tables.Inflows.shaped(pl.DataFrame(columns))
+
+
+def in_year(day: date, year: int) -> date:
+    """The same month and day in another year. 28 February stands in for a missing 29th."""
+    if (day.month, day.day) == (2, 29) and not calendar.isleap(year):
+        return date(year, 2, 28)
+    return day.replace(year=year)
+
+
+def past_years(record: pl.DataFrame, study: Study, years: Sequence[int]) -> PastYears:
+    """The flows that the horizon would have had, by month and day, had it begun in each year."""
+    day = pl.col("date").dt
+    year = pl.col("year") + day.year() - study.start.year
+    last_of_month = pl.date(year, day.month(), 1).dt.month_end().dt.day()
+    found = (
+        pl.DataFrame({"year": list(years)})
+        .join(pl.DataFrame({"date": study.dates}), how="cross", maintain_order="left_right")
+        .select(date=pl.date(year, day.month(), pl.min_horizontal(day.day(), last_of_month)))
+        .join(record, on="date", how="left", maintain_order="left")
+    )
+    flows = found["inflow_m3s"].to_numpy().reshape(-1, study.days)
+    return PastYears(flows, found["interpolated"].fill_null(False).to_numpy().reshape(flows.shape))
+
+
+def _own_dates(record: pl.DataFrame, study: Study, place: str) -> _Scenarios:
+    """The file's own scenarios, each of which must cover the horizon."""
+    _require_horizon(record, study, place)
     inside = record.filter(pl.col("date").is_between(study.start, study.end))
-    first, last = record.select(a=pl.col("date").min(), b=pl.col("date").max()).row(0)
-    if first > study.start or last < study.end:
-        side = "ends before" if last < study.end else "begins after"
+    days_inside = dict(inside["scenario"].value_counts().iter_rows())
+    names = record["scenario"].unique(maintain_order=True)
+    if incomplete := [name for name in names if days_inside.get(name, 0) < study.days]:
         raise InputError(
-            f"{place}: it runs from {first} to {last}, so it {side} the horizon ({study.start} to "
-            f'{study.end}). Extend the file, change the horizon, or set inflows.use = "years".'
+            *(_gap_fault(inside, name, study, place) for name in incomplete[:MOST_FAULTS_ALIKE])
         )
-    counts = dict(inside["scenario"].value_counts().iter_rows())
-    for name in record["scenario"].unique(maintain_order=True):
-        if counts.get(name, 0) < study.days:
-            missing = sorted(set(study.dates) - set(inside.filter(scenario=name)["date"]))
-            raise InputError(
-                f'{place}: scenario "{name}" has no flow for {len(missing)} days of the horizon, '
-                f"from {missing[0]} to {missing[-1]}. Fill them in: only gaps of up to "
-                f"{study.inflows.max_gap_days} days are interpolated (inflows.max_gap_days)."
-            )
-    heads = inside.gather_every(study.days)
+    first_days = inside.gather_every(study.days)
     flows = inside["inflow_m3s"].to_numpy().reshape(-1, study.days)
-    filled = inside["interpolated"].to_numpy().reshape(flows.shape)
-    return heads["scenario"].to_list(), heads["weight"].to_numpy(), flows, filled
+    interpolated = inside["interpolated"].to_numpy().reshape(flows.shape)
+    return _Scenarios(
+        first_days["scenario"].to_list(), flows, first_days["weight"].to_numpy(), interpolated
+    )
 
 
-def _whole_years(
-    record: pl.DataFrame, study: Study, place: str, notes: list[Note]
-) -> tuple[list[str], Floats, Flags]:
-    span = record["date"][0].year, record["date"][-1].year
-    first, last = study.inflows.years or span
-    years = np.arange(first, last + 1)
-    flows, filled = past_years(record, study, years.tolist())
-    whole = ~np.isnan(flows).any(1)
-    if not whole.any():
-        raise InputError(
-            f"{place}: no year from {first} to {last} covers the whole horizon without a long gap. "
-            f"The record runs from {record['date'][0]} to {record['date'][-1]}; change "
-            "inflows.years or complete it."
+def _span(record: pl.DataFrame) -> tuple[date, date]:
+    """The first and last day of a record."""
+    first, last = record.select(first=pl.col("date").min(), last=pl.col("date").max()).row(0)
+    return first, last
+
+
+def _require_horizon(record: pl.DataFrame, study: Study, place: str) -> None:
+    first, last = _span(record)
+    if last < study.end:
+        problem = msg("it ends before the horizon")
+    elif first > study.start:
+        problem = msg("it begins after the horizon")
+    else:
+        return
+    raise InputError(
+        msg(
+            "{file}: it runs from {first} to {last}, so {problem} ({start} to {end}). Extend the "
+            'file, change the horizon, or set inflows.use = "years".',
+            file=place,
+            first=first,
+            last=last,
+            problem=problem,
+            start=study.start,
+            end=study.end,
         )
-    if not whole.all():
-        left_out = listing(years[~whole], most=60)
-        notes.append(
-            warning(
-                f"{place}: these years have a long gap or pass the record's ends, and are left "
-                f"out: {left_out}.",
-                f"{place}: estes anos têm falha longa ou excedem o histórico e foram excluídos: "
-                f"{left_out}.",
+    )
+
+
+def _gap_fault(inside: pl.DataFrame, scenario: str, study: Study, place: str) -> Message:
+    missing = set(study.dates) - set(inside.filter(scenario=scenario)["date"])
+    return msg(
+        '{file}: scenario "{scenario}" has no flow for {count} days of the horizon, from {first} '
+        "to {last}. Fill them in: only gaps of up to {days} days are interpolated "
+        "(inflows.max_gap_days).",
+        file=place,
+        scenario=scenario,
+        count=len(missing),
+        first=min(missing),
+        last=max(missing),
+        days=study.inflows.max_gap_days,
+    )
+
+
+def _whole_years(record: pl.DataFrame, study: Study, place: str, notes: list[Note]) -> _Scenarios:
+    """A scenario for each past year that covers the horizon."""
+    first_day, last_day = _span(record)
+    first, last = study.inflows.years or (first_day.year, last_day.year)
+    years = np.arange(first, last + 1)
+    past = past_years(record, study, years.tolist())
+    is_whole = ~np.isnan(past.flows).any(axis=1)
+    if not is_whole.any():
+        raise InputError(
+            msg(
+                "{file}: no year from {first} to {last} covers the whole horizon without a long "
+                "gap. The record runs from {first_day} to {last_day}; change inflows.years or "
+                "complete it.",
+                file=place,
+                first=first,
+                last=last,
+                first_day=first_day,
+                last_day=last_day,
             )
         )
-    return [str(year) for year in years[whole]], flows[whole], filled[whole]
+    if not is_whole.all():
+        left_out = msg(
+            "{file}: these years have a long gap or pass the record's ends, and are left out: "
+            "{years}.",
+            file=place,
+            years=listing(years[~is_whole], most=60),
+        )
+        notes.append(warning(left_out))
+    names = [str(year) for year in years[is_whole]]
+    return _Scenarios(names, past.flows[is_whole], np.ones(len(names)), past.interpolated[is_whole])
+
+
+def _mean_year(years: _Scenarios) -> _Scenarios:
+    flows = years.flows.mean(axis=0, keepdims=True)
+    return _Scenarios(["mean"], flows, np.ones(1), np.atleast_2d(years.interpolated.any(axis=0)))
+
+
+def _synthetic(record: pl.DataFrame, study: Study, place: str, notes: list[Note]) -> _Scenarios:
+    count = study.inflows.count
+    first, last = study.inflows.years or (FIRST_YEAR, LAST_YEAR)
+    sample = record.filter(pl.col("date").dt.year().is_between(first, last))
+    flows = synthetic_years(sample, study.dates, count, study.inflows.seed, place)
+    names = [f"synthetic-{number:0{len(str(count))}}" for number in range(1, count + 1)]
+    notes.append(
+        assumption(
+            msg("The {count} scenarios are synthetic, fitted to {file}.", count=count, file=place)
+        )
+    )
+    return _Scenarios(names, flows, np.ones(count), np.zeros(flows.shape, bool))

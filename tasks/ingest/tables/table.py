@@ -1,32 +1,38 @@
 """A user's table: columns found by name, and read as text, numbers or dates."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
-from itertools import pairwise
 from typing import Self
 
+import numpy as np
 import polars as pl
 
-from vazante.schemas.errors import InputError
+from vazante.schemas.case import Flags
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, InputError
+from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import warning
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables import numbers
-from vazante.tasks.ingest.tables.dates import Moment, read_moment
-from vazante.tasks.ingest.tables.grid import NATIVE, Grid, header_key, read_grid
+from vazante.tasks.ingest.tables.dates import ORDERS, Moment, Order, is_regular, read_moment
+from vazante.tasks.ingest.tables.grid import NATIVE, Grid, NoRowsError, header_key, read_grid
 
 Columns = Mapping[str, str]  # a column's own name, and its other names joined by spaces
-_MOST_FAULTS = 20
 _NUMBER = re.compile(rf"[{NATIVE}+\-.,\s]*\d[\d.,eE+\-\s]*")
 
 
 def spellings(columns: Columns, name: str) -> list[str]:
+    """Every header that stands for a column, its own name first."""
     return [name, *columns[name].split()]
 
 
 class Table:
-    """Columns are addressed by position. Formats are decided once for all the columns asked for."""
+    """A grid that is being read. A column is addressed by its position, which `locate` finds.
+
+    A reader does its checks in one `with table.checking():` block. There a fault is kept and the
+    reading goes on, with null for a cell that cannot be read; the block's end raises them all.
+    """
 
     def __init__(self, name: str, grid: Grid, reading: Reading) -> None:
         self.name = name
@@ -36,52 +42,177 @@ class Table:
         self.keys = [header_key(cell) for cell in grid.header]
         self.cells = grid.cells
         self.rows = grid.rows
+        self._faults: Faults | None = None
+        self._refused = np.zeros((grid.cells.width, grid.cells.height), bool)
 
     @classmethod
     def read(cls, file: File, reading: Reading, columns: Columns, *required: str) -> Self:
+        """The table below the first row that names all the required columns."""
+
         def is_header(keys: list[str]) -> bool:
             return all(not set(keys).isdisjoint(spellings(columns, name)) for name in required)
 
-        grid = read_grid(file, is_header, f"the columns {', '.join(required)}")
-        return cls(file.name, grid, reading)
+        expected = msg("the columns {names}", names=", ".join(required))
+        return cls(file.name, read_grid(file, is_header, expected), reading)
+
+    @classmethod
+    def read_unless_empty(
+        cls, file: File, reading: Reading, columns: Columns, *required: str
+    ) -> Self | None:
+        """Like `read`, for a list that may rightly be empty: that gives a warning and None."""
+        try:
+            return cls.read(file, reading, columns, *required)
+        except NoRowsError:
+            reading.notes.append(
+                warning(msg("{file}: it has a header and no rows.", file=file.name))
+            )
+            return None
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    # Faults and warnings
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        """Gather the table's faults while the block runs, and raise them together at its end."""
+        faults = self._faults = Faults()
+        self.report(*self.grid.faults)
+        with faults.gather():
+            yield
+        self._faults = None
+        faults.raise_any()
+
+    def report(self, *faults: str) -> None:
+        """Keep faults until the end of `checking`. Outside it they are raised, so none is lost."""
+        if self._faults:
+            self._faults.found.extend(faults)
+        elif faults:
+            raise InputError(*faults)
+
+    def refuse_cell(self, index: int, column: int, problem: Message) -> None:
+        """Report one cell. `problem` ends the sentence that begins with its column and value."""
+        self._refused[column, index] = True
+        self.report(self._cell_fault(index, column, problem))
+
+    def refuse(self, bad: pl.Series, columns: Sequence[int], problem: Message) -> None:
+        """Report the cells marked in `bad`, which runs down each of the columns in turn."""
+        if not bad.any():
+            return
+        # A cell is reported once, since its first fault explains the rest.
+        marked = self._by_column(bad, columns) & ~self._refused[list(columns)]
+        self._refused[list(columns)] |= marked
+        places = np.flatnonzero(marked)
+        faults = [
+            self._stacked_fault(int(place), columns, problem)
+            for place in places[:MOST_FAULTS_ALIKE]
+        ]
+        if (more := len(places) - len(faults)) > 0:
+            faults.append(
+                msg("{file}: {count:,} more cells like those.", file=self.name, count=more)
+            )
+        self.report(*faults)
+
+    def require(self, column: int) -> None:
+        """Refuse the empty cells of a column."""
+        problem = msg("is empty. Fill it in or delete the row.")
+        self.refuse(self.text(column).is_null(), [column], problem)
+
+    def sound_rows(self, *columns: int) -> pl.Series:
+        """Which rows have no refused cell in these columns, or else in any.
+
+        A check that ties cells together keeps to these rows, or it would report a fault twice.
+        """
+        refused = self._refused[list(columns)] if columns else self._refused
+        return pl.Series(refused.sum(axis=0) == 0)
+
+    def is_sound(self, *columns: int) -> bool:
+        """Whether every row of the file was laid out, with no refused cell in these columns."""
+        return not self.grid.faults and self.sound_rows(*columns).all()
+
+    def warn(self, message: Message) -> None:
+        """Note a warning, which follows the file's name."""
+        self.reading.notes.append(warning(joined([self.name, message], ": ")))
+
+    def _cell_fault(self, index: int, column: int, problem: Message) -> Message:
+        value = (self.cells.item(index, column) or "").removeprefix(NATIVE)[:60]
+        return msg(
+            '{file}, row {row}: {column} "{value}" {problem}',
+            file=self.name,
+            row=self.rows[index],
+            column=self.header[column],
+            value=value,
+            problem=problem,
+        )
+
+    def _stacked_fault(self, place: int, columns: Sequence[int], problem: Message) -> Message:
+        which, index = divmod(place, self.height)
+        return self._cell_fault(index, columns[which], problem)
+
+    def _refuse_ambiguous(
+        self, ambiguous: pl.Series, columns: Sequence[int], problem: Message
+    ) -> None:
+        """Report only the first such cell, since one setting cures them all."""
+        self._set_aside(ambiguous, columns)
+        self.report(self._stacked_fault(ambiguous.arg_true().item(0), columns, problem))
+
+    def _set_aside(self, marked: pl.Series, columns: Sequence[int]) -> None:
+        """Keep cells out of later checks, where a fault that is already reported covers them."""
+        self._refused[list(columns)] |= self._by_column(marked, columns)
+
+    def _by_column(self, marked: pl.Series, columns: Sequence[int]) -> Flags:
+        return marked.fill_null(False).to_numpy().reshape(len(columns), self.height)
+
+    # Columns and rows
 
     def find(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that the header has."""
         for name in names:
             if self.keys.count(name) > 1:
-                raise InputError(f'{self.name}: two columns are named "{name}". Keep one.')
+                self.report(
+                    msg(
+                        '{file}: two columns are named "{name}". Keep one.',
+                        file=self.name,
+                        name=name,
+                    )
+                )
             if name in self.keys:
                 return self.keys.index(name)
         return None
 
     def locate(self, columns: Columns) -> dict[str, int]:
+        """The position of each of these columns that the table has, by its own name."""
         found = {name: self.find(spellings(columns, name)) for name in columns}
-        return {name: at for name, at in found.items() if at is not None}
+        return {name: column for name, column in found.items() if column is not None}
 
     def report_unknown(self, columns: Columns) -> None:
-        """A misspelt column would drop a rule in silence, so a near miss is an error."""
+        """Warn of each column that is none of these, and refuse one that nearly is."""
         found = self.locate(columns)
         absent = [
             word for name in columns if name not in found for word in spellings(columns, name)
         ]
-        for at, key in enumerate(self.keys):
-            if at in found.values() or not key:
+        for column, (key, header) in enumerate(zip(self.keys, self.header, strict=True)):
+            if column in found.values() or not key:
                 continue
-            if close := get_close_matches(key, absent, n=1, cutoff=0.8):
-                raise InputError(
-                    f'{self.name}: column "{self.header[at]}" is not known. Did you mean '
-                    f'"{close[0]}"? If not, give it a less similar name.'
-                )
-            self.warn(
-                f'column "{self.header[at]}" is ignored.',
-                f'a coluna "{self.header[at]}" é ignorada.',
-            )
-
-    def warn(self, text: str, text_pt: str) -> None:
-        self.reading.notes.append(warning(f"{self.name}: {text}", f"{self.name}: {text_pt}"))
+            match get_close_matches(key, absent, n=1, cutoff=0.8):
+                case [closest]:  # ignoring a misspelt column would drop a rule in silence
+                    self.report(
+                        msg(
+                            '{file}: column "{column}" is not known. Did you mean "{name}"? If '
+                            "not, give it a less similar name.",
+                            file=self.name,
+                            column=header,
+                            name=closest,
+                        )
+                    )
+                case _:
+                    self.warn(msg('column "{column}" is ignored.', column=header))
 
     def keep(self, mask: pl.Series) -> None:
+        """Drop the rows that are not marked."""
         self.cells, self.rows = self.cells.filter(mask), self.rows.filter(mask)
+        self._refused = self._refused[:, mask.fill_null(False).to_numpy()]
 
     def drop_repeats(self) -> list[int]:
         """Drop rows that repeat an earlier one exactly, and give their numbers."""
@@ -91,151 +222,149 @@ class Table:
         return dropped
 
     def text(self, column: int) -> pl.Series:
-        """Without the apostrophe that keeps a spreadsheet from taking a name for a formula."""
+        """A column as text, null where empty."""
         cells = self.cells.to_series(column).str.strip_prefix(NATIVE)
+        # An apostrophe only keeps a spreadsheet from taking a name for a formula.
         return cells.str.replace(r"^'([=+\-@])", "$1")
 
-    def fault(self, index: int, column: int, problem: str) -> str:
-        value = (self.cells.item(index, column) or "").removeprefix(NATIVE)[:60]
-        return f'{self.name}, row {self.rows[index]}: {self.header[column]} "{value}" {problem}'
-
-    def refuse(self, bad: pl.Series, columns: Sequence[int], problem: str) -> None:
-        """Raise for the cells marked in `bad`, which runs down each of the columns in turn."""
-        marked = bad.fill_null(False).arg_true()
-        faults = [self._fault_at(at, columns, problem) for at in marked.head(_MOST_FAULTS)]
-        if len(marked) > _MOST_FAULTS:
-            faults.append(f"{self.name}: {len(marked) - _MOST_FAULTS:,} more cells like those.")
-        if faults:
-            raise InputError(*faults)
-
-    def require(self, column: int) -> None:
-        self.refuse(
-            self.text(column).is_null(), [column], "is empty. Fill it in or delete the row."
-        )
-
-    def _fault_at(self, at: int, columns: Sequence[int], problem: str) -> str:
-        column, index = divmod(at, self.cells.height)
-        return self.fault(index, columns[column], problem)
+    def unstack(self, values: pl.Series, count: int) -> list[pl.Series]:
+        """Part again what `numbers` or `moments` gave for so many columns."""
+        return [values.slice(which * self.height, self.height) for which in range(count)]
 
     def _stacked(self, columns: Iterable[int]) -> pl.Series:
         return pl.concat([self.cells.to_series(column) for column in columns], rechunk=True)
 
-    def numbers(self, *columns: int, decimal: str | None = None) -> pl.Series:
-        """The columns one below the other, null where empty. `decimal` is the format's own mark."""
-        cells = numbers.tidy(self._stacked(columns))
+    # Numbers
+
+    def numbers(self, *columns: int, decimal: str | None = None, suffix: str = "") -> pl.Series:
+        """The columns as numbers, one below the other, with one decimal mark; null where empty.
+
+        `decimal` is the mark that the file's format usually has. A number may end in `suffix`.
+        """
+        cells = self._stacked(columns)
+        cells = numbers.tidy(cells.str.strip_chars_end(f"{suffix} ") if suffix else cells)
         values = numbers.parse(cells, self._decimal_mark(cells, columns, decimal))
-        self.refuse(
-            cells.is_not_null() & ~values.is_finite().fill_null(False),
-            columns,
-            "is not a finite number. Correct it, or leave the cell empty if it is not known.",
+        unreadable = cells.is_not_null() & ~values.is_finite().fill_null(False)
+        problem = msg(
+            "is not a finite number. Correct it, or leave the cell empty if it is not known."
         )
-        return values
+        self.refuse(unreadable, columns, problem)
+        return self.without_refused(values, *columns)
+
+    def without_refused(self, values: pl.Series, *columns: int) -> pl.Series:
+        """The values of these columns, with null for each refused cell."""
+        refused = self._refused[list(columns)].ravel()
+        return values.set(pl.Series(refused), None) if refused.any() else values
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column holds numbers; a few bad cells do not make it text."""
         return any(map(_NUMBER.fullmatch, self.cells.to_series(column).drop_nulls().head(50)))
 
     def _decimal_mark(self, cells: pl.Series, columns: Sequence[int], usual: str | None) -> str:
-        point, comma = numbers.fits(cells, "."), numbers.fits(cells, ",")
-        only_point, only_comma = point & ~comma, comma & ~point
-        if only_point.any() and only_comma.any():
-            rare, mark = (only_point, ",")
-            if only_comma.sum() <= only_point.sum():
-                rare, mark = (only_comma, ".")
-            problem = f'does not use the decimal mark "{mark}" of the other rows. Use one mark.'
-            self.refuse(rare, columns, problem)
-        if only_point.any() or only_comma.any():
-            return "." if only_point.any() else ","
-        doubtful = point & comma & cells.str.contains("[.,]")
-        if not doubtful.any():
+        """The mark that the cells prove, else that of other columns, the study or the format."""
+        evidence = numbers.evidence(cells)
+        match evidence.marks:
+            case [mark]:
+                return mark
+            case [mark, _rarer]:
+                problem = msg(
+                    'does not use the decimal mark "{mark}" of the other rows. Use one mark.',
+                    mark=mark,
+                )
+                self.refuse(
+                    evidence.only_comma if mark == "." else evidence.only_point, columns, problem
+                )
+                return mark
+        if not evidence.ambiguous.any():
             return "."
         if self.grid.delimiter == "," and not cells.str.contains(",").any():
             usual = usual or "."  # a decimal comma would have needed quotes
-        decided = self._mark_elsewhere(columns) or self.reading.formats.decimal or usual
+        decided = self._mark_of_other_columns(columns) or self.reading.formats.decimal or usual
         if decided is None:
-            raise InputError(
-                self._fault_at(
-                    doubtful.arg_true()[0],
-                    columns,
-                    "is ambiguous: its mark may be a decimal or a thousands separator. Set "
-                    'formats.decimal to "." or ",".',
-                )
+            problem = msg(
+                "is ambiguous: its mark may be a decimal or a thousands separator. Set "
+                'formats.decimal to "." or ",".'
             )
-        return decided
+            self._refuse_ambiguous(evidence.ambiguous, columns, problem)
+        return decided or "."
 
-    def _mark_elsewhere(self, columns: Sequence[int]) -> str | None:
-        others = sorted(set(range(len(self.header))) - set(columns))
-        if not others:
-            return None
-        cells = numbers.tidy(self._stacked(others))
-        point, comma = numbers.fits(cells, "."), numbers.fits(cells, ",")
-        marks = [
-            mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()
-        ]
-        return marks[0] if len(marks) == 1 else None
+    def _mark_of_other_columns(self, columns: Sequence[int]) -> str | None:
+        if others := sorted(set(range(len(self.header))) - set(columns)):
+            match numbers.evidence(numbers.tidy(self._stacked(others))).marks:
+                case [mark]:
+                    return mark
+        return None
+
+    # Dates
 
     def moments(
-        self, *columns: int, order: str | None = None, daily: bool = False, months: bool = False
+        self, *columns: int, order: Order | None = None, daily: bool = False, months: bool = False
     ) -> pl.Series:
-        """The columns one below the other, null where empty.
+        """The columns as dates with times, one below the other, in one order; null where empty.
 
-        `order` is the format's own. In a `daily` series, an unbroken run of days settles the
-        order. `months` allows a month with no day.
+        `order` is the one that the file's format usually has. In a `daily` series, an unbroken run
+        of days settles the order. `months` allows a month with no day.
         """
         cells = self._stacked(columns)
-        read = {cell: read_moment(cell) for cell in cells.drop_nulls().unique(maintain_order=True)}
-        bad = [
-            cell
-            for cell, moment in read.items()
-            if not (moment.day_first or moment.month_first) or (moment.month_only and not months)
-        ]
-        if bad:
-            self.refuse(cells.is_in(bad), columns, "is not a date. Write it as 2021-12-31.")
-        side = self._date_order(read, cells, columns, order, daily)
-        values = pl.Series([moment[side] for moment in read.values()], dtype=pl.Datetime("us"))
+        distinct = cells.drop_nulls().unique(maintain_order=True)
+        read = {
+            cell: moment
+            for cell, moment in zip(distinct, map(read_moment, distinct), strict=True)
+            if (moment.day_first or moment.month_first) and (months or not moment.month_only)
+        }
+        if len(read) < len(distinct):
+            unreadable = ~cells.is_in(pl.Series(list(read), dtype=pl.String).implode())
+            self.refuse(unreadable, columns, msg("is not a date. Write it as 2021-12-31."))
+        chosen = self._date_order(read, cells, columns, order, daily)
+        values = pl.Series(
+            [moment.in_order(chosen) for moment in read.values()], dtype=pl.Datetime("us")
+        )
         known = pl.Series(list(read), dtype=pl.String)
-        return cells.replace_strict(known, values, default=None, return_dtype=values.dtype)
+        moments = cells.replace_strict(known, values, default=None, return_dtype=values.dtype)
+        return self.without_refused(moments, *columns)
 
     def _date_order(
         self,
         read: dict[str, Moment],
         cells: pl.Series,
         columns: Sequence[int],
-        usual: str | None,
+        usual: Order | None,
         daily: bool,
-    ) -> int:
-        """0 for day first, 1 for month first."""
-        fails = [[cell for cell, moment in read.items() if not moment[side]] for side in (0, 1)]
-        if all(fails):
-            self.refuse(
-                cells.is_in(min(fails, key=len)),
-                columns,
-                "has its day and month in another order than the other rows. Use one order.",
-            )
-        if any(fails):
-            return 1 if fails[0] else 0
-        doubtful = [cell for cell, moment in read.items() if moment[0] != moment[1]]
-        if not doubtful:
-            return 0
-        if order := self.reading.formats.dates or usual:
-            return int(order == "month-first")
+    ) -> Order:
+        """The order that the cells prove, else that of the study, the format or a run of days."""
+        misfits = {
+            order: [cell for cell, moment in read.items() if not moment.in_order(order)]
+            for order in ORDERS
+        }
+        if any(misfits.values()):
+            commoner = min(ORDERS, key=lambda order: len(misfits[order]))
+            if misfits[commoner]:
+                problem = msg(
+                    "has its day and month in another order than the other rows. Use one order."
+                )
+                self.refuse(cells.is_in(misfits[commoner]), columns, problem)
+            return commoner
+        ambiguous = [
+            cell for cell, moment in read.items() if moment.day_first != moment.month_first
+        ]
+        if not ambiguous:
+            return "day-first"
+        if given := self.reading.formats.dates or usual:
+            return given
         if daily and len(read) > 2:
-            both = [[m.day_first for m in read.values()], [m.month_first for m in read.values()]]
-            runs = [side for side in (0, 1) if _is_regular(both[side])]
-            if len(runs) == 1:
-                return runs[0]
-        raise InputError(
-            self._fault_at(
-                cells.is_in(doubtful).fill_null(False).arg_true()[0],
-                columns,
+            match [
+                order
+                for order in ORDERS
+                if is_regular(moment.in_order(order) for moment in read.values())
+            ]:
+                case [order]:
+                    return order
+        if self.is_sound(*columns):
+            problem = msg(
                 "is ambiguous: the day or the month may come first. Set formats.dates to "
-                '"day-first" or "month-first".',
+                '"day-first" or "month-first".'
             )
-        )
-
-
-def _is_regular(moments: list[datetime | None]) -> bool:
-    """Consecutive days, or the first days of consecutive months."""
-    days = sorted({moment.date() for moment in moments if moment})
-    longest = timedelta(31 if all(day.day == 1 for day in days) else 1)
-    return all(later - earlier <= longest for earlier, later in pairwise(days))
+            self._refuse_ambiguous(cells.is_in(ambiguous), columns, problem)
+        else:  # the faulty cells may settle the order, once they are mended
+            self._set_aside(cells.is_in(ambiguous), columns)
+        return "day-first"
