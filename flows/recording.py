@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from importlib.metadata import version
+from tempfile import TemporaryFile
 from typing import Any
 
 from vazante.flows.artifacts import flow_run_id, name_flow_run
@@ -12,7 +13,7 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, PassingError, VazanteError
 from vazante.schemas.options import SolveOptions
-from vazante.warehouse.draft import draft
+from vazante.warehouse.draft import draft, writing
 from vazante.warehouse.store import FORMAT_VERSION, MANIFEST, Run, Warehouse, sha256
 
 
@@ -90,9 +91,7 @@ def recording_failure(
     if record is None:
         yield
         return
-    # Refuse a warehouse that cannot be written now, and not after the solve. Room may yet be made.
-    with suppress(PassingError), draft(record.warehouse):
-        pass
+    _require_writable(record.warehouse)
     try:
         yield
     except (only, KeyboardInterrupt) as error:
@@ -101,3 +100,13 @@ def recording_failure(
         if not trying_out and (run := record.publish_failure(study, error)):
             name_flow_run(run)
         raise
+
+
+def _require_writable(warehouse: Warehouse) -> None:
+    """Refuse before the solve, and not after it, a warehouse that can take no run."""
+    warehouse.runs()  # refuses a newer format
+    staging = warehouse.folder / "staging"
+    # On a full disk, room may be made before the run is published.
+    with suppress(PassingError), writing(warehouse.folder):
+        nearest = next(folder for folder in (staging, *staging.parents) if folder.exists())
+        TemporaryFile(dir=nearest).close()

@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from filelock import FileLock
@@ -9,6 +10,9 @@ from filelock import FileLock
 # The test workers fill the cores already, and idle library threads would spin beside them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("POLARS_MAX_THREADS", "1")
+# Prefect fixes its home as it is imported, which may be before any test has set its own.
+_HOME_IN_PROCESS = tempfile.TemporaryDirectory()
+os.environ["PREFECT_HOME"] = _HOME_IN_PROCESS.name
 
 
 @pytest.fixture(autouse=True)
