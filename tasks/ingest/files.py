@@ -131,6 +131,8 @@ def _unreadable(path: str, role: str, cause: str) -> Message:
     as_typed = path.translate(_AS_TYPED)
     if as_typed != path:
         cure = backslash_cure()
+    elif re.fullmatch(r"[\d.,]*\d", Path(path).name):  # a price or a level may be either
+        cure = msg("If it is meant as a number, write it without quotes and with a decimal point.")
     elif "\\" in path and os.sep != "\\":
         cure = msg(
             "Check its path, which is relative to the file that names it. Write it with /: this "

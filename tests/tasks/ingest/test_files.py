@@ -106,3 +106,9 @@ def test_windows_paths_through_set(tmp_path):
     ):
         ran = cli("check", study, "--set", typed)
         assert ran.code == 2 and CURE in ran.err
+
+
+def test_a_number_in_quotes_is_not_only_called_a_missing_file(tmp_path):
+    plant, market = {"forebay": {"level_m": "20.5"}}, {"pld_brl_mwh": "280,5"}
+    level, price = study_faults(tmp_path, plant=plant, market=market)
+    assert "write it without quotes" in level and "with a decimal point" in price
