@@ -11,13 +11,13 @@ class Note(NamedTuple):
     text_pt: str
 
 
-def warning(message: str, text_pt: str | None = None) -> Note:
-    return Note("warning", message, text_pt or translated(message, "pt-BR"))
+def warning(message: str) -> Note:
+    return Note("warning", message, translated(message, "pt-BR"))
 
 
-def assumption(message: str, text_pt: str | None = None) -> Note:
-    return Note("assumption", message, text_pt or translated(message, "pt-BR"))
+def assumption(message: str) -> Note:
+    return Note("assumption", message, translated(message, "pt-BR"))
 
 
-def broken(message: str, text_pt: str | None = None) -> Note:
-    return Note("broken", message, text_pt or translated(message, "pt-BR"))
+def broken(message: str) -> Note:
+    return Note("broken", message, translated(message, "pt-BR"))

@@ -35,7 +35,7 @@ class SolveOptions:
         from pydantic import Field, create_model
 
         from vazante.schemas.study import Settings
-        from vazante.tasks.ingest.settings import validated
+        from vazante.schemas.validation import validated
 
         specs: dict[str, Any] = {
             option.name: (option.type, Field(option.default, **option.metadata["limits"]))

@@ -296,11 +296,3 @@ class Loose(Settings):
 
     formats: Formats = Formats()
     inflows: Inflows | None = None
-
-
-class SolveOptions(Settings):
-    method: Literal["auto", "milp", "paper"] = "auto"
-    solver: Literal["auto", "highs", "gurobi"] = "auto"
-    gap: Share = 0.005
-    time_limit: Positive = 60
-    seed: Count = 0

@@ -10,9 +10,8 @@ from vazante.schemas.errors import Faults, InputError
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.notes import Note, assumption
 from vazante.schemas.study import Loose
+from vazante.schemas.validation import Model, validated
 from vazante.tasks.ingest.files import Reading, backslash_cure
-from vazante.tasks.ingest.validation import Model
-from vazante.tasks.ingest.validation import validated as validated  # callers find it here
 
 Overrides = Mapping[str, Any]  # by dotted key
 _COMMENTED = re.compile(r"(?m)(^[ \t]*#.*\n?)+|^.*#.*")  # a block of comments, or a line with one

@@ -15,6 +15,7 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Formats, Inflows, Market, Regulation, Study
+from vazante.schemas.validation import validated
 from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.forebay import read_forebay
@@ -27,7 +28,6 @@ from vazante.tasks.ingest.settings import Overrides as Overrides  # callers find
 from vazante.tasks.ingest.settings import read_document, read_settings
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
-from vazante.tasks.ingest.validation import validated
 
 Build = Callable[[pl.DataFrame, Study, str], pl.DataFrame]  # of the record and its file's name
 _PLANT_PREFIX = "plant."  # of the overrides that belong to the plant file

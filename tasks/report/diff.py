@@ -1,12 +1,12 @@
 """What changed between two runs, A and B: inputs, dates and money."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
 from vazante.schemas.messages import Message, msg
-from vazante.schemas.study import Settings, SolveOptions
 from vazante.tasks.report.stored import Row, Stored, count_broken_rules, deferred_tasks
 from vazante.tasks.report.words import FIGURES
 
@@ -61,12 +61,15 @@ def _changed_inputs(a: Stored, b: Stored) -> list[Row]:
 def _inputs(run: Stored, with_options: bool) -> dict[str, Any]:
     """Every setting under its dotted key, and every file under its role."""
     # Read through today's models, so a key that an older release lacked has its default here too.
-    settings: dict[str, Settings] = {"study": run.case.study, "plant": run.case.plant}
+    settings = {
+        "study": run.case.study.model_dump(mode="json"),
+        "plant": run.case.plant.model_dump(mode="json"),
+    }
     if with_options:
-        settings["options"] = SolveOptions.model_validate_json(run.row["options_json"])
+        settings["options"] = json.loads(run.row["options_json"])
     inputs = {"as_of": run.row["as_of"]}
-    for name, model in settings.items():
-        inputs.update(_flattened(name, model.model_dump(mode="json")))
+    for name, values in settings.items():
+        inputs.update(_flattened(name, values))
     files_seen: Counter[str] = Counter()
     for role, path, digest in run.table("sources", "role", "path", "sha256").iter_rows():
         files_seen[role] += 1

@@ -5,7 +5,7 @@ import pytest
 from support import group
 from support.inputs import faults_of
 from vazante.schemas.plant import Plant
-from vazante.tasks.ingest.validation import validated
+from vazante.schemas.validation import validated
 
 PLANT = {
     "physical_guarantee_mw": 10,

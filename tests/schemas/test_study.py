@@ -5,7 +5,7 @@ import pytest
 from support import day
 from support.inputs import faults_of
 from vazante.schemas.study import Rules, Study
-from vazante.tasks.ingest.validation import validated
+from vazante.schemas.validation import validated
 
 STUDY = {"start": day(0), "end": day(3), "plant": "p", "tasks": "t", "inflows": {"file": "f"}}
 

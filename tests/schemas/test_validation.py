@@ -9,7 +9,7 @@ from support import day
 from support.inputs import faults_of
 from vazante.schemas.messages import translated
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.validation import validated
+from vazante.schemas.validation import validated
 
 STUDY = {"start": day(0), "end": day(3), "plant": "p", "tasks": "t", "inflows": {"file": "f"}}
 
