@@ -1,28 +1,46 @@
-"""The tuned path: search, then bound, then the warm-started MILP for what gap remains."""
+"""The default method: search, then bound, then a warm-started MILP for what gap remains."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from vazante.schemas.case import Ints
-from vazante.tasks.schedule.bound.lagrangian import Dual, group_bound, unit_bound
+from vazante.tasks.schedule.bound.lagrangian import Dual, OnBound, group_bound, unit_bound
 from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
-from vazante.tasks.schedule.milp.compact import Job, binding_days
-from vazante.tasks.schedule.milp.cost_rows import hard_cells
-from vazante.tasks.schedule.model.costs import AVOIDABLE
+from vazante.tasks.schedule.milp.binding_days import solve_on_binding_days
+from vazante.tasks.schedule.milp.compact import Job
+from vazante.tasks.schedule.milp.cost_rows import model_size
+from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL
 from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
 
-_ROUNDS_A_TASK = 60
+_PASSES = 60  # rounds for each task, in a search of effort 1
+# First temperatures of a search, as shares of a task's mean cost
+_HOT, _WARM, _MILD, _COLD = 0.25, 0.12, 0.1, 0.02
+_FRESH_RESTARTS = 2
 _REWEIGHTINGS = 12
-_REGRETS = (0.01, 0.03, 0.06, 0.12, 0.25)  # shares of the gap that a start may add to the bound
-_PATIENCE = 4  # long searches in a row that close under 1 % of the gap
-_QUICK_MILP = 1_000  # hard cells; a smaller model beats more search
+_TRACE_OF_MEAN = 1e-6
+_REDUCED_COST_LIMITS = (0.01, 0.03, 0.06, 0.12, 0.25)  # as shares of the gap
+_STALLED_SWEEP = 0.02  # of the gap; a sweep of those limits that gains less is the last
+_QUICK_MILP = 1_000  # by `model_size`; a smaller model beats more search
+_FIRST_LONG_EFFORT, _MOST_LONG_EFFORT = 8, 24
+_STALLED_SEARCH = 0.01  # of the gap
+_MOST_STALLED_SEARCHES = 4  # in a row
+
+
+class _Bound(NamedTuple):
+    dual: Dual
+    value: float  # what it proves about the objective: its own bound, plus the tangent's constant
 
 
 class Auto:
-    """CVaR and the guarantee's cap are convex in the cells' costs. For them, search and bound work
-    on the running mean of tangents, which lies under the objective."""
+    """One solve by this method: call `find`, and then `prove` if a bound is wanted.
+
+    Search and bound need a weighted sum of the cells' costs. CVaR and the guarantee's cap are not
+    one, but are convex. For them, `weights` and `constant` are a running mean of tangents, which
+    lies under the objective.
+    """
 
     def __init__(self, job: Job) -> None:
         self.job, self.state, self.problem, self.costs = job, job.state, job.problem, job.costs
@@ -30,113 +48,143 @@ class Auto:
         self.grid = grid_for(job.problem)
         self.weights, self.constant = job.costs.flat_weights(), 0.0
         self.search = Search(job.problem, job.costs.cells, self.weights, self.grid)
-        self.rounds = self.search.rounds(_ROUNDS_A_TASK)
-
-    def _linear_cost(self, starts: Ints) -> float:
-        return float((self.weights * self.costs.cell_costs(self.problem, starts)).sum())
-
-    def descend(self, starts: Ints | None, effort: float, heat: float = 0.25) -> Ints:
-        """`heat` is a share of a task's mean cost."""
-        state, search = self.state, self.search
-        if starts is None:
-            starts = search.run(None, 0, 0, self.random, lambda: True)
-        known = starts if state.incumbent is None else state.incumbent
-        heat *= self._linear_cost(known) / len(starts)
-        found = search.run(
-            starts, int(effort * self.rounds), heat, self.random, lambda: not state.seconds_left
-        )
-        self.job.offer(found)
-        return found
+        self.rounds = self.search.rounds(_PASSES)
 
     def find(self) -> bool:
-        """Offer a good schedule. False only where it is proven that there is none."""
+        """Search for a good incumbent. False only where it is proven that no schedule exists."""
         state = self.state
-        self.descend(None, 1)
+        self._improve(None)
         if state.incumbent is None:
             possible, starts = first_schedule(self.problem, self.job.solver, self.job.seed, state)
             if starts is None:
                 return possible
             self.job.offer(starts)
-            self.descend(starts, 1)
+            self._improve(starts)
         if not self.costs.is_linear:
-            self._reweigh()
-        for restart in range(3):
+            self._linearize()
+        for from_incumbent in [False] * _FRESH_RESTARTS + [True]:
             if state.best > state.lower_bound and state.seconds_left:
-                self.descend(None if restart < 2 else state.incumbent, 1)
+                self._improve(state.incumbent if from_incumbent else None)
         return True
 
-    def _reweigh(self) -> None:
-        """Fictitious play: each schedule's tangent joins the mean that guides the next."""
+    def prove(self) -> None:
+        """Close the gap: raise the lower bound, and use its prices to improve the incumbent."""
+        state, cells, grid = self.state, self.costs.cells, self.grid
+        if state.finished:
+            return
+        table = self.search.table
+        if grid and not self.costs.is_linear:  # the search's table has a trace of the mean in it
+            table = cost_table(cells, self.weights, grid)
+        dual = group_bound(
+            self.problem,
+            cells,
+            self.weights,
+            table=(table, grid) if grid else None,
+            upper_bound=state.best - self.constant,
+            on_bound=self._bound_listener(),
+        )
+        bound = _Bound(dual, dual.bound + self.constant)
+        self._search_near_bound(bound)
+        # Avoidable spill is convex in the counts, so prices by unit would gain it nothing.
+        if grid and (grid.steps == 1).all() and cells.mode != AVOIDABLE_SPILL:
+            upper_bound = state.best - self.constant
+            unit_bound(self.problem, table, grid, dual, upper_bound, self._bound_listener())
+        priced_days = dual.prices.max(0) > 0
+        if model_size(self.costs, self.problem.most_out(), priced_days) > _QUICK_MILP:
+            self._search_longer(dual)
+
+        def repair(starts: Ints) -> None:
+            self._improve(starts, temperature=_COLD)
+            self._search_near_bound(bound)
+
+        solve_on_binding_days(self.job, dual, bound.value, repair)
+
+    def _improve(self, starts: Ints | None, effort: float = 1, temperature: float = _HOT) -> Ints:
+        """Search from these starts, or from a greedy schedule, and offer the result."""
+        if starts is None:
+            starts = self.search.run(
+                None, rounds=0, temperature=0, random=self.random, stop=self._out_of_time
+            )
+        typical = starts if self.state.incumbent is None else self.state.incumbent
+        cost = float((self.weights * self.costs.cell_costs(self.problem, typical)).sum())
+        found = self.search.run(
+            starts,
+            rounds=int(effort * self.rounds),
+            temperature=temperature * (cost / len(starts)),
+            random=self.random,
+            stop=self._out_of_time,
+        )
+        self.job.offer(found)
+        return found
+
+    def _out_of_time(self) -> bool:
+        return not self.state.seconds_left
+
+    def _linearize(self) -> None:
+        """Fictitious play: each schedule's tangent joins the mean that guides the next search."""
         starts, flat = self.state.incumbent, self.costs.flat_weights()
         for played in range(_REWEIGHTINGS):
             if starts is None or self.state.finished:
                 return
-            slopes, constant = self.costs.tangent(self.costs.cell_costs(self.problem, starts))
+            tangent = self.costs.tangent(self.costs.cell_costs(self.problem, starts))
             step = 2 / (played + 2)
-            self.weights = self.weights + step * (slopes - self.weights)
-            self.constant += step * (constant - self.constant)
+            self.weights = self.weights + step * (tangent.weights - self.weights)
+            self.constant += step * (tangent.constant - self.constant)
             # The trace of the mean keeps the search off scenarios that the tangents ignore so far.
-            self.search = Search(
-                self.problem, self.costs.cells, self.weights + 1e-6 * flat, self.grid
-            )
-            starts = self.descend(starts, 0.5, 0.1)
+            guide = self.weights + _TRACE_OF_MEAN * flat
+            self.search = Search(self.problem, self.costs.cells, guide, self.grid)
+            starts = self._improve(starts, effort=0.5, temperature=_MILD)
 
-    def prove(self) -> None:
+    def _bound_listener(self) -> OnBound:
+        """Records each bound, and stops the ascent once it has had half of the time now left."""
         state = self.state
-        if state.finished:
-            return
-        table = self.search.table
-        if self.grid and not self.costs.is_linear:
-            table = cost_table(self.costs.cells, self.weights, self.grid)
-        priced = (table, self.grid) if self.grid else None
+        deadline = state.seconds + state.seconds_left / 2
 
-        def tell(bound: float) -> bool:
+        def on_bound(bound: float) -> bool:
             state.raise_bound(bound + self.constant)
             return state.finished or state.seconds > deadline
 
-        deadline = state.seconds + state.seconds_left / 2
-        dual = group_bound(
-            self.problem, self.costs.cells, self.weights, priced, state.best - self.constant, tell
-        )
-        floor = dual.bound + self.constant
+        return on_bound
 
-        def explore() -> None:
-            before = np.inf
-            while not state.finished and before - state.best > 0.02 * abs(state.best - floor):
-                before = state.best
-                for share in _REGRETS:
-                    if not state.finished:
-                        self._near_bound(dual, share * (state.best - floor))
-
-        def repair(starts: Ints) -> None:
-            self.descend(starts, 1, 0.02)
-            explore()
-
-        explore()
-        if self.grid and (self.grid.steps == 1).all() and self.costs.cells.mode != AVOIDABLE:
-            deadline = state.seconds + state.seconds_left / 2
-            unit_bound(self.problem, table, self.grid, dual, state.best - self.constant, tell)
-        if hard_cells(self.costs, self.problem.most_out(), dual.prices.max(0) > 0) > _QUICK_MILP:
-            self._persist(dual)
-        binding_days(self.job, dual, floor, repair)
-
-    def _near_bound(self, dual: Dual, regret: float) -> None:
-        """Search among the starts that the bound's prices favour, then let the answer loose."""
-        problem, search = self.problem, self.search
-        narrow = replace(problem, allowed=problem.allowed & (dual.regret <= regret)).tightened()
-        if narrow.allowed.any(1).all():
-            search = Search(narrow, self.costs.cells, search.weights, self.grid, table=search.table)
-            starts = search.run(
-                None, self.rounds, regret / 2, self.random, lambda: not self.state.seconds_left
-            )
-            self.descend(starts, 0.5, 0.02)
-
-    def _persist(self, dual: Dual) -> None:
-        """Longer searches, from the bound's starts and from the best, while they pay."""
-        state, idle, turn = self.state, 0, 0
-        while idle < _PATIENCE and not state.finished:
+    def _search_near_bound(self, bound: _Bound) -> None:
+        """Search among the starts that the bound's prices favour, for as long as that pays."""
+        state, before = self.state, np.inf
+        while not state.finished and (
+            before - state.best > _STALLED_SWEEP * abs(state.best - bound.value)
+        ):
             before = state.best
-            starts = state.incumbent if turn % 2 else self.problem.in_order(dual.starts)
-            self.descend(starts, min(8 * 2 ** (turn // 2), 24), 0.12 if turn % 2 else 0.25)
-            idle = 0 if before - state.best > 0.01 * (before - state.lower_bound) else idle + 1
+            for share in _REDUCED_COST_LIMITS:
+                if not state.finished:
+                    self._search_within(bound.dual, share * (state.best - bound.value))
+
+    def _search_within(self, dual: Dual, most_reduced_cost: float) -> None:
+        """Search among the starts of low reduced cost, then polish the result among all starts."""
+        allowed = self.problem.allowed & (dual.reduced_cost <= most_reduced_cost)
+        narrow = replace(self.problem, allowed=allowed).tightened()
+        if not narrow.allowed.any(1).all():
+            return
+        search = Search(
+            narrow, self.costs.cells, self.search.weights, self.grid, table=self.search.table
+        )
+        starts = search.run(
+            None,
+            rounds=self.rounds,
+            temperature=most_reduced_cost / 2,
+            random=self.random,
+            stop=self._out_of_time,
+        )
+        self._improve(starts, effort=0.5, temperature=_COLD)
+
+    def _search_longer(self, dual: Dual) -> None:
+        """Ever longer searches, in turn from the bound's starts and from the incumbent."""
+        state, stalled, turn = self.state, 0, 0
+        while stalled < _MOST_STALLED_SEARCHES and not state.finished:
+            before = state.best
+            effort = min(_FIRST_LONG_EFFORT * 2 ** (turn // 2), _MOST_LONG_EFFORT)
+            if turn % 2:
+                self._improve(state.incumbent, effort, _WARM)
+            else:
+                self._improve(self.problem.in_order(dual.starts), effort, _HOT)
+            gained = before - state.best > _STALLED_SEARCH * (before - state.lower_bound)
+            stalled = 0 if gained else stalled + 1
             turn += 1

@@ -1,5 +1,8 @@
-"""How kernels are compiled. Only those called from Python get a wrapper and a cache, and those
-that allocate nothing go without reference counts: they then compile sooner."""
+"""How the numerical kernels are compiled with numba.
+
+A first run waits for the compiler, so each kind of kernel gets only what it needs. One that
+allocates no array goes without reference counts (`_nrt`), and compiles sooner for it.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -8,21 +11,47 @@ import numba
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+
+# Fast math assumes that no value is infinite or NaN, so kernels use a huge number instead.
+_USUAL: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(**options: Any) -> Callable[[Function], Function]:
-    usual: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Callable[[Function], Function], numba.njit(**usual | options))
+def entry(function: Function, **options: Any) -> Function:
+    """A kernel that Python calls. It is kept on disk, with every kernel that it calls."""
+    dispatcher = _compiled(function, **options)
+    dispatcher.enable_caching()
+    return cast(Function, dispatcher)
 
 
-def entry(function: Function) -> Function:
-    return kernel(cache=True)(function)
+def strict_entry(function: Function) -> Function:
+    """An `entry` that allocates nothing, and whose own arithmetic the compiler may not reorder."""
+    return entry(function, fastmath=False, _nrt=False)
 
 
 def inner(function: Function) -> Function:
-    return kernel(no_cpython_wrapper=True, _nrt=False)(function)
+    """A kernel that only other kernels call, and that allocates nothing."""
+    return cast(Function, _compiled(function, no_cpython_wrapper=True, _nrt=False))
 
 
-def plain(value: Any) -> Any:
-    """Arrays in one memory layout, because each other layout would compile a kernel anew."""
-    return np.require(value, requirements=["C", "W"]) if isinstance(value, np.ndarray) else value
+def merged(function: Function) -> Function:
+    """An `inner` kernel that costs no call, which would copy every field of its arguments."""
+    return cast(
+        Function, _compiled(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+    )
+
+
+def inlined(function: Function) -> Function:
+    """A small kernel that is copied into its callers, so that their loops can be vectorized."""
+    return cast(Function, _compiled(function, inline="always"))
+
+
+def _compiled(function: Function, **options: Any) -> Any:
+    return numba.njit(**_USUAL | options)(function)
+
+
+def plain(value: Value) -> Value:
+    """An array as C-ordered and writable, because any other kind would compile a kernel anew."""
+    if isinstance(value, np.ndarray):
+        return cast(Value, np.require(value, requirements=["C", "W"]))
+    return value

@@ -5,23 +5,45 @@ from functools import cache
 import numpy as np
 
 from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
-from vazante.tasks.schedule.model.costs import AVOIDABLE, Cells
-from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, Cells
+from vazante.tasks.schedule.model.problem import Lag, Load, Problem, Use
+from vazante.tasks.schedule.model.records import from_rows
 from vazante.tasks.schedule.model.table import grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
 
 
 @cache
 def compile_kernels() -> None:
-    one, none = np.ones((1, 2)), np.zeros((0, 4), np.int64)
-    load = np.zeros((1, 3), np.int64)
+    """Call every kernel once, on a toy problem of one task, one unit and one scenario."""
+    days = 2
     problem = Problem(
-        ["task"], load[0, :1] + 1, one > 0, load[:0], one[:0], none, load, one, load[0, :1]
+        names=["task"],
+        length=np.ones(1, np.int64),
+        allowed=np.ones((1, days), bool),
+        lags=from_rows(Lag, []),
+        capacity=np.zeros((0, days)),
+        uses=from_rows(Use, []),
+        loads=from_rows(Load, [Load(task=0, unit=0, profile=0)]),
+        profiles=np.ones((1, days)),
+        group_of=np.zeros(1, np.int64),
     )
-    cells = Cells(AVOIDABLE, one.T[:, None], 0 * one.T, 0 * one.T, 0 * one.T, one[:, 0])
-    grid = grid_for(problem)
+    cells = Cells(
+        mode=AVOIDABLE_SPILL,
+        flow=np.ones((days, 1, 1)),
+        spare=np.zeros((days, 1)),
+        lost=np.zeros((days, 1)),
+        exposed=np.zeros((days, 1)),
+        mwh=np.ones(1),
+    )
+    weights, grid = np.ones((days, 1)), grid_for(problem)
     assert grid
-    search = Search(problem, cells, one.T, grid)
-    search.run(None, 0, 0, np.random.default_rng(0), lambda: True)
-    dual = group_bound(problem, cells, one.T, (search.table, grid), 1.0, lambda bound: True)
-    unit_bound(problem, search.table, grid, dual, 1.0, lambda bound: True)
+    search = Search(problem, cells, weights, grid)
+    search.run(None, rounds=0, temperature=0, random=np.random.default_rng(0), stop=lambda: True)
+    dual = group_bound(
+        problem, cells, weights, (search.table, grid), upper_bound=1.0, on_bound=_stop_at_once
+    )
+    unit_bound(problem, search.table, grid, dual, upper_bound=1.0, on_bound=_stop_at_once)
+
+
+def _stop_at_once(bound: float) -> bool:
+    return True

@@ -1,139 +1,50 @@
-"""Lagrangian bounds on a weighted sum of the cells' costs.
-
-Price the link between the tasks and each day's units out, and each resource. Tasks then pick their
-starts alone and days their counts alone, and the sum is a bound at any prices.
-"""
+"""Look for the prices that give the highest bound on a weighted sum of the cells' costs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
 
-from vazante.schemas.case import Flags, Floats, Ints
-from vazante.tasks.schedule.bound import kernel
+from vazante.schemas.case import Floats, Ints
+from vazante.tasks.schedule.bound.counts import HingeCounts, TableCounts, UnitCounts
+from vazante.tasks.schedule.bound.starts import Picked, StartsSubproblem
 from vazante.tasks.schedule.compiled import plain
-from vazante.tasks.schedule.model.costs import Cells
-from vazante.tasks.schedule.model.problem import Problem, row_ranges
+from vazante.tasks.schedule.model.cells import Cells
+from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.table import Grid
 
-Tell = Callable[[float], bool]  # takes a bound, and answers whether to stop
+OnBound = Callable[[float], bool]  # is given the best bound so far, and answers whether to stop
+
+# Tuning of `group_bound`
+_STAGES = 8
+_COOLING = 0.3  # each stage's temperature over the last one's, beginning from a task's mean cost
+_FEWEST_STAGES = 3
+_STALLED_STAGE = 0.15  # a stage that gains less than this share of the gap left is the last
+_STEPS_BETWEEN_BOUNDS = 10
+_ONE_DAY_SCALE = 5.0  # a price moves the bound far less on a resource that is held for one day
+_LBFGS: dict[str, Any] = {"m": 8, "factr": 1e4, "maxiter": 150}
+
+# Tuning of `unit_bound`
+_MOST_ITERATIONS = 40_000
+_FIRST_STEP, _STEP_GROWTH, _STEP_SHRINKAGE = 0.01, 1.1, 0.67
+_FAILURES_TO_SHRINK = 20
+_FIRST_BLEND, _LAST_BLEND = 0.1, 0.01  # the share of a new subgradient in the direction
+_ITERATIONS_TO_HALVE_BLEND = 100
+_ITERATIONS_A_CHECK = 1000
+_STALLED_CHECK = 0.02  # of the gap left
 
 
 @dataclass(frozen=True)
 class Dual:
-    """Any schedule costs at least `bound` + the `regret` of any one of its starts, and each day at
-    least `least` + `prices` × its units out."""
+    """The best prices found, and what they prove about any schedule."""
 
     bound: float
     prices: Floats  # groups, then resources, × days
-    least: Floats
-    regret: Floats
-    starts: Ints
-
-
-class _Tasks:
-    """The tasks' half. `rows` gives each unit its row of the prices; resources come after."""
-
-    def __init__(self, problem: Problem, rows: Ints, steps: Floats | None) -> None:
-        jobs, self.capacity, self.own = len(problem.names), problem.capacity, int(rows.max()) + 1
-        task, unit, profile = problem.loads.T
-        shares = problem.profiles[profile]
-        if steps is not None:  # rounding a share down to the table's grid can only lower the cost
-            step = steps[problem.group_of[unit], None]
-            shares = np.floor(shares * step + 1e-9) / step
-        loads = np.c_[task, rows[unit], problem.length[task], np.arange(len(task))]
-        parent, lag = np.full(jobs, -1), np.zeros(jobs, np.int64)
-        for a, b, days in problem.lags[problem.lags[:, 2] > 0]:
-            parent[b], lag[b] = a, days
-        forest = (
-            problem.allowed,
-            np.argsort(problem.allowed.argmax(1), kind="stable"),
-            parent,
-            lag,
-            np.vstack([loads, problem.uses + np.array([0, self.own, 0, len(task)])]),
-            np.vstack([shares, problem.profiles]),
-        )
-        self.tree = kernel.Forest(*map(plain, forest))
-        self.cost, self.chance = np.zeros((2, jobs, problem.days))
-        self.shape = self.own + len(self.capacity), problem.days
-
-    def __call__(self, prices: Floats, heat: float) -> tuple[float, Floats]:
-        taken = np.zeros(self.shape)
-        taken[self.own :] -= self.capacity
-        value = kernel.pick_starts(self.tree, prices, heat, taken, self.cost, self.chance)
-        return value - float((prices[self.own :] * self.capacity).sum()), taken
-
-    def regret(self) -> Floats:
-        """After a call with no heat: what each start adds to the least price."""
-        regret = self.cost - self.cost.min(1, keepdims=True)
-        for task in self.tree.order[self.tree.parent[self.tree.order] >= 0]:
-            lag, cost = self.tree.lag[task], self.cost[task]
-            onward = np.minimum.accumulate(cost[::-1])[::-1][lag:]
-            above = regret[self.tree.parent[task], :-lag]
-            rest = np.where(onward < kernel.NEVER, above - onward, kernel.NEVER)
-            regret[task, :lag] = kernel.NEVER
-            regret[task, lag:] = cost[lag:] + np.minimum.accumulate(rest)
-        return np.asarray(regret)
-
-
-class _TableDays:
-    """Days that pick a column of the cost table. The variables are the prices themselves."""
-
-    def __init__(self, table: Floats, grid: Grid, scale: float) -> None:
-        day, column = np.nonzero(_corners(table, grid))
-        self.corners = row_ranges(day, len(table)), table[day, column], grid.points[column]
-        self.shape, self.scale = (grid.points.shape[1], len(table)), scale
-        self.upper = np.full(np.prod(self.shape), np.inf)
-
-    def prices(self, x: Floats) -> Floats:
-        return x.reshape(self.shape) * self.scale
-
-    def settle(
-        self, x: Floats, prices: Floats, heat: float, taken: Floats
-    ) -> tuple[Floats, Floats]:
-        least = np.zeros(self.shape[1])
-        kernel.pick_counts(*self.corners, prices, heat, taken, least)
-        return least, taken[: self.shape[0]].ravel() * self.scale
-
-
-def _corners(table: Floats, grid: Grid) -> Flags:
-    """An entry that is no lower than the middle of two neighbours is never the only minimum."""
-    sizes = (grid.top * grid.steps).round().astype(int) + 1
-    cube = table.reshape(-1, *sizes[sizes > 1])
-    kept, axes = np.ones(cube.shape, bool), np.eye(cube.ndim - 1, dtype=int)
-    diagonals = [a + sign * b for at, a in enumerate(axes) for b in axes[:at] for sign in (1, -1)]
-    cuts: dict[int, Any] = {0: (slice(None),) * 3, 1: (slice(-2), slice(1, -1), slice(2, None))}
-    cuts[-1] = cuts[1][::-1]
-    for direction in [*axes, *diagonals[:6]]:
-        parts: Any = ((..., *(cuts[d][part] for d in direction)) for part in range(3))
-        before, middle, after = parts
-        kept[middle] &= 2 * cube[middle] < (cube[before] + cube[after]) * (1 - 1e-13)
-    return kept.reshape(table.shape)
-
-
-class _HingeDays:
-    """With no table, each cell's convex floor stands in. A variable weighs its hinge."""
-
-    def __init__(self, cells: Cells, weights: Floats, most_out: Floats, scale: float) -> None:
-        hinges = cells.hinges(most_out)
-        self.flow, self.room, self.active = cells.flow, hinges.room, weights * hinges.slope > 0
-        self.idle = (weights * hinges.idle).sum(1)
-        self.linear = np.einsum("dgs,ds->gd", hinges.linear, weights)
-        self.scale = scale / max(cells.flow.max(), 1e-9)
-        self.upper = (weights * hinges.slope)[self.active] / self.scale
-        self.slopes = np.zeros_like(weights)
-
-    def prices(self, x: Floats) -> Floats:
-        self.slopes[self.active] = x * self.scale
-        return np.asarray(self.linear + (self.flow @ self.slopes[..., None])[..., 0].T)
-
-    def settle(
-        self, x: Floats, prices: Floats, heat: float, taken: Floats
-    ) -> tuple[Floats, Floats]:
-        over = (taken[: len(self.linear)].T[:, None] @ self.flow)[:, 0] - self.room
-        return self.idle - (self.slopes * self.room).sum(1), over[self.active] * self.scale
+    day_minimum: Floats  # a day costs at least this, plus the price of its units out
+    reduced_cost: Floats  # tasks × days: a schedule with this start costs at least `bound` + this
+    starts: Ints  # those that the tasks pick at these prices, which may break rules
 
 
 def group_bound(
@@ -141,110 +52,153 @@ def group_bound(
     cells: Cells,
     weights: Floats,
     table: tuple[Floats, Grid] | None,
-    best: float,
-    tell: Tell,
+    upper_bound: float,
+    on_bound: OnBound,
 ) -> Dual:
-    """Climb a soft version of the bound with L-BFGS, and cool it until the bound stalls."""
-    tasks = _Tasks(problem, problem.group_of, table[1].steps if table else None)
-    scale = best / len(problem.names)
-    days = (
-        _TableDays(*table, scale)
-        if table
-        else _HingeDays(cells, weights, problem.most_out(), scale)
-    )
-    own = len(days.upper)
-    # A price on a resource that is held for long moves the bound far more than one on starts.
-    held = np.ones(len(problem.capacity))
-    np.maximum.at(held, problem.uses[:, 1], problem.uses[:, 2])
-    resource_scale = scale * np.where(held > 1, 1.0, 5.0)[:, None]
-    upper = np.append(days.upper, np.full(problem.capacity.size, np.inf))
-    limits = np.c_[np.zeros_like(upper), upper]
+    """The bound with a price for each group and day.
 
-    def evaluate(x: Floats, heat: float) -> tuple[float, Floats, Floats, Floats]:
-        rents = x[own:].reshape(problem.capacity.shape) * resource_scale
-        prices = np.vstack([days.prices(x[:own]), rents])
-        prices = plain(prices)
-        value, taken = tasks(prices, heat)
-        least, slope = days.settle(x[:own], prices, heat, taken)
-        slope = np.append(slope, taken[tasks.own :] * resource_scale)
-        return value + least.sum(), slope, prices, least
-
-    def descend(x: Floats, heat: float) -> tuple[float, Floats]:
-        value, slope, *_ = evaluate(x, heat)
-        return -value / scale, -slope / scale
-
-    x = np.zeros_like(upper)
-    top, top_x = evaluate(x, 0.0)[0], x.copy()
-
-    def look(at: Floats) -> None:
-        nonlocal top, top_x
-        if (value := evaluate(at, 0.0)[0]) > top:
-            top, top_x = value, at.copy()
-
-    steps = 0
-
-    def each_step(at: Floats) -> None:
-        nonlocal steps
-        steps += 1
-        if steps % 10 == 0:
-            look(at)
-        if tell(top):
-            raise StopIteration
-
-    for stage, heat in enumerate(scale * 0.3 * 0.3 ** np.arange(8)):
-        before = top
-        if tell(top) or not len(x):
+    L-BFGS climbs the smoothed bound, at falling temperatures, until the true one stalls.
+    `upper_bound` is the incumbent's cost, which only sets the scale and says when to stop.
+    """
+    ascent = _GroupAscent(problem, cells, weights, table, scale=upper_bound / len(problem.names))
+    variables = ascent.best_variables.copy()
+    temperatures = ascent.scale * _COOLING * _COOLING ** np.arange(_STAGES)
+    for stage, temperature in enumerate(temperatures, 1):
+        before = ascent.bound
+        if on_bound(ascent.bound) or not len(variables):
             break
-        options: dict[str, Any] = {"m": 8, "factr": 1e4, "maxiter": 150, "callback": each_step}
-        x = fmin_l_bfgs_b(descend, x, args=(heat,), bounds=limits, **options)[0]
-        look(x)
-        if stage > 1 and before > 0 and top - before < 0.15 * (best - top):
+        variables = ascent.climb(variables, temperature, on_bound)
+        stalled = ascent.bound - before < _STALLED_STAGE * (upper_bound - ascent.bound)
+        if stage >= _FEWEST_STAGES and before > 0 and stalled:
             break
-    tell(top)
-    _, _, prices, least = evaluate(top_x, 0.0)
-    return Dual(top, prices, least, tasks.regret(), tasks.chance.argmax(1))
+    on_bound(ascent.bound)
+    return ascent.dual()
+
+
+class _Evaluation(NamedTuple):
+    value: float
+    gradient: Floats
+    prices: Floats
+    day_minimum: Floats
+
+
+class _GroupAscent:
+    """The bound as a function of scaled variables, and the best point met so far.
+
+    The days' subproblem has the first variables. The rest are the prices of the resources.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        cells: Cells,
+        weights: Floats,
+        table: tuple[Floats, Grid] | None,
+        scale: float,
+    ) -> None:
+        self.scale, self._steps = scale, 0
+        self._counts: TableCounts | HingeCounts
+        if table:
+            costs, grid = table
+            self._starts = StartsSubproblem(problem, problem.group_of, grid.steps)
+            self._counts = TableCounts(costs, grid, scale)
+        else:
+            self._starts = StartsSubproblem(problem, problem.group_of, grid_steps=None)
+            self._counts = HingeCounts(cells, weights, problem.most_out(), scale)
+        longest_held = np.ones(len(problem.capacity))
+        np.maximum.at(longest_held, problem.uses["resource"], problem.uses["days_held"])
+        self._resource_scale = scale * np.where(longest_held > 1, 1.0, _ONE_DAY_SCALE)[:, None]
+        self._resource_shape = problem.capacity.shape
+        upper = np.append(self._counts.upper_limits, np.full(problem.capacity.size, np.inf))
+        self._limits: Any = np.column_stack([np.zeros_like(upper), upper])
+        self.best_variables = np.zeros_like(upper)
+        self.bound = self._evaluate(self.best_variables, temperature=0.0).value
+
+    def climb(self, variables: Floats, temperature: float, on_bound: OnBound) -> Floats:
+        """Run L-BFGS at one temperature, and return where it ends."""
+
+        def loss(at: Floats) -> tuple[float, Floats]:
+            smoothed = self._evaluate(at, temperature)
+            return -smoothed.value / self.scale, -smoothed.gradient / self.scale
+
+        def after_step(at: Floats) -> None:
+            self._steps += 1
+            if self._steps % _STEPS_BETWEEN_BOUNDS == 0:
+                self._keep_if_best(at)
+            if on_bound(self.bound):
+                raise StopIteration
+
+        end, _, _ = fmin_l_bfgs_b(
+            loss, variables, bounds=self._limits, callback=after_step, **_LBFGS
+        )
+        self._keep_if_best(end)
+        return np.asarray(end)
+
+    def dual(self) -> Dual:
+        best = self._evaluate(self.best_variables, temperature=0.0)
+        return Dual(
+            bound=self.bound,
+            prices=best.prices,
+            day_minimum=best.day_minimum,
+            reduced_cost=self._starts.reduced_costs(),
+            starts=self._starts.picked_starts(),
+        )
+
+    def _keep_if_best(self, variables: Floats) -> None:
+        if (bound := self._evaluate(variables, temperature=0.0).value) > self.bound:
+            self.bound, self.best_variables = bound, variables.copy()
+
+    def _evaluate(self, variables: Floats, temperature: float) -> _Evaluation:
+        split = len(self._counts.upper_limits)
+        resource_prices = variables[split:].reshape(self._resource_shape) * self._resource_scale
+        prices = plain(np.vstack([self._counts.prices(variables[:split]), resource_prices]))
+        cost, taken = self._starts.solve(prices, temperature)
+        day_minimum, gradient = self._counts.solve(prices, temperature, taken)
+        gradient = np.append(gradient, taken[self._starts.unit_rows :] * self._resource_scale)
+        return _Evaluation(cost + day_minimum.sum(), gradient, prices, day_minimum)
 
 
 def unit_bound(
-    problem: Problem, table: Floats, grid: Grid, dual: Dual, best: float, tell: Tell
+    problem: Problem, table: Floats, grid: Grid, dual: Dual, upper_bound: float, on_bound: OnBound
 ) -> None:
-    """A price for each unit tightens the bound where the cost is not convex in the counts.
+    """The bound with a price for each unit and day, which goes to `on_bound` as it rises.
 
-    It climbs from the groups' prices by the volume algorithm (Barahona and Anbil, 2000).
+    It is tighter than `dual` where the cost is not convex in the counts, and needs a grid of whole
+    units. It climbs from the groups' prices by the volume algorithm (Barahona and Anbil, 2000).
     """
     units = len(problem.group_of)
-    tasks = _Tasks(problem, np.arange(units), grid.steps)
-    sizes, firsts = (
-        grid.top.round().astype(np.int64) + 1,
-        row_ranges(problem.group_of, problem.groups),
-    )
-    ranks = np.tile(np.arange(units), (problem.days, 1))
+    starts = StartsSubproblem(problem, np.arange(units), grid.steps)
+    counts = UnitCounts(problem, table, grid)
 
-    def evaluate(prices: Floats) -> tuple[float, Floats]:
-        value, taken = tasks(prices, 0.0)
-        return value + kernel.pick_units(table, sizes, firsts, ranks, prices, taken), taken
+    def evaluate(prices: Floats) -> Picked:
+        cost, taken = starts.solve(prices, temperature=0.0)
+        return Picked(cost + counts.solve(prices, taken), taken)
 
-    centre = np.vstack([dual.prices[problem.group_of], dual.prices[problem.groups :]])
-    top, direction = evaluate(centre)
-    step, failures, checkpoint = 0.01, 0, top
-    for iteration in range(1, 40_000):
-        direction[units:] = np.where(
-            centre[units:] > 0, direction[units:], direction[units:].clip(0)
+    resources = slice(units, None)  # their prices may not fall below 0
+    best_prices = np.vstack([dual.prices[problem.group_of], dual.prices[problem.groups :]])
+    bound, direction = evaluate(best_prices)
+    step, failures, bound_at_last_check = _FIRST_STEP, 0, bound
+    for iteration in range(1, _MOST_ITERATIONS):
+        direction[resources] = np.where(
+            best_prices[resources] > 0, direction[resources], direction[resources].clip(0)
         )
-        size = float(np.vdot(direction, direction))
-        if tell(top) or size == 0:
+        squared_norm = float(np.vdot(direction, direction))
+        if on_bound(bound) or squared_norm == 0:
             return
-        trial = centre + step * (best - top) / size * direction
-        trial[units:] = trial[units:].clip(0)
-        value, slope = evaluate(trial)
-        failures = 0 if value > top else failures + 1
-        if value > top:
-            step *= 1.1 if np.vdot(slope, direction) > 0 else 1
-            top, centre = value, trial
-        elif failures % 20 == 0:
-            step *= 0.67
-        direction += max(0.1 / (1 + iteration / 100), 0.01) * (slope - direction)
-        if iteration % 1000 == 0:
-            if top - checkpoint < 0.02 * (best - top):
+        prices = best_prices + step * (upper_bound - bound) / squared_norm * direction
+        prices[resources] = prices[resources].clip(0)
+        value, subgradient = evaluate(prices)
+        if value > bound:
+            bound, best_prices, failures = value, prices, 0
+            if np.vdot(subgradient, direction) > 0:
+                step *= _STEP_GROWTH
+        else:
+            failures += 1
+            if failures % _FAILURES_TO_SHRINK == 0:
+                step *= _STEP_SHRINKAGE
+        blend = max(_FIRST_BLEND / (1 + iteration / _ITERATIONS_TO_HALVE_BLEND), _LAST_BLEND)
+        direction += blend * (subgradient - direction)
+        if iteration % _ITERATIONS_A_CHECK == 0:
+            if bound - bound_at_last_check < _STALLED_CHECK * (upper_bound - bound):
                 return
-            checkpoint = top
+            bound_at_last_check = bound

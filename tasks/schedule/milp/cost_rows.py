@@ -1,175 +1,228 @@
-"""The objective of the compact MILP, exact on the days that it keeps. Any other day counts as if
-no task were out, which can only be less. docs/model.md has each named constraint."""
+"""The objective of the compact MILP. docs/model.md has each named constraint.
+
+It is exact on the days that it keeps. Any other day counts as if no task were out, which can only
+be less.
+"""
 
 import numpy as np
 
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Flags, Floats, Ints
-from vazante.tasks.schedule.milp.rule_rows import StartModel
-from vazante.tasks.schedule.model.costs import AVOIDABLE, NEEDED_RULE, SPILL_RULE, Costs
+from vazante.tasks.schedule.milp.rule_rows import Count, StartModel
+from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, NEEDED_RULE, SPILL_RULE
+from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.problem import Use
+from vazante.tasks.schedule.model.records import from_columns
+
+_SIZE_OF_A_BINARY_CELL = 10  # against 1 for a cell that needs no binary
+_LEAST_FLOW = 1e-9  # as a divisor, for a unit that cannot run
+_ROUNDING = 1e-9
 
 
 class CostRows:
-    def __init__(self, model: StartModel, costs: Costs, kept: Flags) -> None:
+    """Adds the objective to a model as it is constructed.
+
+    A cell's cost is its base cost, a term linear in the units `out`, and, in a *nonlinear* cell, a
+    variable `extra`. Arrays over the nonlinear cells follow `day` and `scenario`.
+    """
+
+    def __init__(self, model: StartModel, costs: Costs, kept_days: Flags) -> None:
         problem, cells = model.problem, costs.cells
-        self.model, self.costs, self.cells, self.days = model, costs, cells, np.flatnonzero(kept)
-        self.most_out = problem.most_out()
+        self.model, self.costs, self.cells = model, costs, cells
+        self.days, self.most_out = np.flatnonzero(kept_days), problem.most_out()
         self.hinges = cells.hinges(self.most_out)
-        task, unit, profile = problem.loads.T
-        terms = np.c_[task, problem.length[task], profile]
-        self.counts = [
-            model.counts(terms[problem.group_of[unit] == group], self.days)
-            for group in range(problem.groups)
-        ]
-        self.out = model.variables((len(kept), problem.groups), self.most_out * kept[:, None])
+        self.counts = self._counts_by_group()
+        self.out = model.variables(self.most_out.shape, high=self.most_out * kept_days[:, None])
         self.units_out()
-        # Where the cost is not linear in the units out, a cell has a variable for what they add.
-        uncertain = self.hinges.slope > 0
-        if cells.mode == NEEDED_RULE:
-            reach = cells.lost + np.einsum("dgs,dg->ds", cells.flow, self.most_out)
-            uncertain = (cells.spare >= -SPILL_TOLERANCE_M3S) & (reach > cells.spare)
-        self.day, self.scenario = np.nonzero(uncertain & kept[:, None])
+        self.day, self.scenario = np.nonzero(self._is_nonlinear() & kept_days[:, None])
         self.cell = self.day, self.scenario
         self.flow = cells.flow[self.day, :, self.scenario]
         self.mwh = cells.mwh * (self.flow > 0)
-        self.added = model.variables(len(self.day))
+        self.extra = model.variables(len(self.day))
         self.hinge()
         if cells.mode == SPILL_RULE:
             self.spill_day()
         elif cells.mode == NEEDED_RULE:
             self.needed_share()
-        self.objective()
+        if costs.is_linear:
+            self.mean_objective()
+        else:
+            self.risk_objective()
+
+    def _counts_by_group(self) -> list[list[Count]]:
+        problem = self.model.problem
+        uses = from_columns(
+            Use,
+            task=problem.loads["task"],
+            resource=problem.group_of[problem.loads["unit"]],
+            days_held=problem.length[problem.loads["task"]],
+            profile=problem.loads["profile"],
+        )
+        return [
+            self.model.counts(uses[uses["resource"] == group], self.days)
+            for group in range(problem.groups)
+        ]
+
+    def _is_nonlinear(self) -> Flags:
+        """The cells in which the tasks decide whether it spills, or what share was needed."""
+        cells = self.cells
+        if cells.mode == NEEDED_RULE:
+            most_lost = cells.lost + cells.flow_of(self.most_out)
+            return (cells.spare >= -SPILL_TOLERANCE_M3S) & (most_lost > cells.spare)
+        return self.hinges.slope > 0
 
     def units_out(self) -> None:
+        """A group's units out are the sum of its counts, each times its share of a unit."""
         for group, counts in enumerate(self.counts):
-            rows = self.model.rows(len(self.days), 0, 0)
+            rows = self.model.rows(len(self.days), low=0, high=0)
             self.model.add(rows, self.out[self.days, group], -1)
-            for count, shares, _ in counts:
-                self.model.add(rows, count, shares)
+            for count in counts:
+                self.model.add(rows, count.variables, count.amount)
 
-    def _against_out(self, low: Floats, per_unit: Floats) -> Ints:
-        """For each cell, a row that begins −per_unit·n and is at least `low`."""
+    def _cell_rows(self, per_unit_out: Floats, low: Floats) -> Ints:
+        """A row for each nonlinear cell: (what the caller adds) − per_unit_out·out ≥ low."""
         rows = self.model.rows(len(self.day), low=low)
-        self.model.add(rows[:, None], self.out[self.day], -per_unit)
+        self.model.add(rows[:, None], self.out[self.day], -per_unit_out)
         return rows
 
     def hinge(self) -> None:
-        slope = self.hinges.slope[self.cell]
-        rows = self._against_out(-slope * self.hinges.room[self.cell], slope[:, None] * self.flow)
-        self.model.add(rows, self.added)
+        """The extra cost is at least the hinge: exact for spill, and a cut for the penalties."""
+        slope, threshold = self.hinges.slope[self.cell], self.hinges.threshold[self.cell]
+        rows = self._cell_rows(slope[:, None] * self.flow, low=-slope * threshold)
+        self.model.add(rows, self.extra)
 
     def spill_day(self) -> None:
-        """A binary lets the day spill, and then every exposed hour counts."""
-        model, room, most = self.model, self.hinges.room[self.cell], self.most_out[self.day]
-        spills = model.variables(len(room), 1, integer=True)
-        model.add(self._against_out(-room, self.flow), spills, (self.flow * most).sum(1) - room)
-        # While the day does not spill, no more units are out than its room holds.
-        calm = (self.mwh * np.minimum(most, room[:, None] / self.flow.clip(1e-9))).sum(1)
-        rows = self._against_out(-calm, self.mwh)
-        model.add(rows, self.added)
-        model.add(rows, spills, -calm - self.cells.exposed[self.cell])
+        """A binary lets the cell spill, and then every exposed hour counts."""
+        model, most_out = self.model, self.most_out[self.day]
+        threshold = self.hinges.threshold[self.cell]
+        spills = model.variables(len(threshold), high=1, integer=True)
+        rows = self._cell_rows(self.flow, low=-threshold)
+        model.add(rows, spills, (self.flow * most_out).sum(1) - threshold)
+        # The big M is the most MWh that can be out with no spill.
+        most_unspilled = np.minimum(most_out, threshold[:, None] / self.flow.clip(_LEAST_FLOW))
+        big_m = (self.mwh * most_unspilled).sum(1)
+        rows = self._cell_rows(self.mwh, low=-big_m)
+        model.add(rows, self.extra)
+        model.add(rows, spills, -big_m - self.cells.exposed[self.cell])
 
     def needed_share(self) -> None:
-        """share × capacity lost ≥ spill, and cost = share × exposed MWh. Each count is written in
-        binary digits, whose products with the share are linear."""
+        """share × capacity lost ≥ spill, and cost ≥ share × exposed MWh.
+
+        Each count is written in binary digits, whose products with the share are linear.
+        """
         model, cells, cell = self.model, self.cells, self.cell
-        at, size = np.searchsorted(self.days, self.day), len(self.day)
-        share = model.variables(size, 1)
-        covers = self._against_out(
-            cells.lost[cell] - cells.spare[cell] - SPILL_TOLERANCE_M3S, self.flow
-        )
+        kept_day = np.searchsorted(self.days, self.day)  # each cell's place among the kept days
+        share = model.variables(len(self.day), high=1)
+        fixed_spill = cells.lost[cell] - cells.spare[cell] - SPILL_TOLERANCE_M3S
+        spill_rows = self._cell_rows(self.flow, low=fixed_spill)
         linear = self.hinges.linear[self.day, :, self.scenario]
-        charges = self._against_out(-self.hinges.idle[cell], -linear)
-        model.add(covers, share, cells.lost[cell])
-        model.add(charges, share, -cells.exposed[cell])
-        model.add(charges, self.added)
+        cost_rows = self._cell_rows(-linear, low=-self.hinges.base[cell])
+        model.add(spill_rows, share, cells.lost[cell])
+        model.add(cost_rows, share, -cells.exposed[cell])
+        model.add(cost_rows, self.extra)
         for group, counts in enumerate(self.counts):
-            for count, shares, most in counts:
-                places = 2.0 ** np.arange(most.bit_length())
-                digits = model.variables((len(count), len(places)), 1, integer=True)
-                rows = model.rows(len(count), 0, 0)
-                model.add(rows, count, -1)
-                model.add(rows[:, None], digits, places)
-                product = model.variables((size, len(places)))
-                for factors, low, high in (
-                    ([digits[at]], -np.inf, 0),
-                    ([share[:, None]], -np.inf, 0),
-                    ([digits[at], share[:, None]], -1, np.inf),
-                ):
-                    rows = model.rows(product.shape, low, high)
-                    model.add(rows, product)
-                    for factor in factors:
-                        model.add(rows, factor, -1)
-                units = shares[at, None] * places
-                model.add(covers[:, None], product, self.flow[:, [group]] * units)
-                model.add(charges[:, None], product, -self.mwh[:, [group]] * units)
+            for count in counts:
+                place_values = np.asarray(2 ** np.arange(count.most.bit_length()), np.float64)
+                digits = self._binary_digits(count.variables, place_values)
+                products = self._products(digits[kept_day], share[:, None])
+                units = count.amount[kept_day, None] * place_values
+                model.add(spill_rows[:, None], products, self.flow[:, [group]] * units)
+                model.add(cost_rows[:, None], products, -self.mwh[:, [group]] * units)
 
-    def sum_cells(self, rows: Ints, weights: Floats) -> None:
-        """Subtract from each cell's row what tasks add to that cell, times its weight."""
+    def _binary_digits(self, integers: Ints, place_values: Floats) -> Ints:
+        """A row of binaries for each integer variable, which spell it."""
+        digits = self.model.variables((len(integers), len(place_values)), high=1, integer=True)
+        rows = self.model.rows(len(integers), low=0, high=0)
+        self.model.add(rows, integers, -1)
+        self.model.add(rows[:, None], digits, place_values)
+        return digits
+
+    def _products(self, binaries: Ints, shares: Ints) -> Ints:
+        """Variables equal to binary × share, for shares from 0 to 1 (McCormick's inequalities)."""
+        model, products = self.model, self.model.variables(binaries.shape)
+        for factor in (binaries, shares):
+            rows = model.rows(products.shape, high=0)
+            model.add(rows, products)
+            model.add(rows, factor, -1)
+        rows = model.rows(products.shape, low=-1)
+        model.add(rows, products)
+        model.add(rows, binaries, -1)
+        model.add(rows, shares, -1)
+        return products
+
+    def _subtract_task_costs(self, row_of_cell: Ints, weights: Floats) -> None:
+        """Subtract from each cell's row what the tasks add to that cell, times its weight.
+
+        `row_of_cell` is days × scenarios, or days × 1 where a day's scenarios share a row.
+        """
         linear = self.hinges.linear[self.days] * weights[self.days, None]
-        if rows.shape[1] == 1:
+        if row_of_cell.shape[1] == 1:
             linear = linear.sum(2, keepdims=True)
-        day, group, scenario = np.nonzero(linear)
-        self.model.add(
-            rows[self.days[day], scenario], self.out[self.days[day], group], -linear[linear != 0]
-        )
-        own = np.broadcast_to(rows, weights.shape)[self.cell]
-        self.model.add(own, self.added, -weights[self.cell])
+        kept_day, group, scenario = np.nonzero(linear)
+        day = self.days[kept_day]
+        self.model.add(row_of_cell[day, scenario], self.out[day, group], -linear[linear != 0])
+        nonlinear_rows = np.broadcast_to(row_of_cell, weights.shape)[self.cell]
+        self.model.add(nonlinear_rows, self.extra, -weights[self.cell])
 
-    def objective(self) -> None:
-        model, costs, idle = self.model, self.costs, self.hinges.idle
-        days, count = idle.shape
-        if costs.is_linear:
-            weights = costs.flat_weights()
-            model.offset = float((weights * idle).sum())
-            self.daily = model.variables(days, cost=1.0)
-            rows = model.rows(days, 0, 0)
-            model.add(rows, self.daily)
-            self.sum_cells(rows[:, None], weights)
-            return
-        share, tail = costs.objective.cvar_weight, 1 - costs.objective.cvar_level
-        totals = model.variables(count, cost=(1 - share) * costs.weights)
+    def mean_objective(self) -> None:
+        """Minimize the sum of what the tasks add to each day's mean cost."""
+        model, weights = self.model, self.costs.flat_weights()
+        model.offset = float((weights * self.hinges.base).sum())
+        self.added_by_day = model.variables(len(weights), cost=1.0)
+        rows = model.rows(len(weights), low=0, high=0)
+        model.add(rows, self.added_by_day)
+        self._subtract_task_costs(rows[:, None], weights)
+
+    def risk_objective(self) -> None:
+        """Minimize a blend of the mean and the CVaR of the scenarios' totals."""
+        model, costs, base = self.model, self.costs, self.hinges.base
+        days, scenarios = base.shape
+        cvar_weight, tail = costs.objective.cvar_weight, 1 - costs.objective.cvar_level
+        totals = model.variables(scenarios, cost=(1 - cvar_weight) * costs.weights)
         if costs.cap:
             self.guarantee_cap(totals)
         else:
-            rows = model.rows(count, low=costs.day_price @ idle)
+            rows = model.rows(scenarios, low=costs.day_price @ base)
             model.add(rows, totals)
-            self.sum_cells(np.tile(rows, (days, 1)), np.outer(costs.day_price, np.ones(count)))
-        threshold = model.variables(1, cost=share)
-        rows = model.rows(count, low=0)  # cvar
-        model.add(rows, model.variables(count, cost=share / tail * costs.weights))
-        model.add(rows, threshold)
+            prices = np.outer(costs.day_price, np.ones(scenarios))
+            self._subtract_task_costs(np.tile(rows, (days, 1)), prices)
+        value_at_risk = model.variables(1, cost=cvar_weight)
+        beyond_it = model.variables(scenarios, cost=cvar_weight / tail * costs.weights)
+        rows = model.rows(scenarios, low=0)
+        model.add(rows, beyond_it)
+        model.add(rows, value_at_risk)
         model.add(rows, totals, -1)
 
     def guarantee_cap(self, totals: Ints) -> None:
-        model, cap, idle = self.model, self.costs.cap, self.hinges.idle
+        """A scenario's total is the price of the MWh in each month's window beyond its headroom."""
+        model, cap, base = self.model, self.costs.cap, self.hinges.base
         assert cap
-        fixed = np.zeros((cap.windows.shape[1], len(totals)))
-        np.add.at(fixed, cap.period_of, idle)
-        months, rows = model.variables(fixed.shape), model.rows(fixed.shape, low=fixed)
-        model.add(rows, months)
-        self.sum_cells(rows[cap.period_of], np.ones(idle.shape))
-        beyond = model.variables(cap.headroom.shape)
-        rows = model.rows(beyond.shape, low=-cap.headroom)
-        model.add(rows, beyond)
-        later, month = np.nonzero(cap.windows)
-        model.add(rows[:, later], months[month].T, -1)
+        base_by_month = np.zeros((cap.windows.shape[1], len(totals)))
+        np.add.at(base_by_month, cap.month_of, base)
+        mwh_by_month = model.variables(base_by_month.shape)
+        rows = model.rows(base_by_month.shape, low=base_by_month)
+        model.add(rows, mwh_by_month)
+        self._subtract_task_costs(rows[cap.month_of], np.ones(base.shape))
+
+        beyond_headroom = model.variables(cap.headroom.shape)
+        rows = model.rows(beyond_headroom.shape, low=-cap.headroom)
+        model.add(rows, beyond_headroom)
+        counted_month, month_in_window = np.nonzero(cap.windows)
+        model.add(rows[:, counted_month], mwh_by_month[month_in_window].T, -1)
+
         rows = model.rows(len(totals), low=0)
         model.add(rows, totals)
-        model.add(rows[:, None], beyond, -cap.price)
+        model.add(rows[:, None], beyond_headroom, -cap.price)
 
-    def price_cut(self, prices: Floats, least: Floats) -> None:
-        """For a linear objective: the Lagrangian bound's floor under each day's cost."""
-        idle = (self.costs.flat_weights() * self.hinges.idle).sum(1)
-        rows = self.model.rows(
-            len(self.days), low=(least - idle)[self.days] - 1e-9 * abs(least[self.days])
-        )
-        self.model.add(rows, self.daily[self.days])
-        self.model.add(
-            rows[:, None], self.out[self.days], -prices[: self.out.shape[1], self.days].T
-        )
+    def price_cut(self, group_prices: Floats, day_minimum: Floats) -> None:
+        """Add the Lagrangian bound's cut under each day's cost. The objective must be linear."""
+        base = (self.costs.flat_weights() * self.hinges.base).sum(1)
+        low = (day_minimum - base)[self.days] - _ROUNDING * abs(day_minimum[self.days])
+        rows = self.model.rows(len(self.days), low=low)
+        self.model.add(rows, self.added_by_day[self.days])
+        self.model.add(rows[:, None], self.out[self.days], -group_prices[:, self.days].T)
 
 
-def hard_cells(costs: Costs, most_out: Floats, kept: Flags) -> float:
-    """A rough size for the model: a cell with a binary weighs as much as ten without."""
-    uncertain = int((costs.cells.hinges(most_out).slope[kept] > 0).sum())
-    return uncertain * (1 if costs.cells.mode == AVOIDABLE else 10)
+def model_size(costs: Costs, most_out: Floats, kept_days: Flags) -> int:
+    """A rough measure of how hard the model would be to solve, from its nonlinear cells."""
+    nonlinear = int((costs.cells.hinges(most_out).slope[kept_days] > 0).sum())
+    return nonlinear * (1 if costs.cells.mode == AVOIDABLE_SPILL else _SIZE_OF_A_BINARY_CELL)

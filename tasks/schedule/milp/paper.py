@@ -8,6 +8,7 @@ import numpy as np
 
 from vazante.schemas import limits
 from vazante.schemas.case import Floats
+from vazante.schemas.messages import msg
 from vazante.tasks.schedule.milp.compact import Job, run_model
 from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.milp.solvers.model import Event
@@ -16,23 +17,24 @@ _MOST_BINARIES = 1_000_000
 
 
 def paper_model(job: Job, available: Floats) -> Event:
-    """`available` is days × units: the share that fixed outages leave."""
+    """Solve the paper's model. `available` is days × units: the share that fixed outages leave."""
     problem, cells, weights = job.problem, job.costs.cells, job.costs.weights
     shape = problem.days, len(problem.group_of), len(weights)
-    what, cure = "days × units × scenarios", "Use --method auto."
+    what, cure = msg("days × units × scenarios"), msg("Use --method auto.")
     limits.require_at_most(int(np.prod(shape)), _MOST_BINARIES, what, "--method paper", cure)
-    flow = cells.flow[:, problem.group_of]
-    water = (flow.sum(1) - cells.spare).clip(0)
+    unit_flow = cells.flow[:, problem.group_of]
+    water = (unit_flow.sum(1) - cells.spare).clip(0)
     model = StartModel(problem, problem.allowed)  # (10), (12) and any further rules
-    running = model.variables(shape, 1, integer=True)  # (13)
+    running = model.variables(shape, high=1, integer=True)  # (13)
     spill = model.variables(water.shape, cost=weights)  # (7), (14)
     model.offset = -float((-cells.spare).clip(0).sum(0) @ weights)  # the gap is on avoidable spill
-    balance = model.rows(water.shape, water, water)  # (8), (9)
+    balance = model.rows(water.shape, low=water, high=water)  # (8), (9)
     model.add(balance, spill)
-    model.add(balance[:, None], running, flow * available[..., None])
-    for task, unit, _ in problem.loads:  # (15), which is (11) with a big M
-        (starts, chosen), length = model.options(task), problem.length[task]
-        rows = model.rows((len(starts), len(weights)), high=length)
-        model.add(rows, chosen[:, None], length)
-        model.add(rows[:, None], running[starts[:, None] + np.arange(length), unit])
+    model.add(balance[:, None], running, unit_flow * available[..., None])
+    for load in problem.loads:  # (15), which is (11) with a big M
+        options, length = model.options(load.task), problem.length[load.task]
+        rows = model.rows((len(options.starts), len(weights)), high=length)
+        model.add(rows, options.binaries[:, None], length)
+        days_out = options.starts[:, None] + np.arange(length)
+        model.add(rows[:, None], running[days_out, load.unit])
     return run_model(model, job.solver, job.seed, job.state, job.offer)

@@ -1,74 +1,109 @@
 """The starts and the rules of the compact MILP. docs/model.md has each named constraint."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule.milp.solvers.model import Model
 from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.records import Records
 
-Count = tuple[Ints, Floats, int]  # its variables by day, what each one counted amounts to, its most
+_NOT_OFFERED = -1
+_LONGEST_DIRECT_SUM = 3  # days; beyond this, a running count needs fewer entries for each start
+
+
+class Options(NamedTuple):
+    """A task's offered starts, and the binary of each."""
+
+    starts: Ints
+    binaries: Ints
+
+
+class Count(NamedTuple):
+    """How many tasks of one profile are under way, on each of some days."""
+
+    variables: Ints
+    amount: Floats  # that each such task takes
+    most: int
 
 
 class StartModel(Model):
-    """A binary for each task and start, under the lags and the kept rows of the resources."""
+    """A binary for each task and offered start, under the lags and the resources' capacities."""
 
-    def __init__(self, problem: Problem, offered: Flags, kept: Flags | None = None) -> None:
+    def __init__(
+        self, problem: Problem, offered: Flags, kept_capacity: Flags | None = None
+    ) -> None:
+        """`offered` is tasks × days. `kept_capacity` is resources × days, and by default all."""
         super().__init__()
         self.problem = problem
         self.task, self.day = np.nonzero(offered)
-        self.column = np.full(offered.shape, -1)
-        self.column[offered] = self.variables(len(self.task), 1, integer=True)
+        self.binary = np.full(offered.shape, _NOT_OFFERED)
+        self.binary[offered] = self.variables(len(self.task), high=1, integer=True)
         self.one_start()
         self.time_lag()
-        self.capacity(np.ones(problem.capacity.shape, bool) if kept is None else kept)
+        self.capacity(
+            np.ones(problem.capacity.shape, bool) if kept_capacity is None else kept_capacity
+        )
 
-    def options(self, task: int) -> tuple[Ints, Ints]:
-        """A task's starts, and their variables."""
-        days = np.flatnonzero(self.column[task] >= 0)
-        return days, self.column[task, days]
+    def options(self, task: int) -> Options:
+        starts = np.flatnonzero(self.binary[task] != _NOT_OFFERED)
+        return Options(starts, self.binary[task, starts])
 
     def one_start(self) -> None:
-        self.add(self.rows(len(self.column), 1, 1)[self.task], self.column[self.task, self.day])
+        """Each task starts exactly once."""
+        rows = self.rows(len(self.binary), low=1, high=1)
+        self.add(rows[self.task], self.binary[self.task, self.day])
 
     def time_lag(self) -> None:
-        for a, b, lag in self.problem.lags:
-            row = self.rows(1, low=lag)
-            for task, sign in ((a, -1), (b, 1)):
-                days, columns = self.options(task)
-                self.add(row, columns, sign * days)
+        """The successor's start less the predecessor's is at least the lag."""
+        for predecessor, successor, days in self.problem.lags.tolist():
+            row = self.rows(1, low=days)
+            for task, sign in ((predecessor, -1), (successor, 1)):
+                starts, binaries = self.options(task)
+                self.add(row, binaries, sign * starts)
 
     def capacity(self, kept: Flags) -> None:
+        """On each kept day of a resource, the tasks under way hold no more than it has."""
         uses = self.problem.uses
         for resource in np.flatnonzero(kept.any(1)):
             days = np.flatnonzero(kept[resource])
             rows = self.rows(len(days), high=self.problem.capacity[resource, days])
-            for counts, amounts, _ in self.counts(uses[uses[:, 1] == resource][:, [0, 2, 3]], days):
-                self.add(rows, counts, amounts)
+            for count in self.counts(uses[uses["resource"] == resource], days):
+                self.add(rows, count.variables, count.amount)
 
-    def counts(self, terms: Ints, days: Ints) -> list[Count]:
-        """Count the tasks under way on these days, for each profile of (task, held, profile)."""
-        found = []
-        for profile in np.unique(terms[:, 2]):
-            alike = terms[terms[:, 2] == profile]
-            count = self.variables(len(days), len(alike), integer=True)
-            rows = self.rows(len(days), 0, 0)
-            self.add(rows, count)
-            options = [(*self.options(task), held) for task, held, _ in alike]
-            column = np.concatenate([columns for _, columns, _ in options])
-            enters = np.searchsorted(days, np.concatenate([starts for starts, _, _ in options]))
-            leaves = np.searchsorted(days, np.concatenate([s + held for s, _, held in options]))
-            if (leaves - enters).max(initial=0) > 3:  # n[d] = n[d−1] + starts − ends
-                self.add(rows[1:], count[:-1], -1)
-                for at, sign in ((enters, -1), (leaves, 1)):
-                    self.add(rows[at[at < len(days)]], column[at < len(days)], sign)
-            else:
-                for at in (enters, enters + 1, enters + 2):
-                    self.add(rows[at[at < leaves]], column[at < leaves], -1)
-            found.append((count, self.problem.profiles[profile, days], len(alike)))
-        return found
+    def counts(self, uses: Records, days: Ints) -> list[Count]:
+        """Count the `Use`s that are under way on these days, apart for each profile."""
+        return [
+            self._count(uses[uses["profile"] == profile], profile, days)
+            for profile in np.unique(uses["profile"])
+        ]
+
+    def _count(self, uses: Records, profile: int, days: Ints) -> Count:
+        count = self.variables(len(days), high=len(uses), integer=True)
+        rows = self.rows(len(days), low=0, high=0)
+        self.add(rows, count)
+        options = [self.options(task) for task in uses["task"]]
+        binaries = np.concatenate([each.binaries for each in options])
+        starts = np.concatenate([each.starts for each in options])
+        ends = starts + np.repeat(uses["days_held"], [len(each.starts) for each in options])
+        # A start is counted in the rows from `enters` up to `leaves`.
+        enters, leaves = np.searchsorted(days, starts), np.searchsorted(days, ends)
+        if (leaves - enters).max(initial=0) > _LONGEST_DIRECT_SUM:
+            self.add(rows[1:], count[:-1], -1)  # c[d] = c[d−1] + starts − ends
+            for at, sign in ((enters, -1), (leaves, 1)):
+                self.add(rows[at[at < len(days)]], binaries[at < len(days)], sign)
+        else:
+            for offset in range(_LONGEST_DIRECT_SUM):
+                at = enters + offset
+                self.add(rows[at[at < leaves]], binaries[at < leaves], -1)
+        return Count(count, self.problem.profiles[profile, days], most=len(uses))
 
     def starts_in(self, solution: Floats) -> Ints:
-        return np.asarray(np.where(self.column >= 0, solution[self.column], -1).argmax(1))
+        """The schedule in a solver's values of the variables."""
+        chosen = np.where(self.binary != _NOT_OFFERED, solution[self.binary], -1)
+        return np.asarray(chosen.argmax(1))
 
     def warm_start(self, starts: Ints) -> tuple[Ints, Floats]:
-        return self.column[self.task, self.day], 1.0 * (self.day == starts[self.task])
+        """The binaries and their values in a schedule. The solver works out the other variables."""
+        return self.binary[self.task, self.day], 1.0 * (self.day == starts[self.task])

@@ -1,4 +1,4 @@
-"""The objective as the solvers see it: a cost for each day and scenario, and how those add up."""
+"""The objective as the solvers see it: how the cells' costs add up to one figure."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,13 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import (
-    SPILL_TOLERANCE_M3S,
-    WINDOW_MONTHS,
-    Case,
-    Floats,
-    Ints,
-)
+from vazante.schemas.case import WINDOW_MONTHS, Case, Floats, Ints
 from vazante.schemas.study import Objective
 from vazante.tasks.availability.baseline import baseline
 from vazante.tasks.availability.rates import forced_base_rate
@@ -22,196 +16,180 @@ from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.heads.limits import by_group
 from vazante.tasks.money.finance import month_terms
 from vazante.tasks.money.risk import risk_measure
+from vazante.tasks.schedule.model.cells import (
+    ALWAYS_RULE,
+    AVOIDABLE_SPILL,
+    NEEDED_RULE,
+    SPILL_RULE,
+    Cells,
+)
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.rules import fixed_outages
 
-AVOIDABLE, SPILL_RULE, NEEDED_RULE, ALWAYS_RULE = range(4)
-_RULES = {"spill": SPILL_RULE, "needed": NEEDED_RULE, "always": ALWAYS_RULE}
+_PENALTY_RULES = {"spill": SPILL_RULE, "needed": NEEDED_RULE, "always": ALWAYS_RULE}
+_AFA_ROUNDING = 1e-13
 
 
-class Hinges(NamedTuple):
-    """A convex floor under each cell's cost, for `n` units out:
-    idle + linear·n + slope·max(0, flow·n − room). It is exact for avoidable spill."""
+class GuaranteeCap(NamedTuple):
+    """AFA above 1 earns nothing, so a month pays only for the MWh in its window beyond headroom.
 
-    idle: Floats
-    linear: Floats
-    slope: Floats
-    room: Floats
+    The *counted* months are those whose window holds some of the horizon.
+    """
 
-
-@dataclass(frozen=True)
-class Cells:
-    """Arrays of days × scenarios, with groups between the two where they apply."""
-
-    mode: int
-    flow: Floats  # of one unit
-    spare: Floats  # capacity with every unit available, less the water; negative in a flood
-    lost: Floats  # capacity that fixed outages take
-    exposed: Floats  # MWh of fixed outages that a spill would penalize
-    mwh: Floats  # of a unit-day, for each group
-
-    def unit_mwh(self) -> Floats:
-        return np.asarray(self.mwh[:, None] * ((self.flow > 0) | (self.mode == ALWAYS_RULE)))
-
-    def cost(self, out: Floats) -> Floats:
-        """`out` is days × groups."""
-        lost = self.lost + np.einsum("dgs,dg->ds", self.flow, out)
-        avoidable = (lost - self.spare.clip(0)).clip(0)
-        if self.mode == AVOIDABLE:
-            return np.asarray(avoidable)
-        if self.mode == ALWAYS_RULE:
-            return np.asarray(self.exposed + (out @ self.mwh)[:, None])
-        exposed = self.exposed + np.einsum("dgs,dg->ds", self.flow > 0, out * self.mwh)
-        exposed *= lost - self.spare > SPILL_TOLERANCE_M3S
-        needed = self.mode == NEEDED_RULE
-        return np.asarray(exposed * avoidable / lost.clip(1e-300) if needed else exposed)
-
-    def hinges(self, most_out: Floats) -> Hinges:
-        idle, room = self.cost(0 * most_out), self.spare - self.lost
-        reach = np.einsum("dgs,dg->ds", self.flow, most_out)
-        if self.mode == AVOIDABLE:
-            slope = 1.0 * ((room > 0) & (reach > room))
-            return Hinges(idle, self.flow * (room <= 0)[:, None], slope, room)
-        room = room + SPILL_TOLERANCE_M3S
-        counted = 1.0 * ((room < 0) | (self.mode == ALWAYS_RULE))
-        can_spill = (counted == 0) & (reach > room)
-        with np.errstate(all="ignore"):
-            ratio = np.where(self.flow > 0, self.mwh[:, None] / self.flow, np.inf).min(1)
-            if self.mode == NEEDED_RULE:
-                counted *= np.where(self.spare > 0, 1 - self.spare / self.lost, 1).clip(0)
-                slope = ratio * np.nan_to_num(room / (self.lost + room))
-            else:
-                slope = ratio * reach / (reach - room)
-        linear = self.unit_mwh() * counted[:, None]
-        return Hinges(idle, linear, np.where(can_spill, slope, 0), room)
+    month_of: Ints  # each day's month of the horizon
+    windows: Floats  # counted months × months of the horizon: 1 where the window holds the month
+    headroom: Floats  # scenarios × counted months, in MWh
+    price: Floats  # of one MWh, in each counted month
 
 
-class Cap(NamedTuple):
-    """The guarantee's cap: a month pays `price` for each MWh in its window beyond `headroom`."""
+class Tangent(NamedTuple):
+    """Σ weights·cell costs + constant: the objective at one schedule, and nowhere above it."""
 
-    period_of: Ints  # the horizon's month of each day
-    windows: Floats  # months that count × months of the horizon
-    headroom: Floats  # scenarios × months that count
-    price: Floats
+    weights: Floats
+    constant: float
 
 
 @dataclass(frozen=True)
 class Costs:
+    """Cells add up to periods, periods to each scenario's total, and totals to the objective.
+
+    Under a cap the periods are months. With none, the whole horizon is one period.
+    """
+
     cells: Cells
-    weights: Floats
+    weights: Floats  # of the scenarios
     objective: Objective
-    day_price: Floats  # of a unit of a cell's cost, where no headroom is left
-    cap: Cap | None
+    day_price: Floats  # of one unit of a cell's cost on each day, where no headroom is left
+    cap: GuaranteeCap | None
 
     @property
     def is_linear(self) -> bool:
+        """Whether the objective is a fixed weighted sum of the cells' costs."""
         return self.cap is None and not (self.objective.cvar_weight and len(self.weights) > 1)
-
-    def running(self, cost: Floats) -> Floats:
-        """The cells' costs summed up to each day, priced where the price is fixed."""
-        sums = np.zeros((len(cost) + 1, cost.shape[1]))
-        np.cumsum(cost if self.cap else cost * self.day_price[:, None], 0, out=sums[1:])
-        return sums
-
-    @cached_property
-    def edges(self) -> Ints:
-        """The days between which costs may be summed before they are valued."""
-        period_of = self.cap.period_of if self.cap else 0 * self.day_price
-        return np.flatnonzero(np.diff(period_of, prepend=-1, append=-1))
-
-    def periods(self, cost: Floats) -> Floats:
-        return np.add.reduceat(cost, self.edges[:-1]) if self.cap else self.day_price[None] @ cost
-
-    def _beyond_headroom(self, periods: Floats) -> Floats:
-        assert self.cap
-        return np.asarray(periods.T @ self.cap.windows.T - self.cap.headroom)
-
-    def _totals(self, periods: Floats) -> Floats:
-        beyond = self._beyond_headroom(periods).clip(0) @ self.cap.price if self.cap else periods[0]
-        return np.asarray(beyond)
-
-    def value_of(self, periods: Floats) -> float:
-        return risk_measure(self._totals(periods), self.weights, self.objective)
-
-    def value(self, cost: Floats) -> float:
-        return self.value_of(self.periods(cost))
 
     def cell_costs(self, problem: Problem, starts: Ints) -> Floats:
         return self.cells.cost(problem.shares_out(starts))
 
+    def value(self, cell_costs: Floats) -> float:
+        """The objective, given each cell's cost."""
+        return self.value_of_periods(self.period_costs(cell_costs))
+
+    def value_of_periods(self, period_costs: Floats) -> float:
+        return risk_measure(self._scenario_totals(period_costs), self.weights, self.objective)
+
+    @cached_property
+    def period_edges(self) -> Ints:
+        """The first day of each period, and then the day after the last."""
+        period_of = self.cap.month_of if self.cap else np.zeros(len(self.day_price))
+        return np.flatnonzero(np.diff(period_of, prepend=-1, append=-1))
+
+    def period_costs(self, cell_costs: Floats) -> Floats:
+        """Periods × scenarios. They are priced here unless a cap prices them later."""
+        if self.cap:
+            return np.add.reduceat(cell_costs, self.period_edges[:-1])
+        return self.day_price[None] @ cell_costs
+
+    def costs_before(self, cell_costs: Floats) -> Floats:
+        """(Days + 1) × scenarios: the sum before each day, in the units of `period_costs`."""
+        days, scenarios = cell_costs.shape
+        sums = np.zeros((days + 1, scenarios))
+        np.cumsum(cell_costs if self.cap else cell_costs * self.day_price[:, None], 0, out=sums[1:])
+        return sums
+
     def flat_weights(self) -> Floats:
-        """Days × scenarios: the mean, at full price."""
+        """Days × scenarios: the weights that give the mean over scenarios, at full price."""
         return np.outer(self.day_price, self.weights)
 
-    def tangent(self, cost: Floats) -> tuple[Floats, float]:
-        """Weights and a constant whose sum is the objective here, and nowhere above it."""
-        share, tail = self.objective.cvar_weight, 1 - self.objective.cvar_level
-        order = np.argsort(-self._totals(self.periods(cost)), kind="stable")
-        weights = (1 - share) * self.weights
-        weights[order] += (
-            share / tail * np.diff(self.weights[order].cumsum().clip(0, tail), prepend=0)
-        )
+    def tangent(self, cell_costs: Floats) -> Tangent:
+        """The objective, linearized at these costs. CVaR and the cap are convex in them."""
+        cvar_weight, tail = self.objective.cvar_weight, 1 - self.objective.cvar_level
+        period_costs = self.period_costs(cell_costs)
+        worst_first = np.argsort(-self._scenario_totals(period_costs), kind="stable")
+        weight_in_tail = np.diff(self.weights[worst_first].cumsum().clip(0, tail), prepend=0)
+        scenario_weights = (1 - cvar_weight) * self.weights
+        scenario_weights[worst_first] += cvar_weight / tail * weight_in_tail
         price = self.day_price[:, None]
         if self.cap:
-            paying = (self._beyond_headroom(self.periods(cost)) > 0) * self.cap.price
-            price = (paying @ self.cap.windows).T[self.cap.period_of]
-        slopes = price * weights
-        return slopes, self.value(cost) - float((slopes * cost).sum())
+            paying = (self._beyond_headroom(period_costs) > 0) * self.cap.price
+            price = (paying @ self.cap.windows).T[self.cap.month_of]
+        weights = price * scenario_weights
+        constant = self.value_of_periods(period_costs) - float((weights * cell_costs).sum())
+        return Tangent(weights, constant)
+
+    def _scenario_totals(self, period_costs: Floats) -> Floats:
+        if self.cap:
+            return np.asarray(self._beyond_headroom(period_costs).clip(0) @ self.cap.price)
+        (whole_horizon,) = period_costs
+        return np.asarray(whole_horizon)
+
+    def _beyond_headroom(self, period_costs: Floats) -> Floats:
+        assert self.cap
+        return np.asarray(period_costs.T @ self.cap.windows.T - self.cap.headroom)
 
 
 def build_costs(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Costs:
-    """`case` has no sampled outages."""
-    study, plant = case.study, case.plant
-    minimize, rule = study.objective.minimize, study.regulation.penalty_rule
-    flow = np.ascontiguousarray(by_group(case, hydraulics, "flow_limit_m3s").transpose(1, 2, 0))
-    water = (case.inflow_m3s.T - plant.bypass_m3s).clip(0)
-    sizes = np.array([len(group.units) for group in plant.groups], float)
-    fixed = outage_days(fixed_outages(case), study).join(case.units, on="unit")
-
-    def out(rows: pl.DataFrame) -> Floats:
-        names = [group.name for group in plant.groups]
-        group = rows["unit_group"].cast(pl.Enum(names)).to_physical().to_numpy()
-        shares = np.zeros((study.days, len(names)))
-        np.add.at(shares, (rows["day"].to_numpy(), group), rows["share"].to_numpy())
-        return shares
-
-    counted = ["scheduled"] if minimize == "cost" else ["scheduled", "forced"]
-    cells = Cells(
-        mode=AVOIDABLE if minimize == "spill" else _RULES[rule],
-        flow=flow,
-        spare=np.ascontiguousarray(np.einsum("dgs,g->ds", flow, sizes) - water),
-        lost=np.einsum("dgs,dg->ds", flow, out(fixed)),
-        exposed=np.zeros(water.shape),
-        mwh=np.array([24.0 * group.rated_mw for group in plant.groups]),
-    )
-    exposed = out(fixed.filter(pl.col("kind").is_in(counted)))
-    np.einsum("dgs,dg->ds", cells.unit_mwh(), exposed, out=cells.exposed)
-    if minimize != "cost":
-        return Costs(cells, case.weights, study.objective, np.ones(study.days), None)
-    cap = _cap(case, curves, hydraulics)
-    day_price = (cap.price @ cap.windows)[cap.period_of]
+    """The study's objective, for a case that has no sampled outages."""
+    study, cells = case.study, _cells(case, hydraulics)
+    if study.objective.minimize != "cost":
+        return Costs(cells, case.weights, study.objective, np.ones(study.days), cap=None)
+    cap = _guarantee_cap(case, curves, hydraulics)
+    day_price = (cap.price @ cap.windows)[cap.month_of]
+    # With no headroom every MWh pays the full price, and the objective stays linear.
     return Costs(
         cells, case.weights, study.objective, day_price, cap if cap.headroom.any() else None
     )
 
 
-def _cap(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Cap:
-    """AFA = (period − scheduled − forced) ÷ (period × Ar), so it is linear in scheduled MWh.
+def _cells(case: Case, hydraulics: pl.DataFrame) -> Cells:
+    """Each day's and scenario's flows, and what the fixed outages take of them."""
+    study, plant = case.study, case.plant
+    minimize, rule = study.objective.minimize, study.regulation.penalty_rule
+    flow = np.ascontiguousarray(by_group(case, hydraulics, "flow_limit_m3s").transpose(1, 2, 0))
+    water = (case.inflow_m3s.T - plant.bypass_m3s).clip(0)
+    group_sizes = np.array([len(group.units) for group in plant.groups], float)
+    fixed = outage_days(fixed_outages(case), study).join(case.units, on="unit")
+    cells = Cells(
+        mode=AVOIDABLE_SPILL if minimize == "spill" else _PENALTY_RULES[rule],
+        flow=flow,
+        spare=np.ascontiguousarray(np.einsum("dgs,g->ds", flow, group_sizes) - water),
+        lost=np.einsum("dgs,dg->ds", flow, _units_out(case, fixed)),
+        exposed=np.zeros(water.shape),
+        mwh=np.array([24.0 * group.rated_mw for group in plant.groups]),
+    )
+    # Under `cost`, forced outages come off the cap's headroom instead.
+    kinds = ["scheduled"] if minimize == "cost" else ["scheduled", "forced"]
+    exposed_units = _units_out(case, fixed.filter(pl.col("kind").is_in(kinds)))
+    np.einsum("dgs,dg->ds", cells.unit_mwh(), exposed_units, out=cells.exposed)
+    return cells
 
-    Known forced outages use up headroom as they would with no task out, which can only understate.
+
+def _units_out(case: Case, days_out: pl.DataFrame) -> Floats:
+    """Days × groups, from rows that each give a unit's share out on one day."""
+    names = [group.name for group in case.plant.groups]
+    group = days_out["unit_group"].cast(pl.Enum(names)).to_physical().to_numpy()
+    out = np.zeros((case.study.days, len(names)))
+    np.add.at(out, (days_out["day"].to_numpy(), group), days_out["share"].to_numpy())
+    return out
+
+
+def _guarantee_cap(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> GuaranteeCap:
+    """Each counted month's headroom and price, in terms of scheduled MWh.
+
+    AFA = (period − scheduled − forced) ÷ (period × Ar), so it is linear in scheduled MWh. Known
+    forced outages use up headroom as they would with no task out, which can only understate.
     """
     before = baseline(case, curves, hydraulics)
     terms = month_terms(case)
     mwh_per_afa = before.window_mwh * (
         case.plant.reference_availability / (1 - forced_base_rate(case))
     )
-    above = before.afa - 1
-    period_of = np.array([day.year * 12 + day.month for day in case.study.dates])
-    period_of -= period_of[0]
-    age = np.subtract.outer(np.arange(len(terms)), np.arange(period_of[-1] + 1))
-    return Cap(
-        period_of,
-        ((age >= 0) & (age < WINDOW_MONTHS)).astype(float),
-        np.where(above > 1e-13, above, 0) * mwh_per_afa,
-        (terms["guarantee_mwh"] * terms["margin_brl_mwh"]).to_numpy() / mwh_per_afa,
+    afa_above_one = before.afa - 1
+    month_of = np.array([day.year * 12 + day.month for day in case.study.dates])
+    month_of -= month_of.min()
+    months_ago = np.subtract.outer(np.arange(len(terms)), np.arange(month_of.max() + 1))
+    return GuaranteeCap(
+        month_of=month_of,
+        windows=((months_ago >= 0) & (months_ago < WINDOW_MONTHS)).astype(float),
+        headroom=np.where(afa_above_one > _AFA_ROUNDING, afa_above_one, 0) * mwh_per_afa,
+        price=(terms["guarantee_mwh"] * terms["margin_brl_mwh"]).to_numpy() / mwh_per_afa,
     )

@@ -1,27 +1,58 @@
-"""The primitives that every rule is lowered to: allowed starts, capacity over time and time lags.
+"""The primitives that every rule is lowered to: allowed starts, time lags and resources.
 
-Tasks and days are numbered from 0. Daily amounts are rows of `profiles`, shared where equal.
+Tasks, units, resources and days are numbered from 0. A schedule is an array of `starts`, with a day
+for each task. An amount that varies by day is a row of `Problem.profiles`, shared where equal.
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from vazante.schemas.case import Flags, Floats, Ints
+from vazante.tasks.schedule.model.records import Records
+
+_ROUNDING = 1e-9
+
+
+class Lag(NamedTuple):
+    """start[successor] ≥ start[predecessor] + days, where `days` may be negative."""
+
+    predecessor: int
+    successor: int
+    days: int
+
+
+class Use(NamedTuple):
+    """From its start and for `days_held`, a task holds the profile's amount of a resource."""
+
+    task: int
+    resource: int
+    days_held: int
+    profile: int
+
+
+class Load(NamedTuple):
+    """For as long as it lasts, a task takes the profile's share of a unit out of service."""
+
+    task: int
+    unit: int
+    profile: int
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The tasks that are free to move, the rules that bind them, and the units that they take."""
+
     names: list[str]
-    length: Ints
-    allowed: Flags  # tasks × days
-    lags: Ints  # rows of (a, b, lag): start[b] ≥ start[a] + lag
+    length: Ints  # of each task, in days
+    allowed: Flags  # tasks × days: whether the task may start then
+    lags: Records  # of `Lag`
     capacity: Floats  # resources × days
-    uses: Ints  # rows of (task, resource, days held from the start, profile), by task
-    loads: Ints  # rows of (task, unit, profile): the share of the unit that it takes out, by task
-    profiles: Floats
-    group_of: Ints  # for each unit
+    uses: Records  # of `Use`, in order of task
+    loads: Records  # of `Load`, in order of task
+    profiles: Floats  # profiles × days
+    group_of: Ints  # each unit's group; the units of a group are numbered together
 
     @property
     def days(self) -> int:
@@ -32,101 +63,121 @@ class Problem:
         return int(self.group_of.max()) + 1
 
     @property
+    def first_starts(self) -> Ints:
+        return np.asarray(self.allowed.argmax(1))
+
+    @property
     def last_starts(self) -> Ints:
         return np.asarray(self.days - 1 - self.allowed[:, ::-1].argmax(1))
 
     def shares_out(self, starts: Ints, without: int = -1) -> Floats:
-        """Days × groups: how many units the tasks take out."""
+        """Days × groups: how many units the tasks take out, leaving aside the task `without`."""
         out = np.zeros((self.days, self.groups))
-        for task, unit, profile in self.loads[self.loads[:, 0] != without]:
+        for task, unit, profile in self.loads[self.loads["task"] != without].tolist():
             span = slice(starts[task], starts[task] + self.length[task])
             out[span, self.group_of[unit]] += self.profiles[profile, span]
         return out
 
     def most_out(self) -> Floats:
-        """Days × groups: no schedule takes out more."""
-        reach = np.zeros((len(self.group_of), self.days))
-        for task, unit, profile in self.loads:
-            reach[unit] += self.profiles[profile] * self.can_cover(task, self.length[task])
-        out = np.zeros((self.groups, self.days))
-        np.add.at(out, self.group_of, reach.clip(0, 1))
-        return out.T
+        """Days × groups: an upper bound on the units that any schedule takes out."""
+        by_unit = np.zeros((len(self.group_of), self.days))
+        for task, unit, profile in self.loads.tolist():
+            by_unit[unit] += self.profiles[profile] * self._can_cover(task, self.length[task])
+        by_group = np.zeros((self.groups, self.days))
+        np.add.at(by_group, self.group_of, by_unit.clip(0, 1))
+        return by_group.T
 
-    def can_cover(self, task: int, span: int) -> Flags:
-        counts = self.allowed[task].cumsum()
-        return np.asarray(counts > np.concatenate([np.zeros(span), counts])[: self.days])
+    def _can_cover(self, task: int, span: int) -> Flags:
+        """The days that lie within the first `span` days from some allowed start of the task."""
+        starts_so_far = self.allowed[task].cumsum()
+        ended_so_far = np.concatenate([np.zeros(span), starts_so_far])[: self.days]
+        return np.asarray(starts_so_far > ended_so_far)
 
     def used(self, starts: Ints, without: int = -1) -> Floats:
+        """Resources × days: how much the tasks hold, leaving aside the task `without`."""
         used = np.zeros_like(self.capacity)
-        for task, resource, held, profile in self.uses[self.uses[:, 0] != without]:
-            span = slice(starts[task], starts[task] + held)
+        for task, resource, days_held, profile in self.uses[self.uses["task"] != without].tolist():
+            span = slice(starts[task], starts[task] + days_held)
             used[resource, span] += self.profiles[profile, span]
         return used
 
     def admits(self, starts: Ints) -> bool:
-        a, b, lag = self.lags.T
+        """Whether the schedule is feasible: it keeps every window, lag and capacity."""
+        lags = self.lags
         return bool(
             self.allowed[np.arange(len(starts)), starts].all()
-            and (starts[b] >= starts[a] + lag).all()
+            and (starts[lags["successor"]] >= starts[lags["predecessor"]] + lags["days"]).all()
             and (self.used(starts) <= self.capacity).all()
         )
 
     def in_order(self, wanted: Ints) -> Ints:
         """Allowed starts that keep every lag: those wanted, or the nearest later ones that do."""
-        starts = np.clip(wanted, 0, self.last_starts)
+        starts, lags = np.clip(wanted, 0, self.last_starts), self.lags
         while True:
             before = starts
             starts = (self.allowed & (np.arange(self.days) >= starts[:, None])).argmax(1)
-            np.maximum.at(starts, self.lags[:, 1], starts[self.lags[:, 0]] + self.lags[:, 2])
+            np.maximum.at(starts, lags["successor"], starts[lags["predecessor"]] + lags["days"])
             if (starts == before).all():
                 return np.asarray(starts)
 
     def open_starts(self, starts: Ints, task: int) -> Flags:
-        """Where a task could start, with the rest held."""
-        free, day = self.allowed[task].copy(), np.arange(self.days)
-        room = self.capacity - self.used(starts, without=task)
-        for _, resource, held, profile in self.uses[self.uses[:, 0] == task]:
-            free &= window_sums(self.profiles[profile] > room[resource].clip(0), held) == 0
-        for a, b, lag in self.lags[(self.lags[:, :2] == task).any(1)]:
-            free &= day >= starts[a] + lag if b == task else day <= starts[b] - lag
-        return np.asarray(free)
+        """The days on which a task could start, with every other task held where it is."""
+        is_open, day, lags = self.allowed[task].copy(), np.arange(self.days), self.lags
+        capacity_left = (self.capacity - self.used(starts, without=task)).clip(0)
+        for use in self.uses[self.uses["task"] == task]:
+            too_much = self.profiles[use.profile] > capacity_left[use.resource]
+            is_open &= window_sums(too_much, use.days_held) == 0
+        for lag in lags[(lags["predecessor"] == task) | (lags["successor"] == task)]:
+            if lag.successor == task:
+                is_open &= day >= starts[lag.predecessor] + lag.days
+            else:
+                is_open &= day <= starts[lag.successor] - lag.days
+        return np.asarray(is_open)
 
     def tightened(self) -> Self:
-        """Without the starts that the lags rule out. The first starts left satisfy every lag."""
-        allowed, changed = self.allowed.copy(), True
+        """The problem without the starts that its lags rule out.
+
+        Unless a task is left with no start, the first starts of the result keep every lag.
+        """
+        allowed, lags, changed = self.allowed.copy(), self.lags.tolist(), True
         while changed:
             changed = False
-            for a, b, lag in [*self.lags, *self.lags[::-1]]:
-                if not (allowed[a].any() and allowed[b].any()):
+            for predecessor, successor, days in lags + lags[::-1]:
+                if not (allowed[predecessor].any() and allowed[successor].any()):
                     return replace(self, allowed=allowed)
-                early = allowed[b, : max(allowed[a].argmax() + lag, 0)]
-                late = allowed[a, max(self.days - allowed[b, ::-1].argmax() - lag, 0) :]
-                changed |= bool(early.any() or late.any())
-                early[:] = late[:] = False
+                earliest = allowed[predecessor].argmax() + days
+                latest = self.days - 1 - allowed[successor, ::-1].argmax() - days
+                too_early = allowed[successor, : max(earliest, 0)]
+                too_late = allowed[predecessor, max(latest + 1, 0) :]
+                changed |= bool(too_early.any() or too_late.any())
+                too_early[:] = too_late[:] = False
         return replace(self, allowed=allowed)
 
     def plainly_impossible(self) -> bool:
-        """A task has no start, or the work that must lie in some period exceeds its capacity."""
+        """A quick proof of infeasibility: a task has no start, or a resource is overbooked."""
         if not self.allowed.any(1).all():
             return True
-        first, last = self.allowed.argmax(1), self.last_starts
-        for resource, capacity in enumerate(self.capacity):
-            task, _, held, profile = self.uses[self.uses[:, 1] == resource].T
-            work = [
-                window_sums(self.profiles[p], h)[self.allowed[j]].min()
-                for j, h, p in zip(task, held, profile, strict=True)
-            ]
-            reachable = sum(
-                self.profiles[p] * self.can_cover(j, h)
-                for j, h, p in zip(task, held, profile, strict=True)
-            )
-            supply = np.append(0, np.minimum(capacity, reachable).cumsum())
-            order = np.argsort(last[task] + held)
-            begins, ends = first[task][order], (last[task] + held)[order]
-            for begin in np.unique(begins):
-                demand = (np.array(work)[order] * (begins >= begin)).cumsum()
-                if (demand > (supply[ends] - supply[begin]).clip(0) + 1e-9).any():
-                    return True
+        first, last = self.first_starts, self.last_starts
+        return any(self._overbooked(each, first, last) for each in range(len(self.capacity)))
+
+    def _overbooked(self, resource: int, first_starts: Ints, last_starts: Ints) -> bool:
+        """Whether the work that must lie within some period exceeds that period's capacity."""
+        uses = self.uses[self.uses["resource"] == resource]
+        least_work, most_needed = [], np.zeros(self.days)
+        for task, _, days_held, profile in uses.tolist():
+            amount = self.profiles[profile]
+            least_work.append(window_sums(amount, days_held)[self.allowed[task]].min())
+            most_needed += amount * self._can_cover(task, days_held)
+        supply_before = np.append(0, np.minimum(self.capacity[resource], most_needed).cumsum())
+        releases = first_starts[uses["task"]]
+        deadlines = last_starts[uses["task"]] + uses["days_held"]
+        order = np.argsort(deadlines)
+        work, releases, deadlines = np.array(least_work)[order], releases[order], deadlines[order]
+        for release in np.unique(releases):
+            demand = (work * (releases >= release)).cumsum()
+            supply = (supply_before[deadlines] - supply_before[release]).clip(0)
+            if (demand > supply + _ROUNDING).any():
+                return True
         return False
 
 
@@ -136,8 +187,3 @@ def window_sums(daily: Floats | Flags, span: int) -> Floats:
     sums = np.zeros((*daily.shape[:-1], days + 1))
     np.cumsum(daily, -1, out=sums[..., 1:])
     return sums[..., np.minimum(np.arange(days) + span, days)] - sums[..., :days]
-
-
-def row_ranges(owners: Ints, count: int) -> Ints:
-    """For rows sorted by owner: where each owner's rows begin, and one entry past the last."""
-    return np.searchsorted(owners, np.arange(count + 1)).astype(np.int64)

@@ -6,17 +6,26 @@ Pinned tasks are facts. They take capacity and set windows, and are never refuse
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Floats, Ints, Task, midnight, pinned_schedule
+from vazante.schemas.case import Case, Flags, Floats, Task, midnight, pinned_schedule
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY, by_precedence, by_unit, outage_days
-from vazante.tasks.schedule.model.problem import Problem, window_sums
+from vazante.tasks.schedule.model import records
+from vazante.tasks.schedule.model.problem import Lag, Load, Problem, Use, window_sums
 
-Use = tuple[Task, int, Floats]  # days held from the start, and the amount on each day
+_DECIMALS = 12  # of a daily amount; what lies beyond them is rounding
+
+
+class _Demand(NamedTuple):
+    """What a task asks of a resource."""
+
+    task: Task
+    days_held: int  # from its start
+    amount: Floats  # on each day of the horizon
 
 
 def fixed_outages(case: Case) -> pl.DataFrame:
@@ -26,6 +35,7 @@ def fixed_outages(case: Case) -> pl.DataFrame:
 
 
 def lower(case: Case) -> Problem:
+    """Turn a case's tasks and rules into the arrays that every method of solving reads."""
     lowering = _Lowering(case)
     lowering.time_lags()
     lowering.one_task_a_unit()
@@ -36,47 +46,111 @@ def lower(case: Case) -> Problem:
 
 
 class _Lowering:
+    """A `Problem` under construction. A task's *host* is the task that its `during` names."""
+
     def __init__(self, case: Case) -> None:
         self.case, self.study, self.dates = case, case.study, case.study.dates
         self.by_name = {task.task: task for task in case.tasks}
         self.free = [task for task in case.tasks if not task.pinned_start]
-        self.number = {task.task: at for at, task in enumerate(self.free)}
+        self.number = {task.task: number for number, task in enumerate(self.free)}
         self.day = np.arange(self.study.days)
         self.ones = np.ones(self.study.days)
         self.working = np.array([self.study.rules.may_start(day) for day in self.dates])
         self.allowed = np.array([self.window(task) for task in self.free], bool)
         self.allowed = self.allowed.reshape(len(self.free), self.study.days)
-        self.lags: list[tuple[int, int, int]] = []
+        self.lags: list[Lag] = []
         self.capacity: list[Floats] = []
-        self.uses: list[tuple[int, int, int, int]] = []
-        self.profiles = {self.ones.tobytes(): 0}
-        self.fixed = fixed_outages(case)
-        self.fixed_shares = self._shares(self.fixed)
+        self.uses: list[Use] = []
+        self.profiles = {self.ones.tobytes(): 0}  # each profile's bytes, and its number
+        self.share_lost = _shares_lost(case)
 
-    def window(self, task: Task) -> Any:
+    def window(self, task: Task) -> Flags:
+        """The starts that the task's own dates, the horizon and the working days leave it."""
         day, day_of = self.day, self.study.day_of
         allowed = day + task.days <= min(day_of(task.latest_end or self.study.end) + 1, len(day))
         for first in filter(None, (task.earliest_start, task.not_before)):
             allowed &= day >= day_of(first)
         if task.fixed_start:
             allowed &= day == day_of(task.fixed_start)
-        return allowed if task.during else allowed & self.working
+        return np.asarray(allowed if task.during else allowed & self.working)
 
     def time_lags(self) -> None:
+        """`after` is one lag. `during` is two: start no sooner than the host, and end no later."""
         for task in self.case.tasks:
             if before := self.by_name.get(task.after or ""):
-                self._lag(before, task, before.days + task.min_gap_days)
+                self._add_lag(before, task, before.days + task.min_gap_days)
             if host := self.by_name.get(task.during or ""):
-                self._lag(host, task, 0)
-                self._lag(task, host, task.days - host.days)
+                self._add_lag(host, task, 0)
+                self._add_lag(task, host, task.days - host.days)
 
-    def _lag(self, a: Task, b: Task, lag: int) -> None:
-        if a.pinned_start and not b.pinned_start:
-            self.allowed[self.number[b.task]] &= self.day >= self.study.day_of(a.pinned_start) + lag
-        elif b.pinned_start and not a.pinned_start:
-            self.allowed[self.number[a.task]] &= self.day <= self.study.day_of(b.pinned_start) - lag
-        elif not a.pinned_start:
-            self.lags.append((self.number[a.task], self.number[b.task], lag))
+    def one_task_a_unit(self) -> None:
+        """Tasks that deepen the same outage of a unit, or lie in none, exclude one another."""
+        rivals = defaultdict(list)
+        for task in self.case.tasks:
+            for unit in task.units:
+                if task.derate > self._host_derate(task, unit):
+                    outermost_first = list(self._hosts(task, unit))[::-1]
+                    deepest = max(outermost_first, key=lambda host: host.derate, default=None)
+                    rivals[unit, deepest].append(_Demand(task, task.days, self.ones))
+        for demands in rivals.values():
+            self._add_resource(self.ones, demands)
+
+    def max_starts(self) -> None:
+        """A resource that each task holds on its first day alone. One with a host is exempt."""
+        if (most := self.study.rules.max_starts_per_day) is not None:
+            demands = (_Demand(task, 1, self.ones) for task in self.case.tasks if not task.during)
+            self._add_resource(most * self.ones, demands)
+
+    def crews(self) -> None:
+        """A resource for each crew, whose size may change by day."""
+        rules = self.study.rules
+        for crew in dict.fromkeys(crew.name for crew in rules.crews):
+            size = np.array([rules.crew_size(crew, day) for day in self.dates], float)
+            tasks = [task for task in self.case.tasks if task.crew == crew]
+            demands = (_Demand(task, task.days, task.crew_size * self.ones) for task in tasks)
+            self._add_resource(size, demands)
+
+    def limits(self) -> None:
+        """A resource for each limit on units out. A unit that is out anyway counts only once."""
+        zeros = np.zeros(self.study.days)
+        for limit in self.study.rules.all_limits:
+            units = set(limit.units or self.case.plant.units)
+            applies = np.array([limit.covers(day) for day in self.dates], float)
+            # 1 on the days when taking the unit would add to the limit's count
+            counts = {unit: applies * (self.share_lost[0, unit] < WHOLE_DAY) for unit in units}
+            demands = []
+            for task in self.free:
+                taken = [u for u in task.units if u in units and self._host_derate(task, u) < 1]
+                if task.derate == 1 and taken:
+                    amount = sum((counts[unit] for unit in taken), zeros)
+                    demands.append(_Demand(task, task.days, amount))
+            out_anyway = len(units) - sum(counts.values(), zeros)
+            self._add_resource(limit.max_out - out_anyway, demands)
+
+    def problem(self) -> Problem:
+        groups = self.case.plant.groups
+        loads = records.from_rows(Load, self._loads())  # first, because it adds profiles
+        return Problem(
+            names=list(self.number),
+            length=np.array([task.days for task in self.free], np.int64),
+            allowed=self.allowed,
+            lags=records.from_rows(Lag, self.lags),
+            capacity=np.array(self.capacity).reshape(-1, len(self.day)),
+            uses=records.from_rows(Use, sorted(self.uses)),
+            loads=loads,
+            profiles=np.array([np.frombuffer(profile) for profile in self.profiles]),
+            group_of=np.repeat(np.arange(len(groups)), [len(group.units) for group in groups]),
+        ).tightened()
+
+    def _loads(self) -> Iterator[Load]:
+        """What each task takes of each unit, beyond what fixed outages and its hosts take."""
+        unit_number = {unit: number for number, unit in enumerate(self.case.plant.units)}
+        for number, task in enumerate(self.free):
+            for unit in task.units:
+                without_task = self.share_lost[self._host_derate(task, unit), unit]
+                added = self.share_lost[task.derate, unit] - without_task
+                if added.max() > 10.0**-_DECIMALS:
+                    yield Load(number, unit_number[unit], self._profile_number(added.clip(0)))
 
     def _hosts(self, task: Task, unit: str) -> Iterator[Task]:
         """The tasks around this one that take the unit too, innermost first."""
@@ -88,104 +162,65 @@ class _Lowering:
     def _host_derate(self, task: Task, unit: str) -> float:
         return max((host.derate for host in self._hosts(task, unit)), default=0)
 
-    def one_task_a_unit(self) -> None:
-        """Tasks that deepen the same outage of a unit, or lie in none, exclude one another."""
-        rivals = defaultdict(list)
-        for task in self.case.tasks:
-            for unit in task.units:
-                if task.derate > self._host_derate(task, unit):
-                    hosts = list(self._hosts(task, unit))[::-1]
-                    deepest = max(hosts, key=lambda host: host.derate, default=None)
-                    rivals[unit, deepest].append((task, task.days, self.ones))
-        for uses in rivals.values():
-            self._resource(self.ones, uses)
+    def _add_lag(self, predecessor: Task, successor: Task, days: int) -> None:
+        """Add a lag between two free tasks. Where one is pinned, narrow the other's window."""
+        day_of, number = self.study.day_of, self.number
+        if predecessor.pinned_start and not successor.pinned_start:
+            earliest = day_of(predecessor.pinned_start) + days
+            self.allowed[number[successor.task]] &= self.day >= earliest
+        elif successor.pinned_start and not predecessor.pinned_start:
+            latest = day_of(successor.pinned_start) - days
+            self.allowed[number[predecessor.task]] &= self.day <= latest
+        elif not predecessor.pinned_start:
+            self.lags.append(Lag(number[predecessor.task], number[successor.task], days))
 
-    def max_starts(self) -> None:
-        if (most := self.study.rules.max_starts_per_day) is not None:
-            uses = ((task, 1, self.ones) for task in self.case.tasks if not task.during)
-            self._resource(most * self.ones, uses)
+    def _add_resource(self, capacity: Floats, demands: Iterable[_Demand]) -> None:
+        """Add a resource, less what pinned tasks hold of it, unless it could never run short.
 
-    def crews(self) -> None:
-        rules = self.study.rules
-        for crew in dict.fromkeys(crew.name for crew in rules.crews):
-            size = np.array([rules.crew_size(crew, day) for day in self.dates], float)
-            tasks = [task for task in self.case.tasks if task.crew == crew]
-            self._resource(size, ((t, t.days, t.crew_size * self.ones) for t in tasks))
-
-    def limits(self) -> None:
-        for limit in self.study.rules.all_limits:
-            units = set(limit.units or self.case.plant.units)
-            active = np.array([limit.covers(day) for day in self.dates])
-            up = {u: active * (self.fixed_shares[0, u] < WHOLE_DAY) * self.ones for u in units}
-            uses = [
-                (task, task.days, sum((up[unit] for unit in taken), 0 * self.ones))
-                for task in self.free
-                if task.derate == 1
-                and (taken := [u for u in task.units if u in up and self._host_derate(task, u) < 1])
-            ]
-            self._resource(limit.max_out - len(units) + sum(up.values(), 0 * self.ones), uses)
-
-    def _resource(self, capacity: Floats, uses: Iterable[Use]) -> None:
+        A start at which a task would exceed it even alone is simply disallowed.
+        """
         capacity, movable = capacity.copy(), []
-        for task, held, amount in uses:
+        for task, days_held, amount in demands:
             if task.pinned_start:
-                since = self.day - self.study.day_of(task.pinned_start)
-                capacity -= amount * ((since >= 0) & (since < held))
+                since_start = self.day - self.study.day_of(task.pinned_start)
+                capacity -= amount * ((since_start >= 0) & (since_start < days_held))
             elif amount.any():
-                movable.append((self.number[task.task], held, amount))
+                movable.append(_Demand(task, days_held, amount))
         capacity = capacity.clip(0)
-        for at, held, amount in movable:
-            self.allowed[at] &= window_sums(amount > capacity, held) == 0
-        if (sum(amount * (amount <= capacity) for _, _, amount in movable) > capacity).any():
+        for task, days_held, amount in movable:
+            self.allowed[self.number[task.task]] &= window_sums(amount > capacity, days_held) == 0
+        all_at_once = sum(demand.amount * (demand.amount <= capacity) for demand in movable)
+        if (all_at_once > capacity).any():
             resource = len(self.capacity)
-            self.uses += [(at, resource, held, self._profile(a)) for at, held, a in movable]
             self.capacity.append(capacity)
+            self.uses += [
+                Use(self.number[task.task], resource, days_held, self._profile_number(amount))
+                for task, days_held, amount in movable
+            ]
 
-    def _profile(self, amount: Floats) -> int:
-        return self.profiles.setdefault((amount.round(12) + 0.0).tobytes(), len(self.profiles))
-
-    def _shares(self, outages: pl.DataFrame) -> dict[tuple[float, str], Floats]:
-        """The share of each unit lost on each day, if it were derated by the first key too."""
-        shares: dict[tuple[float, str], Floats] = {}
-        derates = sorted({0.0, *(task.derate for task in self.case.tasks)})
-        touched = set(outages["unit"])
-        for derate in derates:
-            level = derate * self.ones
-            shares |= {(derate, unit): level for unit in self.case.plant.units}
-            if not touched:
-                continue
-            first = midnight(self.study.start)
-            whole = {"start_time": first, "end_time": first + timedelta(self.study.days)}
-            probes = tables.Outages.from_rows(
-                {"unit": unit, "derate": derate} | whole for unit in touched
-            )
-            days = outage_days(pl.concat([outages, probes]), self.study)
-            for (unit,), rows in days.group_by("unit"):
-                summed = np.bincount(rows["day"], rows["share"], len(self.day))
-                shares[derate, str(unit)] = summed.astype(float)
-        return shares
-
-    def problem(self) -> Problem:
-        plant, shares = self.case.plant, self.fixed_shares
-        unit_number = {unit: at for at, unit in enumerate(plant.units)}
-        loads = []
-        for at, task in enumerate(self.free):
-            for unit in task.units:
-                added = shares[task.derate, unit] - shares[self._host_derate(task, unit), unit]
-                if added.max() > 1e-12:
-                    loads.append((at, unit_number[unit], self._profile(added.clip(0))))
-        return Problem(
-            names=list(self.number),
-            length=np.array([task.days for task in self.free], np.int64),
-            allowed=self.allowed,
-            lags=_rows(self.lags, 3),
-            capacity=np.array(self.capacity).reshape(-1, len(self.day)),
-            uses=_rows(sorted(self.uses), 4),
-            loads=_rows(loads, 3),
-            profiles=np.array([np.frombuffer(profile) for profile in self.profiles]),
-            group_of=np.repeat(np.arange(len(plant.groups)), [len(g.units) for g in plant.groups]),
-        ).tightened()
+    def _profile_number(self, amount: Floats) -> int:
+        rounded = amount.round(_DECIMALS) + 0.0  # −0.0 becomes 0.0, whose bytes differ
+        return self.profiles.setdefault(rounded.tobytes(), len(self.profiles))
 
 
-def _rows(rows: list[Any], width: int) -> Ints:
-    return np.array(rows, np.int64).reshape(-1, width)
+def _shares_lost(case: Case) -> dict[tuple[float, str], Floats]:
+    """By derate and unit: the share of the unit lost on each day to the fixed outages, together
+    with that derate over the whole horizon. The derates are 0 and those of the tasks."""
+    study, outages = case.study, fixed_outages(case)
+    with_outages = set(outages["unit"])
+    first = midnight(study.start)
+    horizon = {"start_time": first, "end_time": first + timedelta(study.days)}
+    shares: dict[tuple[float, str], Floats] = {}
+    for derate in sorted({0.0, *(task.derate for task in case.tasks)}):
+        derate_alone = derate * np.ones(study.days)
+        shares |= {(derate, unit): derate_alone for unit in case.plant.units}
+        if not with_outages:
+            continue
+        # The scorer's own `outage_days` says how a derate overlaps outages of part of a day.
+        derated = tables.Outages.from_rows(
+            {"unit": unit, "derate": derate} | horizon for unit in with_outages
+        )
+        for (unit,), rows in outage_days(pl.concat([outages, derated]), study).group_by("unit"):
+            summed = np.bincount(rows["day"], rows["share"], study.days)
+            shares[derate, str(unit)] = summed.astype(float)
+    return shares

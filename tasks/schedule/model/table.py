@@ -1,75 +1,88 @@
-"""The cost table: a day's weighted cost depends only on how many units of each group are out,
-so any number of scenarios folds into one table."""
+"""The cost table, which gives a day's weighted cost in one look-up.
+
+That cost depends only on how many units of each group are out, so any number of scenarios folds
+into one table, with a row for each day and a column for each point of a grid of such counts.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Flags, Floats
-from vazante.tasks.schedule.compiled import entry, kernel, plain
-from vazante.tasks.schedule.model.costs import ALWAYS_RULE, AVOIDABLE, NEEDED_RULE, Cells
+from vazante.tasks.schedule.compiled import entry, plain
+from vazante.tasks.schedule.model.cells import ALWAYS_RULE, AVOIDABLE_SPILL, Cells, cell_cost
 from vazante.tasks.schedule.model.problem import Problem
 
-_MOST_ENTRIES = 6_000_000
-_FINEST_STEP = 20  # parts of a unit
+GRID_ROUNDING = 1e-9  # of a step
+_MOST_ENTRIES = 6_000_000  # 48 MB
+_MOST_STEPS = 20  # to one unit
+_ENOUGH_EXACT = 0.9  # a coarser grid will do if it has this share of the best one's exact days
+_LEAST_EXACT = 0.5  # a table that is exact on a smaller share of the days does not pay
 
 
 class Grid(NamedTuple):
-    """The table's columns. On a day that is not `exact`, some task takes a share off the grid."""
+    """The table's columns. The column for `n` units of each group out is Σ n·stride."""
 
     points: Floats  # columns × groups: units out
-    steps: Floats  # points to a unit, for each group
-    top: Floats  # units out at the last point, for each group
-    stride: Floats  # columns to a unit, for each group
-    exact: Flags
+    steps: Floats  # for each group: points to one unit, more than 1 where tasks derate
+    most_out: Floats  # for each group: units out at its last point
+    stride: Floats  # for each group: columns to one unit
+    exact: Flags  # for each day: whether every share that a task may take lies on the grid
 
 
 def grid_for(problem: Problem) -> Grid | None:
-    """The finest useful grid that fits in memory, or None where even whole units do not."""
-    groups = problem.groups
-    steps, exact = np.ones(groups), np.ones(problem.days, bool)
-    shares = [
-        problem.profiles[np.unique(problem.loads[problem.group_of[problem.loads[:, 1]] == g, 2])]
-        for g in range(groups)
-    ]
-
-    def on_grid(group: int, step: float) -> Flags:
-        scaled = shares[group] * step
-        return np.asarray((np.abs(scaled - scaled.round()) < 1e-9).all(0))
-
-    for group in range(groups):
-        counts = [on_grid(group, step).sum() for step in range(1, _FINEST_STEP + 1)]
-        steps[group] = 1 + np.argmax(np.array(counts) >= 0.9 * max(counts))
-        exact &= on_grid(group, steps[group])
-    sizes = np.ceil(problem.most_out().max(0) * steps - 1e-9) + 1
-    if np.log(sizes).sum() > np.log(_MOST_ENTRIES / problem.days) or exact.mean() < 0.5:
+    """The grid that suits the tasks' shares, or None where it is too large or too seldom exact."""
+    steps, exact = np.ones(problem.groups), np.ones(problem.days, bool)
+    for group in range(problem.groups):
+        loads = problem.loads[problem.group_of[problem.loads["unit"]] == group]
+        shares = problem.profiles[np.unique(loads["profile"])]
+        exact_days = np.array([_on_grid(shares, n).sum() for n in range(1, _MOST_STEPS + 1)])
+        steps[group] = 1 + np.argmax(exact_days >= _ENOUGH_EXACT * exact_days.max())
+        exact &= _on_grid(shares, steps[group])
+    sizes = np.ceil(problem.most_out().max(0) * steps - GRID_ROUNDING) + 1
+    too_large = np.log(sizes).sum() > np.log(_MOST_ENTRIES / problem.days)  # a product may overflow
+    if too_large or exact.mean() < _LEAST_EXACT:
         return None
-    stride = np.append(np.cumprod(sizes[::-1])[::-1][1:], 1)
-    points = np.arange(sizes.prod())[:, None] // stride % sizes / steps
-    return Grid(points, steps, (sizes - 1) / steps, stride * steps, exact)
+    columns_a_step = np.append(np.cumprod(sizes[::-1])[::-1][1:], 1)  # the last group runs fastest
+    return Grid(
+        points=np.arange(sizes.prod())[:, None] // columns_a_step % sizes / steps,
+        steps=steps,
+        most_out=(sizes - 1) / steps,
+        stride=columns_a_step * steps,
+        exact=exact,
+    )
 
 
-@kernel(inline="always")
-def cell_cost(mode: int, lost: float, exposed: float, spare: float) -> float:
-    """`Cells.cost` for one day and scenario."""
-    avoidable = max(lost - max(spare, 0.0), 0.0)
-    if mode == AVOIDABLE:
-        return avoidable
-    if mode != ALWAYS_RULE and lost - spare <= SPILL_TOLERANCE_M3S:
-        return 0.0
-    return exposed * avoidable / max(lost, 1e-300) if mode == NEEDED_RULE else exposed
+def _on_grid(shares: Floats, steps: float) -> Flags:
+    """The days on which all these shares of a unit are whole numbers of steps."""
+    in_steps = shares * steps
+    return np.asarray((np.abs(in_steps - in_steps.round()) < GRID_ROUNDING).all(0))
 
 
 def cost_table(cells: Cells, weights: Floats, grid: Grid) -> Floats:
-    """Days × the grid's points."""
-    arrays = cells.flow, cells.spare, cells.lost, cells.exposed, cells.mwh, weights, grid.points.T
-    table = np.zeros((len(weights), len(grid.points)))
-    _fold(cells.mode, *map(plain, [*arrays, table, np.zeros((3, max(grid.points.shape)))]))
+    """Days × the grid's points: the cells' costs, weighted and summed over the scenarios."""
+    columns, groups = grid.points.shape
+    table = np.zeros((len(weights), columns))
+    _fold_scenarios(
+        table=table,
+        mode=cells.mode,
+        flow=plain(cells.flow),
+        spare=plain(cells.spare),
+        lost=plain(cells.lost),
+        exposed=plain(cells.exposed),
+        mwh=plain(cells.mwh),
+        weights=plain(weights),
+        units_out=plain(grid.points.T),
+        lost_at=np.zeros(columns),
+        exposed_at=np.zeros(columns),
+        slopes=np.zeros(groups),
+    )
     return table
 
 
 @entry
-def _fold(
+def _fold_scenarios(
+    table: Floats,
     mode: int,
     flow: Floats,
     spare: Floats,
@@ -77,37 +90,45 @@ def _fold(
     exposed: Floats,
     mwh: Floats,
     weights: Floats,
-    points: Floats,
-    table: Floats,
-    work: Floats,
+    units_out: Floats,  # groups × columns
+    lost_at: Floats,  # work space: one cell's lost capacity at each column
+    exposed_at: Floats,  # work space: its exposed MWh
+    slopes: Floats,  # work space: what one unit of each group costs in a day's linear cells
 ) -> None:
+    """Fill the table. Only a cell whose spill depends on the tasks is priced column by column."""
     days, groups, scenarios = flow.shape
-    columns = points.shape[1]
-    down, hours, slopes = work[0], work[1], work[2]
+    columns = units_out.shape[1]
     for day in range(days):
-        row, base = table[day], 0.0
-        for s in range(scenarios):
-            weight, room, reach = weights[day, s], spare[day, s], lost[day, s]
-            for g in range(groups):
-                reach += flow[day, g, s] * points[g, -1]
-            if mode == ALWAYS_RULE or room < -SPILL_TOLERANCE_M3S:  # linear: it spills anyway
-                base += weight * (lost[day, s] if mode == AVOIDABLE else exposed[day, s])
-                for g in range(groups):
-                    runs = mode == ALWAYS_RULE or flow[day, g, s] > 0
-                    slopes[g] += weight * (flow[day, g, s] if mode == AVOIDABLE else mwh[g] * runs)
-            elif weight > 0 and reach > room:
-                for k in range(columns):
-                    down[k], hours[k] = lost[day, s], exposed[day, s]
-                for g in range(groups):
-                    q, p, out = flow[day, g, s], mwh[g] * (flow[day, g, s] > 0), points[g]
-                    for k in range(columns):
-                        down[k] += q * out[k]
-                        hours[k] += p * out[k]
-                for k in range(columns):
-                    row[k] += weight * cell_cost(mode, down[k], hours[k], room)
-        for k in range(columns):
-            row[k] += base
-            for g in range(groups):
-                row[k] += slopes[g] * points[g, k]
-        for g in range(groups):
-            slopes[g] = 0.0
+        row, constant = table[day], 0.0
+        for scenario in range(scenarios):
+            weight, cell_spare = weights[day, scenario], spare[day, scenario]
+            most_lost = lost[day, scenario]
+            for group in range(groups):
+                most_lost += flow[day, group, scenario] * units_out[group, -1]
+            if mode == ALWAYS_RULE or cell_spare < -SPILL_TOLERANCE_M3S:
+                # Every unit out counts in full, so the cost is linear.
+                in_spill = mode == AVOIDABLE_SPILL
+                constant += weight * (lost[day, scenario] if in_spill else exposed[day, scenario])
+                for group in range(groups):
+                    unit_flow = flow[day, group, scenario]
+                    counts = mode == ALWAYS_RULE or unit_flow > 0
+                    slopes[group] += weight * (unit_flow if in_spill else mwh[group] * counts)
+            elif weight > 0 and most_lost > cell_spare:
+                for column in range(columns):
+                    lost_at[column] = lost[day, scenario]
+                    exposed_at[column] = exposed[day, scenario]
+                for group in range(groups):
+                    unit_flow, out = flow[day, group, scenario], units_out[group]
+                    unit_mwh = mwh[group] * (unit_flow > 0)
+                    for column in range(columns):
+                        lost_at[column] += unit_flow * out[column]
+                        exposed_at[column] += unit_mwh * out[column]
+                for column in range(columns):
+                    cost = cell_cost(mode, lost_at[column], exposed_at[column], cell_spare)
+                    row[column] += weight * cost
+        for column in range(columns):
+            row[column] += constant
+            for group in range(groups):
+                row[column] += slopes[group] * units_out[group, column]
+        for group in range(groups):
+            slopes[group] = 0.0

@@ -1,27 +1,41 @@
-"""Large-neighbourhood search under given weights. Effort is counted in rounds, never in seconds,
-so that a seed always gives the same schedule."""
+"""Large-neighbourhood search for the least weighted sum of the cells' costs.
+
+Effort is counted in rounds, never in seconds, so that a seed always gives the same schedule.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from vazante.schemas.case import Floats, Ints
 from vazante.tasks.schedule.compiled import plain
-from vazante.tasks.schedule.model.costs import AVOIDABLE, Cells
-from vazante.tasks.schedule.model.problem import Problem, row_ranges
+from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, Cells
+from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.table import Grid, cost_table
-from vazante.tasks.schedule.search import kernel
+from vazante.tasks.schedule.search.anneal import CONTINUE, PLACE, PLACE_AND_REBUILD, Score, anneal
+from vazante.tasks.schedule.search.arrays import RELATIVE_TOLERANCE, Prices, empty_state, rules_of
 
-Stress = tuple[Cells, Floats]  # more scenarios, and their weights
-_STEPS_A_PASS = 250_000
-_STEPS_BETWEEN_CHECKS = 8_000_000  # days × scenarios priced between looks at the clock
+# Work is counted in look-ups of the cost table.
+_CELLS_A_LOOKUP = 4  # priced scenario by scenario in the time of one look-up
+_MOST_LOOKUPS_A_PASS = 250_000  # a pass is one round for each task
+_LOOKUPS_BETWEEN_STOP_CHECKS = 1_000_000
+_FEWEST_PASSES = 2
+_FINAL_TEMPERATURE = 0.01  # as a share of the first
+_ORDER_NOISE = 1.5  # the most by which a family's size is stretched, so that restarts differ
+
+
+class Stress(NamedTuple):
+    """Scenarios that a search weighs beside the study's own, by their avoidable spill."""
+
+    cells: Cells
+    weights: Floats
 
 
 class Search:
+    """A search that is set up once, for one problem and weights, and may be run many times."""
+
     def __init__(
         self,
         problem: Problem,
@@ -31,139 +45,116 @@ class Search:
         stress: Stress | None = None,
         table: Floats | None = None,
     ) -> None:
-        self.problem, jobs, own = problem, len(problem.names), weights.shape[1]
+        """`weights` is days × scenarios. Pass their cost `table` if it is already at hand."""
         if table is None:
             table = cost_table(cells, weights, grid) if grid else np.zeros((problem.days, 1))
-        self.table, self.weights = table, weights
-        most_out, priced = problem.most_out(), filter(None, [(cells, weights), stress])
-        self.scale = sum(float((w * each.cost(most_out)).sum()) for each, w in priced)
+        self.problem, self.table, self.weights = problem, table, weights
+        most_out, own_scenarios = problem.most_out(), weights.shape[1]
+        self.scale = float((weights * cells.cost(most_out)).sum())  # no schedule costs more
         tabled = grid.exact if grid else np.zeros(problem.days, bool)
-        if stress and grid:
-            table = table + cost_table(*stress, grid)
-        if stress and not tabled.all():
-            cells, weights = _joined(cells, stress[0]), np.hstack([weights, stress[1]])
-        self.cells = cells
-        a, b, lag = problem.lags.T
-        links = np.vstack([np.c_[b, a, lag, 0 * lag + 1], np.c_[a, b, lag, 0 * lag]])
-        links = links[np.argsort(links[:, 0], kind="stable")]
-        loads = _by_group(problem)
-        family = connected_components(coo_array((1 + 0 * a, (a, b)), shape=(jobs, jobs)))[1].astype(
-            np.int64
-        )
-        members = np.argsort(family, kind="stable")
-        model = kernel.Model(
-            length=problem.length,
-            allowed=problem.allowed,
-            first=problem.allowed.argmax(1),
-            last=problem.last_starts,
-            profiles=loads[1],
-            loads_at=row_ranges(loads[0][:, 0], jobs),
-            loads=loads[0],
-            uses_at=row_ranges(problem.uses[:, 0], jobs),
-            uses=problem.uses,
-            capacity=problem.capacity,
-            links_at=row_ranges(links[:, 0], jobs),
-            links=links,
-            family=family,
-            members_at=row_ranges(family[members], jobs),
-            members=members,
-            home=np.full(jobs, -1),
+        if stress:
+            self.scale += float((stress.weights * stress.cells.cost(most_out)).sum())
+            if grid:
+                table = table + cost_table(stress.cells, stress.weights, grid)
+            if not tabled.all():
+                cells = _side_by_side(cells, stress.cells)
+                weights = np.hstack([weights, stress.weights])
+        self._cells, self._rules = cells, rules_of(problem)
+        self._prices = Prices(
             move_cost=0.0,
-            tie=1e-14 * self.scale,
-            table=table,
+            tolerance=RELATIVE_TOLERANCE * self.scale,
+            table=plain(table),
             tabled=tabled,
             all_tabled=bool(tabled.all()),
-            top=grid.top if grid else np.zeros(problem.groups),
+            most_out=grid.most_out if grid else np.zeros(problem.groups),
             stride=grid.stride if grid else np.zeros(problem.groups),
             mode=cells.mode,
-            own_scenarios=own,
-            flow=cells.flow,
-            spare=cells.spare,
-            weights=weights,
-            mwh=cells.mwh,
+            flow=plain(cells.flow),
+            spare=plain(cells.spare),
+            mwh=plain(cells.mwh),
+            weights=plain(weights),
+            own_scenarios=own_scenarios,
         )
-        self.model = kernel.Model(*map(plain, model))
-        self.round_steps = problem.days + int((~tabled).sum()) * weights.shape[1] // 4
+        untabled_cells = int((~tabled).sum()) * weights.shape[1]
+        self._lookups_a_round = problem.days + untabled_cells // _CELLS_A_LOOKUP
 
-    def rounds(self, a_task: int) -> int:
-        """So many for each task, or fewer where pricing scenario by scenario makes them dear."""
-        jobs = len(self.model.length)
-        return max(min(a_task * jobs, a_task * _STEPS_A_PASS // self.round_steps), 2 * jobs)
+    def rounds(self, passes: int) -> int:
+        """So many rounds for each task, or fewer where the problem's size makes them slow."""
+        tasks = len(self.problem.names)
+        affordable = passes * _MOST_LOOKUPS_A_PASS // self._lookups_a_round
+        return max(min(passes * tasks, affordable), _FEWEST_PASSES * tasks)
 
-    def prefer(self, home: Ints, move_cost: float) -> None:
-        """Charge for each task that starts elsewhere than at `home`."""
-        tie = 1e-14 * max(self.scale, move_cost)
-        self.model = self.model._replace(home=plain(home), move_cost=float(move_cost), tie=tie)
+    def prefer(self, preferred_starts: Ints, move_cost: float) -> None:
+        """From now on, charge `move_cost` for each task that starts on any other day than these."""
+        self._rules.tasks["preferred_start"] = preferred_starts
+        tolerance = RELATIVE_TOLERANCE * max(self.scale, move_cost)
+        self._prices = self._prices._replace(move_cost=float(move_cost), tolerance=tolerance)
 
     def run(
         self,
         starts: Ints | None,
         rounds: int,
-        heat: float,
+        temperature: float,
         random: np.random.Generator,
         stop: Callable[[], bool],
     ) -> Ints:
-        """The best starts met, which may exceed a capacity. Given `starts` must keep the lags.
+        """Anneal, and return the best starts met, which may exceed a capacity.
 
-        `heat` is the loss, in cost, that early rounds tend to accept.
+        It begins from `starts`, which must keep the lags, or with None from a greedy schedule.
+        `temperature` is the mean rise in cost that the first rounds accept.
         """
-        model, problem, jobs = self.model, self.problem, len(self.model.length)
-        state = kernel.State(
-            np.empty(jobs, np.int64),
-            np.zeros((problem.groups, problem.days)),
-            np.zeros(problem.days, np.int64),
-            self.cells.lost.copy(),
-            self.cells.exposed.copy(),
-            np.zeros_like(problem.capacity),
-            *np.zeros((4, problem.days + 1)),
-        )
-        work, score = np.full((5, jobs), -1), np.zeros(4)
-        size = np.bincount(model.family, problem.length, jobs) * random.uniform(1, 1.5, jobs)
-        work[3] = np.argsort(-size[model.family], kind="stable")
-        begin = kernel.PLACE_AND_REBUILD if starts is None else kernel.PLACE
-        best = np.array(model.first if starts is None else starts, np.int64)
-        kernel.anneal(model, state, begin, np.zeros(0), _seed(random), score, best, work)
-        best = state.starts.copy()
-        score[[0, 2]] = (state.used - problem.capacity).clip(0).sum()
-        temperatures = heat * np.geomspace(1, 0.01, max(rounds, 1))
-        chunk = max(1, _STEPS_BETWEEN_CHECKS // (8 * self.round_steps))
-        for first in range(0, rounds, chunk):
-            if stop() or (self.scale == 0 and model.move_cost == 0 and score[2] == 0):
+        problem, rules, prices = self.problem, self._rules, self._prices
+        state, order = empty_state(problem, self._cells), self._largest_families_first(random)
+
+        def call_kernel(begin: int, temperatures: Floats, score: Score, best: Ints) -> Score:
+            seed = int(random.integers(2**31))
+            return anneal(rules, prices, state, begin, temperatures, seed, score, best, order)
+
+        score = Score(excess=0.0, cost=0.0, best_excess=0.0, best_cost=0.0)
+        if starts is None:
+            call_kernel(PLACE_AND_REBUILD, np.zeros(0), score, problem.first_starts)
+        else:
+            call_kernel(PLACE, np.zeros(0), score, np.array(starts, np.int64))
+        best_starts = state.starts.copy()
+        excess = float((state.used - problem.capacity).clip(0).sum())
+        score = score._replace(excess=excess, best_excess=excess)
+        temperatures = temperature * np.geomspace(1, _FINAL_TEMPERATURE, max(rounds, 1))
+        nothing_costs = self.scale == 0 and prices.move_cost == 0
+        batch = max(1, _LOOKUPS_BETWEEN_STOP_CHECKS // self._lookups_a_round)
+        for done in range(0, rounds, batch):
+            if stop() or (nothing_costs and score.best_excess == 0):
                 break
-            part = temperatures[first : first + chunk]
-            kernel.anneal(model, state, kernel.CONTINUE, part, _seed(random), score, best, work)
-        return best
+            score = call_kernel(CONTINUE, temperatures[done : done + batch], score, best_starts)
+        return best_starts
+
+    def _largest_families_first(self, random: np.random.Generator) -> Ints:
+        """The order in which a greedy schedule takes the tasks: by their family's days of work."""
+        family, tasks = self._rules.tasks["family"], len(self.problem.names)
+        days_of_work = np.bincount(family, self.problem.length, tasks)
+        size = days_of_work * random.uniform(1, _ORDER_NOISE, tasks)
+        return np.argsort(-size[family], kind="stable")
 
 
 def feasibility_search(problem: Problem) -> Search:
-    """A search that minds the rules alone."""
-    zeros, bare = np.zeros((problem.days, 1)), replace(problem, loads=problem.loads[:0])
-    flow = np.zeros((problem.days, problem.groups, 1))
-    return Search(
-        bare, Cells(AVOIDABLE, flow, zeros, zeros, zeros, flow[0, :, 0].copy()), zeros, None
+    """A search that minds the rules alone: nothing in it costs anything."""
+    zeros = np.zeros((problem.days, 1))
+    cells = Cells(
+        mode=AVOIDABLE_SPILL,
+        flow=np.zeros((problem.days, problem.groups, 1)),
+        spare=zeros,
+        lost=zeros,
+        exposed=zeros,
+        mwh=np.zeros(problem.groups),
     )
+    return Search(replace(problem, loads=problem.loads[:0]), cells, weights=zeros, grid=None)
 
 
-def _seed(random: np.random.Generator) -> int:
-    return int(random.integers(2**31))
-
-
-def _by_group(problem: Problem) -> tuple[Ints, Floats]:
-    """Loads with one row for each task and group, and the profiles that those need."""
-    profiles = list(problem.profiles)
-    rows: dict[tuple[int, int], int] = {}
-    for task, unit, profile in problem.loads.tolist():
-        key = task, int(problem.group_of[unit])
-        if key in rows:
-            profiles.append(profiles[rows[key]] + profiles[profile])
-        rows[key] = len(profiles) - 1 if key in rows else profile
-    loads = np.array([(*key, profile) for key, profile in rows.items()], np.int64)
-    return loads.reshape(-1, 3), np.array(profiles)
-
-
-def _joined(cells: Cells, more: Cells) -> Cells:
-    arrays: dict[str, Any] = {
-        name: np.concatenate([getattr(cells, name), getattr(more, name)], -1)
-        for name in ("flow", "spare", "lost", "exposed")
-    }
-    return replace(cells, **arrays)
+def _side_by_side(cells: Cells, more: Cells) -> Cells:
+    """The cells with more scenarios after their own."""
+    return replace(
+        cells,
+        flow=np.concatenate([cells.flow, more.flow], -1),
+        spare=np.concatenate([cells.spare, more.spare], -1),
+        lost=np.concatenate([cells.lost, more.lost], -1),
+        exposed=np.concatenate([cells.exposed, more.exposed], -1),
+    )

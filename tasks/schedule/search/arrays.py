@@ -1,0 +1,207 @@
+"""The arrays that the search's kernels read and write, and how they are made from a problem.
+
+A *family* is a set of tasks that lags tie together; a task with no lag is a family of one.
+*Excess* is the use of resources beyond their capacity, summed over resources and days.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from vazante.schemas.case import Flags, Floats, Ints
+from vazante.tasks.schedule.compiled import plain
+from vazante.tasks.schedule.model.cells import Cells
+from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.records import Records, from_columns, from_rows, row_ranges
+
+NO_DAY = -1
+UNLIMITED = 1e300
+RELATIVE_TOLERANCE = 1e-14  # `Prices.tolerance`, as a share of the most that a schedule can cost
+
+
+class TaskRow(NamedTuple):
+    """One task. Its rows of each array `x` of the model are range(x_begin, x_end)."""
+
+    length: int
+    first_start: int
+    last_start: int
+    preferred_start: int  # any other start costs `move_cost`
+    family: int
+    family_begin: int  # in `by_family`
+    family_end: int
+    loads_begin: int
+    loads_end: int
+    uses_begin: int
+    uses_end: int
+    links_begin: int
+    links_end: int
+
+
+class GroupLoad(NamedTuple):
+    """All the `Load`s of one task on one group, summed: the profile counts units."""
+
+    task: int
+    group: int
+    profile: int
+
+
+class Link(NamedTuple):
+    """A `Lag`, as one of its two tasks sees it."""
+
+    task: int
+    other: int
+    days: int
+    other_precedes: int  # 1 or 0
+
+
+class Move(NamedTuple):
+    """What is known of a task while it is being reinserted."""
+
+    old_start: int
+    earliest: int  # the window that the lags leave it
+    latest: int
+    target: int  # a start to take even if it is not the best, or NO_DAY
+
+
+class Rules(NamedTuple):
+    """The `Problem`, arranged by task."""
+
+    tasks: Records  # of `TaskRow`
+    allowed: Flags
+    profiles: Floats
+    loads: Records  # of `GroupLoad`
+    uses: Records  # of `Use`
+    capacity: Floats
+    links: Records  # of `Link`
+    by_family: Ints  # the tasks, with each family's together
+
+
+class Prices(NamedTuple):
+    """What the search minimizes: the cost table on some days, and the `Cells` on the others."""
+
+    move_cost: float
+    tolerance: float  # costs closer than this are equal
+    table: Floats
+    tabled: Flags  # the days that the table prices
+    all_tabled: bool
+    most_out: Floats  # as in `Grid`
+    stride: Floats
+    mode: int  # as in `Cells`
+    flow: Floats
+    spare: Floats
+    mwh: Floats
+    weights: Floats  # days × scenarios
+    own_scenarios: int  # any after these are stress scenarios, priced by their avoidable spill
+
+
+class State(NamedTuple):
+    """The current schedule and what it takes, kept up to date as tasks go in and out."""
+
+    starts: Ints  # NO_DAY while a task is out
+    used: Floats  # resources × days
+    units_out: Floats  # groups × days, on tabled days
+    column: Ints  # of the table, on tabled days
+    lost: Floats  # as in `Cells` but with the tasks, on the other days
+    exposed: Floats
+    moves: Records  # of `Move`, for each task
+    # Work space, of days + 1 entries:
+    cost_before: Floats  # the running sum of what one task would add to each day's cost
+    excess_at: Floats  # the excess that it would add, for each start
+    scratch: Floats
+    shift_cost: Floats  # the cost of each shift of a whole family
+
+
+def rules_of(problem: Problem) -> Rules:
+    """Arrange a problem so that a kernel finds all that concerns a task from its row."""
+    count = len(problem.names)
+    loads, profiles = _loads_by_group(problem)
+    links, family = _links(problem), _families(problem)
+    by_family = np.argsort(family, kind="stable")
+    family_rows = row_ranges(family[by_family], count)
+    load_rows = row_ranges(loads["task"], count)
+    use_rows = row_ranges(problem.uses["task"], count)
+    link_rows = row_ranges(links["task"], count)
+    tasks = from_columns(
+        TaskRow,
+        length=problem.length,
+        first_start=problem.first_starts,
+        last_start=problem.last_starts,
+        preferred_start=NO_DAY,
+        family=family,
+        family_begin=family_rows[family],
+        family_end=family_rows[family + 1],
+        loads_begin=load_rows[:-1],
+        loads_end=load_rows[1:],
+        uses_begin=use_rows[:-1],
+        uses_end=use_rows[1:],
+        links_begin=link_rows[:-1],
+        links_end=link_rows[1:],
+    )
+    return Rules(
+        tasks=tasks,
+        allowed=plain(problem.allowed),
+        profiles=plain(profiles),
+        loads=loads,
+        uses=plain(problem.uses),
+        capacity=plain(problem.capacity),
+        links=links,
+        by_family=by_family,
+    )
+
+
+def empty_state(problem: Problem, cells: Cells) -> State:
+    """The state with every task out."""
+    no_days = np.full(len(problem.names), NO_DAY)
+    return State(
+        starts=no_days,
+        used=np.zeros_like(problem.capacity),
+        units_out=np.zeros((problem.groups, problem.days)),
+        column=np.zeros(problem.days, np.int64),
+        lost=cells.lost.copy(),
+        exposed=cells.exposed.copy(),
+        moves=from_columns(
+            Move, old_start=no_days, earliest=no_days, latest=no_days, target=no_days
+        ),
+        cost_before=np.zeros(problem.days + 1),
+        excess_at=np.zeros(problem.days + 1),
+        scratch=np.zeros(problem.days + 1),
+        shift_cost=np.zeros(problem.days + 1),
+    )
+
+
+def _loads_by_group(problem: Problem) -> tuple[Records, Floats]:
+    """One load for each task and group, and the problem's profiles with the sums that they need."""
+    profiles = list(problem.profiles)
+    profile_of: dict[tuple[int, int], int] = {}
+    for task, unit, profile in problem.loads.tolist():
+        group = int(problem.group_of[unit])
+        if (task, group) in profile_of:
+            profiles.append(profiles[profile_of[task, group]] + profiles[profile])
+            profile = len(profiles) - 1
+        profile_of[task, group] = profile
+    loads = (GroupLoad(task, group, profile) for (task, group), profile in profile_of.items())
+    return from_rows(GroupLoad, loads), np.array(profiles)
+
+
+def _links(problem: Problem) -> Records:
+    """Two links for each lag, in order of task."""
+    lags = problem.lags
+    predecessor, successor, days = lags["predecessor"], lags["successor"], lags["days"]
+    links = from_columns(
+        Link,
+        task=np.append(successor, predecessor),
+        other=np.append(predecessor, successor),
+        days=np.append(days, days),
+        other_precedes=np.repeat([1, 0], len(lags)),
+    )
+    return links[np.argsort(links["task"], kind="stable")]
+
+
+def _families(problem: Problem) -> Ints:
+    """The number of each task's family."""
+    count, lags = len(problem.names), problem.lags
+    edges = np.ones(len(lags)), (lags["predecessor"], lags["successor"])
+    _, family = connected_components(coo_array(edges, shape=(count, count)))
+    return family.astype(np.int64)

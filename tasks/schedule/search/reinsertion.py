@@ -1,0 +1,122 @@
+"""Kernels for one move of the search: take some tasks out, put them back, and keep or undo it."""
+
+import numpy as np
+
+from vazante.schemas.case import Ints
+from vazante.tasks.schedule.compiled import inner
+from vazante.tasks.schedule.search.arrays import NO_DAY, RELATIVE_TOLERANCE, Prices, Rules, State
+from vazante.tasks.schedule.search.placement import PUT_IN, TAKE_OUT, best_start, place
+
+_KEEP_SHAPE_ODDS = 0.6  # that a family moves as it stands, and not packed as at its first starts
+
+
+@inner
+def reinsert(
+    rules: Rules,
+    prices: Prices,
+    state: State,
+    chosen: Ints,
+    as_families: bool,
+    cost_allowance: float,
+    excess_allowance: float,
+) -> tuple[float, float]:
+    """Take the chosen tasks out, and put each back in turn at its target or else its best start.
+
+    The move stands if it lowers the excess, raises it by at most `excess_allowance`, or leaves it
+    as it was and raises the cost by at most `cost_allowance`. Otherwise it is undone. Returns the
+    change in excess and in cost. With `as_families`, each family first gets targets as a block.
+    """
+    moves, excess_change, cost_change = state.moves, 0.0, 0.0
+    for task in chosen:
+        move, own = moves[task], rules.tasks[task]
+        old_start = move.old_start = state.starts[task]
+        move.earliest, move.latest = own.first_start, own.last_start
+        place(rules, prices, state, task, old_start, TAKE_OUT)
+        _, excess, cost = best_start(rules, prices, state, task, old_start, old_start)
+        excess_change, cost_change = excess_change - excess, cost_change - cost
+    placed = 0
+    for task in chosen:
+        move, own = moves[task], rules.tasks[task]
+        family_size = own.family_end - own.family_begin
+        if family_size > 1:
+            if as_families and task == rules.by_family[own.family_begin]:
+                _target_family(rules, prices, state, chosen[placed : placed + family_size])
+            _narrow_windows(rules, state, chosen[placed:])
+        earliest, latest = move.earliest, move.latest
+        if earliest > latest:
+            break
+        if earliest <= move.target <= latest and rules.allowed[task, move.target]:
+            earliest = latest = move.target
+        start, excess, cost = best_start(rules, prices, state, task, earliest, latest)
+        excess_change, cost_change = excess_change + excess, cost_change + cost
+        too_costly = excess_change == 0 and cost_change > cost_allowance and excess_allowance == 0
+        if start == NO_DAY or excess_change > excess_allowance or too_costly:
+            break
+        place(rules, prices, state, task, start, PUT_IN)
+        placed += 1
+    for task in chosen:
+        moves[task].target = NO_DAY
+    if placed == len(chosen) and (excess_change != 0 or cost_change <= cost_allowance):
+        return excess_change, cost_change
+    for task in chosen[:placed]:
+        place(rules, prices, state, task, state.starts[task], TAKE_OUT)
+    for task in chosen:
+        place(rules, prices, state, task, moves[task].old_start, PUT_IN)
+    return 0.0, 0.0
+
+
+@inner
+def _narrow_windows(rules: Rules, state: State, tasks_out: Ints) -> None:
+    """Propagate the lags through the windows of the tasks that are out, until none changes."""
+    changed = True
+    while changed:
+        changed = False
+        for task in tasks_out:
+            move, allowed = state.moves[task], rules.allowed[task]
+            for row in range(rules.tasks[task].links_begin, rules.tasks[task].links_end):
+                link = rules.links[row]
+                other, other_start = state.moves[link.other], state.starts[link.other]
+                if link.other_precedes:
+                    limit = (other.earliest if other_start == NO_DAY else other_start) + link.days
+                    while move.earliest <= move.latest and (
+                        move.earliest < limit or not allowed[move.earliest]
+                    ):
+                        move.earliest, changed = max(limit, move.earliest + 1), True
+                else:
+                    limit = (other.latest if other_start == NO_DAY else other_start) - link.days
+                    while move.earliest <= move.latest and (
+                        move.latest > limit or not allowed[move.latest]
+                    ):
+                        move.latest, changed = min(limit, move.latest - 1), True
+
+
+@inner
+def _target_family(rules: Rules, prices: Prices, state: State, family: Ints) -> None:
+    """Set the targets of a family that is out: one shape, shifted whole to where it costs least."""
+    keep_shape = np.random.random() < _KEEP_SHAPE_ODDS
+    moves, shift_cost, cost_before = state.moves, state.shift_cost, state.cost_before
+    days = len(state.column)
+    least_shift, most_shift = -days, days
+    for task in family:
+        own = rules.tasks[task]
+        unshifted = moves[task].target = moves[task].old_start if keep_shape else own.first_start
+        least_shift = max(least_shift, own.first_start - unshifted)
+        most_shift = min(most_shift, own.last_start - unshifted)
+    shifts = most_shift - least_shift + 1
+    for shift in range(shifts):
+        shift_cost[shift] = prices.tolerance * np.random.random()  # to break ties
+    breach_cost = prices.tolerance * (1 / RELATIVE_TOLERANCE) + 1  # more than any schedule costs
+    for task in family:
+        own, earliest = rules.tasks[task], moves[task].target + least_shift
+        best_start(rules, prices, state, task, earliest, earliest + shifts - 1)  # prices them all
+        for shift in range(shifts):
+            start = earliest + shift
+            cost = cost_before[start + own.length] - cost_before[start]
+            cost += prices.move_cost * (start != own.preferred_start)
+            breaches = state.excess_at[start] + (not rules.allowed[task, start])
+            shift_cost[shift] += cost + breach_cost * breaches
+    best = 0
+    for shift in range(shifts):
+        best = shift if shift_cost[shift] < shift_cost[best] else best
+    for task in family:
+        moves[task].target += least_shift + best
