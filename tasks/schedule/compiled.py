@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from vazante.tasks.schedule.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
 
@@ -20,7 +22,7 @@ _USUAL: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wr
 def entry(function: Function, **options: Any) -> Function:
     """A kernel that Python calls. It is kept on disk, with every kernel that it calls."""
     dispatcher = _compiled(function, **options)
-    dispatcher.enable_caching()
+    dispatcher._cache = KernelCache(function)  # where `cache=True` would put numba's own
     return cast(Function, dispatcher)
 
 
