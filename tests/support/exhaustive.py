@@ -8,6 +8,8 @@ import calendar
 import itertools
 import random
 from datetime import date, timedelta
+from functools import cache
+from typing import NamedTuple
 
 from support import group, tiny
 
@@ -42,31 +44,63 @@ _COLUMNS = (
 _WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
+class Outage(NamedTuple):
+    """A known outage. `first` and `end` count quarter-days from the horizon's start."""
+
+    unit: str
+    first: int
+    end: int
+    kind: str
+    derate: float
+
+
+class DayResult(NamedTuple):
+    avoidable_spill: float
+    scheduled_mwh: float  # penalized
+    forced_mwh: float
+
+
+def _month_hours(month):
+    """Months are numbered from January of the year 0."""
+    year, of_year = divmod(month, 12)
+    _, days = calendar.monthrange(year, of_year + 1)
+    return 24 * days
+
+
+@cache
+def _window_hours(last_month):
+    return sum(map(_month_hours, range(last_month - 59, last_month + 1)))
+
+
 class Small:
+    """A study of 3 units and about a week, drawn from the seed, with the named RULES in force.
+
+    A schedule here is a dict from each task's name to the number of its first day.
+    """
+
     def __init__(self, seed, rules, minimize, penalty_rule):
-        r = self.random = random.Random(seed)
-        self.on, self.minimize, self.rule = set(rules), minimize, penalty_rule
-        self.start = r.choice([date(2023, 12, 27), date(2024, 2, 25), date(2021, 6, 1)])
-        self.days = r.randint(7, 9)
+        draw = self.random = random.Random(seed)
+        self.in_force, self.minimize, self.rule = set(rules), minimize, penalty_rule
+        self.start = draw.choice([date(2023, 12, 27), date(2024, 2, 25), date(2021, 6, 1)])
+        self.days = draw.randint(7, 9)
         self.groups = [group("x", ["A", "B"], 100.0, 10.0), group("y", ["C"], 70.0, 12.0)]
-        if "curves" in self.on:  # the head is 10 m, and 9 m on the days when `low` holds
+        if "curves" in self.in_force:  # the head is 10 m, and 9 m on the days when `low` holds
             self.groups = [
                 group("a", ["A"], 100.0, 10.0, min_head_m=9.5),
                 group("b", ["B"], 85.0, 7.0),
                 self.groups[1],
             ]
-        self.low = ["curves" in self.on and r.random() < 0.3 for _ in range(self.days)]
+        self.low = ["curves" in self.in_force and draw.random() < 0.3 for _ in range(self.days)]
         self.flows = {
-            s: [r.randrange(20, 320) for _ in range(self.days)]
-            for s in "pqr"[: r.randint(1 + ("cvar" in self.on), 3)]
+            s: [draw.randrange(20, 320) for _ in range(self.days)]
+            for s in "pqr"[: draw.randint(1 + ("cvar" in self.in_force), 3)]
         }
-        self.weights = {s: r.randint(1, 4) for s in self.flows}
-        self.bypass = 25.0 * ("bypass" in self.on)
-        self.cvar = (
-            (r.choice([0.5, 1.0]), r.choice([0.5, 0.8])) if "cvar" in self.on else (0.0, 0.9)
-        )
-        self.prices = [r.randint(50, 400) * 1.0 for _ in range(12)]
-        self.scheduled_rate = r.choice([0.005, 0.02]) if "headroom" in self.on else 0.0
+        self.weights = {s: draw.randint(1, 4) for s in self.flows}
+        self.bypass = 25.0 * ("bypass" in self.in_force)
+        self.cvar_weight = draw.choice([0.5, 1.0]) if "cvar" in self.in_force else 0.0
+        self.cvar_level = draw.choice([0.5, 0.8]) if "cvar" in self.in_force else 0.9
+        self.prices = [draw.randint(50, 400) * 1.0 for _ in range(12)]
+        self.scheduled_rate = draw.choice([0.005, 0.02]) if "headroom" in self.in_force else 0.0
         self.rules, self.outages = self._rules(), self._outages()
         self.rows = self._tasks()
         self.tasks = [dict(row) for row in self.rows]
@@ -81,96 +115,100 @@ class Small:
         return self.start + timedelta(number)
 
     def _rules(self):
-        r, rules = self.random, {"limits": []}
-        first = r.randrange(self.days - 2)
-        period = {"from": self.date(first), "to": self.date(first + r.randint(0, 2))}
-        if "crews" in self.on:
+        draw, rules = self.random, {"limits": []}
+        first = draw.randrange(self.days - 2)
+        period = {"from": self.date(first), "to": self.date(first + draw.randint(0, 2))}
+        if "crews" in self.in_force:
             rules["crews"] = [
-                {"name": "c", "size": r.randint(2, 3)},
+                {"name": "c", "size": draw.randint(2, 3)},
                 {"name": "c", "size": 1} | period,
             ]
-        if "limits" in self.on:
-            rules["limits"].append({"name": "crane", "units": r.sample("ABC", 2), "max_out": 1})
-        if "blackout" in self.on:
+        if "limits" in self.in_force:
+            rules["limits"].append({"name": "crane", "units": draw.sample("ABC", 2), "max_out": 1})
+        if "blackout" in self.in_force:
             rules["limits"].append(
                 {"name": "feast", "max_out": 0, "from": period["from"], "to": period["from"]}
             )
-        if "starts" in self.on:
+        if "starts" in self.in_force:
             rules["max_starts_per_day"] = 1
-        if "units_out" in self.on:
-            rules["max_units_out"] = r.randint(1, 2)
-        if "weekdays" in self.on:
+        if "units_out" in self.in_force:
+            rules["max_units_out"] = draw.randint(1, 2)
+        if "weekdays" in self.in_force:
             rules |= {
-                "start_weekdays": r.sample(_WEEK, 5),
-                "holidays": [self.date(r.randrange(self.days))],
+                "start_weekdays": draw.sample(_WEEK, 5),
+                "holidays": [self.date(draw.randrange(self.days))],
             }
         return rules
 
     def _outages(self):
-        """(unit, first quarter-day, end quarter-day, kind, derate)"""
-        r, found = self.random, []
-        for _ in range(2 * ("outages" in self.on)):
-            first = r.randrange(4 * self.days - 8)
+        draw, found = self.random, []
+        for _ in range(2 * ("outages" in self.in_force)):
+            first = draw.randrange(4 * self.days - 8)
             found.append(
-                (
-                    r.choice("ABC"),
+                Outage(
+                    draw.choice("ABC"),
                     first,
-                    first + r.randint(1, 12),
-                    r.choice(["scheduled", "forced", "external"]),
-                    r.choice([1, 1, 0.5]),
+                    first + draw.randint(1, 12),
+                    draw.choice(["scheduled", "forced", "external"]),
+                    draw.choice([1, 1, 0.5]),
                 )
             )
         return found
 
     def _tasks(self):
-        r, on = self.random, self.on
+        draw, in_force = self.random, self.in_force
         rows = [
-            {"task": f"t{n}", "unit": r.choice("ABC"), "days": r.randint(1, 3)} for n in range(3)
+            {"task": f"t{n}", "unit": draw.choice("ABC"), "days": draw.randint(1, 3)}
+            for n in range(3)
         ]
         a, b, c = rows
-        if "windows" in on:
+        if "windows" in in_force:
             a["earliest_start"], b["latest_end"] = (
-                self.date(r.randint(1, 3)),
-                self.date(r.randint(3, 6)),
+                self.date(draw.randint(1, 3)),
+                self.date(draw.randint(3, 6)),
             )
-        if "fixed" in on:
-            a["fixed_start"] = self.date(r.randint(1, 4))
-        if "after" in on:
-            b |= {"after": "t0", "min_gap_days": r.randint(0, 2)}
-        if "repeats" in on:
-            c |= {"repeats": 2, "days": 1, "min_gap_days": r.randint(0, 2)}
-        if "joint" in on:
-            a["unit"] = r.choice(["A+B", "B+C"])
-        if "during" in on:
-            a["days"] = r.randint(2, 4)
+        if "fixed" in in_force:
+            a["fixed_start"] = self.date(draw.randint(1, 4))
+        if "after" in in_force:
+            b |= {"after": "t0", "min_gap_days": draw.randint(0, 2)}
+        if "repeats" in in_force:
+            c |= {"repeats": 2, "days": 1, "min_gap_days": draw.randint(0, 2)}
+        if "joint" in in_force:
+            a["unit"] = draw.choice(["A+B", "B+C"])
+        if "during" in in_force:
+            a["days"] = draw.randint(2, 4)
             rows.append(
                 {
                     "task": "guest",
-                    "unit": r.choice([a["unit"], "C"]),
-                    "days": r.randint(1, 2),
+                    "unit": draw.choice([a["unit"], "C"]),
+                    "days": draw.randint(1, 2),
                     "during": "t0",
                 }
             )
         for row in rows:
-            if "derate" in on:
-                row["derate"] = r.choice([1, 0.5, 0.25, 0.37])
-            if "crews" in on:
-                row |= {"crew": "c", "crew_size": r.randint(1, 2)}
+            if "derate" in in_force:
+                row["derate"] = draw.choice([1, 0.5, 0.25, 0.37])
+            if "crews" in in_force:
+                row |= {"crew": "c", "crew_size": draw.randint(1, 2)}
         return rows
 
     def write(self, folder):
+        """Write the study's files, and return the path of the study file."""
         columns = _COLUMNS.split()
         lines = [columns, *([str(row.get(c, "")) for c in columns] for row in self.rows)]
-        levels = "".join(f"{self.date(d)},{19 if low else 20}\n" for d, low in enumerate(self.low))
+        levels = "".join(
+            f"{self.date(day)},{19 if low else 20}\n" for day, low in enumerate(self.low)
+        )
         files, more = {"level.csv": "date,level_m\n" + levels}, {}
 
         def moment(quarter):
             return f"{self.date(quarter // 4)} {quarter % 4 * 6:02}:00"
 
         if self.outages:  # the last row makes it plain that these are clock times
-            rows = [*self.outages, ("A", -39, -38, "external", 1)]
+            rows = [*self.outages, Outage("A", -39, -38, "external", 1)]
             files["out.csv"] = "unit,start,end,kind,derate\n" + "".join(
-                f"{u},{moment(a)},{moment(b)},{k},{x}\n" for u, a, b, k, x in rows
+                f"{row.unit},{moment(row.first)},{moment(row.end)},{row.kind},{row.derate}\n"
+                for row in rows
             )
             more["outages"] = "out.csv"
         plant = {
@@ -182,8 +220,8 @@ class Small:
         }
         objective = {
             "minimize": self.minimize,
-            "cvar_weight": self.cvar[0],
-            "cvar_level": self.cvar[1],
+            "cvar_weight": self.cvar_weight,
+            "cvar_level": self.cvar_level,
         }
         return tiny(
             folder,
@@ -201,8 +239,15 @@ class Small:
         )
 
     def _known(self, unit, quarter, kinds=("scheduled", "forced", "external")):
+        """The share of a unit that known outages of these kinds take in a quarter-day."""
         return max(
-            (x for u, a, b, k, x in self.outages if u == unit and a <= quarter < b and k in kinds),
+            (
+                outage.derate
+                for outage in self.outages
+                if outage.unit == unit
+                and outage.first <= quarter < outage.end
+                and outage.kind in kinds
+            ),
             default=0,
         )
 
@@ -238,22 +283,26 @@ class Small:
             ):
                 return False
         return all(
-            self._day_keeps_rules(d, [t for t in self.tasks if d in days[t["task"]]], starts)
-            for d in range(self.days)
+            self._day_keeps_rules(day, [t for t in self.tasks if day in days[t["task"]]], starts)
+            for day in range(self.days)
         )
 
-    def _day_keeps_rules(self, d, active, starts):
+    def _day_keeps_rules(self, day, active, starts):
         def applies(entry):
-            return entry.get("from", self.date(d)) <= self.date(d) <= entry.get("to", self.date(d))
+            return (
+                entry.get("from", self.date(day))
+                <= self.date(day)
+                <= entry.get("to", self.date(day))
+            )
 
-        if sum(starts[t["task"]] == d and "during" not in t for t in active) > self.rules.get(
+        if sum(starts[t["task"]] == day and "during" not in t for t in active) > self.rules.get(
             "max_starts_per_day", 99
         ):
             return False
         sizes = [crew["size"] for crew in self.rules.get("crews", []) if applies(crew)]
         if sizes and sum(task["crew_size"] for task in active) > sizes[-1]:
             return False
-        known = {u for u in "ABC" if all(self._known(u, 4 * d + q) == 1 for q in range(4))}
+        known = {u for u in "ABC" if all(self._known(u, 4 * day + q) == 1 for q in range(4))}
         added = {
             u for task in active if task.get("derate", 1) == 1 for u in task["unit"].split("+")
         } - known
@@ -265,21 +314,21 @@ class Small:
                 return False
         return True
 
-    def _day(self, d, inflow, active):
-        """Avoidable spill, and penalized MWh of the scheduled and of the forced kind."""
+    def _day(self, day, inflow, active):
+        """What day `day` costs on this inflow, with the `active` tasks under way."""
         full = capacity = scheduled = forced = 0.0
         exposed = []
         for each in self.groups:
             limit = (
                 each["rated_flow_m3s"]
-                * (0.9**0.5 if self.low[d] else 1)
-                * (not (self.low[d] and "min_head_m" in each))
+                * (0.9**0.5 if self.low[day] else 1)
+                * (not (self.low[day] and "min_head_m" in each))
             )
             for unit in each["units"]:
                 task = max(
                     (t.get("derate", 1) for t in active if unit in t["unit"].split("+")), default=0
                 )
-                quarters = range(4 * d, 4 * d + 4)
+                quarters = range(4 * day, 4 * day + 4)
                 lost = sum(max(task, self._known(unit, q)) for q in quarters) / 4
                 external, unplanned = (
                     sum(self._known(unit, q, kinds) for q in quarters) / 4
@@ -297,49 +346,50 @@ class Small:
             if self.rule == "needed" and share:
                 share = avoidable / (full - capacity) if full > capacity else 0
             scheduled, forced = scheduled + share * mwh * planned, forced + share * mwh * unplanned
-        return avoidable, scheduled, forced
+        return DayResult(avoidable, scheduled, forced)
 
     def _money(self, daily):
-        def month(number):
-            year, at = divmod(number, 12)
-            return 24 * calendar.monthrange(year, at + 1)[1], at
-
+        """The guarantee that these days' penalties lose over the next 60 months, at its price."""
         installed = sum(each["rated_mw"] * len(each["units"]) for each in self.groups)
-        months = [self.date(d).year * 12 + self.date(d).month - 1 for d in range(self.days)]
+        months = [self.date(day).year * 12 + self.date(day).month - 1 for day in range(self.days)]
         total = 0.0
         for now in range(months[0], months[-1] + 60):
-            if now not in _WINDOW_HOURS:
-                _WINDOW_HOURS[now] = sum(month(m)[0] for m in range(now - 59, now + 1))
-            period = installed * _WINDOW_HOURS[now]
+            period = installed * _window_hours(now)
             inside = [each for each, m in zip(daily, months, strict=True) if now - 59 <= m <= now]
             usual = self.scheduled_rate * (period - installed * 24 * len(inside))
             short = []
-            for own in (sum(each[1] for each in inside), 0):
-                forced = 0.02 * (period - usual - own) + sum(each[2] for each in inside)
+            for own in (sum(each.scheduled_mwh for each in inside), 0):
+                forced = 0.02 * (period - usual - own) + sum(each.forced_mwh for each in inside)
                 available = (1 - (usual + own) / period) * (1 - forced / (period - usual - own))
                 short.append(max(1 - available / (0.98 * (1 - self.scheduled_rate)), 0))
-            hours, at = month(now)
-            total += 10.0 * (short[0] - short[1]) * hours * (self.prices[at] - 10)
+            with_tasks, baseline = short
+            total += (
+                10.0 * (with_tasks - baseline) * _month_hours(now) * (self.prices[now % 12] - 10)
+            )
         return total
 
     def value(self, starts):
+        """The study's objective for a schedule."""
         totals = []
         for name, flows in self.flows.items():
             daily = [
                 self._day(
-                    d, flow, [t for t in self.tasks if 0 <= d - starts[t["task"]] < t["days"]]
+                    day, flow, [t for t in self.tasks if 0 <= day - starts[t["task"]] < t["days"]]
                 )
-                for d, flow in enumerate(flows)
+                for day, flow in enumerate(flows)
             ]
             total = (
                 self._money(daily)
                 if self.minimize == "cost"
                 else sum(
-                    each[0] if self.minimize == "spill" else each[1] + each[2] for each in daily
+                    each.avoidable_spill
+                    if self.minimize == "spill"
+                    else each.scheduled_mwh + each.forced_mwh
+                    for each in daily
                 )
             )
             totals.append((total, self.weights[name] / sum(self.weights.values())))
-        (share, level), worst = self.cvar, 0.0
+        share, level, worst = self.cvar_weight, self.cvar_level, 0.0
         left = 1 - level
         for total, weight in sorted(totals, reverse=True):
             worst, left = worst + total * min(weight, left), left - min(weight, left)
@@ -348,16 +398,15 @@ class Small:
         )
 
     def schedules(self):
+        """Every schedule within the horizon, whether or not it keeps the rules."""
         for each in itertools.product(
             *(range(self.days - task["days"] + 1) for task in self.tasks)
         ):
             yield dict(zip((task["task"] for task in self.tasks), each, strict=True))
 
     def optimum(self):
+        """The least objective of a schedule that keeps the rules, or None if none does."""
         return min(
             (self.value(starts) for starts in self.schedules() if self.keeps_rules(starts)),
             default=None,
         )
-
-
-_WINDOW_HOURS = {}

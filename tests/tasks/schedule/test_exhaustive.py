@@ -69,7 +69,7 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
             name: case.study.day_of(start) for name, start in starts_of(solved.schedule).items()
         }
         assert small.keeps_rules(starts)
-        assert solved.bound <= optimum * (1 + 1e-6) + 1e-4
+        assert solved.bound <= optimum * (1 + 1e-6) + 1e-4  # the bound as proven, never clipped
         if exact:
             assert (small.value(starts), solved.objective) == close((optimum, optimum))
             assert solved.bound == approx(optimum, rel=1e-5, abs=1e-3)
@@ -82,7 +82,7 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
 
 
 def lagrangian_bounds(case, costs, aim):
-    """Aimed too high and never cut to the best schedule, so an invalid bound would show."""
+    """Each bound that the Lagrangian climbs prove. They aim too high, so a false one shows."""
     problem, weights, bounds = lower(case), costs.flat_weights(), []
 
     def tell(bound):
