@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.study import Crew, Limit
@@ -131,7 +132,8 @@ def _limit(limit: Limit, unit_count: int) -> Requirement:
 
 def _known_outage(name: str, unit: str, start: date) -> Requirement:
     def drop(case: Case) -> Case:
-        return replace(case, outages=case.outages.filter(pl.col("task") != name))
+        others = case.outages.filter(pl.col("task") != name)
+        return replace(case, outages=tables.Outages.shaped(others))
 
     text = msg('known outage "{name}" takes {unit} from {start}', name=name, unit=unit, start=start)
     return Requirement(text, drop)
