@@ -6,7 +6,8 @@ from pathlib import Path
 from vazante.schemas.case import Case
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
-from vazante.tasks.ingest.study import Overrides, read_case
+from vazante.tasks.ingest.settings import Overrides
+from vazante.tasks.ingest.study import read_case
 
 
 def check_study(study: Path, overrides: Overrides | None) -> Case:

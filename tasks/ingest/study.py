@@ -24,8 +24,7 @@ from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.prices import read_price_file, read_prices
 from vazante.tasks.ingest.scenarios.build import build_scenarios
-from vazante.tasks.ingest.settings import Overrides as Overrides  # callers find it here
-from vazante.tasks.ingest.settings import read_document, read_settings
+from vazante.tasks.ingest.settings import Overrides, read_document, read_settings
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
 

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from vazante.schemas.case import Case
 from vazante.tasks.ingest.members import Member, list_members
-from vazante.tasks.ingest.study import Overrides, read_case
+from vazante.tasks.ingest.settings import Overrides
+from vazante.tasks.ingest.study import read_case
 from vazante.tasks.stage import stage
 
 

@@ -21,7 +21,8 @@ from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.scenarios.build import in_year, past_years, scenario_table
-from vazante.tasks.ingest.study import Overrides, read_case
+from vazante.tasks.ingest.settings import Overrides
+from vazante.tasks.ingest.study import read_case
 from vazante.tasks.money.totals import Score
 from vazante.tasks.replan.decide import decide
 from vazante.tasks.replan.outlook import (

@@ -16,7 +16,8 @@ from vazante.schemas.study import Inflows, Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.progress import read_progress
-from vazante.tasks.ingest.study import Overrides, read_case, warn_of_scale
+from vazante.tasks.ingest.settings import Overrides
+from vazante.tasks.ingest.study import read_case, warn_of_scale
 from vazante.tasks.replan.outlook import known_before, learn_years, outlook
 from vazante.tasks.replan.state import pin_tasks
 

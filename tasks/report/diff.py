@@ -3,10 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import asdict
 from datetime import date
 from typing import Any, NamedTuple
 
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.options import SolveOptions
 from vazante.tasks.report.stored import Row, Stored, count_broken_rules, deferred_tasks
 from vazante.tasks.report.words import FIGURES
 
@@ -66,7 +68,7 @@ def _inputs(run: Stored, with_options: bool) -> dict[str, Any]:
         "plant": run.case.plant.model_dump(mode="json"),
     }
     if with_options:
-        settings["options"] = json.loads(run.row["options_json"])
+        settings["options"] = asdict(SolveOptions(**json.loads(run.row["options_json"])))
     inputs = {"as_of": run.row["as_of"]}
     for name, values in settings.items():
         inputs.update(_flattened(name, values))
