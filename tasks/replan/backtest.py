@@ -148,7 +148,7 @@ def replanned(
         tasks = pin_tasks(base, tasks, schedule, as_of, None, [])
         if all(task.pinned_start for task in tasks):
             break
-        case = replace(base, inflows=inflows, tasks=tasks)
+        case = replace(base, inflows=tables.Inflows.shaped(inflows), tasks=tasks)
         curves = fit_curves(case, [])
         heads = heads_and_limits(case, curves, [])
         settled = decide(case, curves, heads, schedule, options, [], prove=False).settled

@@ -126,8 +126,10 @@ class _FewMovesSearch:
             return self.old
         prohibitive = 2 * self.search.scale + 1
         near_old = self.problem.in_order(np.where(self.old >= 0, self.old, best))
-        trials = [self._run(starts, prohibitive, heat=0) for starts in (near_old, best)]
-        return min(filter(self.problem.admits, [best, *trials]), key=self._moves_then_objective)
+        trials = [self._run(starts, prohibitive, temperature=0) for starts in (near_old, best)]
+        return min(
+            filter(self.problem.is_feasible, [best, *trials]), key=self._moves_then_objective
+        )
 
     def with_fewest_moves(self, kept: Ints, best: Ints, target: float) -> Ints:
         """A schedule whose objective reaches the target, with as few moves as can be found.
@@ -138,11 +140,13 @@ class _FewMovesSearch:
         low, high = gain / len(best) ** 2 / 4, gain
         for _ in range(_BISECTIONS):
             charge = float(np.sqrt(low * high))
-            trials = [self._run(starts, charge, heat=charge / 3) for starts in (kept, fewest)]
+            trials = [
+                self._run(starts, charge, temperature=charge / 3) for starts in (kept, fewest)
+            ]
             good = [
                 trial
                 for trial in trials
-                if self.problem.admits(trial) and self.objective(trial) <= target
+                if self.problem.is_feasible(trial) and self.objective(trial) <= target
             ]
             fewest = min(reversed([fewest, *good]), key=self._moves_then_objective)  # newest wins
             low, high = (charge, high) if good else (low, charge)
@@ -155,12 +159,12 @@ class _FewMovesSearch:
 
     def _keeps_rules(self, starts: Ints) -> bool:
         in_horizon = ((starts >= 0) & (starts < self.problem.days)).all()
-        return bool(in_horizon) and self.problem.admits(starts)
+        return bool(in_horizon) and self.problem.is_feasible(starts)
 
     def _moves_then_objective(self, starts: Ints) -> tuple[int, float]:
         return len(self.moved(starts)), self.objective(starts)
 
-    def _run(self, starts: Ints, move_cost: float, heat: float) -> Ints:
+    def _run(self, starts: Ints, move_cost: float, temperature: float) -> Ints:
         self.search.prefer(self.old, move_cost)
         rounds = self.search.rounds(_ROUNDS_A_TASK)
-        return self.search.run(starts, rounds, heat, self.random, lambda: False)
+        return self.search.run(starts, rounds, temperature, self.random, lambda: False)

@@ -35,7 +35,7 @@ class _Bound(NamedTuple):
 
 
 class Auto:
-    """One solve by this method: call `find`, and then `prove` if a bound is wanted.
+    """One solve by this method: call `find_incumbent`, then `close_gap` if a bound is wanted.
 
     Search and bound need a weighted sum of the cells' costs. CVaR and the guarantee's cap are not
     one, but are convex. For them, `weights` and `constant` are a running mean of tangents, which
@@ -50,7 +50,7 @@ class Auto:
         self.search = Search(job.problem, job.costs.cells, self.weights, self.grid)
         self.rounds = self.search.rounds(_PASSES)
 
-    def find(self) -> bool:
+    def find_incumbent(self) -> bool:
         """Search for a good incumbent. False only where it is proven that no schedule exists."""
         state = self.state
         self._improve(None)
@@ -67,7 +67,7 @@ class Auto:
                 self._improve(state.incumbent if from_incumbent else None)
         return True
 
-    def prove(self) -> None:
+    def close_gap(self) -> None:
         """Close the gap: raise the lower bound, and use its prices to improve the incumbent."""
         state, cells, grid = self.state, self.costs.cells, self.grid
         if state.finished:

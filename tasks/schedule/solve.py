@@ -82,12 +82,12 @@ def _run_method(job: Job, case: Case, method: str, prove: bool) -> Finding:
 def _run_auto(job: Job, prove: bool) -> Finding:
     """Search, then close the gap, then take the equally good schedule with the most margin."""
     auto = Auto(job)
-    possible = auto.find()
+    possible = auto.find_incumbent()
     if job.state.incumbent is None:
         return Finding(possible, starts=None)
     if prove:
         with job.state.reserving(_TIME_FOR_MARGIN):
-            auto.prove()
+            auto.close_gap()
     return Finding(possible=True, starts=with_margin(auto))
 
 

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,9 +24,13 @@ class Api:
 
     def call(self, method, path, body=None):
         login = tuple(self.password.split(":"))
-        answer = httpx.request(
-            method, self.url + path, json=body, auth=login, timeout=60, trust_env=False
-        )
+        for _ in range(10):  # 503 is how Prefect asks for a retry while its database is busy
+            answer = httpx.request(
+                method, self.url + path, json=body, auth=login, timeout=60, trust_env=False
+            )
+            if answer.status_code != 503:
+                break
+            time.sleep(0.5)
         return answer.raise_for_status().json()
 
     def get(self, path):

@@ -33,13 +33,13 @@ def first_schedule(problem: Problem, solver: str, seed: int, state: SolveState) 
         starts = search.run(
             None, rounds * len(problem.names), 0, random, lambda: not state.seconds_left
         )
-        if problem.admits(starts):
+        if problem.is_feasible(starts):
             return Finding(possible=True, starts=starts)
     if not state.seconds_left:
         return Finding(possible=True, starts=None)
     found: list[Ints] = []
     last = run_model(StartModel(problem, problem.allowed), solver, seed, state, found.append)
-    return Finding(last.kind != "infeasible", starts=next(filter(problem.admits, found), None))
+    return Finding(last.kind != "infeasible", starts=next(filter(problem.is_feasible, found), None))
 
 
 def has_schedule(case: Case, solver: str, seed: int, seconds: float) -> bool | None:

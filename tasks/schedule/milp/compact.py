@@ -33,7 +33,7 @@ class Job:
 
     def offer(self, starts: Ints) -> None:
         """Make a schedule the incumbent if it is feasible and better."""
-        if self.problem.admits(starts):
+        if self.problem.is_feasible(starts):
             self.state.offer(starts, self.value(starts))
 
 

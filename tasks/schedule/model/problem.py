@@ -101,7 +101,7 @@ class Problem:
             used[resource, span] += self.profiles[profile, span]
         return used
 
-    def admits(self, starts: Ints) -> bool:
+    def is_feasible(self, starts: Ints) -> bool:
         """Whether the schedule is feasible: it keeps every window, lag and capacity."""
         lags = self.lags
         return bool(

@@ -92,8 +92,15 @@ class _Lowering:
                     outermost_first = list(self._hosts(task, unit))[::-1]
                     deepest = max(outermost_first, key=lambda host: host.derate, default=None)
                     rivals[unit, deepest].append(_Demand(task, task.days, self.ones))
-        for demands in rivals.values():
-            self._add_resource(self.ones, demands)
+        for (unit, host), demands in rivals.items():
+            # Facts may put other work on a host's unit, and the host's guests must keep off it too.
+            around = [host, *self._hosts(host, unit)] if host else []
+            intruders = [
+                demand
+                for demand in rivals.get((unit, None), [])
+                if host and demand.task.pinned_start and demand.task not in around
+            ]
+            self._add_resource(self.ones, demands + intruders)
 
     def max_starts(self) -> None:
         """A resource that each task holds on its first day alone. One with a host is exempt."""

@@ -57,7 +57,7 @@ def with_margin(auto: Auto) -> Ints:
         random=auto.random,
         stop=lambda: not state.seconds_left,
     )
-    as_good = problem.admits(starts) and job.value(starts) <= state.best * (1 + _ROUNDING)
+    as_good = problem.is_feasible(starts) and job.value(starts) <= state.best * (1 + _ROUNDING)
     return starts if as_good else state.incumbent
 
 
