@@ -132,5 +132,7 @@ def test_a_guest_of_a_derated_host_is_not_put_on_other_running_work(tmp_path):
     rows = f"task,unit,days,during,derate,fixed_start\nrotor,A,3,,,{day(0)}\n"
     rows += f"host,A,20,,0.5,{day(3)}\nguest,A,2,host,,\n"
     study = tiny(tmp_path, [350] * 10 + [250] * 20, rows, THREE_UNITS, replan={"freeze_days": 0})
-    plan = Plan.first(study).replanned(5, rotor=running(0, 20), host=running(3, 18))
+    plan = Plan.first(study).replanned(
+        5, rotor=running(0, 20), host=running(3, 18), guest=NOT_BEGUN
+    )
     assert plan.deferred == {"guest"}
