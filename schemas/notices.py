@@ -3,7 +3,6 @@
 A notice is about the machine or the moment. What bears on a run's figures is a note, and is stored.
 """
 
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -11,6 +10,7 @@ from contextvars import ContextVar
 from vazante.schemas.text import say
 
 Listener = Callable[[int, str], None]  # of a `logging` level and a message
+_INFO, _WARNING = 20, 30  # as in `logging`, which `vazante --help` does not import
 _LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
 
@@ -36,12 +36,12 @@ def _heard_by(*listeners: Listener) -> Iterator[None]:
 def tell(message: str) -> None:
     """Progress, which a caller may do without."""
     for listener in _LISTENERS.get():
-        listener(logging.INFO, message)
+        listener(_INFO, message)
 
 
 def warn(message: str) -> None:
     """Something that the user must learn, so it goes to standard error if no one listens."""
     for listener in _LISTENERS.get():
-        listener(logging.WARNING, message)
+        listener(_WARNING, message)
     if not _LISTENERS.get():
         say(message)

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need, so that `--help` answers at once."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -44,6 +46,10 @@ def _options(
 
 
 def main() -> None:
+    # Imports make objects by the million, and few are garbage. Collecting as often as Python does
+    # by default, and once more on the way out, would add a second to a plan.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # The matrices here are small, and BLAS threads that spin only take a core from other work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if reconfigure := getattr(sys.stdout, "reconfigure", None):

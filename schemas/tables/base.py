@@ -1,6 +1,7 @@
 """What every table shares: its columns and key, and validation that no cast gets ahead of."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import cache
 from typing import Any, Self, cast
 
@@ -66,7 +67,7 @@ class Table(pa.DataFrameModel):
         if table.is_empty() and table.schema == cls.dtypes():
             return table
         try:
-            cls.validate(table, lazy=True)
+            _schema_for(cls, table).validate(table, lazy=True)
         except SchemaErrors as invalid:
             faults = (_describe(cls, table, error) for error in invalid.schema_errors)
             raise TableError(*faults) from None
@@ -77,6 +78,25 @@ class Table(pa.DataFrameModel):
 def _required_dtypes(table: type[Table]) -> dict[str, pl.DataType]:
     columns = table.to_schema().columns
     return {name: column.dtype.type for name, column in columns.items() if column.required}
+
+
+def _schema_for(table: type[Table], frame: pl.DataFrame) -> pa.DataFrameSchema:
+    """The model's schema, without its key where hashes, which are quicker, prove that unique."""
+    key = _key_in(table, frame)
+    if key and frame.select(key).hash_rows().n_unique() == frame.height:
+        return _without_key(table)
+    return table.to_schema()
+
+
+@cache
+def _without_key(table: type[Table]) -> pa.DataFrameSchema:
+    schema = copy(table.to_schema())
+    schema.unique = None
+    return schema
+
+
+def _key_in(table: type[Table], frame: pl.DataFrame) -> list[str]:
+    return [column for column in table.to_schema().unique or () if column in frame.columns]
 
 
 def _widens(found: pl.DataType, wanted: pl.DataType) -> bool:
@@ -91,7 +111,7 @@ def _describe(table: type[Table], frame: pl.DataFrame, error: SchemaError) -> Me
     if not isinstance(cases, pl.DataFrame) or error.check_output is None:
         reason = str(error).partition("\n")[0]
         return msg('Table "{table}": {reason}.', table=name, reason=reason)
-    key = [column for column in table.to_schema().unique or () if column in frame.columns]
+    key = _key_in(table, frame)
     column = error.schema.name if isinstance(error.schema, pa.Column) else None
     failed = frame.filter(~error.check_output["check_output"].fill_null(True))
     shown = dict.fromkeys([*key, *([column] if column else [])]) or frame.columns

@@ -4,6 +4,7 @@ Arrays here are units × days or groups × days, where the days run through ever
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -40,12 +41,12 @@ class Fleet:
             lost=lost.reshape(len(units), -1).clip(0, 1),
         )
 
-    @property
+    @cached_property
     def limit(self) -> Floats:
         """Units × days: the most flow, with no outage."""
         return self.group_limit[self.group_of]
 
-    @property
+    @cached_property
     def available(self) -> Floats:
         """Units × days: the most flow, with the outages."""
         return self.limit * (1 - self.lost)
