@@ -12,6 +12,8 @@ from vazante.tasks.report.summary import schedule_rows, summary
 from vazante.tasks.stage import log, under_prefect
 from vazante.warehouse.store import Run
 
+_TAG_OR_LINK = re.compile(r"<(?=[A-Za-z/!])|\](?=\()")
+
 
 def flow_run_id() -> str | None:
     return str(flow_run.id) if under_prefect() else None
@@ -46,5 +48,8 @@ def attach_table(key: str, description: str, rows: Iterable[Mapping[str, Any]]) 
 
 
 def _as_text(cell: Any) -> Any:
-    """Prefect's pages read a cell as Markdown, so users' text must lose its power there."""
-    return re.sub(r"[\\`*\[\]<>]", r"\\\g<0>", cell) if isinstance(cell, str) else cell
+    """Keep users' text from becoming a tag or a link on Prefect's older pages, which read Markdown.
+
+    The newer pages show a cell as it is, backslashes too, so nothing else is escaped.
+    """
+    return _TAG_OR_LINK.sub(r"\\\g<0>", cell) if isinstance(cell, str) else cell

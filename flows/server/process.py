@@ -16,6 +16,7 @@ from vazante.flows.server.shared import SharedServer
 _POLL_SECONDS = 0.25
 _GRACE_SECONDS = 10
 _DEFAULTS = {
+    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.2",  # commands wait for history
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",  # no flow uses blocks, and they take seconds

@@ -78,7 +78,7 @@ def test_prefects_graph_is_the_manuals_picture(tmp_path, warm):
     artifacts = api.artifacts(flow_run["id"])
     assert "Proven optimal" in artifacts["vazante-summary"]
     rows = json.loads(artifacts["vazante-schedule"])
-    assert {row["Task"] for row in rows} == {r"\*A\* \<b\>", "B"}
+    assert {row["Task"] for row in rows} == {r"*A* \<b>", "B"}
 
 
 def test_bad_input_is_a_failed_flow_run_that_lists_every_fault(tmp_path, warm):
