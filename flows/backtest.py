@@ -6,15 +6,16 @@ from typing import Annotated, Any
 from pandera.typing.polars import DataFrame
 from pydantic import Field
 
-from vazante.flows.artifacts import attach_table
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import Overrides, StudyFile
+from vazante.flows.publishing.artifacts import attach_table
 from vazante.flows.scoring import score
 from vazante.schemas import tables
 from vazante.schemas.errors import InputError
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import joined, msg
 from vazante.schemas.notices import tell
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.terms import term
 from vazante.tasks.replan import backtest as replaying
 from vazante.tasks.replan.backtest import FIGURES, POLICIES, Replay
 from vazante.tasks.stage import stage
@@ -40,7 +41,7 @@ def backtest(
     plans = fixed_plans(replay, options)
     results = [row for year in span for row in replay_year(replay, year, plans, every, options)]
     means = [_means(policy, results) for policy in POLICIES]
-    attach_table("vazante-backtest", "Each policy's means over the years", means)
+    attach_table("vazante-backtest", msg("Each policy's means over the years"), means)
     settings, learnt = replay.case.study, replay.learnt.names
     return {
         "study": settings.name,
@@ -71,8 +72,12 @@ def replay_year(
 ) -> list[dict[str, Any]]:
     """Follow each policy through one year, and score it on the river as it was."""
     rows = replaying.replay_year(replay, year, plans, every, options, score)
-    scores = ", ".join(f"{row['policy']} {row['objective']:,.0f}" for row in rows)
-    tell(f"{year}: {scores} {replay.case.study.objective.unit}")
+    scores = (
+        msg("{policy} {objective:,.0f}", policy=term(row["policy"]), objective=row["objective"])
+        for row in rows
+    )
+    unit = replay.case.study.objective.unit
+    tell(msg("{year}: {scores} {unit}", year=year, scores=joined(scores, ", "), unit=unit))
     return rows
 
 

@@ -10,19 +10,22 @@ from prefect import Flow, get_run_logger
 from prefect.context import TagsContext
 from pydantic import Field
 
-from vazante.flows.artifacts import attach_faults
+from vazante.flows.publishing.artifacts import attach_faults
 from vazante.flows.server.commands import TAG_PREFIX
 from vazante.schemas.errors import InputError, TableError
 from vazante.schemas.notices import listening
 from vazante.schemas.options import spread_options
-from vazante.tasks.stage import under_prefect
+from vazante.tasks.modes import under_prefect
 
 R = TypeVar("R")
 
 
 def vazante_flow(body: Callable[..., R]) -> Flow[..., R]:
-    """A parameter `options` becomes five: method, solver, gap, time_limit and seed."""
-    spread = spread_options(body, lambda about: Field(description=about))
+    """Make a function a flow whose notices and validation failures show in Prefect.
+
+    A parameter `options` becomes five: method, solver, gap, time_limit and seed.
+    """
+    spread = spread_options(body, lambda about, limits: Field(description=about, **limits))
 
     @wraps(spread)
     def observed(*arguments: Any, **named: Any) -> R:

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
-from vazante.flows.recording import Origin, Record
+from vazante.flows.publishing.request import Origin, RunRequest
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing
@@ -54,8 +54,8 @@ def evaluate(
     """Score any schedule, list the rules that it breaks, and publish the run."""
     store = Warehouse(warehouse)
     inputs = ingest_with_schedule(study, overrides, schedule, store)
-    record = Record(store, Origin("evaluate", inputs.parent), lang=lang)
-    return chain(inputs.case, partial(take_schedule, schedule=inputs.schedule), record).result
+    request = RunRequest(store, Origin("evaluate", inputs.parent), lang=lang)
+    return chain(inputs.case, partial(take_schedule, schedule=inputs.schedule), request).result
 
 
 @stage("ingest")

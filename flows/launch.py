@@ -18,7 +18,7 @@ def import_prefect() -> None:
 def launch(name: str, direct: bool, **parameters: Any) -> Any:
     """Run the flow of this name. With `direct`, its body runs with no server and no engine."""
     import_prefect()
-    from vazante.tasks.stage import attended, directly
+    from vazante.tasks.modes import attended, directly
 
     flow = getattr(import_module(f"vazante.flows.{name}"), name)
     if direct:

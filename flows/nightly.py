@@ -10,12 +10,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from prefect.runtime import deployment
 from pydantic import Field
 
-from vazante.flows.artifacts import attach_run, name_flow_run
 from vazante.flows.define import vazante_flow
-from vazante.flows.inbox import collect
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
-from vazante.flows.publishing import result_of
-from vazante.flows.recording import Record
+from vazante.flows.publishing.artifacts import attach_run, name_flow_run
+from vazante.flows.publishing.request import RunRequest
+from vazante.flows.publishing.stages import result_of
 from vazante.flows.replan import ReplanInputs, continue_plan, ingest_news
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg, translated
@@ -23,10 +22,11 @@ from vazante.schemas.notices import listening, tell
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
 from vazante.schemas.text import say
+from vazante.tasks.modes import unattended, under_prefect
+from vazante.tasks.replan.inbox import collect
 from vazante.tasks.report.summary import summary
-from vazante.tasks.stage import attended, under_prefect
-from vazante.warehouse.draft import chain_lock
-from vazante.warehouse.store import Warehouse
+from vazante.warehouse.draft import replan_lock
+from vazante.warehouse.store import Run, Warehouse
 
 
 @vazante_flow
@@ -47,23 +47,36 @@ def nightly(
 ) -> Result:
     """Replan from the newest files in an inbox. With nothing new, the plan in force stays."""
     store, today = Warehouse(warehouse), as_of or datetime.now(time_zone(timezone)).date()
-
-    def tonight() -> Result:
-        with attended(False), chain_lock(store):
-            news = partial(collect, Path(inbox), today)
-            inputs = ingest_news(study, overrides, store, "latest", today, news)
-            if _brings_news(inputs):
-                return continue_plan(inputs, Record(store, inputs.origin, options, lang))
-        tell(msg("Nothing is new since run {run}, which stays in force.", run=inputs.parent.id))
-        name_flow_run(inputs.parent, "keeps")
-        attach_run(inputs.parent, lang)
-        return result_of(inputs.parent)
-
+    tonight = partial(_replan_if_news, study, overrides, Path(inbox), today, store, options, lang)
+    if not (under_prefect() and deployment.id):
+        return tonight()
     # A deployment's run has a process of its own, where no command prints what happens.
-    if under_prefect() and deployment.id:
-        with listening(lambda _level, message: say(translated(message, lang))):
-            return announced(tonight, store, lang)
-    return tonight()
+    with listening(lambda _level, message: say(translated(message, lang))):
+        return announced(tonight, store, lang)
+
+
+def _replan_if_news(
+    study: Path,
+    overrides: Overrides,
+    inbox: Path,
+    today: date,
+    warehouse: Warehouse,
+    options: SolveOptions,
+    lang: str,
+) -> Result:
+    with unattended(), replan_lock(warehouse):
+        news = partial(collect, inbox, today)
+        inputs = ingest_news(study, overrides, warehouse, "latest", today, news)
+        if not _brings_news(inputs):
+            return _keep_in_force(inputs.parent, lang)
+        return continue_plan(inputs, RunRequest(warehouse, inputs.origin, options, lang))
+
+
+def _keep_in_force(plan: Run, lang: str) -> Result:
+    tell(msg("Nothing is new since run {run}, which stays in force.", run=plan.id))
+    name_flow_run(plan, "keeps")
+    attach_run(plan, lang)
+    return result_of(plan)
 
 
 def announced(night: Callable[[], Result], warehouse: Warehouse, lang: str) -> Result:

@@ -1,16 +1,14 @@
 """The `plan` flow, and the chain of stages that every kind of run goes through."""
 
-from collections.abc import Callable
 from functools import partial
 
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
-from vazante.flows.publishing import Outcome, publish, report
-from vazante.flows.recording import Origin, Record, recording_failure
+from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
+from vazante.flows.publishing.stages import Outcome, publish, report
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
-from vazante.schemas.scheduled import Scheduled
 from vazante.tasks.availability.task import rate_availability
 from vazante.tasks.check.task import check_rules
 from vazante.tasks.curves.task import fit_curves
@@ -19,7 +17,7 @@ from vazante.tasks.heads.task import flow_limits
 from vazante.tasks.ingest.task import ingest
 from vazante.tasks.money.task import count_money
 from vazante.tasks.penalties.task import penalize_hours
-from vazante.tasks.schedule.task import find_schedule
+from vazante.tasks.schedule.task import ScheduleStage, find_schedule
 from vazante.tasks.spill.task import adjust_spill
 from vazante.warehouse.store import Warehouse
 
@@ -31,17 +29,17 @@ def plan(
     warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
     lang: Lang = "en",
     *,
-    options: SolveOptions,
+    options: SolveOptions,  # callers give its fields: method, solver, gap, time_limit and seed
 ) -> Result:
     """Find the best dates for a study's outages, score them, and publish the run."""
     case = ingest(study, overrides)
-    record = Record(Warehouse(warehouse), Origin("plan"), options, lang)
-    return chain(case, partial(find_schedule, options=options), record).result
+    request = RunRequest(Warehouse(warehouse), Origin(kind="plan"), options, lang)
+    return chain(case, partial(find_schedule, options=options), request).result
 
 
-def chain(case: Case, make_schedule: Callable[..., Scheduled], record: Record | None) -> Outcome:
-    """Every stage after ingestion. Flows differ only in the stage that makes the schedule."""
-    with recording_failure(record, case):
+def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) -> Outcome:
+    """Every stage after ingestion, written once: flows differ only in how the schedule is made."""
+    with recording_failure(request, case):
         fit = fit_curves(case)
         heads = flow_limits(case, fit.curves)
         scheduled = make_schedule(case, fit.curves, heads.hydraulics)
@@ -51,8 +49,8 @@ def chain(case: Case, make_schedule: Callable[..., Scheduled], record: Record | 
         hours = penalize_hours(case, heads.hydraulics, dispatch.outages, water.operation)
         afa = rate_availability(case, hours.monthly)
         money = count_money(case, checked.schedule, water.operation, hours.monthly, afa)
-        if record is None:  # a backtest or an explanation needs only the figures
+        if request is None:  # a backtest or an explanation needs only the figures
             return Outcome(money.totals)
-        run = publish(record, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
-    report(record, run)
+        run = publish(request, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
+    report(request, run)
     return Outcome(money.totals, run)

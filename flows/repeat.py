@@ -11,7 +11,7 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.evaluate import Inputs
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, WarehouseFolder
 from vazante.flows.plan import chain
-from vazante.flows.recording import Origin, Record
+from vazante.flows.publishing.request import Origin, RunRequest
 from vazante.flows.replan import continue_plan
 from vazante.schemas import tables
 from vazante.schemas.options import SolveOptions
@@ -25,7 +25,8 @@ from vazante.warehouse.store import Run, Warehouse
 @dataclass(frozen=True)
 class Restored(Inputs):
     parent: Run
-    options: SolveOptions | None  # None for an evaluation
+    options: SolveOptions | None
+    kind: str  # of the run that first did this work, where the parent is itself a repeat
 
 
 @vazante_flow
@@ -38,12 +39,13 @@ def repeat(
     store = Warehouse(warehouse)
     inputs = restore(store, run)
     as_of, label = inputs.parent.row["as_of"], inputs.parent.row["label"]
-    record = Record(store, Origin("repeat", inputs.parent, as_of, label), inputs.options, lang)
-    if inputs.options is None:
-        return chain(inputs.case, partial(take_schedule, schedule=inputs.schedule), record).result
-    if as_of is None:
-        return chain(inputs.case, partial(find_schedule, options=inputs.options), record).result
-    return continue_plan(inputs, record)
+    request = RunRequest(store, Origin("repeat", inputs.parent, as_of, label), inputs.options, lang)
+    if inputs.kind in ("replan", "what-if"):
+        return continue_plan(inputs, request)
+    if inputs.kind == "evaluate":
+        return chain(inputs.case, partial(take_schedule, schedule=inputs.schedule), request).result
+    assert inputs.options
+    return chain(inputs.case, partial(find_schedule, options=inputs.options), request).result
 
 
 @stage("ingest")
@@ -55,4 +57,5 @@ def restore(warehouse: Warehouse, name: str) -> Restored:
     began_from = warehouse.find(first.row["parent_run_id"]) if first.row["as_of"] else first
     schedule = tables.Schedule.shaped(began_from.table("schedule"))
     stored = first.row["options_json"]
-    return Restored(first.case, schedule, asked, SolveOptions(**loads(stored)) if stored else None)
+    options = SolveOptions(**loads(stored)) if stored else None
+    return Restored(first.case, schedule, asked, options, first.row["kind"])

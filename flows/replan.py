@@ -13,7 +13,7 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.evaluate import Inputs
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
-from vazante.flows.recording import Origin, Record, recording_failure
+from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
@@ -21,11 +21,11 @@ from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.study import read_study
+from vazante.tasks.ingest.study import read_case, read_study
 from vazante.tasks.replan.inputs import News, read_replan
 from vazante.tasks.replan.task import reschedule
 from vazante.tasks.stage import stage
-from vazante.warehouse.draft import chain_lock
+from vazante.warehouse.draft import replan_lock
 from vazante.warehouse.store import Run, Warehouse
 
 
@@ -55,16 +55,16 @@ def replan(
 ) -> Result:
     """Continue the plan in force with new flows and progress, and publish the run."""
     store, news = Warehouse(warehouse), News(as_of, observed, forecast, progress)
-    with chain_lock(store):
+    with replan_lock(store):
         inputs = ingest_news(study, overrides, store, from_run, as_of, lambda: news)
-        return continue_plan(inputs, Record(store, inputs.origin, options, lang))
+        return continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
 
 
-def continue_plan(inputs: Inputs, record: Record) -> Result:
+def continue_plan(inputs: Inputs, request: RunRequest) -> Result:
     """The chain, with the schedule stage of a replan."""
-    assert record.options
-    make_schedule = partial(reschedule, old_schedule=inputs.schedule, options=record.options)
-    return chain(inputs.case, make_schedule, record).result
+    assert request.options
+    make_schedule = partial(reschedule, old_schedule=inputs.schedule, options=request.options)
+    return chain(inputs.case, make_schedule, request).result
 
 
 @stage("ingest")
@@ -77,13 +77,13 @@ def ingest_news(
     collect: Callable[[], News],
 ) -> ReplanInputs:
     """Read a study, the plan that it continues, and the files of news that `collect` names."""
-    name = read_study(Path(study), overrides, Reading()).name
+    name = _name_of(Path(study), overrides)
     origin = _origin(warehouse, name, from_run, as_of)
     parent = origin.parent
     assert parent
     old_schedule = tables.Schedule.shaped(parent.table("schedule"))
-    # Only bad input is recorded here: a fault that may pass is retried, and is no run yet.
-    with recording_failure(Record(warehouse, origin), name, only=InputError):
+    # Only bad input is recorded here: a transient fault is retried, and is no run yet.
+    with recording_failure(RunRequest(warehouse, origin), name, only=InputError):
         case = read_replan(Path(study), overrides or {}, collect(), parent.case, old_schedule)
         if not can_continue(parent, case):
             raise InputError(
@@ -94,6 +94,14 @@ def ingest_news(
                 )
             )
     return ReplanInputs(case, old_schedule, parent, origin)
+
+
+def _name_of(study: Path, overrides: Overrides) -> str:
+    try:
+        return read_study(study, overrides, Reading()).name
+    except InputError:
+        read_case(study, overrides)  # raises these faults together with those of the other files
+        raise
 
 
 def plan_in_force(warehouse: Warehouse, study: str) -> Run | None:

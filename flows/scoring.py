@@ -6,10 +6,11 @@ from vazante.flows.plan import chain
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.scheduled import Scheduled
+from vazante.tasks.modes import directly
 from vazante.tasks.money.totals import Totals
-from vazante.tasks.stage import directly
 
 
 def score(case: Case, schedule: DataFrame[tables.Schedule]) -> Totals:
+    """The figures that `evaluate` would publish for this schedule."""
     with directly():
-        return chain(case, lambda *_: Scheduled(schedule), record=None).totals
+        return chain(case, lambda *_: Scheduled(schedule), request=None).totals

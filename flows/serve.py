@@ -8,7 +8,6 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 from pydantic_core import to_jsonable_python
 
-from vazante.flows.inbox import newest
 from vazante.flows.nightly import announced, nightly, time_zone
 from vazante.flows.plan import plan
 from vazante.flows.replan import can_continue, plan_in_force
@@ -18,7 +17,8 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notices import tell
 from vazante.schemas.result import Result
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.stage import attended
+from vazante.tasks.modes import attended
+from vazante.tasks.replan.inbox import newest
 from vazante.warehouse.store import Warehouse
 
 

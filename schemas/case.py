@@ -1,6 +1,6 @@
 """A study with every file that it names read in: all that a run needs."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
@@ -20,10 +20,7 @@ from vazante.schemas.study import Study, Uncertainty
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-WINDOW_MONTHS = 60
 SPILL_TOLERANCE_M3S = 1e-6  # less than this is rounding, not a day with spill
-# True for a row of a schedule that has no clock times.
-IN_WHOLE_DAYS = pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
 
 
 @dataclass(frozen=True)
@@ -126,53 +123,3 @@ def units_table(plant: Plant) -> DataFrame[tables.Units]:
 
 def midnight(day: date) -> datetime:
     return datetime.combine(day, time())
-
-
-def add_months(day: date, months: int) -> date:
-    """The first day of the month that lies so many months from this day's."""
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, 1)
-
-
-def months_between(first: date, last: date) -> list[date]:
-    count = (last.year - first.year) * 12 + last.month - first.month + 1
-    return [add_months(first, step) for step in range(count)]
-
-
-def month_hours(month: date) -> int:
-    return (add_months(month, 1) - add_months(month, 0)).days * 24
-
-
-def counted_months(study: Study) -> list[date]:
-    """The months whose window holds some of the horizon."""
-    return months_between(study.start, add_months(study.end, WINDOW_MONTHS - 1))
-
-
-def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFrame[tables.Schedule]:
-    rows = (
-        {
-            "task": task.task,
-            "unit": task.unit,
-            "start": starts[task.task],
-            "end": task.end(starts[task.task]),
-            "days": task.days,
-            "start_time": midnight(starts[task.task]),
-            "end_time": midnight(starts[task.task]) + timedelta(task.days),
-            "kind": "scheduled",
-            "derate": task.derate,
-            "listed": True,
-        }
-        for task in tasks
-    )
-    return tables.Schedule.from_rows(rows)
-
-
-def starts_of(schedule: pl.DataFrame) -> dict[str, date]:
-    """Each task's first day out, by its name."""
-    return dict(schedule.filter("listed").select("task", "start").iter_rows())
-
-
-def pinned_schedule(tasks: Iterable[Task]) -> DataFrame[tables.Schedule]:
-    """The schedule of the tasks that can no longer move."""
-    pinned = {task: task.pinned_start for task in tasks if task.pinned_start}
-    return schedule_table(pinned, {task.task: start for task, start in pinned.items()})

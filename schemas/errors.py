@@ -43,8 +43,8 @@ class SolverError(VazanteError):
     """A solver refused the model, or stopped before it had a schedule."""
 
 
-class PassingError(VazanteError):
-    """A fault that may pass by itself, such as a full disk. Only these are worth a retry."""
+class TransientError(VazanteError):
+    """A fault that can pass by itself, such as a full disk. Only these are worth a retry."""
 
 
 class TableError(VazanteError):

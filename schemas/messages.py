@@ -11,7 +11,7 @@ from string import Formatter
 from typing import Any, Literal, Self
 
 Language = Literal["en", "pt-BR"]
-_SWAP_SEPARATORS = str.maketrans(",.", ".,")
+PORTUGUESE_SEPARATORS = str.maketrans(",.", ".,")
 
 
 class Message(str):
@@ -52,7 +52,7 @@ class _Portuguese(Formatter):
         if isinstance(value, Message):
             value = translated(value, "pt-BR")
         text = format(value, format_spec)
-        return text.translate(_SWAP_SEPARATORS) if isinstance(value, Real) else text
+        return text.translate(PORTUGUESE_SEPARATORS) if isinstance(value, Real) else text
 
 
 @cache

@@ -9,6 +9,8 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import wraps
 from typing import Annotated, Any, Literal, Self, TypedDict, TypeVar
 
+from vazante.schemas.messages import msg
+
 Method = Literal["auto", "milp", "paper"]
 Solver = Literal["auto", "highs", "gurobi"]
 T = TypeVar("T")
@@ -42,7 +44,7 @@ class SolveOptions:
             for option in fields(cls)
         }
         model = create_model("Options", __base__=Settings, **specs)
-        return cls(**validated(model, given, "Options").model_dump())
+        return cls(**validated(model, given, msg("Options")).model_dump())
 
     def to_json(self) -> str:
         """As `runs.options_json` holds them."""
@@ -62,11 +64,11 @@ class Solve(TypedDict, total=False):
 
 
 def spread_options(
-    function: Callable[..., T], describe: Callable[[str], object]
+    function: Callable[..., T], describe: Callable[[str, dict[str, Any]], object]
 ) -> Callable[..., T]:
     """Make a function that takes `options` take each option by its own name instead.
 
-    `describe` turns an option's help into the annotation that Typer or Prefect shows.
+    `describe` turns an option's help and limits into the annotation that Typer or Prefect shows.
     """
     signature = inspect.signature(function, eval_str=True)
     if "options" not in signature.parameters:
@@ -76,7 +78,9 @@ def spread_options(
             option.name,
             inspect.Parameter.KEYWORD_ONLY,
             default=option.default,
-            annotation=Annotated[option.type, describe(option.metadata["about"])],
+            annotation=Annotated[
+                option.type, describe(option.metadata["about"], option.metadata["limits"])
+            ],
         )
         for option in fields(SolveOptions)
     ]

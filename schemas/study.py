@@ -11,9 +11,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from vazante.schemas import limits
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.terms import OBJECTIVE_UNITS
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200  # a date outside these is a slip
-OBJECTIVE_UNITS = {"spill": "m³/s·day", "penalty": "MWh", "cost": "R$"}
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 

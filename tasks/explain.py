@@ -9,10 +9,12 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import IN_WHOLE_DAYS, Case, Task
+from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.plant import name_key
+from vazante.schemas.schedules import IN_WHOLE_DAYS
+from vazante.schemas.terms import term
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.dispatch.outage_days import by_unit
@@ -156,7 +158,7 @@ def _obstacle(
     """What stands in the way of starting on `day`: a rule, or else the cost of the days it adds."""
     study, when = case.study, case.study.date_of(day)
     if task.pinned_start:
-        reason = msg("It is {state}, and does not move.", state=task.state)
+        reason = msg("It is {state}, and does not move.", state=term(str(task.state)))
         return {"start": when, "by": "rule", "reason": reason}
     known = set(check_schedule(case, tables.Schedule.shaped(schedule)))
     moved = check_schedule(case, _shifted(schedule, task.task, day - start, day - start))

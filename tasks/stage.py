@@ -1,67 +1,25 @@
 """`@stage` makes a function a Prefect task that validates its tables and logs what it did."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
-from prefect.context import FlowRunContext
 from prefect.utilities.annotations import opaque
 
-from vazante.schemas.errors import PassingError, TableError
+from vazante.schemas.errors import TableError, TransientError
 from vazante.schemas.stages import StageResult
+from vazante.tasks.modes import count_task_run, is_attended, under_prefect
 
 P = ParamSpec("P")
 R = TypeVar("R")
 _RETRY_SECONDS = [5.0, 60.0, 300.0]
-_DIRECT = ContextVar("direct", default=False)
-_ATTENDED = ContextVar("attended", default=False)
-_TASK_RUNS: ContextVar[list[str] | None] = ContextVar("task runs", default=None)
 
 
-@contextmanager
-def _while(variable: ContextVar[R], value: R) -> Iterator[R]:
-    token = variable.set(value)
-    try:
-        yield value
-    finally:
-        variable.reset(token)
-
-
-def directly() -> AbstractContextManager[bool]:
-    """Within this, stages are plain calls, even inside a flow run."""
-    return _while(_DIRECT, True)
-
-
-def attended(value: bool = True) -> AbstractContextManager[bool]:
-    """Within this, a person waits at a terminal: a fault is reported at once, and not retried."""
-    return _while(_ATTENDED, value)
-
-
-@contextmanager
-def counting_task_runs() -> Iterator[list[str]]:
-    """The names of the task runs begun within this, so that a command can await their history."""
-    names: list[str] = []
-    with _while(_TASK_RUNS, names):
-        yield names
-
-
-def count_task_run(name: str) -> None:
-    if (names := _TASK_RUNS.get()) is not None:
-        names.append(name)
-
-
-def under_prefect() -> bool:
-    """Whether a flow run is recording what happens here."""
-    return not _DIRECT.get() and FlowRunContext.get() is not None
-
-
-def _may_pass(_task: Any, _task_run: Any, state: Any) -> bool:
-    return isinstance(state.data, PassingError) and not _ATTENDED.get()
+def _worth_a_retry(_task: Any, _task_run: Any, state: Any) -> bool:
+    return isinstance(state.data, TransientError) and not is_attended()
 
 
 class Stage(Task[P, R]):
@@ -78,7 +36,10 @@ class Stage(Task[P, R]):
 
 
 def stage(name: str, run_name: str | None = None) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """`run_name` may hold the function's arguments in braces, as Prefect's `task_run_name` does."""
+    """Make a function a stage: a Prefect task that validates its tables and logs rows and seconds.
+
+    `run_name` may hold the function's arguments in braces, as Prefect's `task_run_name` does.
+    """
 
     def decorate(work: Callable[P, R]) -> Callable[P, R]:
         @wraps(work)
@@ -98,7 +59,7 @@ def stage(name: str, run_name: str | None = None) -> Callable[[Callable[P, R]], 
             persist_result=False,  # the warehouse is the record
             retries=len(_RETRY_SECONDS),
             retry_delay_seconds=_RETRY_SECONDS,
-            retry_condition_fn=_may_pass,
+            retry_condition_fn=_worth_a_retry,
         )
         return cast(Callable[P, R], task)
 

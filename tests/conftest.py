@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from datetime import date
 
 import pytest
 from filelock import FileLock
@@ -52,6 +53,22 @@ def migrated(own_folder, tmp_path):
             env = os.environ | {"PREFECT_HOME": str(shared / "migrated"), "DO_NOT_TRACK": "1"}
             subprocess.run(upgrade, env=env, check=True, capture_output=True)
     shutil.copytree(shared / "migrated", tmp_path / "prefect")
+
+
+@pytest.fixture
+def river(tmp_path):
+    """Synthetic: years from 2001 to 2021 whose anomalies persist for months."""
+    import numpy as np  # not before the thread settings above
+
+    from support import flows_csv, tiny
+
+    shocks, level, flows = np.random.default_rng(3).normal(0, 0.02, 7670), 0.0, []
+    for shock in shocks:
+        level = 0.995 * level + shock
+        flows.append(round(110 * np.exp(level), 2))
+    inflows = {"file": "flows.csv", "use": "years", "years": [2002, 2018]}
+    files = {"flows.csv": flows_csv(flows, date(2001, 1, 1))}
+    return tiny(tmp_path, [0] * 120, "unit,days\nA,15\nB,20\n", files=files, inflows=inflows), flows
 
 
 def pytest_configure(config):

@@ -1,4 +1,7 @@
-"""The commands, Python and SQL in the manual run as written."""
+"""The commands, Python and SQL in the manual run as written.
+
+Those of prefect.md each keep a terminal; tests/flows starts the same servers and workers.
+"""
 
 import re
 import shlex

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from time import sleep
 
-from vazante.schemas.errors import PassingError, VazanteError
+from vazante.schemas.errors import TransientError, VazanteError
 from vazante.schemas.messages import msg
 
 FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -20,7 +20,7 @@ def writing(place: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        kind = PassingError if error.errno in FULL_DISK else VazanteError
+        kind = TransientError if error.errno in FULL_DISK else VazanteError
         raise kind(
             msg(
                 "{place}: cannot write here ({reason}). Free some space or choose another place. "

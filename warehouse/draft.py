@@ -17,8 +17,6 @@ from vazante.warehouse.disk import flush, reason_of, rename_with_retries, writin
 from vazante.warehouse.staging import keep_folder, seal, staged_folder
 from vazante.warehouse.store import Run, Warehouse, index_of
 
-__all__ = ["Draft", "chain_lock", "draft", "publish_copy", "writing"]
-
 
 class Draft:
     """A run that is being written. Its folder's name is the id that the run will have."""
@@ -60,6 +58,7 @@ class Draft:
                 if failed:  # it holds no work to save
                     raise
                 raise self._keep_for_later(refusal) from refusal
+        with suppress(OSError):  # the run has landed; an error now would have it published twice
             flush(self.warehouse.runs_folder)
         if self.warehouse.catalogued:
             catalogue.refresh(self.warehouse)
@@ -119,8 +118,8 @@ def publish_copy(warehouse: Warehouse, files: dict[str, bytes]) -> Run:
 
 
 @contextmanager
-def chain_lock(warehouse: Warehouse) -> Iterator[None]:
-    """Held from reading the plan in force to publishing the next, so that the chain never forks."""
+def replan_lock(warehouse: Warehouse) -> Iterator[None]:
+    """Held from reading the plan in force to publishing the next, so that replans never fork."""
     with writing(warehouse.folder):
         held = FileLock(warehouse.require().folder / "chain.lock").acquire()
     with held:

@@ -47,7 +47,7 @@ AsOf = Annotated[
 
 def solving(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command that takes `options` a flag for each: --method, --solver and the rest."""
-    return spread_options(command, lambda about: Option(help=about))
+    return spread_options(command, lambda about, _limits: Option(help=about))
 
 
 def flow_parameters(

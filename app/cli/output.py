@@ -107,7 +107,7 @@ def show_comparison(
     lang: str,
 ) -> None:
     """Print a comparison, and write its page to `out`, or else under `name` in the warehouse."""
-    from vazante.flows.pages import write_page
+    from vazante.flows.publishing.pages import write_page
     from vazante.tasks.report.words import Words
 
     page, refusal = out or warehouse.report_path(name), None

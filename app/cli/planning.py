@@ -82,7 +82,10 @@ def sweep(
         bool, Option("--each-scenario", help="One plan for each scenario.")
     ] = False,
     dask: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler, reached through Prefect.")
+        str | None,
+        Option(
+            metavar="ADDRESS", help="A Dask scheduler. It needs Prefect, so it overrides --direct."
+        ),
     ] = None,
     workers: Annotated[
         int | None, Option(min=1, help="Local workers; by default, one a core.")

@@ -23,7 +23,7 @@ def report(
     lang: o.Lang = "en",
 ) -> None:
     """Write a run's report: one HTML file that works offline."""
-    from vazante.flows.pages import write_report
+    from vazante.flows.publishing.pages import write_report
 
     store = Warehouse(warehouse)
     found = store.find(run)
@@ -42,7 +42,7 @@ def export(
     lang: o.Lang = "en",
 ) -> None:
     """Write a run's schedule, or its whole record for an auditor."""
-    from vazante.flows.pages import export
+    from vazante.flows.publishing.pages import export
 
     export(Warehouse(warehouse), run, out, lang)
     say(msg("Wrote {file}.", file=out))
@@ -114,4 +114,7 @@ def _show_other_starts(answer: dict[str, Any], lang: str) -> None:
         rows.append([min(days), max(days), change, "" if allowed else w("breaks a rule")])
     show("")
     show(msg("Other starts, with the rest held:"))
-    show_table([w("from"), w("to"), w("change ({unit})", unit=answer["objective_unit"]), ""], rows)
+    show_table(
+        [w("from"), w("to"), w("change ({unit})", unit=w.objective_unit(answer["minimize"])), ""],
+        rows,
+    )

@@ -26,6 +26,8 @@ def is_held(lock: Path) -> bool:
 
 @dataclass(frozen=True)
 class Commands:
+    """The commands on this machine that use one server."""
+
     folder: Path
     url: str | None = None  # of a configured server; None for the shared one, whose port varies
 

@@ -24,7 +24,7 @@ from vazante.flows.server.commands import TAG_PREFIX, Commands
 from vazante.flows.server.shared import SharedServer, idle_seconds
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg
-from vazante.tasks.stage import counting_task_runs
+from vazante.tasks.modes import counting_task_runs
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _HISTORY_SECONDS = 30
@@ -65,6 +65,15 @@ def connected(idle: float | None = None) -> Iterator[Connection]:
     with server as connection, tags(connection.tag), counting_task_runs() as task_runs:
         try:
             yield connection
+        except httpx.HTTPError as error:
+            raise VazanteError(
+                msg(
+                    "The Prefect server at {url} stopped answering ({reason}). `vazante runs` "
+                    "shows whether the run was published; --direct runs without a server.",
+                    url=connection.url,
+                    reason=_first_line(error),
+                )
+            ) from error
         finally:
             _await_history(connection.tag, len(task_runs))
 
@@ -134,9 +143,14 @@ def _require_access(url: str) -> None:
             "The Prefect server at {url} does not answer ({reason}). Start it, unset "
             "PREFECT_API_URL, or run with --direct.",
             url=url,
-            reason=str(fault).partition("\n")[0],
+            reason=_first_line(fault),
         )
     )
+
+
+def _first_line(error: Exception) -> str:
+    line, _, _ = str(error).partition("\n")
+    return line or type(error).__name__
 
 
 @contextmanager

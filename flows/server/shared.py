@@ -42,8 +42,9 @@ def idle_seconds() -> float:
 
 
 class SharedServer:
+    """The shared server of one Prefect home, whether or not it is running."""
+
     def __init__(self, home: Path) -> None:
-        """`home` is Prefect's."""
         self.home = home.absolute()
         self.folder = self.home / "vazante-server"
         self.commands = Commands(self.folder)

@@ -16,16 +16,14 @@ from vazante.schemas.tables.fields import words
 
 
 class Table(pa.DataFrameModel):
-    """A model's docstring and descriptions become the comments of its view.
+    """A table's model: its columns, its key and its checks.
 
+    Its docstring and descriptions become the comments of its view.
     `Config.name` is the table's name and `Config.unique` its key. A stage works on one plant, so
     its rows leave `plant` out; the warehouse adds it as it stores them.
     """
 
     plant: str | None = words("The plant's name", null=True)
-
-    class Config:
-        strict = True
 
     @classmethod
     def table_name(cls) -> str:

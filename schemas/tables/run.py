@@ -27,7 +27,7 @@ class Runs(Table):
     minimize: str = words("spill, penalty or cost", null=True)
     objective: float = number("The schedule's score", null=True)
     bound: float = number("No schedule scores less", null=True)
-    gap: float = amount("(objective − bound) ÷ objective", null=True)
+    gap: float = amount("(objective − bound) ÷ the larger in size of the two", null=True)
     method: str = words("auto, milp or paper", null=True)
     solver: str = words("highs or gurobi", null=True)
     solver_version: str = words("The solver's version", null=True)
@@ -54,7 +54,9 @@ class Runs(Table):
     options_json: str = words("Method, solver, gap, time limit and seed, as asked", null=True)
     vazante_version: str = words("Version of the product")
     format_version: int = whole("Version of the warehouse format")
-    study_id: str = words("What tells studies apart: the study's name")
+    study_id: str = words(
+        "What tells studies apart: the study's name; null if unreadable", null=True
+    )
     flow_run_id: str = words("The Prefect flow run that made it; null with --direct", null=True)
 
     class Config:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Floats, counted_months, pinned_schedule
+from vazante.schemas.case import Case, Floats
+from vazante.schemas.months import counted_months
+from vazante.schemas.schedules import pinned_schedule
 from vazante.tasks.availability.rates import availability, monthly_hours, window_sum
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.batches import lay_out_outages

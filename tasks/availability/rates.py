@@ -6,14 +6,13 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import (
+from vazante.schemas.case import Case, units_table
+from vazante.schemas.months import (
     WINDOW_MONTHS,
-    Case,
     add_months,
     counted_months,
     month_hours,
     months_between,
-    units_table,
 )
 from vazante.schemas.plant import Plant
 

@@ -14,7 +14,7 @@ from vazante.tasks.stage import log, stage
 
 @dataclass(frozen=True)
 class Checked(StageResult):
-    """Its notes list the rules that the schedule breaks."""
+    """A schedule that has been checked. The rules that it breaks are among its notes."""
 
     schedule: DataFrame[tables.Schedule]
 

@@ -15,7 +15,7 @@ from vazante.tasks.stage import stage
 @dataclass(frozen=True)
 class Fitted(StageResult):
     curves: fit.Curves
-    points: DataFrame[tables.Curves]
+    curve_table: DataFrame[tables.Curves]
 
 
 @stage("fit curves")

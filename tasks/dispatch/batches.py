@@ -16,7 +16,7 @@ _NAMES = ("unit", "task", "kind")
 
 
 @dataclass(frozen=True)
-class Outages:
+class OutageDays:
     """Each day of each outage, as `outage_days` gives them: known, scheduled and sampled."""
 
     certain: pl.DataFrame | None  # where nothing is sampled, these serve every scenario
@@ -40,13 +40,13 @@ class Batch:
         return _rows(table, self.scenarios, self.case.study.days * len(self.case.plant.groups))
 
 
-def lay_out_outages(case: Case, schedule: DataFrame[tables.Schedule]) -> Outages:
+def lay_out_outages(case: Case, schedule: DataFrame[tables.Schedule]) -> OutageDays:
     """Where outages overlap, known ones count first, then tasks, then sampled failures."""
     study, tasks = case.study, schedule.filter("listed")
     known = by_precedence(pl.concat([case.outages, by_unit(schedule.filter(~pl.col("listed")))]))
     if not study.uncertainty.sampled:
         days = outage_days(pl.concat([known, by_unit(tasks)]), study)
-        return Outages(_with_spells(days).drop("draw"), [])
+        return OutageDays(_with_spells(days).drop("draw"), [])
     reliability, sampled = sampling.reliability(case), []
     for draws in _scenario_ranges(case):
         parts = [
@@ -58,10 +58,10 @@ def lay_out_outages(case: Case, schedule: DataFrame[tables.Schedule]) -> Outages
         days = outage_days(pl.concat(parts), study)
         # All batches are held until the run is published; as categories, names take a quarter.
         sampled.append(_with_spells(days.cast(dict.fromkeys(_NAMES, pl.Categorical))))
-    return Outages(None, sampled)
+    return OutageDays(None, sampled)
 
 
-def batches(case: Case, outages: Outages) -> Iterator[Batch]:
+def batches(case: Case, outages: OutageDays) -> Iterator[Batch]:
     for number, scenarios in enumerate(_scenario_ranges(case)):
         if outages.certain is None:
             days = outages.sampled[number].cast(dict.fromkeys(_NAMES, pl.String))

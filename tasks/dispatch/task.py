@@ -7,7 +7,7 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.stages import StageResult
-from vazante.tasks.dispatch.batches import Outages, lay_out_outages
+from vazante.tasks.dispatch.batches import OutageDays, lay_out_outages
 from vazante.tasks.dispatch.units import dispatch_by_group
 from vazante.tasks.stage import stage
 
@@ -15,7 +15,7 @@ from vazante.tasks.stage import stage
 @dataclass(frozen=True)
 class Dispatched(StageResult):
     groups: DataFrame[tables.GroupDispatch]
-    outages: Outages
+    outages: OutageDays
 
 
 @stage("dispatch")

@@ -13,7 +13,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Flags, Floats, Ints
-from vazante.tasks.dispatch.batches import Batch, Outages, batches
+from vazante.tasks.dispatch.batches import Batch, OutageDays, batches
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
 
 
@@ -67,7 +67,7 @@ def groups_by_days(case: Case, table: pl.DataFrame, column: str) -> Floats:
 
 
 def dispatch_by_group(
-    case: Case, hydraulics: DataFrame[tables.Hydraulics], outages: Outages
+    case: Case, hydraulics: DataFrame[tables.Hydraulics], outages: OutageDays
 ) -> DataFrame[tables.GroupDispatch]:
     loads = pl.concat(_group_rows(Fleet.of(batch, hydraulics)) for batch in batches(case, outages))
     keys = hydraulics.select("scenario", "date", "unit_group")

@@ -5,8 +5,9 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import IN_WHOLE_DAYS, Case, starts_of
+from vazante.schemas.case import Case
 from vazante.schemas.scheduled import Scheduled
+from vazante.schemas.schedules import IN_WHOLE_DAYS, starts_of
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.schedule.alternatives import slack_table

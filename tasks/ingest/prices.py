@@ -8,9 +8,9 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import counted_months
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing, suggest
 from vazante.schemas.messages import msg
+from vazante.schemas.months import counted_months
 from vazante.schemas.notes import warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading, named_path

@@ -88,7 +88,7 @@ def read_case(
     with faults.gather():
         study = validated(Study, document.values, document.place)
 
-    # The files are opened in a fixed order, because a run's id is a hash of its sources.
+    # The files are opened in a fixed order, because a sweep resumes by a hash of its sources.
     if named.plant is not None:
         plant_path = named_path(folder, named.plant)
         with faults.gather():

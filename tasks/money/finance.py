@@ -4,7 +4,8 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import WINDOW_MONTHS, Case, add_months, counted_months, month_hours
+from vazante.schemas.case import Case
+from vazante.schemas.months import WINDOW_MONTHS, add_months, counted_months, month_hours
 from vazante.tasks.availability.rates import window_sum
 
 

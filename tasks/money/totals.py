@@ -7,7 +7,8 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, add_months
+from vazante.schemas.case import Case
+from vazante.schemas.months import add_months
 from vazante.tasks.money import risk
 
 _MINIMIZED = {"spill": "avoidable_spill_m3s_days", "penalty": "penalized_mwh", "cost": "cost_brl"}

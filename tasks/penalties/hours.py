@@ -5,7 +5,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case
-from vazante.tasks.dispatch.batches import Batch, Outages, batches
+from vazante.tasks.dispatch.batches import Batch, OutageDays, batches
 
 
 def penalty_rows(
@@ -43,7 +43,7 @@ def penalty_rows(
 def monthly_penalties(
     case: Case,
     hydraulics: DataFrame[tables.Hydraulics],
-    outages: Outages,
+    outages: OutageDays,
     operation: DataFrame[tables.Operation],
 ) -> DataFrame[tables.MonthlyPenalties]:
     """Penalized MWh, summed for each scenario, outage and month."""

@@ -7,7 +7,7 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.stages import StageResult
-from vazante.tasks.dispatch.batches import Outages
+from vazante.tasks.dispatch.batches import OutageDays
 from vazante.tasks.penalties.hours import monthly_penalties
 from vazante.tasks.stage import stage
 
@@ -21,7 +21,7 @@ class Penalized(StageResult):
 def penalize_hours(
     case: Case,
     hydraulics: DataFrame[tables.Hydraulics],
-    outages: Outages,
+    outages: OutageDays,
     operation: DataFrame[tables.Operation],
 ) -> Penalized:
     """Sum the hours out that count against the plant under its penalty rule, by month."""

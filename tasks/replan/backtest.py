@@ -38,7 +38,7 @@ from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import solve
 
 POLICIES = ("mean", "ensemble", "replanned", "hindsight")
-_HINDSIGHT_SECONDS = 5
+HINDSIGHT_SECONDS = 5
 FIGURES = ("avoidable_spill_m3s_days", "penalized_mwh", "afa", "cost_brl")
 
 
@@ -92,6 +92,7 @@ def read_replay(path: Path, overrides: Overrides, years: range) -> Replay:
                 )
             )
         learnt = learn_years(record, study, in_year(study.start, years.start), place, reading.notes)
+        # `read_case` keeps only the scenarios, and a replay needs what they were made from too.
         found.update(learnt=learnt, record=record)
         flows = learnt.flows[:, -study.days :]
         return scenario_table(study, learnt.names, flows, learnt.weights, np.zeros(1, bool))
@@ -108,9 +109,9 @@ def _on(case: Case, flows: Floats) -> Case:
 
 def first_plan(case: Case, options: SolveOptions, prove: bool = True) -> DataFrame[tables.Schedule]:
     """The dates that `plan` would choose."""
-    curves = fit_curves(case, [])
-    costs = build_costs(case, curves, heads_and_limits(case, curves, []))
-    return solve(case, costs, options, prove=prove).schedule
+    curves = fit_curves(case, notes=[])
+    costs = build_costs(case, curves, heads_and_limits(case, curves, notes=[]))
+    return tables.Schedule.checked(solve(case, costs, options, prove=prove).schedule)
 
 
 def fixed_plans(case: Case, options: SolveOptions) -> dict[str, DataFrame[tables.Schedule]]:
@@ -143,15 +144,21 @@ def replanned(
             known_before(replay.record, then), on="date", maintain_order="left"
         )
         inflows = outlook(
-            study, replay.learnt, as_of, observed.with_columns(date="on"), None, [], how
+            study,
+            replay.learnt,
+            as_of,
+            observed.with_columns(date="on"),
+            forecast=None,
+            notes=[],
+            how=how,
         )
-        tasks = pin_tasks(base, tasks, schedule, as_of, None, [])
+        tasks = pin_tasks(base, tasks, schedule, as_of, progress=None, notes=[])
         if all(task.pinned_start for task in tasks):
             break
         case = replace(base, inflows=tables.Inflows.shaped(inflows), tasks=tasks)
-        curves = fit_curves(case, [])
-        heads = heads_and_limits(case, curves, [])
-        settled = decide(case, curves, heads, schedule, options, [], prove=False).settled
+        curves = fit_curves(case, notes=[])
+        heads = heads_and_limits(case, curves, notes=[])
+        settled = decide(case, curves, heads, schedule, options, notes=[], prove=False).settled
         schedule, moves = settled.solved.schedule, moves + len(settled.moves)
     return Replanned(schedule, moves)
 
@@ -180,7 +187,7 @@ def replay_year(
         replanned(replay, year, plans["ensemble"], every, options),
         replay.as_it_was(year),
     )
-    quick = replace(options, time_limit=min(options.time_limit, _HINDSIGHT_SECONDS))
+    quick = replace(options, time_limit=min(options.time_limit, HINDSIGHT_SECONDS))
     schedules = plans | {"replanned": final.schedule, "hindsight": first_plan(actual, quick)}
     return [
         {"year": year, "policy": policy, "moves": final.moves if policy == "replanned" else 0}

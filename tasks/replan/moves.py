@@ -11,7 +11,8 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Ints, starts_of
+from vazante.schemas.case import Case, Ints
+from vazante.schemas.schedules import starts_of
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.table import grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from vazante.schemas.case import Case, Task, starts_of
+from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import SolverError
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.schedules import starts_of
 from vazante.tasks.replan.defer import (
     deferral_warning,
     marked_deferred,

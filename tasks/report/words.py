@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from vazante.schemas.messages import Message, msg, translated
+from vazante.schemas.messages import PORTUGUESE_SEPARATORS, Message, msg, translated
+from vazante.schemas.terms import OBJECTIVE_UNITS, term
 
 NOTHING = "–"
 
@@ -21,29 +22,6 @@ MONTHLY_FIGURES = {
     "reallocated_mwh": msg("Reallocated at TEO (MWh)"),
     "pld_brl_mwh": msg("PLD (R$/MWh)"),
     "cost_brl": msg("Cost (R$)"),
-}
-_OBJECTIVE_UNITS = {"spill": msg("m³/s·day"), "penalty": msg("MWh"), "cost": msg("R$")}
-# The words that tables hold, and that a reader sees as they are.
-_TERMS = {
-    # kinds of run
-    "plan": msg("plan"),
-    "evaluate": msg("evaluate"),
-    "replan": msg("replan"),
-    "what-if": msg("what-if"),
-    "repeat": msg("repeat"),
-    "sweep": msg("sweep"),
-    # statuses of a sweep's member
-    "optimal": msg("optimal"),
-    "feasible": msg("feasible"),
-    "failed": msg("failed"),
-    # kinds of outage
-    "scheduled": msg("scheduled"),
-    "forced": msg("forced"),
-    "external": msg("external"),
-    # kinds of note
-    "broken": msg("broken"),
-    "warning": msg("warning"),
-    "assumption": msg("assumption"),
 }
 
 
@@ -67,16 +45,16 @@ class Words:
 
     def term(self, stored: str) -> str:
         """A kind or a status, as a table holds it."""
-        return self.say(_TERMS.get(stored, stored))
+        return self.say(term(stored))
 
     def objective_unit(self, minimize: str) -> str:
-        return self.say(_OBJECTIVE_UNITS[minimize])
+        return self.say(OBJECTIVE_UNITS[minimize])
 
     def number(self, value: float | None, digits: int = 0) -> str:
         if value is None:
             return NOTHING
         text = f"{value:z,.{digits}f}"
-        return text.translate(str.maketrans(",.", ".,")) if self.portuguese else text
+        return text.translate(PORTUGUESE_SEPARATORS) if self.portuguese else text
 
     def money(self, value: float | None) -> str:
         return NOTHING if value is None else f"R$ {self.number(value)}"

@@ -6,8 +6,9 @@ from datetime import date
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Ints, schedule_table
+from vazante.schemas.case import Case, Ints
 from vazante.schemas.notes import Note
+from vazante.schemas.schedules import schedule_table
 from vazante.tasks.schedule.model.problem import Problem
 
 

@@ -1,5 +1,6 @@
 """The schedule stage of a plan."""
 
+from collections.abc import Callable
 from contextvars import copy_context
 from threading import Timer
 
@@ -22,6 +23,8 @@ from vazante.tasks.schedule.state import relative_gap
 from vazante.tasks.schedule.warm_up import compile_kernels
 from vazante.tasks.stage import log, stage
 
+# The stage that gives a run its dates, once any further arguments of its own are bound.
+ScheduleStage = Callable[[Case, Curves, DataFrame[tables.Hydraulics]], Scheduled]
 _LOADING_SECONDS = 3  # cached kernels load sooner than this; compiling takes longer
 
 

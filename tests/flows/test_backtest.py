@@ -7,21 +7,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from support import cli, day, direct, finish, flows_csv, spawn, tiny
+from support import cli, day, direct, finish, flows_csv, spawn
 from support.prefect import Api
 from vazante.tasks.replan import backtest
-
-
-@pytest.fixture
-def river(tmp_path):
-    """Synthetic: years from 2001 to 2021 whose anomalies persist for months."""
-    shocks, level, flows = np.random.default_rng(3).normal(0, 0.02, 7670), 0.0, []
-    for shock in shocks:
-        level = 0.995 * level + shock
-        flows.append(round(110 * np.exp(level), 2))
-    inflows = {"file": "flows.csv", "use": "years", "years": [2002, 2018]}
-    files = {"flows.csv": flows_csv(flows, date(2001, 1, 1))}
-    return tiny(tmp_path, [0] * 120, "unit,days\nA,15\nB,20\n", files=files, inflows=inflows), flows
 
 
 def least_spill(flows, year):
@@ -41,7 +29,7 @@ def test_hindsight_is_its_own_result_and_never_the_best_of_the_others(river, mon
     solve = backtest.first_plan
 
     def misled(case, options):
-        if options.time_limit == 5:
+        if options.time_limit == backtest.HINDSIGHT_SECONDS:
             mirrored = case.inflows.with_columns(inflow_m3s=260 - pl.col("inflow_m3s"))
             case = replace(case, inflows=mirrored)
         return solve(case, options)
@@ -90,10 +78,13 @@ def test_backtest_uses_only_what_was_known(river):
         results(),
         str(day(56) + timedelta(14)),
     )  # the first replan that sees the change is on day 56
+    compared = 0
     for policy in ("mean", "ensemble", "replanned"):
         decided = [
             [row for row in each[2019, policy]["schedule"] if row["start"] < thaw]
             for each in (before, after)
         ]
         assert decided[0] == decided[1]
+        compared += len(decided[0])
+    assert compared
     assert "its own future" in cli("backtest", study, "--years", 2018, 2019, "--direct").err

@@ -1,6 +1,8 @@
 """`serve` and the nightly flow, against a real server."""
 
 import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -72,3 +74,35 @@ def test_two_replans_at_once_do_not_fork(tmp_path):
     processes = [spawn("replan", study, "--as-of", day(2), "--direct", "--json") for _ in range(2)]
     both = sorted((finish(p).json for p in processes), key=lambda r: r["parent_run_id"] != first)
     assert [run["parent_run_id"] for run in both] == [first, both[0]["run_id"]]
+
+
+FULL_ONCE = """
+import errno, sys
+from vazante.flows.launch import import_prefect
+import_prefect()
+from vazante.cli import main
+from vazante.warehouse import draft
+seal = draft.seal
+def full(*_):
+    draft.seal = seal
+    raise OSError(errno.ENOSPC, "No space left on device")
+draft.seal = full
+main()
+"""
+
+
+def test_a_full_disk_is_retried_at_night_but_not_while_a_person_waits(tmp_path, warm):
+    study, inbox = tiny(tmp_path, FLOWS), tmp_path / "inbox"
+    inbox.mkdir()
+    (inbox / "forecast.csv").write_text(flows_csv([50] * 9, day(2)))
+    direct("plan", study)
+    for command, code, attempts in (
+        (["replan", study], 1, 1),
+        (["serve", study, "--inbox", inbox, "--once"], 0, 2),
+    ):
+        line = [sys.executable, "-P", "-c", FULL_ONCE, *command, "--as-of", str(day(2))]
+        assert subprocess.run(line, capture_output=True).returncode == code
+        task_runs = Api().task_runs(Api().flow_runs_on(study)[-1]["id"])
+        counts = {run["name"]: run["run_count"] for run in task_runs}
+        assert (counts["schedule"], counts["publish"]) == (1, attempts)
+    assert [run["status"] for run in vazante.runs()] == ["optimal", "failed", "optimal"]

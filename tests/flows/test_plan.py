@@ -65,7 +65,13 @@ def test_prefects_graph_is_the_manuals_picture(tmp_path, warm):
     found = edges(task_runs)
     assert set(pairwise(stages)) <= found
     fed_money = {source for source, target in found if target == "money"}
-    assert fed_money == {"ingest", "check", "spill adjustment", "penalized hours", stages[8]}
+    assert fed_money == {
+        "ingest",
+        "check",
+        "spill adjustment",
+        "penalized hours",
+        "AFA and guarantee",
+    }
 
     said = {run["id"]: "" for run in task_runs} | {None: ""}
     for line in api.logs(flow_run["id"]):
@@ -83,7 +89,7 @@ def test_prefects_graph_is_the_manuals_picture(tmp_path, warm):
 
 def test_bad_input_is_a_failed_flow_run_that_lists_every_fault(tmp_path, warm):
     study = tiny(tmp_path, FLOWS, "unit,days\nA,4.6\nZ,2\n")
-    ran, api = finish(spawn("plan", study)), Api()
+    ran, api = finish(spawn("plan", study, "--lang", "pt-BR")), Api()
     assert ran.code == 2 and "Traceback" not in ran.err and not Path("vazante-warehouse").exists()
     (flow_run,) = api.flow_runs_on(study)
     assert flow_run["state_type"] == "FAILED" and "4.6" in flow_run["state"]["message"]

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from support import day, direct, flows_csv
-from vazante.schemas.case import starts_of
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.schedules import starts_of
 from vazante.tasks.check.rules import check_schedule, require_rules_kept
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits

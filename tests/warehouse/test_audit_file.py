@@ -18,8 +18,8 @@ from support.warehouses import (
     plain,
     room_for,
 )
-from vazante.flows.pages import export
-from vazante.schemas.errors import PassingError
+from vazante.flows.publishing.pages import export
+from vazante.schemas.errors import TransientError
 from vazante.schemas.tables.logs import Adoptions, Facts
 from vazante.warehouse import logs
 
@@ -59,7 +59,7 @@ def test_a_damaged_record_is_not_exported(file):
 @pytest.mark.parametrize("room", [3_000, 30_000, 1_000_000])
 def test_a_full_disk_is_one_line_and_leaves_nothing(room):
     warehouse = old_warehouse()
-    with pytest.raises(PassingError) as refusal, room_for(room):
+    with pytest.raises(TransientError) as refusal, room_for(room):
         export(warehouse, "all", Path("out/audit.duckdb"), "en")
     (line,) = str(refusal.value).splitlines()
     assert line.startswith("out/audit.duckdb: cannot write here (File too large)")

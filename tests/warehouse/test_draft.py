@@ -23,9 +23,10 @@ from support.warehouses import (
     room_for,
     unprivileged,
 )
-from vazante.schemas.errors import PassingError, VazanteError
+from vazante.schemas.errors import TransientError, VazanteError
 from vazante.warehouse import disk
-from vazante.warehouse.draft import draft, writing
+from vazante.warehouse.disk import writing
+from vazante.warehouse.draft import draft
 from vazante.warehouse.store import Warehouse
 from vazante.warehouse.verify import faults
 
@@ -110,7 +111,7 @@ def test_a_kill_at_any_point_leaves_published_runs_whole():
 
 def test_a_full_disk_may_pass_and_harms_nothing():
     warehouse = old_warehouse()
-    with pytest.raises(PassingError, match="Free some space"), room_for(3000):
+    with pytest.raises(TransientError, match="Free some space"), room_for(3000):
         add_run(warehouse)
     assert len(warehouse.runs()) == 3 and not any(faults(warehouse)) and not any(STAGING.iterdir())
 
@@ -122,22 +123,22 @@ def test_a_full_disk_may_pass_and_harms_nothing():
 def test_only_a_full_disk_is_worth_a_retry(code, may_pass):
     with pytest.raises(VazanteError, match=os.strerror(code)) as refusal, writing(STORE):
         raise OSError(code, os.strerror(code))
-    assert isinstance(refusal.value, PassingError) == may_pass
+    assert isinstance(refusal.value, TransientError) == may_pass
 
 
 LOCKING_THE_CHAIN = """
 from vazante.schemas.errors import VazanteError
-from vazante.warehouse.draft import chain_lock
+from vazante.warehouse.draft import replan_lock
 from vazante.warehouse.store import Warehouse
 try:
-    with chain_lock(Warehouse("vazante-warehouse")):
+    with replan_lock(Warehouse("vazante-warehouse")):
         print("locked")
 except VazanteError as error:
     print(type(error).__name__, error)
 """
 
 
-def test_a_read_only_warehouse_refuses_the_chain_lock_in_one_line():
+def test_a_read_only_warehouse_refuses_the_replan_lock_in_one_line():
     folder = old_warehouse().folder
     with read_only(STORE):
         ran = unprivileged(script=LOCKING_THE_CHAIN)
@@ -159,7 +160,7 @@ def test_a_run_that_cannot_land_is_kept_until_it_is_moved_by_hand(monkeypatch, p
             add_run(warehouse)
         with pytest.raises(VazanteError, match="cannot write here"):
             add_failed_run(warehouse)  # which is not worth keeping
-    assert not isinstance(refusal.value, PassingError)  # a retry would solve it all again
+    assert not isinstance(refusal.value, TransientError)  # a retry would solve it all again
     add_run(warehouse)
     (kept,) = filter(Path.is_dir, warehouse.staging_folder.iterdir())
     assert f"kept in {kept}" in str(refusal.value)

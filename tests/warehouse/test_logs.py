@@ -18,7 +18,7 @@ from support.warehouses import (
     refuse_renames,
     room_for,
 )
-from vazante.schemas.errors import PassingError, TableError, VazanteError
+from vazante.schemas.errors import TableError, TransientError, VazanteError
 from vazante.schemas.tables.logs import Adoptions, Facts
 from vazante.warehouse import disk, logs
 from vazante.warehouse.verify import faults
@@ -103,7 +103,7 @@ def test_two_writers_lose_nothing(warehouse):
 
 def test_an_entry_lands_whole_or_not_at_all(warehouse, monkeypatch):
     monkeypatch.setattr(disk, "RENAME_PAUSES_S", ())
-    with pytest.raises(PassingError), room_for(500):
+    with pytest.raises(TransientError), room_for(500):
         logs.append(warehouse, Adoptions, adoption("No room"))
     with monkeypatch.context() as as_if_killed:
         refuse_renames(as_if_killed, lambda target: target.name == "adoptions.json" and landed())

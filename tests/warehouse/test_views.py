@@ -21,7 +21,7 @@ from support.warehouses import (
     digest,
     old_warehouse,
 )
-from vazante.flows.pages import export
+from vazante.flows.publishing.pages import export
 from vazante.schemas import tables
 from vazante.warehouse import catalogue
 from vazante.warehouse.draft import draft

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-from vazante.schemas.case import add_months, midnight, units_table
+from vazante.schemas.case import midnight, units_table
 from vazante.schemas.messages import msg
+from vazante.schemas.months import add_months
 from vazante.schemas.plant import Plant
 from vazante.schemas.study import Settings
 from vazante.tasks.ingest.files import Reading

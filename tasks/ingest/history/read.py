@@ -7,9 +7,9 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import month_hours, months_between
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, listing
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.months import month_hours, months_between
 from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.files import Reading

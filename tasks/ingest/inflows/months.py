@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Floats, Ints, add_months
+from vazante.schemas.case import Floats, Ints
+from vazante.schemas.months import add_months
 
 _SMOOTHING_ROUNDS = 20
 

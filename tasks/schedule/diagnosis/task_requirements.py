@@ -8,6 +8,7 @@ from typing import Any
 
 from vazante.schemas.case import Case, Task
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.terms import term
 from vazante.tasks.schedule.diagnosis.requirements import (
     DATE_MOVED,
     LINK_CLEARED,
@@ -25,7 +26,6 @@ _DIRECTIONS = {
     "latest_end": [_LATER],
     "fixed_start": [_LATER, _EARLIER],
 }
-_STATES = {"finished": msg("finished"), "running": msg("running"), "frozen": msg("frozen")}
 
 
 def of_tasks(case: Case) -> Iterator[Requirement]:
@@ -63,7 +63,7 @@ def _described(task: Task) -> Message:
             '{work} with {size} of crew "{crew}"', work=text, size=task.crew_size, crew=task.crew
         )
     if task.pinned_start:
-        state = _STATES.get(task.state or "", task.state)
+        state = term(task.state or "")
         text = msg(
             "{work}, from {start} ({state})", work=text, start=task.pinned_start, state=state
         )

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import WINDOW_MONTHS, Case, Floats, Ints
+from vazante.schemas.case import Case, Floats, Ints
+from vazante.schemas.months import WINDOW_MONTHS
 from vazante.schemas.study import Objective
 from vazante.tasks.availability.baseline import baseline
 from vazante.tasks.availability.rates import forced_base_rate

@@ -12,7 +12,8 @@ import numpy as np
 import polars as pl
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Flags, Floats, Task, midnight, pinned_schedule
+from vazante.schemas.case import Case, Flags, Floats, Task, midnight
+from vazante.schemas.schedules import pinned_schedule
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY, by_precedence, by_unit, outage_days
 from vazante.tasks.schedule.model import records
 from vazante.tasks.schedule.model.problem import Lag, Load, Problem, Use, window_sums

@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 from support import day, group, tiny
-from vazante.schemas.case import Task, schedule_table
+from vazante.schemas.case import Task
 from vazante.schemas.errors import SolverError
+from vazante.schemas.schedules import schedule_table
 from vazante.tasks.check.rules import check_schedule, require_rules_kept
 from vazante.tasks.ingest.study import read_case
 

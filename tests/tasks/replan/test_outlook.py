@@ -1,26 +1,11 @@
 """The scenarios of a replan."""
 
-from datetime import date
-
 import numpy as np
-import pytest
 from pytest import approx
 
 import vazante
-from support import day, direct, flows_csv, tiny
+from support import day, direct, flows_csv
 from support.replans import replan
-
-
-@pytest.fixture
-def river(tmp_path):
-    """Synthetic: years from 2001 to 2021 whose anomalies persist for months."""
-    shocks, level, flows = np.random.default_rng(3).normal(0, 0.02, 7670), 0.0, []
-    for shock in shocks:
-        level = 0.995 * level + shock
-        flows.append(round(110 * np.exp(level), 2))
-    inflows = {"file": "flows.csv", "use": "years", "years": [2002, 2018]}
-    files = {"flows.csv": flows_csv(flows, date(2001, 1, 1))}
-    return tiny(tmp_path, [0] * 120, "unit,days\nA,15\nB,20\n", files=files, inflows=inflows), flows
 
 
 def scenarios(run):

@@ -10,8 +10,8 @@ from pytest import approx
 from support.exhaustive import OBJECTIVES, RULES, Small
 from vazante import InfeasibleError
 from vazante.flows.scoring import score
-from vazante.schemas.case import schedule_table, starts_of
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.schedules import schedule_table, starts_of
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits

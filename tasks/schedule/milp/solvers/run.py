@@ -10,7 +10,7 @@ import sys
 import threading
 from typing import IO
 
-from vazante.schemas.errors import PassingError, SolverError
+from vazante.schemas.errors import SolverError, TransientError
 from vazante.schemas.messages import msg
 from vazante.schemas.processes import own_process_group
 from vazante.tasks.schedule.milp.solvers.choice import solver_module
@@ -20,7 +20,7 @@ _MOST_ENTRIES_IN_PROCESS = 5_000
 _POLL_SECONDS = 0.05  # between chances to stop a worker that has no news
 
 
-class SolverDiedError(SolverError, PassingError):
+class SolverDiedError(SolverError, TransientError):
     """A solver's process ended without an answer, as when memory runs short for a while."""
 
 

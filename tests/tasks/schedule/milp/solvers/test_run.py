@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from vazante.schemas.errors import PassingError, SolverError
+from vazante.schemas.errors import SolverError, TransientError
 from vazante.tasks.schedule.milp.solvers.model import Model, Request, finite_bound
 from vazante.tasks.schedule.milp.solvers.run import run
 
@@ -54,7 +54,7 @@ def test_a_worker_that_dies_is_a_fault_that_may_pass(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", killed_at_once)
     with pytest.raises(SolverError, match="highs ended without an answer") as raised:
         run("highs", cheapest_of(LARGE), never_stop)
-    assert isinstance(raised.value, PassingError)
+    assert isinstance(raised.value, TransientError)
 
 
 @pytest.mark.parametrize(

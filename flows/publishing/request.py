@@ -1,20 +1,25 @@
-"""What is known of a run before it is computed, and its record if it fails."""
+"""What a run is asked, and the failed run that is published if it cannot be done."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from importlib.metadata import version
+from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from vazante.flows.artifacts import flow_run_id, name_flow_run
+from vazante.flows.publishing.artifacts import flow_run_id, name_flow_run
 from vazante.schemas import tables
 from vazante.schemas.case import Case
-from vazante.schemas.errors import InputError, PassingError, VazanteError
+from vazante.schemas.errors import InputError, TransientError, VazanteError
 from vazante.schemas.options import SolveOptions
-from vazante.warehouse.draft import draft, writing
+from vazante.warehouse.disk import writing
+from vazante.warehouse.draft import draft
 from vazante.warehouse.store import FORMAT_VERSION, MANIFEST, Run, Warehouse, sha256
+
+# A study as far as it could be read: all of it, only its name, or only which file holds it.
+Named = Case | str | Path
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Record:
+class RunRequest:
     """Where a run goes, and what it was asked."""
 
     warehouse: Warehouse
@@ -39,15 +44,15 @@ class Record:
     lang: str | None = None  # of the report; None writes none
     began: datetime = field(default_factory=lambda: datetime.now(UTC).replace(tzinfo=None))
 
-    def row(self, study: Case | str) -> dict[str, Any]:
-        """The columns of `runs` that need no computing. A study not yet read gives its name."""
+    def row(self, study: Named) -> dict[str, Any]:
+        """The columns of `runs` that need no computing."""
         origin, parent = self.origin, self.origin.parent
-        name = study if isinstance(study, str) else study.study.name
+        name = study.study.name if isinstance(study, Case) else str(study)
         row = {
             "created_at": self.began,
             "kind": origin.kind,
-            "study": name,
-            "study_id": name,
+            "study": study.name if isinstance(study, Path) else name,
+            "study_id": None if isinstance(study, Path) else name,
             "parent_run_id": parent and parent.id,
             "parent_sha256": parent and sha256(parent.folder / MANIFEST),
             "as_of": origin.as_of,
@@ -58,7 +63,7 @@ class Record:
             "vazante_version": version("vazante"),
             "format_version": FORMAT_VERSION,
         }
-        if isinstance(study, str):
+        if not isinstance(study, Case):
             return row
         return row | {
             "minimize": study.study.objective.minimize,
@@ -67,7 +72,7 @@ class Record:
             "plant_json": study.plant.model_dump_json(),
         }
 
-    def publish_failure(self, study: Case | str, error: BaseException) -> Run | None:
+    def publish_failure(self, study: Named, error: BaseException) -> Run | None:
         """Record that the run failed. None where even that cannot be written."""
         row = self.row(study) | {"status": "failed", "error": str(error) or type(error).__name__}
         case = study if isinstance(study, Case) else None
@@ -85,19 +90,19 @@ class Record:
 
 @contextmanager
 def recording_failure(
-    record: Record | None, study: Case | str, only: type[Exception] = Exception
+    request: RunRequest | None, study: Named, only: type[Exception] = Exception
 ) -> Iterator[None]:
     """A failure within is published as a failed run, and raised again."""
-    if record is None:
+    if request is None:
         yield
         return
-    _require_writable(record.warehouse)
+    _require_writable(request.warehouse)
     try:
         yield
     except (only, KeyboardInterrupt) as error:
-        # Files that a person is still getting right leave no run; a refused night must leave one.
-        trying_out = isinstance(error, InputError) and record.origin.kind in ("plan", "evaluate")
-        if not trying_out and (run := record.publish_failure(study, error)):
+        # Files that a person is still getting right leave no run; refused news of a replan does.
+        trying_out = isinstance(error, InputError) and request.origin.kind in ("plan", "evaluate")
+        if not trying_out and (run := request.publish_failure(study, error)):
             name_flow_run(run)
         raise
 
@@ -105,8 +110,8 @@ def recording_failure(
 def _require_writable(warehouse: Warehouse) -> None:
     """Refuse before the solve, and not after it, a warehouse that can take no run."""
     warehouse.runs()  # refuses a newer format
-    staging = warehouse.folder / "staging"
+    staging = warehouse.staging_folder
     # On a full disk, room may be made before the run is published.
-    with suppress(PassingError), writing(warehouse.folder):
+    with suppress(TransientError), writing(warehouse.folder):
         nearest = next(folder for folder in (staging, *staging.parents) if folder.exists())
         TemporaryFile(dir=nearest).close()

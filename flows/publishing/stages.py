@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+import httpx
 import polars as pl
 
-from vazante.flows.artifacts import attach_run, name_flow_run
-from vazante.flows.pages import write_report
-from vazante.flows.recording import Record
+from vazante.flows.publishing.artifacts import attach_run, name_flow_run
+from vazante.flows.publishing.pages import write_report
+from vazante.flows.publishing.request import RunRequest
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import VazanteError
@@ -46,13 +47,13 @@ class Outcome:
 
     @property
     def result(self) -> Result:
-        assert self.run, "the chain was given no record"
+        assert self.run, "the chain was given no request"
         return result_of(self.run)
 
 
 @stage("publish")
 def publish(
-    record: Record,
+    request: RunRequest,
     case: Case,
     fit: Fitted,
     heads: Heads,
@@ -65,9 +66,9 @@ def publish(
 ) -> Run:
     """Write every stage's tables to the warehouse, where they appear together or not at all."""
     results = [case, fit, heads, scheduled, checked, dispatch, water, afa, money]
-    row = record.row(case) | asdict(money.totals) | _verdict(record, scheduled, money.totals)
+    row = request.row(case) | asdict(money.totals) | _verdict(request, scheduled, money.totals)
     written = Counter[str]()
-    with draft(record.warehouse, case.plant.name) as staged:
+    with draft(request.warehouse, case.plant.name) as staged:
         for parts in (_stored(results, row), _by_unit(case, heads, dispatch, water)):
             for model, frame in parts:
                 staged.keep(model, frame)
@@ -78,15 +79,25 @@ def publish(
 
 
 @stage("report")
-def report(record: Record, run: Run) -> None:
+def report(request: RunRequest, run: Run) -> None:
     """Write the run's page, and show its summary and schedule in Prefect."""
-    if record.lang is None:
+    if request.lang is None:
         return
-    name_flow_run(run)
-    attach_run(run, record.lang)
+    # The run stands whatever happens here. Failing now would invite a second one.
     try:
-        write_report(record.warehouse, run, record.warehouse.report_path(run.id), record.lang)
-    except VazanteError as error:  # the run stands; failing now would invite a second one
+        name_flow_run(run)
+        attach_run(run, request.lang)
+    except httpx.HTTPError as error:
+        warn(
+            msg(
+                "Run {run} is published, but Prefect lacks its artifacts ({reason}).",
+                run=run.id,
+                reason=str(error),
+            )
+        )
+    try:
+        write_report(request.warehouse, run, request.warehouse.report_path(run.id), request.lang)
+    except VazanteError as error:
         warn(
             msg(
                 "Run {run} is published, but its report is not: {reason} `vazante report {run}` "
@@ -98,6 +109,7 @@ def report(record: Record, run: Run) -> None:
 
 
 def result_of(run: Run) -> Result:
+    """A published run as the public API returns it."""
     notes = run.table("notes")
 
     def texts(kind: str) -> list[str]:
@@ -113,9 +125,9 @@ def result_of(run: Run) -> Result:
     )
 
 
-def _verdict(record: Record, scheduled: Scheduled, totals: Totals) -> dict[str, Any]:
+def _verdict(request: RunRequest, scheduled: Scheduled, totals: Totals) -> dict[str, Any]:
     """The run's status, from the solver's bound and the scorer's objective."""
-    if scheduled.solve is None or record.options is None:
+    if scheduled.solve is None or request.options is None:
         return {"status": "evaluated"}
     bound = scheduled.solve.bound
     require_bound_holds(bound, totals.objective)
@@ -123,7 +135,7 @@ def _verdict(record: Record, scheduled: Scheduled, totals: Totals) -> dict[str, 
     return asdict(scheduled.solve) | {
         "bound": min(bound, totals.objective),  # past the guard, any excess is rounding
         "gap": gap,
-        "status": "optimal" if gap <= record.options.gap else "feasible",
+        "status": "optimal" if gap <= request.options.gap else "feasible",
     }
 
 

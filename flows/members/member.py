@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from functools import partial
 
 from vazante.flows.plan import chain
-from vazante.flows.recording import Origin, Record
+from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
 from vazante.schemas.case import Case
 from vazante.schemas.notices import unheard
 from vazante.schemas.options import SolveOptions
+from vazante.tasks.modes import directly
 from vazante.tasks.schedule.task import find_schedule
-from vazante.tasks.stage import directly, log
+from vazante.tasks.stage import log, stage
 from vazante.warehouse.store import Warehouse
 
 
 @dataclass(frozen=True)
 class Order:
+    """All that a worker needs to plan one member."""
+
     case: Case
     options: SolveOptions
     origin: Origin
@@ -29,14 +32,22 @@ class Delivery:
     seconds: float
 
 
+@stage("ingest")
+def receive_case(order: Order) -> Case:
+    """The driver has read the files; this stage validates their tables, on the worker's time."""
+    return order.case
+
+
 def plan_member(order: Order) -> Delivery:
     """Run the chain into a scratch warehouse, and return the run's files."""
     began = time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
-        record = Record(Warehouse(folder, catalogued=False), order.origin, order.options)
+        request = RunRequest(Warehouse(folder, catalogued=False), order.origin, order.options)
         with directly(), unheard(), suppress(Exception):  # a failure is a run, and delivered too
-            chain(order.case, partial(find_schedule, options=order.options), record)
-        (run,) = record.warehouse.runs()
+            with recording_failure(request, order.case):
+                case = receive_case(order)
+            chain(case, partial(find_schedule, options=order.options), request)
+        (run,) = request.warehouse.runs()
         if run.row["stopped_by"] == "interrupt":  # Ctrl-C ends the sweep, not one member's solve
             raise KeyboardInterrupt
         files = {name: (run.folder / name).read_bytes() for name in run.manifest["files"]}

@@ -4,7 +4,7 @@ import time
 from datetime import date
 from pathlib import Path
 
-from vazante.schemas.errors import InputError, PassingError
+from vazante.schemas.errors import InputError, TransientError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.replan.inputs import News
@@ -51,7 +51,7 @@ def _require_whole(path: Path, role: str) -> None:
     before = path.stat()
     time.sleep(min(max(_QUIET_SECONDS - (time.time() - before.st_mtime), 0), _QUIET_SECONDS))
     if (path.stat().st_size, path.stat().st_mtime_ns) != (before.st_size, before.st_mtime_ns):
-        raise PassingError(msg("{file} is still being copied.", file=path.name))
+        raise TransientError(msg("{file} is still being copied.", file=path.name))
     file = Reading().open(path, role)
     is_text = not (file.is_zip or file.data.startswith(b"PAR1"))
     # A number cut short reads as a smaller one, so only the final line end shows that it is whole.

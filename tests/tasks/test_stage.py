@@ -8,7 +8,8 @@ import pytest
 import vazante
 from support import cli, tiny
 from support.prefect import FLOWS
-from vazante.flows import publishing
+from vazante.flows.members import driver
+from vazante.flows.publishing import stages as publishing
 from vazante.tasks.dispatch import task as dispatch
 from vazante.tasks.heads import task as heads
 from vazante.tasks.schedule import task as schedule
@@ -57,6 +58,13 @@ def test_all_of_a_stages_failures_come_together(tmp_path, monkeypatch):
 def test_rows_derived_while_publishing_are_checked_too(tmp_path, monkeypatch, name):
     spoil(monkeypatch, publishing, name, lambda rows: pl.concat([rows, rows]))
     assert "repeat a key" in refusal(tmp_path)
+
+
+def test_a_sweeps_members_are_checked_like_any_input(tmp_path, monkeypatch):
+    spoil(monkeypatch, driver, "read_case", lambda case: replace(case, tasks=case.tasks * 2))
+    ran = cli("sweep", tiny(tmp_path, FLOWS), "--vary", "market.gsf=0.9", "--direct")
+    assert ran.code == 1
+    assert '"tasks": 4 of its rows repeat a key' in vazante.sql("SELECT error FROM runs").item()
 
 
 def test_a_bound_above_the_scorers_objective_stops_the_run(tmp_path, monkeypatch):

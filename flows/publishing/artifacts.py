@@ -6,10 +6,13 @@ from typing import Any
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.client.orchestration import get_client
+from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 
+from vazante.schemas.messages import msg, translated
+from vazante.tasks.modes import under_prefect
 from vazante.tasks.report.summary import schedule_rows, summary
-from vazante.tasks.stage import log, under_prefect
+from vazante.tasks.stage import log
 from vazante.warehouse.store import Run
 
 _TAG_OR_LINK = re.compile(r"<(?=[A-Za-z/!])|\](?=\()")
@@ -28,23 +31,31 @@ def name_flow_run(run: Run, prefix: str | None = None) -> None:
 
 
 def attach_run(run: Run, lang: str) -> None:
-    """The run's summary, and its schedule as a table."""
+    """Show the run's summary, and its schedule as a table."""
     if under_prefect():
         as_code = "\n".join(f"    {line}" for line in summary(run, lang).splitlines())
-        description = f"Run {run.id}"
-        create_markdown_artifact(as_code, "vazante-summary", description, _sync=True)  # type: ignore[call-arg]
+        description = msg("Run {run}", run=run.id)
+        create_markdown_artifact(as_code, "vazante-summary", _said(description), _sync=True)  # type: ignore[call-arg]
         attach_table("vazante-schedule", description, schedule_rows(run, lang))
 
 
 def attach_faults(faults: Iterable[str]) -> None:
-    rows = [{"fault": str(fault)} for fault in faults]
-    attach_table("vazante-validation-failures", "Why the run was refused", rows)
+    """Show why the input, or a stage's table, was refused."""
+    rows = [{"fault": fault} for fault in faults]
+    attach_table("vazante-validation-failures", msg("Why the run was refused"), rows)
 
 
 def attach_table(key: str, description: str, rows: Iterable[Mapping[str, Any]]) -> None:
     if under_prefect():
         table = [{name: _as_text(cell) for name, cell in row.items()} for row in rows]
-        create_table_artifact(table, key, description, _sync=True)  # type: ignore[call-arg]
+        create_table_artifact(table, key, _said(description), _sync=True)  # type: ignore[call-arg]
+
+
+def _said(message: str) -> str:
+    """In the flow run's language."""
+    context = FlowRunContext.get()
+    parameters = context.parameters if context and context.parameters else {}
+    return translated(message, parameters.get("lang", "en"))
 
 
 def _as_text(cell: Any) -> Any:
@@ -52,4 +63,4 @@ def _as_text(cell: Any) -> Any:
 
     The newer pages show a cell as it is, backslashes too, so nothing else is escaped.
     """
-    return _TAG_OR_LINK.sub(r"\\\g<0>", cell) if isinstance(cell, str) else cell
+    return _TAG_OR_LINK.sub(r"\\\g<0>", _said(cell)) if isinstance(cell, str) else cell

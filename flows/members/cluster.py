@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from distributed import LocalCluster
 from prefect import task
@@ -16,14 +16,12 @@ from prefect.cache_policies import NO_CACHE
 from prefect.utilities.engine import collect_task_run_inputs_sync
 from prefect_dask.task_runners import DaskTaskRunner
 
-from vazante.flows.members import Order, plan_member
+from vazante.flows.members.driver import Driver
+from vazante.flows.members.member import Order, plan_member
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import warn
-from vazante.tasks.stage import count_task_run
-
-if TYPE_CHECKING:
-    from vazante.flows.sweep import Driver
+from vazante.tasks.modes import count_task_run
 
 _LEAVE_CTRL_C_TO_THE_DRIVER = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -42,12 +40,13 @@ def _member(label: str, order: bytes) -> bytes:
     return pickle.dumps(plan_member(pickle.loads(order)))
 
 
-def run_on_dask(driver: "Driver", cluster: Cluster) -> None:
+def run_on_dask(driver: Driver, cluster: Cluster) -> None:
     """Keep every worker fed until all members are back. Dask reruns those of a worker that dies."""
     orders = driver.orders()
     if not (first := list(islice(orders, 1))):
         return
     orders = chain(first, orders)
+    # Prefect cannot see into an order's bytes, so the edge from `ingest` is given by hand.
     from_ingest = {"order": collect_task_run_inputs_sync(driver.members, max_depth=0)}
     ended: SimpleQueue[Any] = SimpleQueue()
     running: dict[Any, Order] = {}
@@ -68,7 +67,7 @@ def run_on_dask(driver: "Driver", cluster: Cluster) -> None:
             _collect(driver, future, running.pop(future))
 
 
-def _collect(driver: "Driver", future: Any, order: Order) -> None:
+def _collect(driver: Driver, future: Any, order: Order) -> None:
     try:
         delivery = pickle.loads(future.result())
     except Exception as error:

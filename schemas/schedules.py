@@ -1,0 +1,43 @@
+"""Between tasks with their starts and the `schedule` table."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+
+import polars as pl
+from pandera.typing.polars import DataFrame
+
+from vazante.schemas import tables
+from vazante.schemas.case import Task, midnight
+
+# True for a row of a schedule that has no clock times.
+IN_WHOLE_DAYS = pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
+
+
+def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFrame[tables.Schedule]:
+    rows = (
+        {
+            "task": task.task,
+            "unit": task.unit,
+            "start": starts[task.task],
+            "end": task.end(starts[task.task]),
+            "days": task.days,
+            "start_time": midnight(starts[task.task]),
+            "end_time": midnight(starts[task.task]) + timedelta(task.days),
+            "kind": "scheduled",
+            "derate": task.derate,
+            "listed": True,
+        }
+        for task in tasks
+    )
+    return tables.Schedule.from_rows(rows)
+
+
+def starts_of(schedule: pl.DataFrame) -> dict[str, date]:
+    """Each task's first day out, by its name."""
+    return dict(schedule.filter("listed").select("task", "start").iter_rows())
+
+
+def pinned_schedule(tasks: Iterable[Task]) -> DataFrame[tables.Schedule]:
+    """The schedule of the tasks that can no longer move."""
+    pinned = {task: task.pinned_start for task in tasks if task.pinned_start}
+    return schedule_table(pinned, {task.task: start for task, start in pinned.items()})
