@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -18,6 +19,7 @@ from vazante.schemas.options import spread_options
 from vazante.tasks.modes import under_prefect
 
 R = TypeVar("R")
+_RESULTS: ContextVar[list[Any] | None] = ContextVar("results", default=None)
 
 
 def vazante_flow(body: Callable[..., R]) -> Flow[..., R]:
@@ -30,7 +32,9 @@ def vazante_flow(body: Callable[..., R]) -> Flow[..., R]:
     @wraps(spread)
     def observed(*arguments: Any, **named: Any) -> R:
         with _shown_in_prefect():
-            return spread(*arguments, **named)
+            result = spread(*arguments, **named)
+        _remember(result)
+        return result
 
     return Flow(
         observed,
@@ -38,6 +42,22 @@ def vazante_flow(body: Callable[..., R]) -> Flow[..., R]:
         description=inspect.getdoc(body),
         persist_result=False,  # the warehouse is the record
     )
+
+
+@contextmanager
+def remembering_results() -> Iterator[list[Any]]:
+    """What flows return within this, even if Prefect then fails to record that they ended."""
+    results: list[Any] = []
+    token = _RESULTS.set(results)
+    try:
+        yield results
+    finally:
+        _RESULTS.reset(token)
+
+
+def _remember(result: Any) -> None:
+    if (results := _RESULTS.get()) is not None:
+        results.append(result)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The `repeat` flow: the chain again, on what a run stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from json import loads
 from typing import Annotated
@@ -20,6 +20,9 @@ from vazante.tasks.evaluate.task import take_schedule
 from vazante.tasks.schedule.task import find_schedule
 from vazante.tasks.stage import stage
 from vazante.warehouse.store import Run, Warehouse
+
+# Stored notes that begin so tell what that solve did. The new one may differ, and writes its own.
+_OF_THE_SOLVE = ("As the work stands", "The dates were chosen without")
 
 
 @dataclass(frozen=True)
@@ -58,4 +61,5 @@ def restore(warehouse: Warehouse, name: str) -> Restored:
     schedule = tables.Schedule.shaped(began_from.table("schedule"))
     stored = first.row["options_json"]
     options = SolveOptions(**loads(stored)) if stored else None
-    return Restored(first.case, schedule, asked, options, first.row["kind"])
+    notes = tuple(note for note in first.case.notes if not note.text.startswith(_OF_THE_SOLVE))
+    return Restored(replace(first.case, notes=notes), schedule, asked, options, first.row["kind"])

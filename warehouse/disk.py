@@ -20,11 +20,13 @@ def writing(place: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        kind = TransientError if error.errno in FULL_DISK else VazanteError
-        raise kind(
+        full = error.errno in FULL_DISK
+        raise (TransientError if full else VazanteError)(
             msg(
-                "{place}: cannot write here ({reason}). Free some space or choose another place. "
-                "Published runs are unharmed.",
+                "{place}: cannot write here ({reason}). {cure} Published runs are unharmed.",
+                cure=msg("Free some space or choose another place.")
+                if full
+                else msg("Check its permissions or choose another place."),
                 place=place,
                 reason=reason_of(error),
             )

@@ -1,5 +1,6 @@
 """init, check, inflows and afa."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -53,7 +54,8 @@ def init(
         )
     else:
         study = write_study(folder, example_files())
-    show(msg("Wrote {study}. Next: vazante plan {study}", study=study))
+    to_paste = study if re.fullmatch(r"[\w./\\:-]+", str(study)) else f'"{study}"'
+    show(msg("Wrote {study}. Next: vazante plan {argument}", study=study, argument=to_paste))
 
 
 @commands.command(epilog="Example: vazante check study.toml")

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
-from typer import Option
 
 from vazante.cli import options as o
 from vazante.cli.output import show, show_json
@@ -89,17 +88,12 @@ def open_pages(lang: o.Lang = "en") -> None:
 
 
 @commands.command(epilog="Example: vazante server stop")
-def stop(
-    force: Annotated[bool, Option("--force", help="Even while commands are using it.")] = False,
-    lang: o.Lang = "en",
-) -> None:
+def stop(lang: o.Lang = "en") -> None:
     """End it now. Its history stays, and the next command starts it again."""
     server = _server()
     if server.url is None:
         show(msg("The shared Prefect server is not running."))
-    elif server.stop(under_commands=force):
+    elif server.stop():
         show(msg("The shared Prefect server has stopped."))
     else:
-        raise VazanteError(
-            msg("Commands are using the server. Wait for them or end them, or give --force.")
-        )
+        raise VazanteError(msg("Commands are using the server. Wait for them, or end them first."))

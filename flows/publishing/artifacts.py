@@ -1,14 +1,18 @@
-"""What a flow run shows on Prefect's pages. Outside a flow run, these do nothing."""
+"""A run's flow run: its name, its artifacts and Cancel. Outside a flow run, these do nothing."""
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
+import httpx
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.client.orchestration import get_client
 from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
+from prefect.states import Cancelled
 
+from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg, translated
 from vazante.tasks.modes import under_prefect
 from vazante.tasks.report.summary import schedule_rows, summary
@@ -28,6 +32,18 @@ def name_flow_run(run: Run, prefix: str | None = None) -> None:
         log(f"Its run in the warehouse is {run.id}, in {run.folder.parent.parent}.")
         with get_client(sync_client=True) as client:
             client.update_flow_run(flow_run.id, name=f"{prefix or run.index['kind']}-{run.id}")
+
+
+def require_not_cancelled() -> None:
+    """Stop if the flow run was cancelled. Prefect can stop a worker's runs, but not a command."""
+    if not under_prefect():
+        return
+    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
+        state = client.read_flow_run(flow_run.id).state
+        if state and (state.is_cancelling() or state.is_cancelled()):
+            # Left as Cancelling, the flow run would refuse the failure that follows, and hang on.
+            client.set_flow_run_state(flow_run.id, Cancelled(), force=True)
+            raise VazanteError(msg("The run was cancelled in Prefect, so no plan is published."))
 
 
 def attach_run(run: Run, lang: str) -> None:

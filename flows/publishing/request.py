@@ -9,6 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
+import httpx
+
 from vazante.flows.publishing.artifacts import flow_run_id, name_flow_run
 from vazante.schemas import tables
 from vazante.schemas.case import Case
@@ -103,7 +105,8 @@ def recording_failure(
         # Files that a person is still getting right leave no run; refused news of a replan does.
         trying_out = isinstance(error, InputError) and request.origin.kind in ("plan", "evaluate")
         if not trying_out and (run := request.publish_failure(study, error)):
-            name_flow_run(run)
+            with suppress(httpx.HTTPError):  # the first error is the one to raise
+                name_flow_run(run)
         raise
 
 

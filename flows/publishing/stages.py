@@ -8,7 +8,7 @@ from typing import Any
 import httpx
 import polars as pl
 
-from vazante.flows.publishing.artifacts import attach_run, name_flow_run
+from vazante.flows.publishing.artifacts import attach_run, name_flow_run, require_not_cancelled
 from vazante.flows.publishing.pages import write_report
 from vazante.flows.publishing.request import RunRequest
 from vazante.schemas import tables
@@ -65,6 +65,7 @@ def publish(
     money: Priced,
 ) -> Run:
     """Write every stage's tables to the warehouse, where they appear together or not at all."""
+    require_not_cancelled()
     results = [case, fit, heads, scheduled, checked, dispatch, water, afa, money]
     row = request.row(case) | asdict(money.totals) | _verdict(request, scheduled, money.totals)
     written = Counter[str]()

@@ -13,7 +13,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from vazante.schemas.errors import VazanteError
+
 TAG_PREFIX = "vazante-command-"
+
+
+class ServerLostError(VazanteError):
+    """The server stopped answering under a command, which could then not end its flow run."""
 
 
 def is_held(lock: Path) -> bool:
@@ -50,12 +56,17 @@ class Commands:
         with self._joining:
             mark.touch()
             lock.acquire()
+        lost = False
         try:
             yield TAG_PREFIX + token
+        except ServerLostError:
+            lost = True  # the mark stays, so that a later command ends the flow run
+            raise
         finally:
             with self._joining:
                 lock.release()
-                _remove(mark)
+                if not lost:
+                    _remove(mark)
 
     def running(self) -> int:
         return len(self._marks(held=True))
@@ -85,7 +96,7 @@ def _crash(tag: str) -> None:
 
     unfinished = {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
     tagged = {"tags": {"all_": [tag]}}
-    why = "The command that ran it was killed."
+    why = "The command that ran it was killed, or lost this server."
     with get_client(sync_client=True) as client:
         for task_run in client.read_task_runs(
             flow_run_filter=FlowRunFilter.model_validate(tagged),

@@ -3,31 +3,28 @@
 import os
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from http import HTTPStatus
 from urllib.parse import urlsplit
-from urllib.request import getproxies
 
 import httpx
 from prefect import tags
 from prefect.client.orchestration import get_client
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
     get_current_settings,
     temporary_settings,
 )
 
-from vazante.flows.server.commands import TAG_PREFIX, Commands
+from vazante.flows.server.commands import TAG_PREFIX, Commands, ServerLostError
+from vazante.flows.server.history import await_history, drop_unsent
+from vazante.flows.server.proxy import past_any_proxy
 from vazante.flows.server.shared import SharedServer, idle_seconds
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg
 from vazante.tasks.modes import counting_task_runs
 
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
-_HISTORY_SECONDS = 30
+_SHARED_RETRIES = 3  # about 15 s; unlike a company's server, the shared one does not come back
 
 
 @dataclass(frozen=True)
@@ -66,23 +63,25 @@ def connected(idle: float | None = None) -> Iterator[Connection]:
         try:
             yield connection
         except httpx.HTTPError as error:
-            raise VazanteError(
+            task_runs.clear()
+            drop_unsent()
+            raise ServerLostError(
                 msg(
-                    "The Prefect server at {url} stopped answering ({reason}). `vazante runs` "
-                    "shows whether the run was published; --direct runs without a server.",
+                    "The Prefect server at {url} stopped answering ({reason}), so its history of "
+                    "this command is incomplete.",
                     url=connection.url,
                     reason=_first_line(error),
                 )
             ) from error
         finally:
-            _await_history(connection.tag, len(task_runs))
+            await_history(connection.tag, len(task_runs))
 
 
 @contextmanager
 def _shared(idle: float) -> Iterator[Connection]:
     server, url = shared_server(), None
     try:
-        with _past_any_proxy("127.0.0.1"), ExitStack() as stack:
+        with past_any_proxy("127.0.0.1"), ExitStack() as stack:
             try:
                 server.make_folder()
                 tag = stack.enter_context(server.commands.joined())
@@ -96,7 +95,11 @@ def _shared(idle: float) -> Iterator[Connection]:
                         reason=error.strerror or str(error),
                     )
                 ) from None
-            with temporary_settings({"api.url": url, "api.auth_string": server.password}):
+            with temporary_settings(
+                {"api.url": url, "api.auth_string": server.password},
+                set_defaults={"client.max_retries": _SHARED_RETRIES},
+            ):
+                _require_client()
                 server.commands.crash_abandoned()
                 yield Connection(url, tag)
     finally:
@@ -107,7 +110,8 @@ def _shared(idle: float) -> Iterator[Connection]:
 @contextmanager
 def _configured(url: str) -> Iterator[Connection]:
     server = shared_server()
-    with _past_any_proxy(urlsplit(url).hostname), ExitStack() as stack:
+    with past_any_proxy(urlsplit(url).hostname), ExitStack() as stack:
+        _require_client()
         _require_access(url)
         tag = TAG_PREFIX + f"{os.getpid()}-{time.time_ns()}"
         with suppress(OSError):  # with no home to write in, a killed run is left to Prefect
@@ -116,6 +120,20 @@ def _configured(url: str) -> Iterator[Connection]:
             commands.crash_abandoned()
             tag = stack.enter_context(commands.joined())
         yield Connection(url, tag)
+
+
+def _require_client() -> None:
+    """Refuse in one line the settings under which no request can be made, to any server."""
+    try:
+        get_client(sync_client=True)
+    except (OSError, ImportError, ValueError, httpx.InvalidURL) as error:
+        raise VazanteError(
+            msg(
+                "Prefect cannot connect with this machine's settings ({reason}). Check "
+                "SSL_CERT_FILE, HTTPS_PROXY, ALL_PROXY and NO_PROXY, or run with --direct.",
+                reason=_first_line(error),
+            )
+        ) from None
 
 
 def _require_access(url: str) -> None:
@@ -151,40 +169,3 @@ def _require_access(url: str) -> None:
 def _first_line(error: Exception) -> str:
     line, _, _ = str(error).partition("\n")
     return line or type(error).__name__
-
-
-@contextmanager
-def _past_any_proxy(host: str | None) -> Iterator[None]:
-    """A proxy cannot reach this machine's loopback, so keep it out of the way for the while."""
-    if host not in _LOOPBACK:
-        yield
-        return
-    exempt = ",".join(filter(None, [getproxies().get("no"), host]))
-    before = {name: os.environ.get(name) for name in ("no_proxy", "NO_PROXY")}
-    os.environ.update(dict.fromkeys(before, exempt))
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
-
-
-def _await_history(tag: str, task_runs: int) -> None:
-    """Task runs and logs reach the server in the background. Wait until it has recorded them."""
-    # In a notebook this thread has an event loop, in which Prefect's drains would not block.
-    with ThreadPoolExecutor(1) as elsewhere:
-        for worker in (EventsWorker, APILogWorker):
-            elsewhere.submit(worker.drain_all, _HISTORY_SECONDS, at_exit=False).result()
-    ended = {
-        "flow_runs": {"tags": {"all_": [tag]}},
-        "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}},
-    }
-    deadline = time.monotonic() + _HISTORY_SECONDS
-    with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
-        while task_runs and time.monotonic() < deadline:
-            if client.request("POST", "/task_runs/count", json=ended).json() >= task_runs:
-                return
-            time.sleep(0.05)

@@ -51,6 +51,7 @@ def serve(shared: SharedServer) -> None:
 
 def _configure(shared: SharedServer, url: str) -> None:
     """Prefect reads its settings from the environment as it is imported."""
+    os.environ.pop("SSL_CERT_FILE", None)  # it speaks plain HTTP, and a stale path would stop it
     os.environ.update(_DEFAULTS | dict(os.environ))
     os.environ.setdefault("PREFECT_SERVER_UI_STATIC_DIRECTORY", str(shared.folder / "pages"))
     os.environ.update(

@@ -98,10 +98,10 @@ class SharedServer:
     def announce(self, url: str) -> None:
         self._write(self.url_file, url)
 
-    def stop(self, under_commands: bool = False) -> bool:
+    def stop(self) -> bool:
         """End the server and wait for that, unless commands are using it. Whether it ended."""
         with self.deciding:
-            if self.commands.running() and not under_commands:
+            if self.commands.running():
                 return False
             self.url_file.unlink(missing_ok=True)  # the server takes that for its cue
             deadline = time.monotonic() + _STOP_SECONDS

@@ -2,10 +2,11 @@
 
 import json
 import re
+import secrets
 import tempfile
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -101,6 +102,9 @@ def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
         for name, data in contents.items():
             (folder / name).write_bytes(data)
     except OSError as error:
+        for name in contents:  # none was there before, and half a study would block a second try
+            with suppress(OSError):
+                (folder / name).unlink()
         raise InputError(
             msg(
                 "{folder}: cannot write here ({reason}). Choose another folder.",
@@ -112,8 +116,8 @@ def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
 
 
 def _deployments(folder: Path) -> bytes:
-    """They are named after the folder, so that two studies do not replace each other's."""
+    """The text of `prefect.yaml`, with a name that no other study's deployments have."""
     plain = unicodedata.normalize("NFKD", folder.resolve().name).encode("ascii", "ignore").decode()
-    name = "-".join(re.findall(r"\w+", plain)) or "study"
+    name = "-".join([*re.findall(r"\w+", plain), secrets.token_hex(2)])
     template = files("vazante.tasks.ingest").joinpath(DEPLOYMENTS).read_text("utf-8")
     return template.format(name=json.dumps(name)).encode()

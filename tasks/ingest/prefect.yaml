@@ -3,6 +3,7 @@
 #   prefect deploy --all
 #   prefect worker start --pool vazante
 # Runs work in the folder from which they were deployed, so the paths below are relative to it.
+# A deployment replaces any other of its name: in a copy of this folder, change both names.
 
 deployments:
   - name: {name}

@@ -1,6 +1,8 @@
 """The `prefect.yaml` that `init` writes, deployed for real: a server, a pool and a worker."""
 
 import os
+import re
+import resource
 import signal
 import socket
 import subprocess
@@ -10,10 +12,29 @@ import httpx
 import pytest
 
 import vazante
-from support import cli, day, flows_csv, tiny, wait_for
+from support import cli, day, finish, flows_csv, spawn, tiny, wait_for
 from support.prefect import FLOWS, Api, running
 
 PREFECT = [sys.executable, "-P", "-m", "prefect"]
+
+
+def deployment_name(folder):
+    return re.search(r'name: "(.*)"', (folder / "prefect.yaml").read_text())[1]
+
+
+def test_studies_in_folders_of_one_name_keep_their_own_deployments(tmp_path):
+    names = {deployment_name(vazante.init(tmp_path / own / "São João").parent) for own in "abc"}
+    assert len(names) > 1 and all(name.startswith("Sao-Joao-") for name in names)
+
+
+def test_init_on_a_full_disk_leaves_nothing_to_block_a_second_try(tmp_path):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+    ran = finish(
+        spawn("init", "study", preexec_fn=little_room, env={"PYTHONDONTWRITEBYTECODE": "1"})
+    )
+    assert "cannot write here" in ran.err and not list((tmp_path / "study").iterdir())
 
 
 def test_init_keeps_a_prefect_yaml_that_is_there(tmp_path):
@@ -57,7 +78,7 @@ def test_a_run_started_through_the_api_lands_in_the_users_warehouse(tmp_path, ow
         subprocess.run([*PREFECT, *command], cwd=folder, stdin=subprocess.DEVNULL, check=True)
 
     def run(flow, **parameters):
-        deployment = api.get(f"/deployments/name/vazante-{flow}/Usina-Sao-Joao")
+        deployment = api.get(f"/deployments/name/vazante-{flow}/{deployment_name(folder)}")
         start = f"/deployments/{deployment['id']}/create_flow_run"
         path = "/flow_runs/" + api.call("POST", start, {"parameters": parameters})["id"]
         wait_for(lambda: api.get(path)["state_type"] not in ("SCHEDULED", "PENDING", "RUNNING"))
@@ -78,4 +99,4 @@ def test_a_run_started_through_the_api_lands_in_the_users_warehouse(tmp_path, ow
     assert (first["flow_run_id"], second["flow_run_id"]) == (planned["id"], night["id"])
     assert (first["method"], first["objective"]) == ("milp", 4 * 50)
     assert '"freeze_days":0' in first["study_json"] and second["parent_run_id"] == first["run_id"]
-    assert api.get("/deployments/name/vazante-nightly/Usina-Sao-Joao")["schedules"]
+    assert api.get(f"/deployments/name/vazante-nightly/{deployment_name(folder)}")["schedules"]

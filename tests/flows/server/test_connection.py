@@ -63,6 +63,21 @@ def test_a_proxy_is_passed_by(tmp_path, migrated, closed_port, monkeypatch):
     assert len(Api().task_runs(result["flow_run_id"])) == 12
 
 
+def test_settings_that_stop_any_client_are_passed_by_or_named(tmp_path, api, closed_port):
+    study = tiny(tmp_path, FLOWS)
+    socks = closed_port.replace("http", "socks5")
+    for env in ({"all_proxy": socks}, {"http_proxy": closed_port, "no_proxy": "<local>;[::1]"}):
+        ran = finish(spawn("plan", study, env=env))
+        assert ran.code == 0, ran.err
+    for how in ([], ["--direct"]):
+        ran = finish(spawn("plan", study, *how, env={"SSL_CERT_FILE": str(tmp_path / "gone.pem")}))
+        assert ran.code == 0 and "Traceback" not in ran.err, ran.err
+    ran = finish(
+        spawn("plan", study, env={"PREFECT_API_SSL_CERT_FILE": str(tmp_path / "gone.pem")})
+    )
+    assert one_line(ran, "SSL_CERT_FILE", "--direct"), ran.err
+
+
 def test_a_configured_server_that_wants_a_login_or_is_down(tmp_path, api, closed_port):
     study, home = tiny(tmp_path, FLOWS), {"PREFECT_HOME": str(tmp_path / "elsewhere")}
     ran = finish(spawn("plan", study, env=home | {"PREFECT_API_URL": api.url}))

@@ -9,6 +9,7 @@ import sys
 import httpx
 import pytest
 
+import vazante
 from support import cli, finish, spawn, tiny, wait_for
 from support.prefect import FLOWS, Api, read_until, running, server_file
 from vazante.flows.server import shared
@@ -22,20 +23,26 @@ def hook(event, arguments):
             print(host, file=log)
 sys.addaudithook(hook)
 """
-# A plan whose solve never ends, so that there is time to kill it.
-ENDLESS = """
-import sys, time, vazante
+# A plan whose solve waits for a line of input, so that there is time to interfere.
+HELD = """
+import sys, vazante
 from vazante.flows.launch import import_prefect
 import_prefect()
 from vazante.tasks.schedule import task
-task.solve = lambda *_: (print("solving", file=sys.stderr, flush=True), time.sleep(600))
-vazante.plan(sys.argv[1], method="milp")
+solve = task.solve
+def held(*arguments):
+    print("solving", file=sys.stderr, flush=True)
+    sys.stdin.readline()
+    return solve(*arguments)
+task.solve = held
+print(vazante.plan(sys.argv[1], method="milp").run_id)
 """
 
 
-def endless_plan(study, **env):
-    command = [sys.executable, "-P", "-c", ENDLESS, study]
-    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=os.environ | env)
+def held_plan(study, **env):
+    command = [sys.executable, "-P", "-c", HELD, study]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen(command, **pipes, text=True, env=os.environ | env)
 
 
 def status():
@@ -76,10 +83,10 @@ def test_it_stays_warm_behind_a_password_until_it_is_stopped(tmp_path, migrated)
     page = httpx.get(api.url.removesuffix("api"), trust_env=False, follow_redirects=True)
     assert "Prefect" in page.text
 
-    with running(endless_plan(study)) as busy:
+    with running(held_plan(study)) as busy:
         read_until(busy, "solving")
         refused = finish(spawn("server", "stop"))
-        assert refused.code == 1 and "--force" in refused.err
+        assert refused.code == 1 and "Commands are using" in refused.err
     assert finish(spawn("server", "stop")).code == 0
     with pytest.raises(httpx.ConnectError):
         api.get("/health")
@@ -98,7 +105,7 @@ def test_it_ends_when_idle_and_keeps_its_history(tmp_path, migrated):
 @pytest.mark.slow
 def test_a_killed_commands_flow_run_ends_as_crashed(tmp_path, warm):
     study = tiny(tmp_path, FLOWS)
-    with running(endless_plan(study)) as doomed:
+    with running(held_plan(study)) as doomed:
         read_until(doomed, "solving")
         (flow_run,) = Api().flow_runs_on(study)
         wait_for(
@@ -120,12 +127,40 @@ def test_on_a_configured_server_the_next_command_ends_a_killed_run(tmp_path, war
         "PREFECT_API_URL": direct_to.url,
         "PREFECT_API_AUTH_STRING": direct_to.password,
     }
-    with running(endless_plan(study, **env)) as doomed:
+    with running(held_plan(study, **env)) as doomed:
         read_until(doomed, "solving")
     assert direct_to.flow_runs_on(study)[-1]["state_type"] == "RUNNING"
     assert finish(spawn("plan", study, env=env)).code == 0
     states = [run["state_type"] for run in direct_to.flow_runs_on(study)]
     assert states == ["COMPLETED", "CRASHED", "COMPLETED"]
+
+
+@pytest.mark.slow
+def test_a_run_cancelled_in_prefect_publishes_no_plan(tmp_path, warm):
+    study = tiny(tmp_path, FLOWS)
+    process = held_plan(study)
+    read_until(process, "solving")
+    (flow_run,) = Api().flow_runs_on(study)
+    Api().call("POST", f"/flow_runs/{flow_run['id']}/set_state", {"state": {"type": "CANCELLING"}})
+    _, said = process.communicate("go\n", timeout=120)
+    assert "cancelled in Prefect" in said and [run["status"] for run in vazante.runs()] == [
+        "failed"
+    ]
+    assert Api().get(f"/flow_runs/{flow_run['id']}")["state_type"] == "FAILED"
+
+
+@pytest.mark.slow
+def test_a_command_that_loses_its_server_still_returns_its_plan(tmp_path, migrated):
+    study = tiny(tmp_path, FLOWS)
+    process = held_plan(study, PREFECT_CLIENT_MAX_RETRIES="1")
+    read_until(process, "solving")
+    server_file("url").unlink()
+    wait_for(lambda: not shared.is_held(server_file("alive.lock")))
+    run_id, said = process.communicate("go\n", timeout=120)
+    assert process.returncode == 0 and "stopped answering" in said and "Traceback" not in said
+    assert [run["run_id"] for run in vazante.runs()] == [run_id.strip()]
+    assert finish(spawn("plan", study)).code == 0
+    assert [run["state_type"] for run in Api().flow_runs_on(study)] == ["CRASHED", "COMPLETED"]
 
 
 @pytest.mark.parametrize("seconds", ["soon", "-1", "nan"])
