@@ -52,5 +52,6 @@ def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) 
         if request is None:  # a backtest or an explanation needs only the figures
             return Outcome(money.totals)
         run = publish(request, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
+    del heads, dispatch, water  # the largest tables; the report needs their room
     report(request, run)
     return Outcome(money.totals, run)
