@@ -54,14 +54,14 @@ def best_start(
     length, preferred = rules.tasks[task].length, rules.tasks[task].preferred_start
     allowed, cost_before, excess_at = rules.allowed[task], state.cost_before, state.excess_at
     least_excess, least_cost, tied, ties = UNLIMITED, UNLIMITED, state.scratch, 0
-    for at in range(np.uint64(earliest), np.uint64(latest + 1)):
-        if allowed[at] and excess_at[at] <= least_excess:
-            cost = cost_before[at + np.uint64(length)] - cost_before[at]
-            cost += prices.move_cost * (np.int64(at) != preferred)
-            if excess_at[at] < least_excess or cost < least_cost - prices.tolerance:
-                least_excess, least_cost, ties = excess_at[at], cost, 0
+    for start in range(earliest, latest + 1):
+        if allowed[start] and excess_at[start] <= least_excess:
+            cost = cost_before[start + length] - cost_before[start]
+            cost += prices.move_cost * (start != preferred)
+            if excess_at[start] < least_excess or cost < least_cost - prices.tolerance:
+                least_excess, least_cost, ties = excess_at[start], cost, 0
             if cost <= least_cost + prices.tolerance:
-                tied[np.uint64(ties)] = np.int64(at)
+                tied[ties] = start
                 ties += 1
     if ties == 0:
         return NO_DAY, 0.0, 0.0
@@ -79,10 +79,6 @@ def _sum_daily_costs(
     loads_begin, loads_end, end = own.loads_begin, own.loads_end, latest + own.length
     cost_before, column, total = state.cost_before, state.column, 0.0
     cost_before[earliest] = 0.0
-    if loads_end == loads_begin:  # it takes no unit, as in a search that minds the rules alone
-        for at in range(np.uint64(earliest), np.uint64(end + 1)):
-            cost_before[at] = 0.0
-        return
     if prices.all_tabled and loads_end - loads_begin == 1:  # the common case
         group = loads[loads_begin].group
         shares, units_out = profiles[loads[loads_begin].profile], state.units_out[group]
@@ -103,7 +99,7 @@ def _sum_daily_costs(
                 share = min(profiles[loads[row].profile, day], units_left)
                 columns_on += share * prices.stride[group]
             total += table[day, column[day] + int(columns_on + 0.5)] - table[day, column[day]]
-        else:
+        elif loads_end > loads_begin:
             total += _cost_by_scenario(rules, prices, state, task, day)
         cost_before[day + 1] = total
 
