@@ -13,6 +13,7 @@ from pydantic import Field
 
 from vazante.flows.publishing.artifacts import attach_faults
 from vazante.flows.server.commands import TAG_PREFIX
+from vazante.schemas.context import set_within
 from vazante.schemas.errors import InputError, TableError
 from vazante.schemas.notices import listening
 from vazante.schemas.options import spread_options
@@ -48,11 +49,8 @@ def vazante_flow(body: Callable[..., R]) -> Flow[..., R]:
 def remembering_results() -> Iterator[list[Any]]:
     """What flows return within this, even if Prefect then fails to record that they ended."""
     results: list[Any] = []
-    token = _RESULTS.set(results)
-    try:
+    with set_within(_RESULTS, results):
         yield results
-    finally:
-        _RESULTS.reset(token)
 
 
 def _remember(result: Any) -> None:

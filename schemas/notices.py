@@ -3,10 +3,11 @@
 A notice is about the machine or the moment. What bears on a run's figures is a note, and is stored.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
+from vazante.schemas.context import set_within
 from vazante.schemas.text import say
 
 Listener = Callable[[int, str], None]  # of a `logging` level and a message
@@ -16,21 +17,12 @@ _LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=(
 
 def listening(listener: Listener) -> AbstractContextManager[None]:
     """Within this, the listener hears every notice, beside those who listen already."""
-    return _heard_by(*_LISTENERS.get(), listener)
+    return set_within(_LISTENERS, (*_LISTENERS.get(), listener))
 
 
 def unheard() -> AbstractContextManager[None]:
     """Within this, progress is told to no one."""
-    return _heard_by()
-
-
-@contextmanager
-def _heard_by(*listeners: Listener) -> Iterator[None]:
-    token = _LISTENERS.set(listeners)
-    try:
-        yield
-    finally:
-        _LISTENERS.reset(token)
+    return set_within(_LISTENERS, ())
 
 
 def tell(message: str) -> None:

@@ -3,38 +3,29 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
 
 from prefect.context import FlowRunContext
 
-T = TypeVar("T")
+from vazante.schemas.context import set_within
+
 _DIRECT = ContextVar("direct", default=False)
 _ATTENDED = ContextVar("attended", default=False)
 _TASK_RUNS: ContextVar[list[str] | None] = ContextVar("task runs", default=None)
 
 
-@contextmanager
-def _while(variable: ContextVar[T], value: T) -> Iterator[T]:
-    token = variable.set(value)
-    try:
-        yield value
-    finally:
-        variable.reset(token)
-
-
-def directly() -> AbstractContextManager[bool]:
+def directly() -> AbstractContextManager[None]:
     """Within this, stages are plain calls, even inside a flow run."""
-    return _while(_DIRECT, True)
+    return set_within(_DIRECT, True)
 
 
-def attended() -> AbstractContextManager[bool]:
+def attended() -> AbstractContextManager[None]:
     """Within this, a person waits at a terminal: a fault is reported at once, and not retried."""
-    return _while(_ATTENDED, True)
+    return set_within(_ATTENDED, True)
 
 
-def unattended() -> AbstractContextManager[bool]:
+def unattended() -> AbstractContextManager[None]:
     """Within this, a transient fault is retried, whoever started the flow."""
-    return _while(_ATTENDED, False)
+    return set_within(_ATTENDED, False)
 
 
 def is_attended() -> bool:
@@ -45,7 +36,7 @@ def is_attended() -> bool:
 def counting_task_runs() -> Iterator[list[str]]:
     """The names of the task runs begun within this, so that a command can await their history."""
     names: list[str] = []
-    with _while(_TASK_RUNS, names):
+    with set_within(_TASK_RUNS, names):
         yield names
 
 

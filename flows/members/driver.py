@@ -36,27 +36,23 @@ class Driver:
     def __init__(
         self, warehouse: Warehouse, study: Path, members: list[Member], options: SolveOptions
     ) -> None:
-        self.warehouse, self.study_file, self.members, self.options = (
-            warehouse,
-            study,
-            members,
-            options,
-        )
+        self.warehouse = warehouse
+        self.study_file = study
+        self.members = members
+        self.options = options
         self.rows: dict[str, dict[str, Any]] = {}  # by label
         self.work_seconds = self.own_seconds = 0.0
 
     def orders(self) -> Iterator[Order]:
         """The members still to plan, read as they are needed so that few cases are held at once."""
         done = {run.index["fingerprint"]: run for run in self.warehouse.runs() if run.has_schedule}
-        whole, read_with = None, None
+        whole, read_with = None, None  # one reading serves all scenarios of a grid's point
         for member in self.members:
             if whole is None or member.overrides is not read_with:
                 try:
                     with self._timed():
-                        whole, read_with = (
-                            read_case(self.study_file, member.overrides),
-                            member.overrides,
-                        )
+                        whole = read_case(self.study_file, member.overrides)
+                    read_with = member.overrides
                 except InputError as error:
                     self.fail(Origin("sweep", label=member.label), self.study_file, error)
                     continue

@@ -49,12 +49,9 @@ class RunRequest:
     def row(self, study: Named) -> dict[str, Any]:
         """The columns of `runs` that need no computing."""
         origin, parent = self.origin, self.origin.parent
-        name = study.study.name if isinstance(study, Case) else str(study)
-        row = {
+        row: dict[str, Any] = {
             "created_at": self.began,
             "kind": origin.kind,
-            "study": study.name if isinstance(study, Path) else name,
-            "study_id": None if isinstance(study, Path) else name,
             "parent_run_id": parent and parent.id,
             "parent_sha256": parent and sha256(parent.folder / MANIFEST),
             "as_of": origin.as_of,
@@ -65,9 +62,13 @@ class RunRequest:
             "vazante_version": version("vazante"),
             "format_version": FORMAT_VERSION,
         }
-        if not isinstance(study, Case):
-            return row
+        if isinstance(study, Path):
+            return row | {"study": study.name, "study_id": None}
+        if isinstance(study, str):
+            return row | {"study": study, "study_id": study}
         return row | {
+            "study": study.study.name,
+            "study_id": study.study.name,
             "minimize": study.study.objective.minimize,
             "scenarios": len(study.scenarios),
             "study_json": study.study.model_dump_json(),

@@ -63,7 +63,7 @@ def connected(idle: float | None = None) -> Iterator[Connection]:
         try:
             yield connection
         except httpx.HTTPError as error:
-            task_runs.clear()
+            task_runs.clear()  # so that their history is not waited for
             drop_unsent()
             raise ServerLostError(
                 msg(

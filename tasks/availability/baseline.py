@@ -23,11 +23,10 @@ class Baseline:
 
 
 def baseline(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Baseline:
-    """Known forced outages count as they would with only the pinned tasks out."""
-    heads, outages = (
-        tables.Hydraulics.shaped(hydraulics),
-        lay_out_outages(case, pinned_schedule(case.tasks)),
-    )
+    """AFA with no penalized scheduled hours in the horizon, and the size of each month's window."""
+    heads = tables.Hydraulics.shaped(hydraulics)
+    # Known forced outages count as they would with only the pinned tasks out.
+    outages = lay_out_outages(case, pinned_schedule(case.tasks))
     dispatch = dispatch_by_group(case, heads, outages)
     operation = operation_table(case, heads, dispatch, part_load(case, curves, heads, dispatch))
     hours = monthly_hours(case, monthly_penalties(case, heads, outages, operation))

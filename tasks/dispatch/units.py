@@ -15,6 +15,7 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case, Flags, Floats, Ints
 from vazante.tasks.dispatch.batches import Batch, OutageDays, batches
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
+from vazante.tasks.heads.limits import by_group
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Fleet:
         """Units × days: the most flow, with the outages."""
         return self.limit * (1 - self.lost)
 
-    def by_group(self, of_units: Floats | Flags, combine: np.ufunc = np.add) -> Floats:
+    def per_group(self, of_units: Floats | Flags, combine: np.ufunc = np.add) -> Floats:
         """Groups × days, from units × days."""
         firsts = np.searchsorted(self.group_of, np.arange(1, len(self.group_limit)))
         return np.stack([combine.reduce(part) for part in np.split(of_units, firsts)])
@@ -62,8 +63,8 @@ def water_for_turbines(case: Case) -> Floats:
 
 
 def groups_by_days(case: Case, table: pl.DataFrame, column: str) -> Floats:
-    """A column of a table whose rows run by scenario, then day, then group."""
-    return np.ascontiguousarray(table[column].to_numpy().reshape(-1, len(case.plant.groups)).T)
+    """A column of a table that is laid out as `hydraulics` is, as groups × days."""
+    return np.ascontiguousarray(by_group(case, table, column).reshape(-1, len(case.plant.groups)).T)
 
 
 def dispatch_by_group(
@@ -80,13 +81,13 @@ def _group_rows(fleet: Fleet) -> pl.DataFrame:
     flow = load_units(fleet, packed)
     idle = flow == 0
     columns = {
-        "full_capacity_m3s": fleet.by_group(fleet.limit),
-        "capacity_m3s": fleet.by_group(fleet.available),
-        "turbined_m3s": fleet.by_group(flow),
+        "full_capacity_m3s": fleet.per_group(fleet.limit),
+        "capacity_m3s": fleet.per_group(fleet.available),
+        "turbined_m3s": fleet.per_group(flow),
         "units_packed": packed.astype(np.int64),  # whole by construction: see `best_packing`
-        "units_running": fleet.by_group(~idle),
-        "units_out": fleet.by_group(idle & (fleet.lost >= WHOLE_DAY)),
-        "next_unit_share": fleet.by_group(idle * (1 - fleet.lost), np.maximum),
+        "units_running": fleet.per_group(~idle),
+        "units_out": fleet.per_group(idle & (fleet.lost >= WHOLE_DAY)),
+        "next_unit_share": fleet.per_group(idle * (1 - fleet.lost), np.maximum),
     }
     return pl.DataFrame({name: values.T.ravel() for name, values in columns.items()})
 
@@ -97,7 +98,7 @@ def best_packing(fleet: Fleet) -> Floats:
     It tries each count of the first group and fills up with the others, which is the best packing
     for two groups.
     """
-    at_hand = fleet.by_group(fleet.lost == 0)
+    at_hand = fleet.per_group(fleet.lost == 0)
     best, least_left = np.zeros(at_hand.shape), fleet.water
     for of_first_group in range(int(at_hand[0].max()) + 1):
         left, trial = fleet.water.copy(), np.empty(at_hand.shape)
