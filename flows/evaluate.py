@@ -24,7 +24,7 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.outages import match_schedule, read_rows
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.stage import stage
-from vazante.warehouse.store import Run, Warehouse
+from vazante.warehouse.store import Run, Warehouse, names_current
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def evaluate(
     schedule: Annotated[
         str,
         BeforeValidator(str),
-        Field(description="A file with unit, start and end; or a run's id, or latest."),
+        Field(description="A file with unit, start and end; or a run's id, latest or current."),
     ],
     overrides: Overrides = None,
     warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
@@ -65,7 +65,7 @@ def ingest_with_schedule(
     """Read a study, and a schedule from a file or else from a run."""
     case = read_case(Path(study), overrides)
     reading, parent = Reading(case.study.formats), None
-    if Path(source).exists() or not source.isalnum():
+    if Path(source).exists() or not (source.isalnum() or names_current(source)):
         rows = read_rows(Path(source), "schedule", case.plant, reading)
     else:
         parent = warehouse.find(source)

@@ -6,6 +6,7 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
 from vazante.flows.publishing.stages import Outcome, publish, report
+from vazante.flows.record import enter
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
@@ -53,5 +54,6 @@ def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) 
             return Outcome(money.totals)
         run = publish(request, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
     del heads, dispatch, water  # the largest tables; the report needs their room
+    enter(request.warehouse, run, case.study)
     report(request, run)
     return Outcome(money.totals, run)

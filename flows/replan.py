@@ -20,9 +20,11 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
+from vazante.schemas.schedules import starts_of
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_case, read_study
-from vazante.tasks.replan.inputs import News, read_replan
+from vazante.tasks.replan.inputs import read_replan
+from vazante.tasks.replan.news import News
 from vazante.tasks.replan.task import reschedule
 from vazante.tasks.stage import stage
 from vazante.warehouse.draft import replan_lock
@@ -63,7 +65,9 @@ def replan(
 def continue_plan(inputs: Inputs, request: RunRequest) -> Result:
     """The chain, with the schedule stage of a replan."""
     assert request.options
-    make_schedule = partial(reschedule, old_schedule=inputs.schedule, options=request.options)
+    make_schedule = partial(
+        reschedule, old_starts=starts_of(inputs.schedule), options=request.options
+    )
     return chain(inputs.case, make_schedule, request).result
 
 

@@ -1,7 +1,7 @@
 """A study with every file that it names read in: all that a run needs."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any, Self
@@ -45,6 +45,13 @@ class Task:
     planned_days: int | None = None
     task_id: str | None = None  # the name serves where there is none
     user_columns: str | None = None
+    unnamed: bool = False
+    presumed: bool = False
+    carried: bool = False
+
+    @property
+    def id(self) -> str:
+        return self.task_id or self.task
 
     @property
     def units(self) -> list[str]:
@@ -68,6 +75,8 @@ class Case(StageResult):
     prices: DataFrame[tables.Prices]
     history: DataFrame[tables.History]
     sources: DataFrame[tables.Sources]
+    as_of: date | None = None  # of a replan: the days before it are fact
+    news: DataFrame[tables.News] = field(default_factory=tables.News.from_rows)
 
     @cached_property
     def scenarios(self) -> pl.DataFrame:
@@ -94,21 +103,22 @@ class Case(StageResult):
         return {tables.Units: self.units, tables.Tasks: tasks_table(self.tasks), **super().frames()}
 
     @classmethod
-    def restore(cls, study_json: str, plant_json: str, read: Callable[[str], pl.DataFrame]) -> Self:
-        """The case of a stored run."""
+    def restore(cls, run: Mapping[str, Any], read: Callable[[str], pl.DataFrame]) -> Self:
+        """The case of a stored run, from its row of `runs` and its tables."""
         notes = read("notes").filter(pl.col("kind") != "broken")
         frames: dict[str, Any] = {name: read(name) for name in table_fields(cls)}
         return cls(
-            Study.model_validate_json(study_json),
-            Plant.model_validate_json(plant_json),
+            Study.model_validate_json(run["study_json"]),
+            Plant.model_validate_json(run["plant_json"]),
             tuple(Task(**row) for row in read("tasks").iter_rows(named=True)),
+            as_of=run["as_of"],
             notes=tuple(Note(**row) for row in notes.iter_rows(named=True)),
             **frames,
         )
 
 
 def tasks_table(tasks: Iterable[Task]) -> DataFrame[tables.Tasks]:
-    rows = (asdict(task) | {"task_id": task.task_id or task.task} for task in tasks)
+    rows = (asdict(task) | {"task_id": task.id} for task in tasks)
     return tables.Tasks.from_rows(rows)
 
 

@@ -1,22 +1,27 @@
 """What a run tells its readers beside the figures. It is stored in both languages."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from vazante.schemas.messages import translated
+
+# For the notes that a program must pick out. A `repeat` writes those of the solve afresh; someone
+# is told of a doubtful forecast; and `status` lists what is in doubt about the work.
+Topic = Literal["solve", "forecast", "work"]
 
 
 class Note(NamedTuple):
     kind: str
     text: str
     text_pt: str
+    topic: Topic | None = None
 
 
-def warning(message: str) -> Note:
-    return Note("warning", message, translated(message, "pt-BR"))
+def warning(message: str, topic: Topic | None = None) -> Note:
+    return Note("warning", message, translated(message, "pt-BR"), topic)
 
 
-def assumption(message: str) -> Note:
-    return Note("assumption", message, translated(message, "pt-BR"))
+def assumption(message: str, topic: Topic | None = None) -> Note:
+    return Note("assumption", message, translated(message, "pt-BR"), topic)
 
 
 def broken(message: str) -> Note:

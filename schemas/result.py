@@ -27,3 +27,5 @@ class Result:
     warnings: list[str]
     assumptions: list[str]
     deferred: list[str] = field(default_factory=list)  # tasks that a replan found no room for
+    in_force: bool = False  # any other run is a proposal
+    presumed: list[str] = field(default_factory=list)  # tasks whose start or finish is unconfirmed

@@ -9,6 +9,7 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Task, midnight
 
+Starts = dict[str, date]  # each task's first day out, by its name
 # True for a row of a schedule that has no clock times.
 IN_WHOLE_DAYS = pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
 
@@ -32,7 +33,7 @@ def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFra
     return tables.Schedule.from_rows(rows)
 
 
-def starts_of(schedule: pl.DataFrame) -> dict[str, date]:
+def starts_of(schedule: pl.DataFrame) -> Starts:
     """Each task's first day out, by its name."""
     return dict(schedule.filter("listed").select("task", "start").iter_rows())
 

@@ -1,11 +1,12 @@
 """The study file: its keys, their ranges and defaults.
 
-Warehouses store the JSON that these models dump, so its keys and their order must not change.
+Warehouses store the JSON that these models dump, and a sweep resumes by its hash. So its keys and
+their order must not change, and a key that came later is `optional`.
 """
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -22,6 +23,11 @@ def refuse_any(problems: Iterable[Message]) -> None:
     """Fail a model's validator with all its problems: each becomes a fault of its own."""
     if found := list(problems):
         raise ValueError(*found)
+
+
+def optional(default: Any) -> Any:
+    """A key that is left out of the stored JSON while it has its default."""
+    return Field(default=default, exclude_if=lambda value: value == default)
 
 
 def _not_boolean(value: object) -> object:
@@ -233,6 +239,12 @@ class Replan(Settings):
     max_forecast_age_days: Count = 3
     site: Name | None = None  # of the file of observed flows
     column: Name | None = None
+    approval: Literal["auto", "manual"] = optional("auto")
+    move_cost_days: Annotated[Number, Field(ge=0, le=10**6)] = optional(0)
+    anchor: bool = optional(False)
+    forecast_site: Name | None = optional(None)
+    forecast_column: Name | None = optional(None)
+    forecast_url: str | None = optional(None)
 
 
 class Study(Settings):
@@ -252,6 +264,8 @@ class Study(Settings):
     uncertainty: Uncertainty = Uncertainty()
     replan: Replan = Replan()
     formats: Formats = Formats()
+    id: Name | None = optional(None)
+    tail_days: Annotated[Whole, Field(ge=0, le=limits.DAYS)] = optional(0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -275,8 +289,19 @@ class Study(Settings):
             yield msg('forced_rate = "history" needs regulation.history; name its files')
 
     @property
+    def study_id(self) -> str:
+        """What tells this study from others in a warehouse."""
+        return self.id or self.name
+
+    @property
     def days(self) -> int:
-        return (self.end - self.start).days + 1
+        """How many days are costed: the horizon, and its tail."""
+        return (self.end - self.start).days + 1 + self.tail_days
+
+    @property
+    def last_day(self) -> date:
+        """The last day that is costed. Work ends by `end`, unless its `latest_end` is later."""
+        return self.end + timedelta(self.tail_days)
 
     @property
     def dates(self) -> list[date]:

@@ -11,7 +11,15 @@ _NO_TEXT = pl.lit(None, pl.String)
 _ROW_NUMBER = pl.int_range(1, pl.len() + 1, dtype=pl.Int64)
 _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
     tables.Runs: {"study_id": pl.col("study"), "flow_run_id": _NO_TEXT},
-    tables.Tasks: {"task_id": pl.col("task"), "user_columns": _NO_TEXT},
+    tables.Notes: {"topic": _NO_TEXT},
+    tables.Tasks: {
+        "task_id": pl.col("task"),
+        "user_columns": _NO_TEXT,
+        "unnamed": pl.col("task").str.replace(r"(-\d+)?(#\d+)?$", "").eq(pl.col("unit"))
+        | pl.col("task").str.replace(r"#\d+$", "").eq(pl.col("unit")),
+        "presumed": pl.col("state").is_in(["finished", "running"]).fill_null(False),
+        "carried": pl.lit(False),
+    },
     tables.Points: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Curves: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Operation: {"to_storage_m3s": pl.lit(0.0)},

@@ -7,6 +7,7 @@ staging and lands by one rename.
 import json
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 import pyarrow.parquet as pq
@@ -17,7 +18,7 @@ from vazante.warehouse import catalogue
 from vazante.warehouse.disk import flush, rename_with_retries, writing
 from vazante.warehouse.staging import seal, staged_folder
 from vazante.warehouse.store import MANIFEST, Warehouse, sha256
-from vazante.warehouse.verify import damaged_entries, refuse_damage
+from vazante.warehouse.verify import as_json, damaged_entries, refuse_damage
 
 
 def append(warehouse: Warehouse, log: type[Table], rows: pl.DataFrame) -> None:
@@ -60,7 +61,10 @@ def _add_entry(warehouse: Warehouse, log: str, rows: pl.DataFrame) -> None:
         table = rows.to_arrow(compat_level=pl.CompatLevel.oldest())
         pq.write_table(table, staged / f"{log}.parquet", compression="zstd")
         previous = _reference_to(entries[-1]) if entries else {}
-        seal(staged, {"log": log, "entry": entry.name, "previous": previous})
+        about: dict[str, Any] = {"log": log, "entry": entry.name, "previous": previous}
+        if log == "adoptions":  # so that finding the plan in force opens no Parquet file
+            about["rows"] = as_json(rows)
+        seal(staged, about)
         rename_with_retries(staged, entry)
     with suppress(OSError):  # the entry has landed, and the next one brings the head up to date
         flush(entry.parent)

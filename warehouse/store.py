@@ -5,6 +5,7 @@ Heavy libraries are imported where they are used, so that listing runs stays qui
 
 import json
 from dataclasses import dataclass
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,7 +24,7 @@ LOG_NAMES = ("facts", "adoptions")
 # Columns of `runs` that the manifest repeats, so that finding a run opens no Parquet file.
 INDEXED = (
     "created_at", "kind", "status", "study", "as_of", "parent_run_id", "fingerprint", "label",
-    "objective", "penalized_mwh", "cost_brl",
+    "objective", "penalized_mwh", "cost_brl", "study_id",
 )  # fmt: skip
 UNREADABLE = (OSError, ValueError, KeyError, TypeError)  # what a damaged manifest raises
 
@@ -59,9 +60,27 @@ class Run:
         return self.manifest["index"]["status"] not in ("failed", "damaged")
 
     @property
+    def published_at(self) -> datetime:
+        """In UTC."""
+        text = self.manifest["published_at"]
+        return datetime.fromisoformat(text).replace(tzinfo=None) if text else datetime.min
+
+    @property
+    def as_of(self) -> date | None:
+        text = self.manifest["index"]["as_of"]
+        return date.fromisoformat(text) if text else None
+
+    @property
     def is_plan(self) -> bool:
-        """Whether it came into force when it was published."""
+        """Whether `plan` or `replan` made it as a plan to follow, and not as a what-if."""
         return self.has_schedule and self.manifest["index"]["kind"] in ("plan", "replan")
+
+    @property
+    def in_force(self) -> bool:
+        """Whether it is, at this moment, its study's plan in force for its horizon."""
+        from vazante.warehouse.record import is_in_force
+
+        return is_in_force(Warehouse(self.folder.parent.parent), self)
 
     def table(self, name: str, *columns: str) -> "pl.DataFrame":
         """One table as its stage gave it, without `plant`; or only the named columns.
@@ -100,7 +119,7 @@ class Run:
         """The study and its files, as they were read for this run."""
         from vazante.schemas.case import Case
 
-        return Case.restore(self.row["study_json"], self.row["plant_json"], self.table)
+        return Case.restore(self.row, self.table)
 
 
 class Warehouse:
@@ -139,7 +158,11 @@ class Warehouse:
         return _open_run(folder)
 
     def find(self, name: str) -> Run:
-        """A run with a schedule: by its id, by a unique prefix of one, or `latest`."""
+        """A run with a schedule: by its id, a unique prefix of one, `latest`, or `current[:ID]`."""
+        if names_current(name):
+            from vazante.warehouse.record import Record
+
+            return Record(self.require()).current(name.partition(":")[2] or None)
         runs = self.require().runs()
         if name == "latest":
             matches = [run for run in runs if run.has_schedule][-1:]
@@ -187,14 +210,22 @@ class Warehouse:
         )
 
 
+def names_current(name: str) -> bool:
+    """Whether a run is asked for as `current` or `current:ID`."""
+    return name == "current" or name.startswith("current:")
+
+
 def _open_run(folder: Path) -> Run:
     try:
         manifest = read_manifest(folder)
+        index = {"study_id": manifest["index"]["study"]} | manifest["index"]  # format 1 has no id
         needed = {
             "published_at": str(manifest["published_at"]),
-            "index": {key: manifest["index"][key] for key in INDEXED},
+            "index": {key: index[key] for key in INDEXED},
         }
-        return Run(folder, manifest | needed)
+        run = Run(folder, manifest | needed)
+        _ = run.published_at, run.as_of  # a date that cannot be read is damage too
+        return run
     except UNREADABLE:
         index = dict.fromkeys(INDEXED) | {"status": "damaged"}
         return Run(folder, {"published_at": "", "files": {}, "index": index})

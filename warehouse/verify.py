@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import Message, msg
@@ -18,6 +19,9 @@ from vazante.warehouse.store import (
     read_manifest,
     sha256,
 )
+
+if TYPE_CHECKING:
+    import polars as pl
 
 # What Finder and Explorer leave in any folder that someone looks at, in lower case.
 _DESKTOP_FILES = (".ds_store", "thumbs.db", "desktop.ini")
@@ -125,6 +129,11 @@ def damaged_entries(warehouse: Warehouse, log: str) -> Iterator[Message]:
             yield _missing(f"logs/{log}/{entry}")
         elif file.is_file() and sha256(file) != digest:
             yield _changed(f"logs/{log}/{entry}/{MANIFEST}")
+
+
+def as_json(rows: "pl.DataFrame") -> list[dict[str, Any]]:
+    """Rows as a manifest repeats them."""
+    return list(json.loads(json.dumps(rows.to_dicts(), default=str)))
 
 
 def _differences(folder: Path, place: str, hashes: dict[str, str]) -> Iterator[Message]:

@@ -21,6 +21,7 @@ TRACES = ("cost_trace", "month_trace")
 # The file in sql/ that adds a table's own new columns to rows of format 1.
 _UPGRADES = {
     "runs": "format_1_runs",
+    "notes": "format_1_notes",
     "tasks": "format_1_tasks",
     "points": "format_1_points",
     "curves": "format_1_points",

@@ -68,7 +68,7 @@ class RunRequest:
             return row | {"study": study, "study_id": study}
         return row | {
             "study": study.study.name,
-            "study_id": study.study.name,
+            "study_id": study.study.study_id,
             "minimize": study.study.objective.minimize,
             "scenarios": len(study.scenarios),
             "study_json": study.study.model_dump_json(),

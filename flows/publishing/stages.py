@@ -123,6 +123,8 @@ def result_of(run: Run) -> Result:
         warnings=texts("warning"),
         assumptions=texts("assumption"),
         deferred=run.table("tasks").filter(state="deferred")["task"].to_list(),
+        in_force=run.in_force,
+        presumed=run.table("tasks").filter("presumed")["task"].to_list(),
     )
 
 

@@ -19,6 +19,7 @@ from vazante.schemas.tables.inputs import (
     Tasks,
     Units,
 )
+from vazante.schemas.tables.logs import News
 from vazante.schemas.tables.money import Finance, Ledger, Outcomes, TaskCosts
 from vazante.schemas.tables.run import Notes, Runs, Sources
 from vazante.schemas.tables.water import (
@@ -45,6 +46,7 @@ __all__ = [
     "MonthlyHours",
     "MonthlyPenalties",
     "Moves",
+    "News",
     "Notes",
     "Operation",
     "Outages",
@@ -77,6 +79,7 @@ STORED: dict[str, type[Table]] = {
     "points": Points,
     "prices": Prices,
     "history": History,
+    "news": News,
     "curves": Curves,
     "hydraulics": Hydraulics,
     "schedule": Schedule,

@@ -38,16 +38,17 @@ class Tasks(Table):
     min_gap_days: int = whole("Whole days between that task and this")
     during: str = words("Task whose outage holds this one", null=True)
     derate: float = fields.share_lost()
-    pinned_start: Date = plain(
-        "In a replan: the start of finished, running or frozen work", null=True
-    )
-    state: str = words("In a replan: finished, running, frozen or deferred", null=True)
+    pinned_start: Date = plain("The start of finished, running, frozen or pinned work", null=True)
+    state: str = words("finished, running, frozen, pinned or deferred; null if free", null=True)
     not_before: Date = plain("In a replan: the first day after the freeze", null=True)
     planned_days: int = whole(
         "In a replan: the listed duration, where progress gave another", null=True
     )
-    task_id: str = words("What identifies the task from run to run: its name")
+    task_id: str = words("What identifies the task from run to run, and in `facts`")
     user_columns: str = words("The user's own columns, as a JSON object", null=True)
+    unnamed: bool = plain("Whether its row has no name, so that it is named after its unit")
+    presumed: bool = plain("Whether its state rests on the plan, and on no report")
+    carried: bool = plain("Whether it is left over from an earlier horizon")
 
     class Config:
         name = "tasks"

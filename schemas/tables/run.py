@@ -55,7 +55,7 @@ class Runs(Table):
     vazante_version: str = words("Version of the product")
     format_version: int = whole("Version of the warehouse format")
     study_id: str = words(
-        "What tells studies apart: the study's name; null if unreadable", null=True
+        "What tells studies apart: the study's id, or else its name; null if unreadable", null=True
     )
     flow_run_id: str = words("The Prefect flow run that made it; null with --direct", null=True)
 
@@ -100,6 +100,7 @@ class Notes(Table):
     kind: str = words("assumption, warning or broken", among=("assumption", "warning", "broken"))
     text: str = words("In English")
     text_pt: str = words("In Portuguese")
+    topic: str = words("solve, forecast or work, where it concerns one of those", null=True)
 
     class Config:
         name = "notes"

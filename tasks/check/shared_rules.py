@@ -90,7 +90,7 @@ def crews(study: Study, placed: dict[str, Placed]) -> Iterator[Breach]:
         excess = {}
         for day, busy in working.items():
             taken, size = sum(one.task.crew_size for one in busy), study.rules.crew_size(crew, day)
-            if taken > size and study.start <= day <= study.end:
+            if taken > size and study.start <= day <= study.last_day:
                 by_facts = sum(one.task.crew_size for one in busy if one.pinned)
                 excess[day] = _Excess(taken, by_facts, size, [one.name for one in busy])
         yield from _by_spell(msg('Crew "{crew}"', crew=crew), excess)

@@ -58,7 +58,8 @@ def as_listed(one: Placed) -> Iterator[Breach]:
 def window(study: Study, one: Placed) -> Iterator[Breach]:
     """A task lies within the horizon and its own dates, and starts after the freeze."""
     task, start, end = one.task, one.start, one.end
-    if start < study.start or end > study.end:
+    last_day = min(max(task.latest_end or study.end, study.end), study.last_day)
+    if start < study.start or end > last_day:
         text = msg(
             'Task "{task}" ({start} to {end}) leaves the horizon.',
             task=one.name,

@@ -14,6 +14,7 @@ from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.schedules import starts_of
 from vazante.schemas.stages import StageResult
 from vazante.schemas.study import Objective, Study
 from vazante.tasks.check.rules import require_rules_kept
@@ -155,10 +156,12 @@ def replanned(
         tasks = pin_tasks(base, tasks, schedule, as_of, progress=None, notes=[])
         if all(task.pinned_start for task in tasks):
             break
-        case = replace(base, inflows=tables.Inflows.shaped(inflows), tasks=tasks)
+        case = replace(base, inflows=tables.Inflows.shaped(inflows), tasks=tasks, as_of=as_of)
         curves = fit_curves(case, notes=[])
         heads = heads_and_limits(case, curves, notes=[])
-        settled = decide(case, curves, heads, schedule, options, notes=[], prove=False).settled
+        settled = decide(
+            case, curves, heads, starts_of(schedule), options, notes=[], prove=False
+        ).settled
         schedule, moves = settled.solved.schedule, moves + len(settled.moves)
     return Replanned(schedule, moves)
 

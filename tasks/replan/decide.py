@@ -7,6 +7,7 @@ import polars as pl
 from vazante.schemas.case import Case, Task
 from vazante.schemas.notes import Note
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.schedules import Starts
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.replan.defer import marked_deferred, without_deferred
 from vazante.tasks.replan.moves import Settled, settle_moves
@@ -30,7 +31,7 @@ def decide(
     case: Case,
     curves: Curves,
     hydraulics: pl.DataFrame,
-    old_schedule: pl.DataFrame,
+    old_starts: Starts,
     options: SolveOptions,
     notes: list[Note],
     progress: Progress | None = None,
@@ -42,11 +43,11 @@ def decide(
     """
     # The case of a stored run comes with its marks, and `repeat` must arrive at them afresh.
     case = marked_deferred(case, set())
-    as_solved = made_feasible(case.without_sampling(), old_schedule, options, notes)
+    as_solved = made_feasible(case.without_sampling(), old_starts, options, notes)
     # Neither the old plan nor the new is charged for deferred work, so it is never a saving.
     scheduled = without_deferred(as_solved)
     costs = build_costs(scheduled, curves, hydraulics)
     best = solve(scheduled, costs, options, progress, prove)
     deferred = {task.task for task in as_solved.tasks if task.state == "deferred"}
-    settled = settle_moves(scheduled, costs, best, old_schedule, deferred, options.seed)
+    settled = settle_moves(scheduled, costs, best, old_starts, deferred, options.seed)
     return Decision(as_solved, costs, settled, marked_deferred(case, deferred).tasks)

@@ -7,7 +7,7 @@ from pathlib import Path
 from vazante.schemas.errors import InputError, TransientError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.replan.inputs import News
+from vazante.tasks.replan.news import News
 
 _PREFIXES = {
     "forecast": ("forecast", "previs"),

@@ -1,8 +1,6 @@
 """Read a study for a replan, with its observed flows, forecast and progress."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -10,30 +8,18 @@ import polars as pl
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing
-from vazante.schemas.messages import Message, msg
+from vazante.schemas.messages import msg
 from vazante.schemas.notes import warning
-from vazante.schemas.study import Inflows, Study
+from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.progress import read_progress
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case, warn_of_scale
-from vazante.tasks.replan.outlook import known_before, learn_years, outlook
+from vazante.tasks.replan.forecast import river_ahead
+from vazante.tasks.replan.news import News
+from vazante.tasks.replan.outlook import known_before
 from vazante.tasks.replan.state import pin_tasks
-
-_LARGEST_STEP = 10  # a forecast that begins so many times above or below the river is suspect
-_RECENT_DAYS = 7  # an older observation says too little of where a forecast should begin
-
-
-@dataclass(frozen=True)
-class News:
-    """What has become known. With `unattended`, a doubtful forecast is refused, not warned of."""
-
-    as_of: date
-    observed: Path | None = None
-    forecast: Path | None = None
-    progress: Path | None = None
-    unattended: bool = False
 
 
 def read_replan(
@@ -55,11 +41,7 @@ def read_replan(
                 )
             )
         observed = known_before(_observed(news, record, study, reading), as_of)
-        forecast = None
-        if news.forecast:
-            forecast = _read_forecast(news.forecast, news, observed, study, reading)
-        years = learn_years(record, study, as_of, place, reading.notes)
-        return outlook(study, years, as_of, observed, forecast, reading.notes)
+        return river_ahead(record, study, place, news, observed, reading)
 
     case = read_case(path, overrides, reading, scenarios)
     if news.observed and observed.height:
@@ -75,7 +57,8 @@ def read_replan(
         reading.notes.append(warning(text))
     tasks = pin_tasks(case, old.tasks, old_schedule, as_of, progress, reading.notes)
     sources = tables.Sources.from_rows(reading.sources)
-    return replace(case, tasks=tasks, sources=sources, notes=tuple(dict.fromkeys(reading.notes)))
+    notes = tuple(dict.fromkeys(reading.notes))
+    return replace(case, tasks=tasks, sources=sources, notes=notes, as_of=as_of)
 
 
 def _observed(news: News, record: pl.DataFrame, study: Study, reading: Reading) -> pl.DataFrame:
@@ -95,60 +78,3 @@ def _observed(news: News, record: pl.DataFrame, study: Study, reading: Reading) 
             )
         )
     return observed
-
-
-def _read_forecast(
-    path: Path, news: News, observed: pl.DataFrame, study: Study, reading: Reading
-) -> pl.DataFrame:
-    """A forecast that is whole and reaches the as-of date."""
-    settings = Inflows(file=path.name, max_gap_days=study.inflows.max_gap_days)
-    forecast = read_inflows(path, settings, reading, "forecast")
-    last: date = forecast.select(pl.col("date").max()).item()
-    if last < news.as_of:
-        raise InputError(
-            msg(
-                "{file}: the forecast is stale. It ends on {last}, before {as_of}. Give a newer "
-                "one.",
-                file=path.name,
-                last=last,
-                as_of=news.as_of,
-            )
-        )
-    if forecast.height != forecast["scenario"].n_unique() * forecast["date"].n_unique():
-        raise InputError(
-            msg("{file}: its members cover different days. Copy it again, whole.", file=path.name)
-        )
-    doubts = list(_doubts(path.name, forecast, observed, news.as_of, study))
-    if doubts and news.unattended:
-        raise InputError(*doubts)
-    reading.notes += [warning(doubt) for doubt in doubts]
-    return forecast
-
-
-def _doubts(
-    file: str, forecast: pl.DataFrame, observed: pl.DataFrame, as_of: date, study: Study
-) -> Iterator[Message]:
-    """Signs that a forecast is an old one, or is of another river or in other units."""
-    first: date = forecast.select(pl.col("date").min()).item()
-    if (age := (as_of - first).days) > study.replan.max_forecast_age_days:
-        yield msg(
-            "{file}: the forecast looks stale. It begins {days} days before {as_of}. Give a newer "
-            "one, or raise replan.max_forecast_age_days.",
-            file=file,
-            days=age,
-            as_of=as_of,
-        )
-    if observed.is_empty():
-        return
-    newest = observed.row(-1, named=True)
-    opening = forecast.filter(pl.col("date") == max(first, as_of))["inflow_m3s"].to_numpy()
-    if (as_of - newest["date"]).days <= _RECENT_DAYS and len(opening):
-        step = (opening.mean() + 1) / (newest["inflow_m3s"] + 1)  # the 1 allows for a dry river
-        if not 1 / _LARGEST_STEP < step < _LARGEST_STEP:
-            yield msg(
-                "{file}: the forecast begins at {forecast:g} m³/s, with the river at {river:g}. "
-                "Check its units and site.",
-                file=file,
-                forecast=float(opening.mean()),
-                river=newest["inflow_m3s"],
-            )

@@ -7,12 +7,11 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Ints
-from vazante.schemas.schedules import starts_of
+from vazante.schemas.schedules import Starts, starts_of
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.table import grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
@@ -42,7 +41,7 @@ def settle_moves(
     case: Case,
     costs: Costs,
     best: Solved,
-    old_schedule: pl.DataFrame,
+    old_starts: Starts,
     deferred: Collection[str],
     seed: int,
 ) -> Settled:
@@ -50,7 +49,7 @@ def settle_moves(
 
     `case` holds none of the `deferred` tasks.
     """
-    old_dates, names = starts_of(old_schedule), best.problem.names
+    old_dates, names = old_starts, best.problem.names
     causes = dict.fromkeys(deferred, _Cause("deferred"))
     if not names:
         return Settled(best, best.objective, _moves(old_dates, starts_of(best.schedule), causes))

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import polars as pl
-
 from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import SolverError
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
-from vazante.schemas.schedules import starts_of
+from vazante.schemas.schedules import Starts
 from vazante.tasks.replan.defer import (
     deferral_warning,
     marked_deferred,
@@ -23,9 +21,7 @@ from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.warm_up import compile_kernels
 
 
-def made_feasible(
-    case: Case, old_schedule: pl.DataFrame, options: SolveOptions, notes: list[Note]
-) -> Case:
+def made_feasible(case: Case, old_starts: Starts, options: SolveOptions, notes: list[Note]) -> Case:
     """The case with as little given up as leaves it a schedule. Each loss is a warning in `notes`.
 
     Work is deferred first, so that no rule is relaxed for a task that gets no dates anyway.
@@ -40,7 +36,7 @@ def made_feasible(
     case = _with_stray_guests_unlinked(case)
     if not proven_infeasible(case):
         return case
-    if deferred := tasks_to_defer(case, set(starts_of(old_schedule)), solver, options):
+    if deferred := tasks_to_defer(case, set(old_starts), solver, options):
         case = marked_deferred(case, deferred)
         notes.append(deferral_warning(case))
         if not proven_infeasible(case):

@@ -21,6 +21,10 @@ class Stored(Protocol):
     def case(self) -> Case:
         """Its inputs."""
 
+    @property
+    def in_force(self) -> bool:
+        """Whether it is its study's plan in force. Any other run is a proposal."""
+
     def table(self, name: str, *columns: str) -> pl.DataFrame:
         """One of its tables, with all its columns unless some are named."""
 

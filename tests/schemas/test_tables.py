@@ -7,6 +7,7 @@ import pytest
 
 import vazante
 from support import day, flows_csv, tiny
+from support.warehouses import fact
 from vazante.schemas import tables
 from vazante.schemas.errors import TableError
 from vazante.warehouse.store import Warehouse
@@ -20,6 +21,12 @@ BREAKS = [
     ("outages", "end_follows_start", {"end_time": datetime(2000, 1, 1)}),
     ("inflows", "weights_sum_to_one", {"weight": 0.4}),
     ("forebay", "has_a_level_or_a_volume", {"level_m": None}),
+    ("news", "has_the_columns_of_its_kind", {"kind": "remaining"}),
+    (
+        "news",
+        "end_follows_start",
+        {"start_time": datetime(2001, 1, 1), "end_time": datetime(2000, 1, 1)},
+    ),
     ("curves", "residual_is_measured_less_fitted", {"measured": 3.0, "residual": 1.0}),
     ("hydraulics", "heads_follow_from_levels", {"tailrace_m": 11.0}),
     ("hydraulics", "heads_follow_from_levels", {"net_head_m": 11.0}),
@@ -66,7 +73,8 @@ def sound(tmp_path_factory):
     vazante.plan(study, **where)
     result = vazante.replan(study, day(1), forecast=folder / "forecast.csv", **where)
     run = Warehouse(where["warehouse"]).run(result.run_id)
-    return {name: model.checked(run.table(name)) for name, model in tables.STORED.items()}
+    stored = {name: model.checked(run.table(name)) for name, model in tables.STORED.items()}
+    return stored | {"news": tables.News.checked(fact())}
 
 
 @pytest.mark.parametrize(("name", "check", "values"), BREAKS)

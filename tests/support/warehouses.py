@@ -59,6 +59,7 @@ def add_failed_run(warehouse):
 
 def adoption(reason="First", **more):
     row = {"study_id": "Tiny", "run_id": "a1", "adopted_at": datetime(2021, 1, 1, 12)}
+    row |= {"action": "adopt", "horizon_start": date(2021, 1, 1), "horizon_end": date(2021, 1, 9)}
     return Adoptions.from_rows([row | {"adopted_by": "Ana", "reason": reason} | more])
 
 
@@ -73,6 +74,7 @@ def fact(**more):
         "recorded_at": datetime(2021, 1, 3, 12),
         "task_id": "A",
         "date": date(2021, 1, 2),
+        "source": "progress",
     }
     return Facts.from_rows([row | more])
 

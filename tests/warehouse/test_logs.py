@@ -84,7 +84,7 @@ def test_an_auditor_can_ask_what_was_known_on_a_date(warehouse):
             fact(start_time=datetime(2021, 1, 2), end_time=datetime(2021, 1, 1)),
             "end_follows_start",
         ),
-        (Adoptions, pl.concat([adoption(), adoption(run_id="b2")]), "repeat a key"),
+        (Adoptions, pl.concat([adoption(), adoption("Again")]), "repeat a key"),
     ],
 )
 def test_bad_rows_make_no_entry(warehouse, log, rows, words):

@@ -33,7 +33,13 @@ OLD_RUNS = (OLD_PLAN, OLD_EVALUATION, OLD_REPLAN)
 PLANT = [("plant", "VARCHAR")]
 ADDED = dict.fromkeys(RELEASED, PLANT) | {
     "runs": [("study_id", "VARCHAR"), ("flow_run_id", "VARCHAR")],
-    "tasks": [("task_id", "VARCHAR"), ("user_columns", "VARCHAR"), *PLANT],
+    "notes": [("topic", "VARCHAR"), *PLANT],
+    "tasks": [
+        ("task_id", "VARCHAR"),
+        ("user_columns", "VARCHAR"),
+        *((flag, "BOOLEAN") for flag in ("unnamed", "presumed", "carried")),
+        *PLANT,
+    ],
     "points": [("point", "BIGINT"), *PLANT],
     "curves": [("point", "BIGINT"), *PLANT],
     "operation": [("to_storage_m3s", "DOUBLE"), *PLANT],

@@ -1,0 +1,16 @@
+"""What a replan is given beside its study."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class News:
+    """What has become known. With `unattended`, a doubtful forecast is refused, not warned of."""
+
+    as_of: date
+    observed: Path | None = None
+    forecast: Path | None = None
+    progress: Path | None = None
+    unattended: bool = False

@@ -1,0 +1,2 @@
+SELECT * EXCLUDE (topic), topic
+FROM ({rows} UNION ALL BY NAME SELECT NULL::VARCHAR AS topic WHERE false)
