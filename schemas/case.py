@@ -77,6 +77,7 @@ class Case(StageResult):
     sources: DataFrame[tables.Sources]
     as_of: date | None = None  # of a replan: the days before it are fact
     news: DataFrame[tables.News] = field(default_factory=tables.News.from_rows)
+    forecasts: DataFrame[tables.Forecasts] = field(default_factory=tables.Forecasts.from_rows)
 
     @cached_property
     def scenarios(self) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 from vazante.schemas.tables.base import Table
 from vazante.schemas.tables.dates import Moves, Schedule, Slack
+from vazante.schemas.tables.forecasts import Forecasts
 from vazante.schemas.tables.hours import (
     Availability,
     MonthlyHours,
@@ -38,6 +39,7 @@ __all__ = [
     "Dispatch",
     "Finance",
     "Forebay",
+    "Forecasts",
     "GroupDispatch",
     "History",
     "Hydraulics",
@@ -75,6 +77,7 @@ STORED: dict[str, type[Table]] = {
     "tasks": Tasks,
     "outages": Outages,
     "inflows": Inflows,
+    "forecasts": Forecasts,
     "forebay": Forebay,
     "points": Points,
     "prices": Prices,

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import warning
@@ -27,20 +30,66 @@ def river_ahead(
     observed: pl.DataFrame,
     reading: Reading,
 ) -> pl.DataFrame:
-    """The `inflows` of a replan. `observed` holds one series, all of it before the as-of date."""
-    forecast = None
+    """The `inflows` of a replan."""
+    return river_and_forecast(record, study, place, news, observed, reading).inflows
+
+
+class River(NamedTuple):
+    """The tables of a replan that come from its flows."""
+
+    inflows: pl.DataFrame
+    forecasts: DataFrame[tables.Forecasts]
+
+
+def river_and_forecast(
+    record: pl.DataFrame,
+    study: Study,
+    place: str,
+    news: News,
+    observed: pl.DataFrame,
+    reading: Reading,
+) -> River:
+    """A replan's scenarios and forecast. `observed` is one series, all before the as-of date."""
+    forecast, stored = None, tables.Forecasts.from_rows()
     if news.forecast:
-        forecast = _read_forecast(news.forecast, news, observed, study, reading)
+        forecast = _checked_forecast(news.forecast, news, observed, study, reading)
+        stored = _forecasts_table(forecast, forecast, news.as_of)
     years = learn_years(record, study, news.as_of, place, reading.notes)
-    return outlook(study, years, news.as_of, observed, forecast, reading.notes)
+    return River(outlook(study, years, news.as_of, observed, forecast, reading.notes), stored)
 
 
-def _read_forecast(
+def read_forecast(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
+    """Any forecast file as daily rows, by member and then date.
+
+    Columns: scenario, date, inflow_m3s, weight, interpolated.
+    """
+    settings = Inflows(
+        file=path.name,
+        site=study.replan.forecast_site,
+        column=study.replan.forecast_column,
+        max_gap_days=study.inflows.max_gap_days,
+    )
+    return read_inflows(path, settings, reading, "forecast")
+
+
+def _forecasts_table(
+    raw: pl.DataFrame, used: pl.DataFrame, as_of: date
+) -> DataFrame[tables.Forecasts]:
+    ahead = used.filter(pl.col("date") >= as_of).select("scenario", "date", used_m3s="inflow_m3s")
+    rows = raw.join(ahead, ["scenario", "date"], how="left", maintain_order="left").with_columns(
+        member="scenario",
+        first_day=pl.col("date").min(),
+        weight=pl.col("weight") / pl.col("weight").sum().over("date"),
+        raw_m3s="inflow_m3s",
+    )
+    return tables.Forecasts.shaped(rows)
+
+
+def _checked_forecast(
     path: Path, news: News, observed: pl.DataFrame, study: Study, reading: Reading
 ) -> pl.DataFrame:
     """A forecast that is whole and reaches the as-of date."""
-    settings = Inflows(file=path.name, max_gap_days=study.inflows.max_gap_days)
-    forecast = read_inflows(path, settings, reading, "forecast")
+    forecast = read_forecast(path, study, reading)
     last: date = forecast.select(pl.col("date").max()).item()
     if last < news.as_of:
         raise InputError(

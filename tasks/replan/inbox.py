@@ -6,6 +6,7 @@ from pathlib import Path
 
 from vazante.schemas.errors import InputError, TransientError
 from vazante.schemas.messages import msg
+from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.replan.news import News
 
@@ -30,7 +31,7 @@ def newest(inbox: Path, role: str) -> Path | None:
     return max(files, key=lambda path: (path.stat().st_mtime_ns, path.name), default=None)
 
 
-def collect(inbox: Path, as_of: date) -> News:
+def collect(inbox: Path, as_of: date, study: Study | None = None) -> News:
     """Tonight's files. A forecast is required, and the others are optional."""
     found = {role: newest(inbox, role) for role in _PREFIXES}
     if found["forecast"] is None:

@@ -14,3 +14,7 @@ class News:
     forecast: Path | None = None
     progress: Path | None = None
     unattended: bool = False
+    # An inbox's other files of each kind, oldest first.
+    earlier_observed: tuple[Path, ...] = ()
+    earlier_progress: tuple[Path, ...] = ()
+    downloads: Path | None = None  # the folder that keeps what `replan.forecast_url` gave

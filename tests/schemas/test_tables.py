@@ -20,6 +20,7 @@ BREAKS = [
     ("tasks", "takes_a_unit_or_a_crew", {"unit": None}),
     ("outages", "end_follows_start", {"end_time": datetime(2000, 1, 1)}),
     ("inflows", "weights_sum_to_one", {"weight": 0.4}),
+    ("forecasts", "no_day_precedes_the_first", {"date": LONG_AGO}),
     ("forebay", "has_a_level_or_a_volume", {"level_m": None}),
     ("news", "has_the_columns_of_its_kind", {"kind": "remaining"}),
     (
@@ -74,7 +75,11 @@ def sound(tmp_path_factory):
     result = vazante.replan(study, day(1), forecast=folder / "forecast.csv", **where)
     run = Warehouse(where["warehouse"]).run(result.run_id)
     stored = {name: model.checked(run.table(name)) for name, model in tables.STORED.items()}
-    return stored | {"news": tables.News.checked(fact())}
+    one_day = {"member": "base", "date": day(1), "first_day": day(1), "weight": 1, "raw_m3s": 9}
+    return stored | {
+        "news": tables.News.checked(fact()),
+        "forecasts": tables.Forecasts.checked(tables.Forecasts.from_rows([one_day])),
+    }
 
 
 @pytest.mark.parametrize(("name", "check", "values"), BREAKS)
