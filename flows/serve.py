@@ -1,6 +1,7 @@
 """One command for nightly operation: a server, a first plan, and the nightly flow on a schedule."""
 
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from pydantic_core import to_jsonable_python
 
 from vazante.flows.nightly import announced, nightly, time_zone
 from vazante.flows.plan import plan
-from vazante.flows.replan import can_continue, plan_in_force
+from vazante.flows.record import horizon_of, record_of
 from vazante.flows.server.connection import connected, pages_of
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg
@@ -29,11 +30,11 @@ def serve(cron: str | None, **night: Any) -> Result | None:
     """
     case, warehouse = read_case(night["study"], night["overrides"]), Warehouse(night["warehouse"])
     _require_folder(night["inbox"])
-    time_zone(night["timezone"])
+    zone = time_zone(night["timezone"])
+    today = night["as_of"] or datetime.now(zone).date()
     schedule = _schedule(cron, night["timezone"]) if cron else None
     with connected() as server, attended():
-        current = plan_in_force(warehouse, case.study.name)
-        if current is None or not can_continue(current, case):
+        if record_of(warehouse, case.study).to_continue(horizon_of(case.study), today) is None:
             tell(msg("There is no plan yet; making the first."))
             plan(**{name: night[name] for name in plan.parameters.properties})
         if schedule is None:
