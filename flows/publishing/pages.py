@@ -5,8 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from vazante.schemas.errors import InputError
-from vazante.schemas.messages import msg
+from vazante.schemas import notices
+from vazante.schemas.errors import InputError, VazanteError
+from vazante.schemas.messages import msg, translated
 from vazante.tasks.report.run_page import run_page
 from vazante.tasks.report.words import Words
 from vazante.warehouse.disk import writing
@@ -22,6 +23,20 @@ def write_page(warehouse: Warehouse, path: Path, page: str) -> None:
 def write_report(warehouse: Warehouse, run: Run, path: Path, lang: str) -> None:
     """Write a run's report."""
     write_page(warehouse, path, run_page(run, _run_to_compare_with(warehouse, run), Words(lang)))
+
+
+def rewrite_report(warehouse: Warehouse, run: Run, lang: str) -> None:
+    """Bring a run's stored report up to date, as after `adopt`. A failure is only a warning."""
+    try:
+        write_report(warehouse, run, warehouse.report_path(run.id), lang)
+    except (VazanteError, OSError) as error:
+        failure = msg(
+            "The report of run {run} is out of date: {reason} `vazante report {run}` writes it "
+            "again.",
+            run=run.id,
+            reason=error.message if isinstance(error, VazanteError) else str(error),
+        )
+        notices.warn(translated(failure, lang))
 
 
 def export(warehouse: Warehouse, name: str, path: Path, lang: str) -> None:

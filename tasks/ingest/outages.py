@@ -32,6 +32,8 @@ _COLUMNS = {
     "ons_group": "",
     "cost_brl": "custo_r",
 }
+# So are these, of our exports. A user's own header is never taken for a misspelling of one.
+_STATUS_COLUMNS = {"plan_status": "situacao_do_plano", "work_status": "situacao_do_servico"}
 _REQUIRED = ("unit", "start", "end")
 _KINDS = {
     "scheduled": "scheduled", "programada": "scheduled", "programado": "scheduled",
@@ -65,7 +67,8 @@ def read_rows(path: Path, role: str, plant: Plant, reading: Reading) -> pl.DataF
 def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
     table.drop_repeats()
     with table.checking():
-        table.report_unknown(_COLUMNS)
+        statuses = {name: _STATUS_COLUMNS[name] for name in table.locate(_STATUS_COLUMNS)}
+        table.report_unknown(_COLUMNS | statuses)
         at = table.locate(_COLUMNS)
         values = {"unit": read_units(table, at["unit"], plant)}
         values["start_time"], values["end_time"] = _read_times(table, at["start"], at["end"])
