@@ -48,6 +48,7 @@ class Task:
     unnamed: bool = False
     presumed: bool = False
     carried: bool = False
+    dropped: bool = False
 
     @property
     def id(self) -> str:

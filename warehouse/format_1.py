@@ -19,6 +19,7 @@ _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
         | pl.col("task").str.replace(r"#\d+$", "").eq(pl.col("unit")),
         "presumed": pl.col("state").is_in(["finished", "running"]).fill_null(False),
         "carried": pl.lit(False),
+        "dropped": pl.lit(False),
     },
     tables.Points: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Curves: {"point": _ROW_NUMBER.over("curve", "unit_group")},

@@ -49,6 +49,7 @@ class Tasks(Table):
     unnamed: bool = plain("Whether its row has no name, so that it is named after its unit")
     presumed: bool = plain("Whether its state rests on the plan, and on no report")
     carried: bool = plain("Whether it is left over from an earlier horizon")
+    dropped: bool = plain("Whether it has left the task list, and stays because it had begun")
 
     class Config:
         name = "tasks"

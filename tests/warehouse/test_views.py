@@ -37,7 +37,7 @@ ADDED = dict.fromkeys(RELEASED, PLANT) | {
     "tasks": [
         ("task_id", "VARCHAR"),
         ("user_columns", "VARCHAR"),
-        *((flag, "BOOLEAN") for flag in ("unnamed", "presumed", "carried")),
+        *((flag, "BOOLEAN") for flag in ("unnamed", "presumed", "carried", "dropped")),
         *PLANT,
     ],
     "points": [("point", "BIGINT"), *PLANT],
