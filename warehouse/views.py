@@ -17,7 +17,9 @@ from vazante.warehouse.store import LOG_NAMES, Run, Warehouse
 if TYPE_CHECKING:
     from vazante.schemas.tables import Table
 
-TRACES = ("cost_trace", "month_trace")
+# Views that are made of other views, each by the file of its name in sql/.
+_DERIVED = ("cost_trace", "month_trace", "forecast_errors")
+_MOMENT_OF_LOG = {"facts": "recorded_at", "adoptions": "adopted_at"}
 # The file in sql/ that adds a table's own new columns to rows of format 1.
 _UPGRADES = {
     "runs": "format_1_runs",
@@ -72,18 +74,18 @@ class Views:
     def create_named_in(self, sql: str) -> None:
         """Make only the views that have files and that this SQL names, with no comments."""
         words = set(re.findall(r"\w+", sql.lower()))
-        traces = [sql_file(name) for name in TRACES if name in words]
-        words.update(re.findall(r"\w+", " ".join(traces)))
+        derived = [sql_file(name) for name in _DERIVED if name in words]
+        words.update(re.findall(r"\w+", " ".join(derived)))
         files = {file for run in self.runs for file in run.manifest["files"]}
         for name in words:
             is_table = name in LOG_NAMES or f"{name}.parquet" in files
             if is_table and (select := self._select(name)):
                 self.connection.execute(f'CREATE VIEW "{name}" AS {select}')
-        for trace in traces:
-            self.connection.execute(trace)
+        for statement in derived:
+            self.connection.execute(statement)
 
     def create_all(self, kind: Literal["VIEW", "TABLE"] = "VIEW") -> None:
-        """Make every table, as a view or as a copy of its rows, then the traces; all commented."""
+        """Make every table, as a view or as a copy of its rows, then the derived views."""
         from vazante.schemas.tables import STORED
         from vazante.schemas.tables.logs import LOGS
 
@@ -99,22 +101,56 @@ class Views:
                 ),
             ]
             self.connection.execute(";\n".join(statements))
-        for name in (*TRACES, "trace_comments"):
+        for name in (*_DERIVED, "trace_comments", "forecast_errors_comments"):
             self.connection.execute(sql_file(name))
 
     def _select(self, name: str) -> str | None:
         """The query for a table's rows, or None if it has no file."""
-        in_log = name in LOG_NAMES
-        folders = self.warehouse.log_entries(name) if in_log else [run.folder for run in self.runs]
+        if name in LOG_NAMES:
+            return self._select_log(name)
+        paths = self._paths(name, [run.folder for run in self.runs])
+        return paths and self._select_runs(name, paths)
+
+    def _paths(self, name: str, folders: list[Path]) -> str | None:
         files = _files_in(folders, name)
         if not files:
             return None
-        paths = self._pattern(name) if self.live else _listed(files)
-        return self._select_log(paths) if in_log else self._select_runs(name, paths)
+        return self._pattern(name) if self.live else _listed(files)
 
-    def _select_log(self, paths: str) -> str:
-        rows = sql_file("read_log").format(paths=paths)
-        return rows if self.whole_logs else sql_file("log_of_some_runs").format(rows=rows)
+    def _select_log(self, name: str) -> str | None:
+        rows = self._whole_log(name)
+        if self.whole_logs or not rows:
+            return rows
+        adoptions = self._whole_log("adoptions") or self._select_no_adoptions()
+        template = sql_file("log_of_some_runs")
+        return template.format(rows=rows, adoptions=adoptions, moment=_MOMENT_OF_LOG[name])
+
+    def _whole_log(self, name: str) -> str | None:
+        paths = self._paths(name, self.warehouse.log_entries(name))
+        rows = paths and sql_file("read_log").format(paths=paths)
+        if name != "adoptions":
+            return rows
+        if self.live and not rows:  # so that the first entry does not go unnoticed
+            rows = self._select_no_adoptions()
+        return self._after_format_1(rows)
+
+    def _after_format_1(self, logged: str | None) -> str | None:
+        """The adoptions that runs of format 1 imply, and then those that are logged."""
+        runs = self.runs if self.whole_logs else self.warehouse.runs()
+        plans = [run.folder for run in runs if run.format_version == 1 and run.is_plan]
+        files = _files_in(plans, "runs")
+        if not files:
+            return logged
+        rows = sql_file("read_runs").format(
+            paths=_listed(files), formats_differ=False, numbered=False
+        )
+        implied = sql_file("format_1_adoptions").format(rows=rows)
+        return f"{implied} UNION ALL BY NAME ({logged})" if logged else implied
+
+    def _select_no_adoptions(self) -> str:
+        from vazante.schemas.tables.logs import Adoptions
+
+        return self._select_no_rows("adoptions", _columns(Adoptions))
 
     def _select_runs(self, name: str, paths: str) -> str:
         """One table of every run, with the columns that format 1 lacks filled in."""
@@ -138,6 +174,13 @@ class Views:
 
     def _select_no_rows(self, name: str, columns: list[_Column]) -> str:
         nulls = ", ".join(f'NULL::{column.sql_type} AS "{column.name}"' for column in columns)
+        if self.live and name in LOG_NAMES and any(map(self.warehouse.log_entries, LOG_NAMES)):
+            return sql_file("log_to_come").format(
+                columns=", ".join(f'"{column.name}"' for column in columns),
+                nulls=nulls,
+                pattern=literal(f"{_escaped(self.warehouse.logs_folder.as_posix())}/*/*/*.parquet"),
+                name=name,
+            )
         if self.live:
             return sql_file("no_rows_yet").format(nulls=nulls, pattern=self._pattern(name))
         return sql_file("no_rows").format(nulls=nulls)
@@ -173,7 +216,8 @@ def _columns(model: "type[Table]") -> list[_Column]:
         for name, dtype in model.dtypes().items()
     ]
     if model.table_name() in LOG_NAMES:
-        return [*own, _Column("entry", "BIGINT", "The entry of the log; they count up from 1")]
+        about = "The entry of the log; they count up from 1, and 0 is what format 1 implied"
+        return [*own, _Column("entry", "BIGINT", about)]
     run_id = _Column("run_id", "VARCHAR", "The run")
     if model.table_name() == "runs":
         return [run_id, *own]

@@ -35,10 +35,10 @@ def test_it_stands_alone_with_all_runs_or_with_one_and_its_ancestors():
     assert cli("export", OLD_REPLAN, "--out", "one.duckdb").code == 0
     shutil.rmtree(STORE)
     assert plain("all.duckdb", "SELECT count(*) FROM runs") == [(3,)]
-    assert plain("all.duckdb", "SELECT entry FROM adoptions") == [(1,), (2,)]
+    assert plain("all.duckdb", "SELECT entry FROM adoptions") == [(0,), (0,), (1,), (2,)]
     costs = plain("one.duckdb", "SELECT run_id, sum(mean_cost_brl) FROM cost_trace GROUP BY ALL")
     assert dict(costs) == approx({OLD_PLAN: 23_997, OLD_REPLAN: 23_997}, abs=1)
-    assert plain("one.duckdb", "SELECT reason FROM adoptions") == [("Its run's",)]
+    assert plain("one.duckdb", "SELECT reason FROM adoptions WHERE entry > 0") == [("Its run's",)]
     assert plain("one.duckdb", "SELECT task_id FROM facts") == [("A",)]
     hashes = dict(plain("one.duckdb", "SELECT file, sha256 FROM hashes WHERE run_id IS NULL"))
     assert set(hashes) == {entry, "logs/adoptions/000002/adoptions.parquet"}

@@ -18,6 +18,7 @@ from support.warehouses import (
     STORE,
     add_run,
     adoption,
+    fact,
     old_warehouse,
     plain,
     read_only,
@@ -25,8 +26,9 @@ from support.warehouses import (
     unprivileged,
 )
 from vazante.schemas.tables import Moves
-from vazante.schemas.tables.logs import Adoptions
+from vazante.schemas.tables.logs import Adoptions, Facts
 from vazante.warehouse import catalogue, logs
+from vazante.warehouse.record import Record
 from vazante.warehouse.store import Warehouse
 
 
@@ -139,3 +141,36 @@ def test_a_replace_that_windows_refuses_is_a_warning(monkeypatch):
     assert not any((STORE / "staging").iterdir())
     assert cli("runs").err == ""
     assert plain(CATALOGUE, "SELECT count(*) FROM runs") == [(1,)]
+
+
+def test_an_open_reader_sees_the_first_fact():
+    warehouse = Warehouse(STORE)
+    add_run(warehouse)
+    logs.append(warehouse, Adoptions, adoption())
+    with duckdb.connect(CATALOGUE) as reader:
+        assert reader.execute("FROM facts").fetchall() == []
+        logs.append(warehouse, Facts, fact())
+        seen = reader.execute("FROM facts").fetchall()
+    assert len(seen) == 1 and seen == plain(CATALOGUE, "FROM facts")
+
+
+def test_adoptions_begin_with_those_that_format_1_implied():
+    warehouse = old_warehouse()
+    history = "SELECT * EXCLUDE (former_id) FROM adoptions ORDER BY entry, adopted_at"
+    (study,) = Record(warehouse).studies.values()
+    implied = [
+        (a.study_id, a.run_id, a.adopted_at, a.adopted_by, None, a.action, *a.horizon, 0)
+        for a in study.adoptions
+    ]
+    assert [run_id for _, run_id, *_ in implied] == [OLD_PLAN, OLD_REPLAN]
+    assert vazante.sql(history).rows() == plain(CATALOGUE, history) == implied
+    with duckdb.connect(CATALOGUE) as reader:
+        logs.append(warehouse, Adoptions, adoption(study_id=study.study_id))
+        with pytest.raises(duckdb.Error, match="open it again"):
+            reader.execute(history).fetchall()
+    assert cli("export", OLD_PLAN, "--out", "audit.duckdb").code == 0
+    for rows in (
+        vazante.sql(history).rows(),
+        *(plain(f, history) for f in (CATALOGUE, "audit.duckdb")),
+    ):
+        assert rows[:2] == implied and len(rows) == 3

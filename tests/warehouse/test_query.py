@@ -36,6 +36,6 @@ def test_listing_and_ordinary_queries_import_nothing_heavy():
 
 def test_a_view_with_no_file_is_empty_and_an_unknown_one_is_refused():
     old_warehouse()
-    assert vazante.sql("FROM adoptions").is_empty()
+    assert vazante.sql("FROM facts").is_empty()
     with pytest.raises(vazante.InputError, match="does not exist"):
         vazante.sql("FROM views")
