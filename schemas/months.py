@@ -23,5 +23,5 @@ def month_hours(month: date) -> int:
 
 
 def counted_months(study: Study) -> list[date]:
-    """The months whose window holds some of the horizon."""
-    return months_between(study.start, add_months(study.end, WINDOW_MONTHS - 1))
+    """The months whose window holds some of the horizon or its tail."""
+    return months_between(study.start, add_months(study.last_day, WINDOW_MONTHS - 1))

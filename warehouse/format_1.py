@@ -21,6 +21,7 @@ _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
         "carried": pl.lit(False),
         "dropped": pl.lit(False),
     },
+    tables.History: {"source": _NO_TEXT},
     tables.Points: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Curves: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Operation: {"to_storage_m3s": pl.lit(0.0)},

@@ -25,6 +25,7 @@ _UPGRADES = {
     "runs": "format_1_runs",
     "notes": "format_1_notes",
     "tasks": "format_1_tasks",
+    "history": "format_1_history",
     "points": "format_1_points",
     "curves": "format_1_points",
     "operation": "format_1_operation",

@@ -43,6 +43,7 @@ class MonthlyPenalties(Table):
     kind: str = fields.outage_kind()
     month: Date = fields.month_start()
     penalized_mwh: float = amount("Σ rated MW × penalized hours")
+    replaced_mwh: float = amount("The part for which the ledger takes a record instead")
 
     class Config:
         name = "monthly_penalties"
@@ -57,7 +58,9 @@ class MonthlyHours(Table):
     period_mwh: float = amount("Σ P·HP")
     scheduled_mwh: float = amount("Σ P·(HSS + EHSS)")
     forced_mwh: float = amount("Σ P·(HFS + EHFS)")
-    horizon_scheduled_mwh: float = amount("The part of scheduled_mwh that falls in the horizon")
+    horizon_scheduled_mwh: float = amount(
+        "The part of scheduled_mwh that the run's own outages account for"
+    )
 
     class Config:
         name = "monthly_hours"

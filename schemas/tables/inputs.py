@@ -150,7 +150,7 @@ class Prices(Table):
 
 
 class History(Table):
-    """Recorded hours, for each unit and month"""
+    """Hours already gone, for each unit and month"""
 
     month: Date = fields.month_start()
     unit: str = fields.unit_name()
@@ -158,6 +158,12 @@ class History(Table):
     scheduled_hours: float = amount("HDP + HEDP (HSS + EHSS)")
     forced_hours: float = amount("HDF + HEDF (HFS + EHFS)")
     failures: int = whole("Forced stops that began; known from event logs only", null=True)
+    source: str = words(
+        "recorded; reference, for a gap in the records; or carried, from the ledger of the last "
+        "horizon's plan. Null in format 1",
+        null=True,
+        among=("recorded", "reference", "carried"),
+    )
 
     class Config:
         name = "history"

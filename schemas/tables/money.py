@@ -14,7 +14,9 @@ from vazante.schemas.tables.hours import MonthlyHours
 class Ledger(MonthlyHours):
     """Rated MW × hours for each month of the windows: history, plan and reference together"""
 
-    cost_brl_per_mwh: float = number("What each of those MWh costs over its five years", null=True)
+    cost_brl_per_mwh: float = number(
+        "What each scheduled MWh of `penalties` in this month costs over its five years", null=True
+    )
 
     class Config:
         name = "ledger"

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.months import counted_months
 from vazante.schemas.schedules import pinned_schedule
-from vazante.tasks.availability.rates import availability, monthly_hours, window_sum
+from vazante.tasks.availability.ledger import modelled_beyond_records, monthly_hours
+from vazante.tasks.availability.rates import availability, forced_base_rate, window_sum
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.batches import lay_out_outages
 from vazante.tasks.dispatch.units import dispatch_by_group
@@ -23,14 +25,23 @@ class Baseline:
 
 
 def baseline(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Baseline:
-    """AFA with no penalized scheduled hours in the horizon, and the size of each month's window."""
+    """AFA with no penalized scheduled hours in the horizon, and the size of each month's window.
+
+    The solvers charge for every modelled hour. Those that a record does not bear out cost nothing,
+    so they are given back here as headroom: that much AFA above 1.
+    """
     heads = tables.Hydraulics.shaped(hydraulics)
     # Known forced outages count as they would with only the pinned tasks out.
     outages = lay_out_outages(case, pinned_schedule(case.tasks))
     dispatch = dispatch_by_group(case, heads, outages)
     operation = operation_table(case, heads, dispatch, part_load(case, curves, heads, dispatch))
-    hours = monthly_hours(case, monthly_penalties(case, heads, outages, operation))
+    penalties = monthly_penalties(case, heads, outages, operation)
+    hours = monthly_hours(case, penalties)
     months = len(counted_months(case.study))
-    windows = hours.select(window_sum("period_mwh")).drop_nulls().to_series()
-    afa = availability(case, hours)["baseline_afa"].to_numpy()
-    return Baseline(afa.reshape(-1, months), windows.head(months).to_numpy())
+    windows = modelled_beyond_records(hours, penalties).select(
+        period=window_sum("period_mwh"), beyond=window_sum("beyond_mwh")
+    )
+    period, beyond = (column.to_numpy().reshape(-1, months) for column in windows.drop_nulls())
+    afa = availability(case, hours)["baseline_afa"].to_numpy().reshape(-1, months)
+    afa_per_mwh = (1 - forced_base_rate(case)) / (period * case.plant.reference_availability)
+    return Baseline(np.where(beyond > 0, afa.clip(1) + beyond * afa_per_mwh, afa), period[0])

@@ -1,6 +1,6 @@
 """ESSR, EFSRv, AFA and the guarantee over rolling 60-month windows (paper, 1-6)."""
 
-from datetime import timedelta
+from datetime import date
 
 import polars as pl
 from pandera.typing.polars import DataFrame
@@ -10,7 +10,6 @@ from vazante.schemas.case import Case, units_table
 from vazante.schemas.months import (
     WINDOW_MONTHS,
     add_months,
-    counted_months,
     month_hours,
     months_between,
 )
@@ -39,55 +38,22 @@ def _recorded(plant: Plant, history: pl.DataFrame, months: pl.DataFrame) -> pl.D
 
 
 def forced_base_rate(case: Case) -> float:
-    """The horizon's assumed forced rate. Listed forced outages add to it; sampled replace it."""
+    """The forced rate assumed for days to come. Listed outages add to it; sampled replace it."""
     sampled = case.study.uncertainty.forced_rate is not None
     return 0.0 if sampled else case.plant.reference_forced_rate
 
 
-def monthly_hours(
-    case: Case, penalties: DataFrame[tables.MonthlyPenalties]
-) -> DataFrame[tables.MonthlyHours]:
-    """Rated MW × hours by scenario and month, from 59 months before the horizon to 59 after.
+def assumed_forced_rate(case: Case, since: date, before: date) -> float:
+    """The mean forced rate assumed for the costed days in a span.
 
-    A month that the horizon cuts takes its other days pro rata from history or reference.
+    No failure is sampled before the as-of date, so those days always keep the reference rate.
     """
-    study = case.study
-    months = months_between(add_months(study.start, 1 - WINDOW_MONTHS), counted_months(study)[-1])
-    inside = [
-        max(0, (min(add_months(m, 1), study.end + timedelta(1)) - max(m, study.start)).days)
-        for m in months
-    ]
-    calendar = pl.DataFrame({"month": months, "hours_inside": inside}).with_columns(
-        pl.col("hours_inside") * 24, hours=pl.Series([month_hours(month) for month in months])
-    )
-    outside = _recorded(case.plant, case.history.filter(pl.col("month") < study.start), calendar)
-    own = (
-        penalties.sort("task")  # so that sums come out the same in every run
-        .group_by("scenario", "month")
-        .agg(
-            pl.col("penalized_mwh")
-            .filter(pl.col("kind") == kind)
-            .sum()
-            .alias(f"horizon_{kind}_mwh")
-            for kind in ("scheduled", "forced")
-        )
-    )
-    rest = 1 - pl.col("hours_inside") / pl.col("hours")
-    period = pl.col("hours_inside") * case.plant.installed_mw
-    scheduled, forced = pl.col("horizon_scheduled_mwh"), pl.col("horizon_forced_mwh")
-    return tables.MonthlyHours.shaped(
-        case.scenarios.select("scenario")
-        .join(outside, how="cross", maintain_order="left_right")
-        .join(own, on=["scenario", "month"], how="left", maintain_order="left")
-        .fill_null(0)
-        .with_columns(
-            period_mwh=rest * pl.col("period_mwh") + period,
-            scheduled_mwh=rest * pl.col("scheduled_mwh") + scheduled,
-            forced_mwh=rest * pl.col("forced_mwh")
-            + forced
-            + forced_base_rate(case) * (period - scheduled),
-        )
-    )
+    study, to_come = case.study, forced_base_rate(case)
+    first, stop = max(study.day_of(since), 0), min(study.day_of(before), study.days)
+    gone = min(study.day_of(case.as_of or study.start), stop) - first
+    if gone <= 0:
+        return to_come
+    return to_come + (case.plant.reference_forced_rate - to_come) * gone / (stop - first)
 
 
 def window_sum(column: str) -> pl.Expr:
@@ -118,8 +84,13 @@ def availability(
     Beside them stands the baseline: AFA with no penalized scheduled hours in the horizon.
     """
     own = pl.col("horizon_scheduled_mwh")
+    forced_rates = {
+        month: assumed_forced_rate(case, month, add_months(month, 1))
+        for month in months_between(case.study.start, case.study.last_day)
+    }
+    forced_rate = pl.col("month").replace_strict(forced_rates, default=0.0)
     without = ledger.with_columns(
-        pl.col("scheduled_mwh") - own, pl.col("forced_mwh") + forced_base_rate(case) * own
+        pl.col("scheduled_mwh") - own, pl.col("forced_mwh") + forced_rate * own
     )
     return tables.Availability.shaped(
         _rates(ledger, case.plant)

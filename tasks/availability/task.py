@@ -7,7 +7,8 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.stages import StageResult
-from vazante.tasks.availability.rates import availability, monthly_hours
+from vazante.tasks.availability.ledger import monthly_hours
+from vazante.tasks.availability.rates import availability
 from vazante.tasks.stage import stage
 
 

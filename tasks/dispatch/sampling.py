@@ -8,6 +8,7 @@ import polars as pl
 from vazante.schemas.case import Case, Floats, midnight
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
+from vazante.tasks.availability.records import records_in_horizon
 from vazante.tasks.dispatch.outage_days import by_unit
 
 SAMPLED_FAILURE = "sampled failure"
@@ -30,7 +31,11 @@ def reliability(case: Case) -> Reliability | None:
     repair = settings.mean_repair_days
     if settings.forced_rate != "history":
         return Reliability(np.full(count, settings.forced_rate), np.full(count, repair))
-    past = case.history.filter(pl.col("month") < case.study.start)
+    # Carried hours came from this model, and are no evidence for it.
+    before_start = case.history.filter(
+        pl.col("month") < case.study.start, pl.col("source").ne_missing("carried")
+    )
+    past = pl.concat([before_start, records_in_horizon(case)]).unique(maintain_order=True)
     exposed = (pl.col("period_hours") - pl.col("scheduled_hours")).sum()
     rates = past.group_by("unit").agg(rate=pl.col("forced_hours").sum() / exposed).fill_nan(None)
     if rates.is_empty():
@@ -60,7 +65,8 @@ def reliability(case: Case) -> Reliability | None:
 def draw_schedule(case: Case, schedule: pl.DataFrame, draws: range) -> pl.DataFrame:
     """The schedule as outages, once for each draw.
 
-    A task that overruns does so by an exponential share of its length. Later tasks stay put.
+    A task that overruns does so from its expected end, by an exponential share of its length. Later
+    tasks stay put. Work that is finished, or ends before the as-of date, has no overrun.
     """
     settings = case.study.uncertainty
     planned = by_unit(schedule)
@@ -71,6 +77,8 @@ def draw_schedule(case: Case, schedule: pl.DataFrame, draws: range) -> pl.DataFr
         overruns = random.random(len(names)) < settings.overrun_chance
         late[row, :-1] = overruns * random.exponential(settings.mean_overrun_share, len(names))
     finished = {task.task for task in case.tasks if task.state == "finished"}
+    if case.as_of:
+        finished.update(schedule.filter(pl.col("end") < case.as_of)["task"])
     column = {name: at for at, name in enumerate(names) if name not in finished}
     share = late[:, [column.get(name, -1) for name in planned["task"]]].ravel()
     length = (pl.col("end_time") - pl.col("start_time")).dt.total_seconds()
@@ -86,11 +94,14 @@ def for_each_draw(frame: pl.DataFrame, count: int) -> pl.DataFrame:
 
 
 def draw_failures(case: Case, units: Reliability, draws: range) -> pl.DataFrame:
-    """A two-state Markov process for each unit, started in its steady state.
+    """A two-state Markov process for each unit, over the days that are still to come.
 
     The draws do not depend on the schedule, so two schedules meet the same failures.
     """
-    days, rate = case.study.days, units.rate[:, None]
+    study, rate = case.study, units.rate[:, None]
+    first_day = max(case.as_of or study.start, study.start)
+    days = max(study.days - study.day_of(first_day), 0)
+    chance_down = _chance_down_at_first(case, units)
     repair = units.repair_days[:, None]
     uptime = repair * (1 - rate) / np.maximum(rate, 1e-12)
     expected = float((days / (uptime + repair)).max())
@@ -99,7 +110,7 @@ def draw_failures(case: Case, units: Reliability, draws: range) -> pl.DataFrame:
     for row, draw in enumerate(draws):
         random = np.random.default_rng([case.study.uncertainty.seed, draw, _FAILURE_STREAM])
         up, down = random.exponential(uptime, shape), random.exponential(repair, shape)
-        up[:, 0] *= random.random(len(rate)) >= units.rate  # some units begin the horizon down
+        up[:, 0] *= random.random(len(rate)) >= chance_down
         end = (up + down).cumsum(1)
         unit, cycle = np.nonzero(end - down < days)
         end, down = end[unit, cycle], down[unit, cycle]
@@ -107,7 +118,7 @@ def draw_failures(case: Case, units: Reliability, draws: range) -> pl.DataFrame:
             np.column_stack([np.full(len(unit), row), unit, end - down, end.clip(0, days)])
         )
     draw_of, unit_of, first, last = np.concatenate(found).T
-    origin = np.datetime64(midnight(case.study.start), "us")
+    origin = np.datetime64(midnight(first_day), "us")
     return pl.DataFrame({"draw": draw_of.astype(np.int64)}).with_columns(
         task=pl.lit(SAMPLED_FAILURE),
         unit=case.units["unit"].gather(unit_of.astype(np.int64)),
@@ -116,3 +127,15 @@ def draw_failures(case: Case, units: Reliability, draws: range) -> pl.DataFrame:
         kind=pl.lit("forced"),
         derate=1.0,
     )
+
+
+def _chance_down_at_first(case: Case, units: Reliability) -> Floats:
+    """Each unit's chance of being down when sampling begins.
+
+    A plan starts in the steady state. A replan knows that no unit is down on its as-of morning,
+    known outages aside; if that lies before the horizon, the chance grows back until the start.
+    """
+    if case.as_of is None:
+        return units.rate
+    days_unseen = max(-case.study.day_of(case.as_of), 0)
+    return units.rate * -np.expm1(-days_unseen / (units.repair_days * (1 - units.rate)))

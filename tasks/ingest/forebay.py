@@ -70,7 +70,7 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
 
 
 def _bear_on_horizon(dates: pl.Series, study: Study) -> pl.Series:
-    """Which dates lie in the horizon, or are the nearest on either side of it."""
+    """Which dates lie in the horizon or its tail, or are the nearest on either side of it."""
     first = dates.filter(dates <= study.start).max() or study.start
-    last = dates.filter(dates >= study.end).min() or study.end
+    last = dates.filter(dates >= study.last_day).min() or study.last_day
     return dates.is_between(first, last)

@@ -5,7 +5,8 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
-from vazante.schemas.months import WINDOW_MONTHS, add_months, counted_months, month_hours
+from vazante.schemas.months import WINDOW_MONTHS, counted_months, month_hours
+from vazante.tasks.availability.ledger import modelled_beyond_records
 from vazante.tasks.availability.rates import window_sum
 
 
@@ -53,11 +54,15 @@ def monthly_finance(
 
 
 def priced_ledger(
-    case: Case, hours: DataFrame[tables.MonthlyHours], finance: DataFrame[tables.Finance]
+    case: Case,
+    hours: DataFrame[tables.MonthlyHours],
+    penalties: DataFrame[tables.MonthlyPenalties],
+    finance: DataFrame[tables.Finance],
 ) -> DataFrame[tables.Ledger]:
     """The monthly hours, with what a penalized MWh of each month costs over its five years.
 
-    A month's cost is shared equally among the horizon's penalized MWh in its window.
+    A month's cost is shared equally among the horizon's penalized MWh in its window. Where a
+    record has fewer hours than the model, the modelled MWh share the cost of those that it has.
     """
     windows = hours.select(
         "scenario", "month", window_horizon_mwh=window_sum("horizon_scheduled_mwh")
@@ -67,10 +72,14 @@ def priced_ledger(
     each = pl.col("cost_brl") * pl.when(in_window > 1e-9).then(1 / in_window).otherwise(0)
     ahead = each.reverse().rolling_sum(WINDOW_MONTHS).reverse().over("scenario")
     rates = money.select("scenario", "month", cost_brl_per_mwh=ahead).filter(
-        pl.col("month") <= add_months(case.study.end, 0)
+        pl.col("month") <= case.study.last_day
     )
+    beyond = pl.col("beyond_mwh")
+    borne_out = pl.when(beyond > 0).then(1 - beyond / pl.col("modelled_mwh")).otherwise(1)
     return tables.Ledger.shaped(
-        hours.join(rates, on=["scenario", "month"], how="left", maintain_order="left")
+        modelled_beyond_records(hours, penalties)
+        .join(rates, on=["scenario", "month"], how="left", maintain_order="left")
+        .with_columns(pl.col("cost_brl_per_mwh") * borne_out)
     )
 
 

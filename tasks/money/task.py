@@ -34,7 +34,7 @@ def count_money(
 ) -> Priced:
     """Price the guarantee that is lost, share that among the outages, and total each scenario."""
     finance = monthly_finance(case, afa.availability, operation)
-    ledger = priced_ledger(case, afa.hours, finance)
+    ledger = priced_ledger(case, afa.hours, penalties, finance)
     outcomes = scenario_outcomes(case, operation, penalties, afa.availability, finance)
     return Priced(
         finance=finance,

@@ -5,6 +5,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case
+from vazante.tasks.availability.records import records_in_horizon
 from vazante.tasks.dispatch.batches import Batch, OutageDays, batches
 
 
@@ -47,10 +48,15 @@ def monthly_penalties(
     operation: DataFrame[tables.Operation],
 ) -> DataFrame[tables.MonthlyPenalties]:
     """Penalized MWh, summed for each scenario, outage and month."""
+    mwh, is_replaced = pl.col("penalized_mwh"), pl.lit(False)
+    for month, units in records_in_horizon(case).group_by("month").agg("unit").iter_rows():
+        is_replaced |= (pl.col("month") == month) & pl.col("unit").is_in(units)
     months = (
         penalty_rows(batch, hydraulics, operation)
-        .group_by("scenario", "task", "kind", month=pl.col("date").dt.month_start())
-        .agg(pl.col("penalized_mwh").sum())
+        .with_columns(month=pl.col("date").dt.month_start())
+        .with_columns(replaced_mwh=mwh * is_replaced)
+        .group_by("scenario", "task", "kind", "month")
+        .agg(mwh.sum(), pl.col("replaced_mwh").sum())
         for batch in batches(case, outages)
     )
     return tables.MonthlyPenalties.shaped(pl.concat(months))

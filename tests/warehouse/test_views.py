@@ -40,6 +40,7 @@ ADDED = dict.fromkeys(RELEASED, PLANT) | {
         *((flag, "BOOLEAN") for flag in ("unnamed", "presumed", "carried", "dropped")),
         *PLANT,
     ],
+    "history": [("source", "VARCHAR"), *PLANT],
     "points": [("point", "BIGINT"), *PLANT],
     "curves": [("point", "BIGINT"), *PLANT],
     "operation": [("to_storage_m3s", "DOUBLE"), *PLANT],

@@ -10,7 +10,7 @@ from vazante.schemas import tables
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.months import month_hours, months_between
-from vazante.schemas.notes import warning
+from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history import events, monthly
@@ -35,11 +35,15 @@ def read_history(
                 logs.append(events.read_events(table, plant, codes))
     if logs and not faults.found:  # logs continue one another, so their hours need them all
         parts.append(events.monthly_hours(pl.concat(logs)))
-    history = pl.concat([tables.History.from_rows(), *map(tables.History.shaped, parts)]).unique()
+    records = (
+        tables.History.shaped(part.with_columns(source=pl.lit("recorded"))) for part in parts
+    )
+    history = pl.concat([tables.History.from_rows(), *records]).unique()
     faults.found += _disagreements(history)
     faults.raise_any()
     if history.height:
-        history = pl.concat([history, _missing_months(history, plant, reading)])
+        history = pl.concat([history, _missing_months(history, plant)])
+        reading.notes += notes_of_filled_months(history, plant)
     return tables.History.shaped(history.sort("month", "unit"))
 
 
@@ -70,9 +74,21 @@ def _disagreements(history: pl.DataFrame) -> list[Message]:
     ]
 
 
-def _missing_months(
-    history: pl.DataFrame, plant: Plant, reading: Reading
-) -> DataFrame[tables.History]:
+def notes_of_filled_months(history: pl.DataFrame, plant: Plant) -> list[Note]:
+    """A warning of the months that stand at the reference rates for want of a record, if any do."""
+    filled = history.filter(source="reference").sort(
+        pl.col("unit").cast(pl.Enum(plant.units)), "month"
+    )
+    if filled.is_empty():
+        return []
+    doubt = msg(
+        "The history has no hours for {months}; these stand at the reference rates.",
+        months=listing(f"{unit} {month:%Y-%m}" for unit, month in filled["unit", "month"].rows()),
+    )
+    return [warning(doubt)]
+
+
+def _missing_months(history: pl.DataFrame, plant: Plant) -> DataFrame[tables.History]:
     """Rows at the reference rates for the months that a unit lacks after its first."""
     first, last = min(history["month"]), max(history["month"])
     entered = dict(history.group_by("unit").agg(pl.col("month").min()).iter_rows())
@@ -83,12 +99,6 @@ def _missing_months(
         for month in months_between(entered.get(unit, first), last)
         if (month, unit) not in known
     ]
-    if missing:
-        doubt = msg(
-            "The history has no hours for {months}; these stand at the reference rates.",
-            months=listing(f"{unit} {month:%Y-%m}" for month, unit in missing),
-        )
-        reading.notes.append(warning(doubt))
     scheduled, forced = plant.reference_scheduled_rate, plant.reference_forced_rate
     return tables.History.from_rows(
         {
@@ -97,6 +107,7 @@ def _missing_months(
             "period_hours": month_hours(month),
             "scheduled_hours": month_hours(month) * scheduled,
             "forced_hours": month_hours(month) * (1 - scheduled) * forced,
+            "source": "reference",
         }
         for month, unit in missing
     )

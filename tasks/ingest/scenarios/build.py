@@ -114,9 +114,9 @@ def past_years(record: pl.DataFrame, study: Study, years: Sequence[int]) -> Past
 
 
 def _own_dates(record: pl.DataFrame, study: Study, place: str) -> _Scenarios:
-    """The file's own scenarios, each of which must cover the horizon."""
+    """The file's own scenarios, each of which must cover the horizon and its tail."""
     _require_horizon(record, study, place)
-    inside = record.filter(pl.col("date").is_between(study.start, study.end))
+    inside = record.filter(pl.col("date").is_between(study.start, study.last_day))
     days_inside = dict(inside["scenario"].value_counts().iter_rows())
     names = record["scenario"].unique(maintain_order=True)
     if incomplete := [name for name in names if days_inside.get(name, 0) < study.days]:
@@ -161,6 +161,19 @@ def _require_horizon(record: pl.DataFrame, study: Study, place: str) -> None:
 
 def _gap_fault(inside: pl.DataFrame, scenario: str, study: Study, place: str) -> Message:
     missing = set(study.dates) - set(inside.filter(scenario=scenario)["date"])
+    if min(missing) > study.end:
+        return msg(
+            '{file}: scenario "{scenario}" has no flow for {count} of the {tail} days that '
+            "tail_days adds after the horizon, from {first} to {last}. Extend the file, or lower "
+            "tail_days.",
+            file=place,
+            scenario=scenario,
+            count=len(missing),
+            tail=study.tail_days,
+            first=min(missing),
+            last=max(missing),
+        )
+    missing = {day for day in missing if day <= study.end}
     return msg(
         '{file}: scenario "{scenario}" has no flow for {count} days of the horizon, from {first} '
         "to {last}. Fill them in: only gaps of up to {days} days are interpolated "
@@ -175,13 +188,15 @@ def _gap_fault(inside: pl.DataFrame, scenario: str, study: Study, place: str) ->
 
 
 def _whole_years(record: pl.DataFrame, study: Study, place: str, notes: list[Note]) -> _Scenarios:
-    """A scenario for each past year that covers the horizon."""
+    """A scenario for each past year that covers the horizon and its tail."""
     first_day, last_day = _span(record)
     first, last = study.inflows.years or (first_day.year, last_day.year)
     years = np.arange(first, last + 1)
     past = past_years(record, study, years.tolist())
-    is_whole = ~np.isnan(past.flows).any(axis=1)
-    if not is_whole.any():
+    is_missing = np.isnan(past.flows)
+    is_whole = ~is_missing.any(axis=1)
+    has_horizon = ~is_missing[:, : study.days - study.tail_days].any(axis=1)
+    if not has_horizon.any():
         raise InputError(
             msg(
                 "{file}: no year from {first} to {last} covers the whole horizon without a long "
@@ -194,12 +209,34 @@ def _whole_years(record: pl.DataFrame, study: Study, place: str, notes: list[Not
                 last_day=last_day,
             )
         )
-    if not is_whole.all():
+    if not is_whole.any():
+        raise InputError(
+            msg(
+                "{file}: no year from {first} to {last} has flows for the {tail} days that "
+                "tail_days adds after the horizon. The record ends on {last_day}; extend it, or "
+                "lower tail_days.",
+                file=place,
+                first=first,
+                last=last,
+                tail=study.tail_days,
+                last_day=last_day,
+            )
+        )
+    if not has_horizon.all():
         left_out = msg(
             "{file}: these years have a long gap or pass the record's ends, and are left out: "
             "{years}.",
             file=place,
-            years=listing(years[~is_whole], most=60),
+            years=listing(years[~has_horizon], most=60),
+        )
+        notes.append(warning(left_out))
+    if (lacks_tail := has_horizon & ~is_whole).any():
+        left_out = msg(
+            "{file}: these years lack flows for the {tail} days that tail_days adds after the "
+            "horizon, and are left out: {years}.",
+            file=place,
+            tail=study.tail_days,
+            years=listing(years[lacks_tail], most=60),
         )
         notes.append(warning(left_out))
     names = [str(year) for year in years[is_whole]]
@@ -215,7 +252,7 @@ def _synthetic(record: pl.DataFrame, study: Study, place: str, notes: list[Note]
     count = study.inflows.count
     first, last = study.inflows.years or (FIRST_YEAR, LAST_YEAR)
     sample = record.filter(pl.col("date").dt.year().is_between(first, last))
-    flows = synthetic_years(sample, study.dates, count, study.inflows.seed, place)
+    flows = synthetic_years(sample, study.dates, count, study.inflows.seed, place, study.tail_days)
     names = [f"synthetic-{number:0{len(str(count))}}" for number in range(1, count + 1)]
     notes.append(
         assumption(

@@ -40,16 +40,24 @@ class _Autoregression(NamedTuple):
 
 
 def synthetic_years(
-    record: pl.DataFrame, dates: Sequence[date], count: int, seed: int, place: str
+    record: pl.DataFrame,
+    dates: Sequence[date],
+    count: int,
+    seed: int,
+    place: str,
+    tail_days: int = 0,
 ) -> Floats:
-    """Draw flows as scenarios × days. A larger `count` adds scenarios and keeps the first ones."""
+    """Draw flows as scenarios × days. A larger `count` adds scenarios and keeps the first ones.
+
+    The last `tail_days` of the dates are drawn apart, so that a tail changes no earlier flow.
+    """
     if np.bincount(_day_of_year(record["date"]), minlength=_YEAR).min() < _LEAST_YEARS:
         raise _too_short(place)
     days = record.select("date", "inflow_m3s").upsample("date", every="1d")
     season = _day_of_year(days["date"])
     score, quantiles = _normal_scores(days["inflow_m3s"].to_numpy(), season)
     model = _fit_autoregression(score, season, place)
-    return _simulate(model, quantiles, _day_of_year(pl.Series(dates)), count, seed)
+    return _simulate(model, quantiles, _day_of_year(pl.Series(dates)), count, seed, tail_days)
 
 
 def _too_short(place: str) -> InputError:
@@ -109,12 +117,19 @@ def _fit_autoregression(score: Floats, season: Ints, place: str) -> _Autoregress
 
 
 def _simulate(
-    model: _Autoregression, quantiles: list[_Quantiles], wanted: Ints, count: int, seed: int
+    model: _Autoregression,
+    quantiles: list[_Quantiles],
+    wanted: Ints,
+    count: int,
+    seed: int,
+    tail_days: int,
 ) -> Floats:
     """Flows for the wanted days of the year, after a year of warm-up."""
     warm_up = (wanted[0] + np.arange(-_YEAR, 0)) % _YEAR
     steps = np.concatenate([warm_up, wanted])
-    shocks = np.random.default_rng(seed).standard_normal((count, len(steps))).T
+    before_tail = np.random.default_rng(seed).standard_normal((count, len(steps) - tail_days))
+    in_tail = np.random.default_rng([seed, 1]).standard_normal((count, tail_days))
+    shocks = np.hstack([before_tail, in_tail]).T
     scores = np.zeros((_LAGS + len(steps), count))
     covariance = np.zeros((_LAGS, _LAGS))  # of the last days' scores, to rescale them exactly
     flows = np.empty((count, len(wanted)))
