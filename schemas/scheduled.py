@@ -21,6 +21,8 @@ class SolveFigures:
     solve_seconds: float
     stopped_by: str
     saving: float | None = None
+    sunk: float | None = None
+    move_charge: float | None = None
 
 
 @dataclass(frozen=True)

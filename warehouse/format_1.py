@@ -8,9 +8,16 @@ import polars as pl
 from vazante.schemas import tables
 
 _NO_TEXT = pl.lit(None, pl.String)
+_NO_NUMBER = pl.lit(None, pl.Float64)
 _ROW_NUMBER = pl.int_range(1, pl.len() + 1, dtype=pl.Int64)
 _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
-    tables.Runs: {"study_id": pl.col("study"), "flow_run_id": _NO_TEXT},
+    tables.Runs: {
+        "study_id": pl.col("study"),
+        "flow_run_id": _NO_TEXT,
+        "sunk": _NO_NUMBER,
+        "move_charge": _NO_NUMBER,
+    },
+    tables.Moves: {"why": _NO_TEXT, "why_pt": _NO_TEXT},
     tables.Notes: {"topic": _NO_TEXT},
     tables.Tasks: {
         "task_id": pl.col("task"),

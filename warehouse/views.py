@@ -24,6 +24,7 @@ _MOMENT_OF_LOG = {"facts": "recorded_at", "adoptions": "adopted_at"}
 _UPGRADES = {
     "runs": "format_1_runs",
     "notes": "format_1_notes",
+    "moves": "format_1_moves",
     "tasks": "format_1_tasks",
     "history": "format_1_history",
     "points": "format_1_points",

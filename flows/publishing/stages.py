@@ -132,13 +132,18 @@ def _verdict(request: RunRequest, scheduled: Scheduled, totals: Totals) -> dict[
     """The run's status, from the solver's bound and the scorer's objective."""
     if scheduled.solve is None or request.options is None:
         return {"status": "evaluated"}
-    bound = scheduled.solve.bound
-    require_bound_holds(bound, totals.objective)
-    gap = relative_gap(totals.objective, bound)
-    return asdict(scheduled.solve) | {
-        "bound": min(bound, totals.objective),  # past the guard, any excess is rounding
-        "gap": gap,
-        "status": "optimal" if gap <= request.options.gap else "feasible",
+    solve, objective = scheduled.solve, totals.objective
+    bound, sunk, charge = solve.bound, solve.sunk or 0.0, solve.move_charge or 0.0
+    require_bound_holds(max(bound, sunk), objective)
+    optimal = relative_gap(objective + charge, bound + charge, sunk) <= request.options.gap
+    if optimal:
+        # Under the sunk cost, a bound says only that fewer moves might do, which is now ruled out.
+        bound = max(bound, sunk)
+    return asdict(solve) | {
+        "bound": min(bound, objective),  # past the guard, any excess is rounding
+        "sunk": solve.sunk and min(sunk, objective),
+        "gap": relative_gap(objective + charge, bound + charge, sunk),
+        "status": "optimal" if optimal else "feasible",
     }
 
 

@@ -74,8 +74,14 @@ class Moves(Table):
     task: str = fields.task_name()
     old_start: date = plain("Start in the parent run; null if it had none", null=True)
     new_start: date = plain("Start in this run; null if dropped or deferred", null=True)
-    reason: str = words("progress, added, dropped, deferred, rules or gain")
-    saving: float = number("Rise in the objective if this move alone were undone", null=True)
+    reason: str = words("progress, pin, added, dropped, deferred, rules or gain")
+    saving: float = number(
+        "Rise in the objective if this move were undone, shared equally by moves that can only be "
+        "undone together; 0 for a move that had to be made",
+        null=True,
+    )
+    why: str = words("The fact, rule or gain behind the move, in English", null=True)
+    why_pt: str = words("The same in Portuguese", null=True)
 
     class Config:
         name = "moves"

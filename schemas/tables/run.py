@@ -26,8 +26,10 @@ class Runs(Table):
     label: str = words("What a sweep varied", null=True)
     minimize: str = words("spill, penalty or cost", null=True)
     objective: float = number("The schedule's score", null=True)
-    bound: float = number("No schedule scores less", null=True)
-    gap: float = amount("(objective − bound) ÷ the larger in size of the two", null=True)
+    bound: float = number("No schedule scores less, unless its move_charge is higher", null=True)
+    gap: float = amount(
+        "(objective − bound) ÷ (objective + move_charge − sunk); a null counts as 0", null=True
+    )
     method: str = words("auto, milp or paper", null=True)
     solver: str = words("highs or gurobi", null=True)
     solver_version: str = words("The solver's version", null=True)
@@ -58,6 +60,10 @@ class Runs(Table):
         "What tells studies apart: the study's id, or else its name; null if unreadable", null=True
     )
     flow_run_id: str = words("The Prefect flow run that made it; null with --direct", null=True)
+    sunk: float = number("The part of a replan's objective that no move can change", null=True)
+    move_charge: float = amount(
+        "What move_cost_days charges for a replan's moves; no part of the objective", null=True
+    )
 
     class Config:
         name = "runs"

@@ -12,6 +12,7 @@ from vazante.tasks.schedule.milp.binding_days import solve_on_binding_days
 from vazante.tasks.schedule.milp.compact import Job
 from vazante.tasks.schedule.milp.cost_rows import model_size
 from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL
+from vazante.tasks.schedule.model.problem import NO_DAY
 from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
 
@@ -53,7 +54,7 @@ class Auto:
     def find_incumbent(self) -> bool:
         """Search for a good incumbent. False only where it is proven that no schedule exists."""
         state = self.state
-        self._improve(None)
+        self._improve(self._near_old_plan() if self.problem.move_cost else None)
         if state.incumbent is None:
             possible, starts = first_schedule(self.problem, self.job.solver, self.job.seed, state)
             if starts is None:
@@ -82,6 +83,7 @@ class Auto:
             table=(table, grid) if grid else None,
             upper_bound=state.best - self.constant,
             on_bound=self._bound_listener(),
+            sunk=self._weighted_sunk(),
         )
         bound = _Bound(dual, dual.bound + self.constant)
         self._search_near_bound(bound)
@@ -99,14 +101,27 @@ class Auto:
 
         solve_on_binding_days(self.job, dual, bound.value, repair)
 
+    def _near_old_plan(self) -> Ints:
+        """The old starts, and a greedy schedule's for the tasks that have none to keep."""
+        old = self.problem.old_starts
+        return self.problem.in_order(np.where(old == NO_DAY, self._greedy(), old))
+
+    def _greedy(self) -> Ints:
+        return self.search.run(
+            None, rounds=0, temperature=0, random=self.random, stop=self._out_of_time
+        )
+
+    def _weighted_sunk(self) -> float:
+        """The sunk cost under the present weights. It must not set the scale of any tuning."""
+        return float((self.weights * self.costs.base_costs).sum()) if self.state.sunk else 0.0
+
     def _improve(self, starts: Ints | None, effort: float = 1, temperature: float = _HOT) -> Ints:
         """Search from these starts, or from a greedy schedule, and offer the result."""
         if starts is None:
-            starts = self.search.run(
-                None, rounds=0, temperature=0, random=self.random, stop=self._out_of_time
-            )
+            starts = self._greedy()
         typical = starts if self.state.incumbent is None else self.state.incumbent
         cost = float((self.weights * self.costs.cell_costs(self.problem, typical)).sum())
+        cost = max(cost - self._weighted_sunk(), 0.0) + self.problem.move_charge(typical)
         found = self.search.run(
             starts,
             rounds=int(effort * self.rounds),

@@ -4,7 +4,6 @@ from contextvars import copy_context
 
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import tell
-from vazante.tasks.schedule.state import relative_gap
 
 
 class ProgressLines:
@@ -14,8 +13,7 @@ class ProgressLines:
         self.last_seconds, self.last_gap = -1.0, 1.0
         self.context = copy_context()  # a solver may call from a thread that has no listeners
 
-    def __call__(self, seconds: float, best: float, bound: float) -> None:
-        gap = relative_gap(best, bound)
+    def __call__(self, seconds: float, best: float, bound: float, gap: float) -> None:
         if 0 <= seconds - self.last_seconds < 1 and gap >= self.last_gap / 10:
             return
         self.last_seconds, self.last_gap = seconds, gap

@@ -1,12 +1,15 @@
 """Find the best schedule of a case, with a lower bound that shows how good it is."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Case, Floats
-from vazante.schemas.errors import InfeasibleError, SolverError
+from vazante.schemas.case import Case, Floats, Ints
+from vazante.schemas.errors import InfeasibleError, InputError, SolverError
 from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.schedules import Starts
 from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.schedule.auto import Auto
 from vazante.tasks.schedule.diagnosis.conflict import find_conflict
@@ -15,6 +18,7 @@ from vazante.tasks.schedule.milp.compact import Job, whole_milp
 from vazante.tasks.schedule.milp.paper import paper_model
 from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.problem import NO_DAY, Problem
 from vazante.tasks.schedule.model.rules import fixed_outages, lower
 from vazante.tasks.schedule.search.margin import with_margin
 from vazante.tasks.schedule.solved import Solved, dated
@@ -24,46 +28,79 @@ from vazante.tasks.schedule.warm_up import compile_kernels
 _TIME_FOR_MARGIN = 0.03  # the share of the time limit kept for choosing among equal schedules
 
 
+class OldPlan(NamedTuple):
+    """The plan that a replan continues."""
+
+    starts: Starts
+    move_cost: float  # of leaving one of them, in the objective's unit
+
+    def days(self, case: Case, problem: Problem) -> Ints:
+        """The starts of a problem's tasks as days of the horizon; NO_DAY for one that had none."""
+        day_of, starts = case.study.day_of, self.starts
+        days = [day_of(starts[name]) if name in starts else NO_DAY for name in problem.names]
+        return np.array(days, np.int64)
+
+
 def solve(
     case: Case,
     costs: Costs,
     options: SolveOptions,
     progress: Progress | None = None,
     prove: bool = True,
+    old_plan: OldPlan | None = None,
 ) -> Solved:
     """Schedule the case's free tasks at least cost, by the method that the options name.
 
+    With an `old_plan`, moves are charged for, and the gap leaves out what no schedule can change.
     Without `prove`, `auto` stops after its search, and the bound is the cost with no task out.
     Raises InfeasibleError where it is proven that no schedule exists.
     """
     solver = choose(options.solver)
     if options.method == "auto":
         compile_kernels()  # before the clock starts
-    state = SolveState(options.time_limit, options.gap, progress)
+    if options.method == "paper" and old_plan and old_plan.move_cost:
+        _require_spill_objective(case)
+    nothing_out = costs.value(costs.base_costs)
+    state = SolveState(options.time_limit, options.gap, progress, nothing_out if old_plan else 0.0)
     with state.catching_interrupt():
         problem = lower(case)
+        if old_plan and old_plan.move_cost:
+            problem = problem.charging_moves(old_plan.days(case, problem), old_plan.move_cost)
         job = Job(problem, costs, solver.name, options.seed, state)
-        nothing_out = np.zeros((problem.days, problem.groups))
-        state.raise_bound(costs.value(costs.cells.cost(nothing_out)))
+        state.raise_bound(nothing_out)
+        if problem.move_cost and NO_DAY not in problem.old_starts:
+            job.offer(problem.old_starts)
         found = _run_method(job, case, options.method, prove)
     if not found.possible:
         raise InfeasibleError(find_conflict(case, solver.name, options.time_limit).message)
     if found.starts is None:
         raise _stopped_with_nothing(state)
-    objective = job.value(found.starts)
-    require_bound_holds(state.lower_bound, objective)
+    require_bound_holds(state.lower_bound, job.value(found.starts))
     return Solved(
         problem=problem,
         starts=found.starts,
         schedule=dated(case, problem, found.starts),
-        objective=objective,
+        objective=costs.of_schedule(problem, found.starts),
         bound=state.lower_bound,
         solver=solver.name,
         solver_version=solver.version,
         seconds=state.seconds,
         stopped_by=state.stopped_by,
         notes=solver.notes,
+        sunk=nothing_out if old_plan else None,
     )
+
+
+def _require_spill_objective(case: Case) -> None:
+    """The paper's model counts spill, so it cannot weigh a move cost that is in another unit."""
+    if (minimize := case.study.objective.minimize) != "spill":
+        raise InputError(
+            msg(
+                "--method paper minimizes spill, and cannot weigh replan.move_cost_days under "
+                'minimize = "{minimize}". Use --method auto, or --set replan.move_cost_days=0.',
+                minimize=minimize,
+            )
+        )
 
 
 def _run_method(job: Job, case: Case, method: str, prove: bool) -> Finding:

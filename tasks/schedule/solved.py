@@ -20,12 +20,24 @@ class Solved:
     starts: Ints  # of the free tasks, as days of the horizon, in the order of `problem.names`
     schedule: DataFrame[tables.Schedule]
     objective: float  # the solver's own figure; the scorer's is the one published
-    bound: float  # as proven, so rounding may leave it a trace above the objective
+    # On the objective plus the charge for moves. It is as proven, so rounding may leave it a trace
+    # above their sum.
+    bound: float
     solver: str
     solver_version: str
     seconds: float
     stopped_by: str
     notes: tuple[Note, ...] = ()
+    sunk: float | None = None  # in a replan: the objective with no free task out
+
+    @property
+    def move_charge(self) -> float:
+        return self.problem.move_charge(self.starts)
+
+    @property
+    def charged(self) -> float:
+        """What was minimized: the objective, plus the charge for moves."""
+        return self.objective + self.move_charge
 
 
 def dated(case: Case, problem: Problem, starts: Ints) -> DataFrame[tables.Schedule]:

@@ -10,13 +10,16 @@ from vazante.schemas.case import Ints
 from vazante.schemas.errors import SolverError
 from vazante.schemas.messages import msg
 
-Progress = Callable[[float, float, float], None]  # seconds, best, bound
+Progress = Callable[[float, float, float, float], None]  # seconds, best, bound, gap
 
 
-def relative_gap(objective: float, bound: float) -> float:
-    """How far the bound lies under the objective, as a share of the larger in size of the two."""
-    distance, size = objective - bound, max(abs(objective), abs(bound))
-    rounding = 1e-6 + 1e-7 * size
+def relative_gap(objective: float, bound: float, sunk: float = 0.0) -> float:
+    """How far the bound lies under the objective, as a share of the larger in size of the two.
+
+    The `sunk` cost is first taken off both.
+    """
+    distance, size = objective - bound, max(abs(objective - sunk), abs(bound - sunk))
+    rounding = 1e-6 + 1e-7 * max(abs(objective), abs(bound))
     return distance / size if distance > rounding else 0.0
 
 
@@ -37,15 +40,19 @@ def require_bound_holds(bound: float, objective: float) -> None:
 class SolveState:
     """What the search, the bounds and the MILP share while they work on one problem.
 
-    `incumbent` holds the starts of the best schedule so far, and `best` its objective.
+    `incumbent` holds the starts of the best schedule so far, and `best` its objective with any
+    charge for moves. `sunk` is the part of that which counts in no gap.
     `lower_bound` is never cut down to `best`: a bound above it is a fault, and must show.
     """
 
-    def __init__(self, time_limit: float, gap: float = 0, progress: Progress | None = None) -> None:
+    def __init__(
+        self, time_limit: float, gap: float = 0, progress: Progress | None = None, sunk: float = 0.0
+    ) -> None:
         self.began = time.monotonic()
         self.time_limit = time_limit
         self.gap = gap
         self.progress = progress
+        self.sunk = sunk
         self.incumbent: Ints | None = None
         self.best = float("inf")
         self.lower_bound = 0.0  # no objective of one plant is negative
@@ -61,9 +68,18 @@ class SolveState:
         return 0.0 if self.interrupted else max(self.time_limit - self.seconds, 0.0)
 
     @property
+    def changeable(self) -> float:
+        """The incumbent's cost beyond what is sunk."""
+        return self.best - self.sunk
+
+    @property
+    def proven_gap(self) -> float:
+        return relative_gap(self.best, self.lower_bound, self.sunk)
+
+    @property
     def proven(self) -> bool:
         """Whether the incumbent is within the gap that was asked for."""
-        return self.incumbent is not None and relative_gap(self.best, self.lower_bound) <= self.gap
+        return self.incumbent is not None and self.proven_gap <= self.gap
 
     @property
     def finished(self) -> bool:
@@ -94,7 +110,7 @@ class SolveState:
 
     def _report_progress(self) -> None:
         if self.progress and self.incumbent is not None:
-            self.progress(self.seconds, self.best, self.lower_bound)
+            self.progress(self.seconds, self.best, self.lower_bound, self.proven_gap)
 
     @contextmanager
     def reserving(self, share: float) -> Iterator[None]:

@@ -55,21 +55,25 @@ def as_scheduled(
     case: Case, as_solved: Case, costs: Costs, solved: Solved, options: SolveOptions
 ) -> Scheduled:
     """A solver's answer as the stage's result, with each task's slack."""
+    gap = relative_gap(solved.charged, solved.bound, solved.sunk or 0.0)
     log(
-        f"Stopped by {solved.stopped_by} after {solved.seconds:.1f} s: best {solved.objective:,.1f}"
-        f", bound {solved.bound:,.1f}, gap {relative_gap(solved.objective, solved.bound):.2%}."
+        f"Stopped by {solved.stopped_by} after {solved.seconds:.1f} s: best {solved.charged:,.1f}"
+        f", bound {solved.bound:,.1f}, gap {gap:.2%}."
     )
-    study, bound, notes = case.study, solved.bound, list(solved.notes)
+    study, notes, sunk = case.study, list(solved.notes), solved.sunk
+    # No schedule whose moves cost as little as this one's can score less.
+    bound = solved.bound - solved.move_charge
     if study.uncertainty.sampled:
-        if study.objective.minimize == "cost" and study.uncertainty.forced_rate is not None:
-            bound = 0.0  # sampled failures may leave more headroom than the reference rate
         message = msg(
             "The dates were chosen without sampled failures and overruns, and the figures include "
             "them. Without them the objective is {objective:,.2f} and its bound {bound:,.2f}.",
             objective=solved.objective,
-            bound=solved.bound,
+            bound=max(bound, sunk or 0.0),
         )
-        notes.append(assumption(message))
+        notes.append(assumption(message, "solve"))
+        if study.objective.minimize == "cost" and study.uncertainty.forced_rate is not None:
+            # Sampled failures may leave more headroom than the reference rate, so neither holds.
+            bound, sunk = 0.0, None
     return Scheduled(
         schedule=solved.schedule,
         slack=slack_table(as_solved, solved.problem, costs, solved.starts),
@@ -80,6 +84,8 @@ def as_scheduled(
             solver_version=solved.solver_version,
             solve_seconds=solved.seconds,
             stopped_by=solved.stopped_by,
+            sunk=sunk,
+            move_charge=None if solved.sunk is None else solved.move_charge,
         ),
         as_solved=as_solved,
         notes=tuple(notes),

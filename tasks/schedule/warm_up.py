@@ -6,7 +6,7 @@ import numpy as np
 
 from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
 from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, Cells
-from vazante.tasks.schedule.model.problem import Lag, Load, Problem, Use
+from vazante.tasks.schedule.model.problem import NO_DAY, Lag, Load, Problem, Use
 from vazante.tasks.schedule.model.records import from_rows
 from vazante.tasks.schedule.model.table import grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
@@ -26,6 +26,7 @@ def compile_kernels() -> None:
         loads=from_rows(Load, [Load(task=0, unit=0, profile=0)]),
         profiles=np.ones((1, days)),
         group_of=np.zeros(1, np.int64),
+        old_starts=np.full(1, NO_DAY),
     )
     cells = Cells(
         mode=AVOIDABLE_SPILL,

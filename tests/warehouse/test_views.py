@@ -32,7 +32,13 @@ RELEASED = tomllib.loads(Path(__file__).with_name("released_views.toml").read_te
 OLD_RUNS = (OLD_PLAN, OLD_EVALUATION, OLD_REPLAN)
 PLANT = [("plant", "VARCHAR")]
 ADDED = dict.fromkeys(RELEASED, PLANT) | {
-    "runs": [("study_id", "VARCHAR"), ("flow_run_id", "VARCHAR")],
+    "runs": [
+        ("study_id", "VARCHAR"),
+        ("flow_run_id", "VARCHAR"),
+        ("sunk", "DOUBLE"),
+        ("move_charge", "DOUBLE"),
+    ],
+    "moves": [("why", "VARCHAR"), ("why_pt", "VARCHAR"), *PLANT],
     "notes": [("topic", "VARCHAR"), *PLANT],
     "tasks": [
         ("task_id", "VARCHAR"),

@@ -1,4 +1,5 @@
-SELECT * EXCLUDE (study_id, flow_run_id, file_row_number),
-       coalesce(study_id, study) AS study_id, flow_run_id
+SELECT * EXCLUDE (study_id, flow_run_id, sunk, move_charge, file_row_number),
+       coalesce(study_id, study) AS study_id, flow_run_id, sunk, move_charge
 FROM ({rows} UNION ALL BY NAME
-      SELECT NULL::VARCHAR AS study_id, NULL::VARCHAR AS flow_run_id WHERE false)
+      SELECT NULL::VARCHAR AS study_id, NULL::VARCHAR AS flow_run_id,
+             NULL::DOUBLE AS sunk, NULL::DOUBLE AS move_charge WHERE false)

@@ -54,13 +54,16 @@ def group_bound(
     table: tuple[Floats, Grid] | None,
     upper_bound: float,
     on_bound: OnBound,
+    sunk: float = 0.0,
 ) -> Dual:
     """The bound with a price for each group and day.
 
     L-BFGS climbs the smoothed bound, at falling temperatures, until the true one stalls.
-    `upper_bound` is the incumbent's cost, which only sets the scale and says when to stop.
+    `upper_bound` is the incumbent's cost, which only sets the scale and says when to stop. So does
+    `sunk`, the part of it that no schedule can change.
     """
-    ascent = _GroupAscent(problem, cells, weights, table, scale=upper_bound / len(problem.names))
+    scale = (upper_bound - sunk) / len(problem.names)
+    ascent = _GroupAscent(problem, cells, weights, table, scale)
     variables = ascent.best_variables.copy()
     temperatures = ascent.scale * _COOLING * _COOLING ** np.arange(_STAGES)
     for stage, temperature in enumerate(temperatures, 1):
@@ -69,7 +72,7 @@ def group_bound(
             break
         variables = ascent.climb(variables, temperature, on_bound)
         stalled = ascent.bound - before < _STALLED_STAGE * (upper_bound - ascent.bound)
-        if stage >= _FEWEST_STAGES and before > 0 and stalled:
+        if stage >= _FEWEST_STAGES and before > sunk and stalled:
             break
     on_bound(ascent.bound)
     return ascent.dual()

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vazante.schemas.case import Flags, Floats, Ints
-from vazante.tasks.schedule.compiled import entry, plain
+from vazante.schemas.case import Floats, Ints
+from vazante.tasks.schedule.compiled import entry
 from vazante.tasks.schedule.model.problem import Problem, Use
 from vazante.tasks.schedule.model.records import Records, from_columns
 from vazante.tasks.schedule.model.table import GRID_ROUNDING
@@ -22,7 +22,7 @@ _ROOT = -1
 class _Forest(NamedTuple):
     """Tasks, each tied to at most one parent that it must follow."""
 
-    allowed: Flags
+    start_cost: Floats  # tasks × days, before any price: the move cost, or NEVER
     order: Ints  # parents first
     parent: Ints  # or _ROOT
     lag: Ints  # the least days from the parent's start
@@ -60,7 +60,7 @@ class StartsSubproblem:
         for predecessor, successor, days in problem.lags[problem.lags["days"] > 0].tolist():
             parent[successor], lag[successor] = predecessor, days
         self._forest = _Forest(
-            allowed=plain(problem.allowed),
+            start_cost=np.where(problem.allowed, problem.move_costs(), NEVER),
             order=np.argsort(problem.first_starts, kind="stable"),
             parent=parent,
             lag=lag,
@@ -103,13 +103,13 @@ def _pick_starts(
     It fills in, for each task and start, the `cost` with the task's descendants, and the `chance`
     that the start is picked, which at temperature 0 is 0 or 1.
     """
-    tasks, days = forest.allowed.shape
+    tasks, days = forest.start_cost.shape
     cost_before, total = np.zeros(days + 1), 0.0
 
     # What each start costs the task itself.
     for task in range(tasks):
         for day in range(days):
-            cost[task, day] = 0.0 if forest.allowed[task, day] else NEVER
+            cost[task, day] = forest.start_cost[task, day]
     for row in range(len(forest.uses)):
         use = forest.uses[row]
         task, days_held = use.task, use.days_held

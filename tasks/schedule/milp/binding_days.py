@@ -33,17 +33,16 @@ def solve_on_binding_days(
     """
     state, costs, tasks = job.state, job.costs, np.arange(len(job.problem.names))
     assert state.incumbent is not None
-    base_costs = costs.cells.cost(np.zeros((job.problem.days, job.problem.groups)))
     weights = costs.flat_weights()
 
     def costly_days(starts: Ints) -> Flags:
-        added: Floats = costs.cell_costs(job.problem, starts) - base_costs
+        added: Floats = costs.cell_costs(job.problem, starts) - costs.base_costs
         return np.asarray((added * weights).sum(1) > 0)
 
     group_prices, resource_prices = np.split(dual.prices, [job.problem.groups])
     day_price = group_prices.max(0)
     kept_days = costly_days(state.incumbent) | (day_price > _BINDING_DAY_PRICE * day_price.max())
-    kept_capacity = resource_prices > _BINDING_RESOURCE_PRICE * state.best / len(tasks)
+    kept_capacity = resource_prices > _BINDING_RESOURCE_PRICE * state.changeable / len(tasks)
     while not state.finished:
         # Reduced-cost fixing: drop each start with which no schedule can beat the incumbent.
         may_improve = dual_bound + dual.reduced_cost <= state.best * (1 + _ROUNDING)
@@ -76,7 +75,7 @@ def solve_on_binding_days(
 def _undominated_starts(problem: Problem, kept_days: Flags, kept_capacity: Flags) -> Flags:
     """The allowed starts, less each whose neighbour covers only kept rows that it covers too.
 
-    A task with a lag keeps all its starts.
+    A task with a lag keeps all its starts. An old start is kept, since it spares the move cost.
     """
     offered = problem.allowed.copy()
     with_lags = {*problem.lags["predecessor"], *problem.lags["successor"]}
@@ -96,4 +95,4 @@ def _undominated_starts(problem: Problem, kept_days: Flags, kept_capacity: Flags
                 else:
                     dominated &= (np.diff(first) == 0) | covers_none[:-1]
             offered[task, (starts[:-1] if by_the_next else starts[1:])[dominated]] = False
-    return offered
+    return offered | (problem.allowed & (np.arange(problem.days) == problem.old_starts[:, None]))

@@ -28,8 +28,8 @@ class Job:
     state: SolveState
 
     def value(self, starts: Ints) -> float:
-        """A schedule's objective."""
-        return self.costs.value(self.costs.cell_costs(self.problem, starts))
+        """What is minimized: a schedule's objective, plus the charge for its moves."""
+        return self.costs.of_schedule(self.problem, starts) + self.problem.move_charge(starts)
 
     def offer(self, starts: Ints) -> None:
         """Make a schedule the incumbent if it is feasible and better."""
@@ -51,11 +51,13 @@ def run_model(
     def listen(event: Event) -> bool:
         if event.solution is not None:
             on_starts(model.starts_in(event.solution))
-        on_bound(event.bound)
+        on_bound(event.bound + state.sunk)
         return state.finished
 
     start = None if warm_start is None else model.warm_start(warm_start)
-    request = Request(model.matrix(), state.seconds_left, state.gap * _GAP_MARGIN, seed, start)
+    # A solver's gap is a share of its own objective, so that must not hold the sunk cost.
+    matrix = model.matrix()._replace(offset=model.offset - state.sunk)
+    request = Request(matrix, state.seconds_left, state.gap * _GAP_MARGIN, seed, start)
     return run(solver, request, listen)
 
 
@@ -63,4 +65,7 @@ def whole_milp(job: Job) -> Event:
     """Solve the compact model with every day and every start in it."""
     model = StartModel(job.problem, job.problem.allowed)
     CostRows(model, job.costs, kept_days=np.ones(job.problem.days, bool))
-    return run_model(model, job.solver, job.seed, job.state, job.offer, job.state.raise_bound)
+    state = job.state
+    return run_model(
+        model, job.solver, job.seed, state, job.offer, state.raise_bound, state.incumbent
+    )

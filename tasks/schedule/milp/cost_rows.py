@@ -47,6 +47,7 @@ class CostRows:
             self.mean_objective()
         else:
             self.risk_objective()
+        model.move_cost()
 
     def _counts_by_group(self) -> list[list[Count]]:
         problem = self.model.problem

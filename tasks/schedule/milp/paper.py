@@ -28,6 +28,7 @@ def paper_model(job: Job, available: Floats) -> Event:
     running = model.variables(shape, high=1, integer=True)  # (13)
     spill = model.variables(water.shape, cost=weights)  # (7), (14)
     model.offset = -float((-cells.spare).clip(0).sum(0) @ weights)  # the gap is on avoidable spill
+    model.move_cost()
     balance = model.rows(water.shape, low=water, high=water)  # (8), (9)
     model.add(balance, spill)
     model.add(balance[:, None], running, unit_flow * available[..., None])

@@ -6,7 +6,7 @@ import numpy as np
 
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule.milp.solvers.model import Model
-from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.problem import NO_DAY, Problem
 from vazante.tasks.schedule.model.records import Records
 
 _NOT_OFFERED = -1
@@ -71,6 +71,15 @@ class StartModel(Model):
             rows = self.rows(len(days), high=self.problem.capacity[resource, days])
             for count in self.counts(uses[uses["resource"] == resource], days):
                 self.add(rows, count.variables, count.amount)
+
+    def move_cost(self) -> None:
+        """Charge for the tasks that have an old start, less those that keep it."""
+        if self.problem.move_cost:
+            old = self.problem.old_starts
+            stays = self.day == old[self.task]
+            row = self.rows(1, low=np.count_nonzero(old != NO_DAY))
+            self.add(row, self.variables(1, cost=self.problem.move_cost))
+            self.add(row, self.binary[self.task[stays], self.day[stays]])
 
     def counts(self, uses: Records, days: Ints) -> list[Count]:
         """Count the `Use`s that are under way on these days, apart for each profile."""

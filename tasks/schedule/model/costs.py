@@ -71,6 +71,15 @@ class Costs:
     def cell_costs(self, problem: Problem, starts: Ints) -> Floats:
         return self.cells.cost(problem.shares_out(starts))
 
+    def of_schedule(self, problem: Problem, starts: Ints) -> float:
+        return self.value(self.cell_costs(problem, starts))
+
+    @cached_property
+    def base_costs(self) -> Floats:
+        """Each cell's cost with no free task out, which no schedule can lower."""
+        days, groups, _ = self.cells.flow.shape
+        return self.cells.cost(np.zeros((days, groups)))
+
     def value(self, cell_costs: Floats) -> float:
         """The objective, given each cell's cost."""
         return self.value_of_periods(self.period_costs(cell_costs))

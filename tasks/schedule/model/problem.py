@@ -12,6 +12,7 @@ import numpy as np
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule.model.records import Records
 
+NO_DAY = -1
 _ROUNDING = 1e-9
 
 
@@ -53,6 +54,9 @@ class Problem:
     loads: Records  # of `Load`, in order of task
     profiles: Floats  # profiles × days
     group_of: Ints  # each unit's group; the units of a group are numbered together
+    # In a replan: each task's start in the old plan. NO_DAY where it had none, or may not keep it.
+    old_starts: Ints
+    move_cost: float = 0.0  # charged for each task that leaves its old start
 
     @property
     def days(self) -> int:
@@ -69,6 +73,21 @@ class Problem:
     @property
     def last_starts(self) -> Ints:
         return np.asarray(self.days - 1 - self.allowed[:, ::-1].argmax(1))
+
+    def charging_moves(self, old_starts: Ints, move_cost: float) -> Self:
+        """The problem with a charge for leaving these starts. One that is not allowed is free."""
+        may_stay = (self.allowed & (np.arange(self.days) == old_starts[:, None])).any(1)
+        return replace(self, old_starts=np.where(may_stay, old_starts, NO_DAY), move_cost=move_cost)
+
+    def move_charge(self, starts: Ints) -> float:
+        """What a schedule pays for its moves."""
+        moved = (starts != self.old_starts) & (self.old_starts != NO_DAY)
+        return self.move_cost * int(moved.sum())
+
+    def move_costs(self) -> Floats:
+        """Tasks × days: what each start pays for being a move."""
+        old = self.old_starts[:, None]
+        return np.asarray(self.move_cost * ((np.arange(self.days) != old) & (old != NO_DAY)), float)
 
     def shares_out(self, starts: Ints, without: int = -1) -> Floats:
         """Days × groups: how many units the tasks take out, leaving aside the task `without`."""
@@ -109,6 +128,17 @@ class Problem:
             and (starts[lags["successor"]] >= starts[lags["predecessor"]] + lags["days"]).all()
             and (self.used(starts) <= self.capacity).all()
         )
+
+    def clashing(self, starts: Ints) -> Flags:
+        """The tasks that have a part in a broken lag or an exceeded capacity."""
+        found, lags = np.zeros(len(starts), bool), self.lags
+        broken = lags[starts[lags["successor"]] < starts[lags["predecessor"]] + lags["days"]]
+        found[broken["predecessor"]] = found[broken["successor"]] = True
+        exceeded = self.used(starts) > self.capacity
+        for task, resource, days_held, profile in self.uses.tolist():
+            span = slice(starts[task], starts[task] + days_held)
+            found[task] |= self.profiles[profile, span][exceeded[resource, span]].any()
+        return found
 
     def in_order(self, wanted: Ints) -> Ints:
         """Allowed starts that keep every lag: those wanted, or the nearest later ones that do."""

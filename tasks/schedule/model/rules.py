@@ -16,7 +16,7 @@ from vazante.schemas.case import Case, Flags, Floats, Task, midnight
 from vazante.schemas.schedules import pinned_schedule
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY, by_precedence, by_unit, outage_days
 from vazante.tasks.schedule.model import records
-from vazante.tasks.schedule.model.problem import Lag, Load, Problem, Use, window_sums
+from vazante.tasks.schedule.model.problem import NO_DAY, Lag, Load, Problem, Use, window_sums
 
 _DECIMALS = 12  # of a daily amount; what lies beyond them is rounding
 
@@ -148,6 +148,7 @@ class _Lowering:
             loads=loads,
             profiles=np.array([np.frombuffer(profile) for profile in self.profiles]),
             group_of=np.repeat(np.arange(len(groups)), [len(group.units) for group in groups]),
+            old_starts=np.full(len(self.free), NO_DAY),
         ).tightened()
 
     def _loads(self) -> Iterator[Load]:

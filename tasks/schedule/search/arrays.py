@@ -13,10 +13,9 @@ from scipy.sparse.csgraph import connected_components
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule.compiled import plain
 from vazante.tasks.schedule.model.cells import Cells
-from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.problem import NO_DAY, Problem
 from vazante.tasks.schedule.model.records import Records, from_columns, from_rows, row_ranges
 
-NO_DAY = -1
 UNLIMITED = 1e300
 RELATIVE_TOLERANCE = 1e-14  # `Prices.tolerance`, as a share of the most that a schedule can cost
 
@@ -128,7 +127,7 @@ def rules_of(problem: Problem) -> Rules:
         length=problem.length,
         first_start=problem.first_starts,
         last_start=problem.last_starts,
-        preferred_start=NO_DAY,
+        preferred_start=problem.old_starts,
         family=family,
         family_begin=family_rows[family],
         family_end=family_rows[family + 1],

@@ -45,7 +45,7 @@ def with_margin(auto: Auto) -> Ints:
     stressed_spill = float(stressed.cost(problem.shares_out(state.incumbent)).sum())
     if not stressed_spill or not state.seconds_left:
         return state.incumbent
-    stress_cost = _STRESS_SHARE * max(state.best, _LEAST_OBJECTIVE * auto.search.scale) or 1.0
+    stress_cost = _STRESS_SHARE * max(state.changeable, _LEAST_OBJECTIVE * auto.search.scale) or 1.0
     stress = Stress(stressed, weights=np.full(stressed.lost.shape, stress_cost / stressed_spill))
     search = Search(
         problem, job.costs.cells, auto.search.weights, auto.grid, stress, auto.search.table

@@ -1,4 +1,4 @@
-"""Large-neighbourhood search for the least weighted sum of the cells' costs.
+"""Large-neighbourhood search for the least weighted sum of the cells' costs and move costs.
 
 Effort is counted in rounds, never in seconds, so that a seed always gives the same schedule.
 """
@@ -61,8 +61,8 @@ class Search:
                 weights = np.hstack([weights, stress.weights])
         self._cells, self._rules = cells, rules_of(problem)
         self._prices = Prices(
-            move_cost=0.0,
-            tolerance=RELATIVE_TOLERANCE * self.scale,
+            move_cost=float(problem.move_cost),
+            tolerance=RELATIVE_TOLERANCE * max(self.scale, problem.move_cost),
             table=plain(table),
             tabled=tabled,
             all_tabled=bool(tabled.all()),
@@ -146,7 +146,8 @@ def feasibility_search(problem: Problem) -> Search:
         exposed=zeros,
         mwh=np.zeros(problem.groups),
     )
-    return Search(replace(problem, loads=problem.loads[:0]), cells, weights=zeros, grid=None)
+    free_of_cost = replace(problem, loads=problem.loads[:0], move_cost=0.0)
+    return Search(free_of_cost, cells, weights=zeros, grid=None)
 
 
 def _side_by_side(cells: Cells, more: Cells) -> Cells:

@@ -8,7 +8,8 @@ import numpy as np
 
 from vazante.tasks.schedule.compiled import inner, merged
 from vazante.tasks.schedule.model.cells import ALWAYS_RULE, AVOIDABLE_SPILL, cell_cost
-from vazante.tasks.schedule.search.arrays import NO_DAY, UNLIMITED, Prices, Rules, State
+from vazante.tasks.schedule.model.problem import NO_DAY
+from vazante.tasks.schedule.search.arrays import UNLIMITED, Prices, Rules, State
 
 PUT_IN, TAKE_OUT = 1.0, -1.0
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from vazante.schemas.case import Ints
 from vazante.tasks.schedule.compiled import inner
-from vazante.tasks.schedule.search.arrays import NO_DAY, RELATIVE_TOLERANCE, Prices, Rules, State
+from vazante.tasks.schedule.model.problem import NO_DAY
+from vazante.tasks.schedule.search.arrays import RELATIVE_TOLERANCE, Prices, Rules, State
 from vazante.tasks.schedule.search.placement import PUT_IN, TAKE_OUT, best_start, place
 
 _KEEP_SHAPE_ODDS = 0.6  # that a family moves as it stands, and not packed as at its first starts

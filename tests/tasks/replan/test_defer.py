@@ -27,7 +27,7 @@ def test_a_task_with_no_room_is_deferred_and_saves_nothing(tmp_path):
     assert (plan.starts, plan.deferred) == ({"rotor": 0}, {"seal"})
     assert plan.settled.moves.select(
         "task", "old_start", "new_start", "reason", "saving"
-    ).rows() == [("seal", day(first.starts["seal"]), None, "deferred", None)]
+    ).rows() == [("seal", day(first.starts["seal"]), None, "deferred", 0)]
     assert plan.settled.solved.objective == 10 * 100 + 16 * 50
     assert (plan.saving, plan.broken_rules) == (0, [])
     (warning,) = plan.warnings

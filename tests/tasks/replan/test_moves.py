@@ -15,6 +15,8 @@ def test_only_free_tasks_follow_a_forecast_and_only_once(study):
             "new_start": str(day(30)),
             "reason": "gain",
             "saving": 150,
+            "why": "The objective is lower with it on the new dates.",
+            "why_pt": "O objetivo é menor com a tarefa nas novas datas.",
         }
     ]
     assert result["saving"] == 150

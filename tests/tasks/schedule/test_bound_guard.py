@@ -8,12 +8,13 @@ import vazante
 from support import cli, day, direct, tiny
 from support.replans import OPTIONS, Plan
 from vazante.schemas.errors import SolverError
+from vazante.schemas.schedules import starts_of
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.replan.moves import settle_moves
+from vazante.tasks.replan.moves import choose_moves
 from vazante.tasks.schedule.model.costs import build_costs
-from vazante.tasks.schedule.solve import solve
+from vazante.tasks.schedule.solve import OldPlan, solve
 from vazante.tasks.schedule.state import SolveState, relative_gap, require_bound_holds
 
 FALSE_CLAIMS = {"1e9": lambda bound: 1e9, "1 % too high": lambda bound: 1.01 * bound}
@@ -52,7 +53,7 @@ def test_solve_itself_refuses_it_and_progress_shows_it_unclipped(study, monkeypa
     falsify_bounds(monkeypatch, FALSE_CLAIMS["1e9"])
     case, shown = read_case(study), []
     with pytest.raises(SolverError, match=r"The bound 1e\+09 exceeds"):
-        solve(case, costs_of(case), OPTIONS, lambda seconds, best, bound: shown.append(bound))
+        solve(case, costs_of(case), OPTIONS, lambda seconds, best, bound, gap: shown.append(bound))
     assert set(shown) == {1e9}
 
 
@@ -67,7 +68,7 @@ def test_a_bound_that_only_the_old_plan_disproves_is_refused(study):
     best = solve(old.case, costs, OPTIONS)
     worse = replace(best, starts=best.starts - 1, objective=150, bound=150)
     with pytest.raises(SolverError, match="The bound 150 exceeds the schedule's score 100"):
-        settle_moves(old.case, costs, worse, old.schedule, set(), seed=0)
+        choose_moves(old.case, costs, worse, OldPlan(starts_of(old.schedule), 0), OPTIONS, True)
 
 
 @pytest.mark.parametrize(
