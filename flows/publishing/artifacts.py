@@ -12,10 +12,12 @@ from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 from prefect.states import Cancelled
 
+from vazante.flows.publishing.standing import standing_of
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg, translated
 from vazante.tasks.modes import under_prefect
 from vazante.tasks.report.summary import schedule_rows, summary
+from vazante.tasks.report.words import Words
 from vazante.tasks.stage import log
 from vazante.warehouse.store import Run
 
@@ -49,10 +51,13 @@ def require_not_cancelled() -> None:
 def attach_run(run: Run, lang: str) -> None:
     """Show the run's summary, and its schedule as a table."""
     if under_prefect():
-        as_code = "\n".join(f"    {line}" for line in summary(run, lang).splitlines())
-        description = msg("Run {run}", run=run.id)
-        create_markdown_artifact(as_code, "vazante-summary", _said(description), _sync=True)  # type: ignore[call-arg]
-        attach_table("vazante-schedule", description, schedule_rows(run, lang))
+        standing, w = standing_of(run), Words(lang)
+        lines = [*summary(run, lang, standing).splitlines(), f"  {standing.caveat(w)}"]
+        as_code = "\n".join(f"    {line}" for line in lines)
+        description = " ".join([w("Run {run}", run=run.id) + ".", standing.headline(w)])
+        create_markdown_artifact(as_code, "vazante-summary", description, _sync=True)  # type: ignore[call-arg]
+        rows = [row | {w("Plan status"): standing.label(w)} for row in schedule_rows(run, lang)]
+        attach_table("vazante-schedule", f"{description} {standing.caveat(w)}", rows)
 
 
 def attach_faults(faults: Iterable[str]) -> None:

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from vazante.flows.publishing.standing import run_to_compare_with, standing_of
 from vazante.schemas import notices
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg, translated
 from vazante.tasks.report.run_page import run_page
 from vazante.tasks.report.words import Words
 from vazante.warehouse.disk import writing
+from vazante.warehouse.record import Record
 from vazante.warehouse.store import LOG_NAMES, Run, Warehouse
 from vazante.warehouse.verify import damaged_entries, damaged_files, refuse_damage
 
@@ -22,7 +24,9 @@ def write_page(warehouse: Warehouse, path: Path, page: str) -> None:
 
 def write_report(warehouse: Warehouse, run: Run, path: Path, lang: str) -> None:
     """Write a run's report."""
-    write_page(warehouse, path, run_page(run, _run_to_compare_with(warehouse, run), Words(lang)))
+    study = Record(warehouse).of_run(run)
+    page = run_page(run, standing_of(run, study), run_to_compare_with(run, study), Words(lang))
+    write_page(warehouse, path, page)
 
 
 def rewrite_report(warehouse: Warehouse, run: Run, lang: str) -> None:
@@ -46,34 +50,33 @@ def export(warehouse: Warehouse, name: str, path: Path, lang: str) -> None:
     if suffix == ".duckdb":
         _export_record(warehouse, name, path)
     elif suffix in (".xlsx", ".csv", ".ics"):
-        data = _schedule_file(warehouse, warehouse.find(name), suffix, Words(lang))
-        _write_whole(warehouse, path, lambda part: part.write_bytes(data))
+        _export_schedule(warehouse, warehouse.find(name), path, Words(lang))
     else:
         raise InputError(
             msg("--out {path}: end its name in .xlsx, .csv, .ics or .duckdb.", path=path)
         )
 
 
-def _run_to_compare_with(warehouse: Warehouse, run: Run) -> Run | None:
-    """Its parent, or else the study's last plan before it; never a damaged run."""
-    earlier = [
-        other
-        for other in warehouse.runs()
-        if other.has_schedule and other.manifest["published_at"] < run.manifest["published_at"]
-    ]
-    parents = [other for other in earlier if other.id == run.index["parent_run_id"]]
-    plans = [
-        other for other in earlier if other.is_plan and other.index["study"] == run.index["study"]
-    ]
-    return next((other for other in parents + plans[-1:] if not any(damaged_files(other))), None)
+def _export_schedule(warehouse: Warehouse, run: Run, path: Path, w: Words) -> None:
+    """Write a CSV file, a workbook or a calendar, and warn if it is only a proposal."""
+    from vazante.flows.publishing.feed import events_in_force, revision_of
+    from vazante.tasks.report.export import as_csv, as_xlsx
+    from vazante.tasks.report.ics import calendar_in_force, calendar_of_proposal
 
-
-def _schedule_file(warehouse: Warehouse, run: Run, suffix: str, words: Words) -> bytes:
-    from vazante.tasks.report.export import as_csv, as_icalendar, as_xlsx
-
-    if suffix == ".ics":
-        return as_icalendar(run, words, revision=warehouse.runs().index(run))
-    return as_csv(run, words) if suffix == ".csv" else as_xlsx(run, words)
+    record, suffix = Record(warehouse), path.suffix.lower()
+    study = record.of_run(run)
+    standing = standing_of(run, study)
+    if suffix == ".csv":
+        data = as_csv(run, standing, w)
+    elif suffix == ".xlsx":
+        data = as_xlsx(run, standing, w)
+    elif standing.in_force:
+        data = calendar_in_force(events_in_force(record, study, run), revision_of(study), w)
+    else:
+        data = calendar_of_proposal(run, standing, w)
+    _write_whole(warehouse, path, lambda part: part.write_bytes(data))
+    if not standing.in_force:
+        notices.warn(" ".join([standing.headline(w), *standing.details(w)]))
 
 
 def _export_record(warehouse: Warehouse, name: str, path: Path) -> None:

@@ -7,18 +7,33 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any, NamedTuple
 
+from pydantic import BaseModel
+
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.options import SolveOptions
 from vazante.tasks.report.stored import Row, Stored, count_broken_rules, deferred_tasks
 from vazante.tasks.report.words import FIGURES
 
 
-class _Dates(NamedTuple):
-    """Where a task stands in one run. A task that the run lacks has the defaults."""
+class Placed(NamedTuple):
+    """Where a task stands in one run. A deferred one has no dates."""
 
+    task: str
+    task_id: str | None  # None for an outage that is no task
     start: date | None = None
     end: date | None = None
-    deferred: bool = False
+
+
+class Change(NamedTuple):
+    """One piece of work in two runs. It is None in a run that lacks it."""
+
+    a: Placed | None
+    b: Placed | None
+
+    @property
+    def task(self) -> str:
+        """Its name in B, or else in A."""
+        return next(placed.task for placed in (self.b, self.a) if placed)
 
 
 def compare(a: Stored, b: Stored) -> dict[str, Any]:
@@ -31,7 +46,7 @@ def compare(a: Stored, b: Stored) -> dict[str, Any]:
         "broken_rules": [count_broken_rules(run) for run in (a, b)],
         "deferred": [[task.task for task in deferred_tasks(run)] for run in (a, b)],
         "inputs": _changed_inputs(a, b),
-        "dates": _changed_dates(a, b),
+        "dates": [_dates_row(change) for change in changed_dates(a, b)],
         "figures": {name: _change(a.row[name], b.row[name]) for name in FIGURES},
     }
 
@@ -53,6 +68,8 @@ def _change(in_a: float | None, in_b: float | None) -> Row:
 def _changed_inputs(a: Stored, b: Stored) -> list[Row]:
     both_solved = all(run.row["options_json"] for run in (a, b))  # an evaluation has no options
     in_a, in_b = (_inputs(run, with_options=both_solved) for run in (a, b))
+    if in_a["study.id"] or in_b["study.id"]:  # a study without one goes by its name
+        in_a["study.id"], in_b["study.id"] = a.case.study.study_id, b.case.study.study_id
     return [
         {"input": key, "a": in_a.get(key), "b": in_b.get(key)}
         for key in in_a | in_b
@@ -64,8 +81,8 @@ def _inputs(run: Stored, with_options: bool) -> dict[str, Any]:
     """Every setting under its dotted key, and every file under its role."""
     # Read through today's models, so a key that an older release lacked has its default here too.
     settings = {
-        "study": run.case.study.model_dump(mode="json"),
-        "plant": run.case.plant.model_dump(mode="json"),
+        "study": _every_key(run.case.study),
+        "plant": _every_key(run.case.plant),
     }
     if with_options:
         settings["options"] = asdict(SolveOptions(**json.loads(run.row["options_json"])))
@@ -80,6 +97,18 @@ def _inputs(run: Stored, with_options: bool) -> dict[str, Any]:
     return inputs
 
 
+def _every_key(settings: BaseModel) -> dict[str, Any]:
+    """The settings as JSON, with the keys that it leaves out while they have their defaults."""
+    values = settings.model_dump(mode="json")
+    for name, field in type(settings).model_fields.items():
+        value = getattr(settings, name)
+        if isinstance(value, BaseModel):
+            values[name] = _every_key(value)
+        elif field.exclude_if:
+            values.setdefault(name, value)
+    return values
+
+
 def _flattened(key: str, value: Any) -> Iterator[tuple[str, Any]]:
     """Nested settings as dotted keys and their values. The tables of a list count from 1."""
     if isinstance(value, list) and any(isinstance(item, dict) for item in value):
@@ -91,26 +120,54 @@ def _flattened(key: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield key, value
 
 
-def _changed_dates(a: Stored, b: Stored) -> list[Row]:
-    dates_a, dates_b = _dates(a), _dates(b)
-    changed = []
-    for task in dates_a | dates_b:
-        in_a, in_b = dates_a.get(task, _Dates()), dates_b.get(task, _Dates())
-        if in_a != in_b:
-            changed.append(
-                {
-                    "task": task,
-                    "start_a": in_a.start,
-                    "end_a": in_a.end,
-                    "start_b": in_b.start,
-                    "end_b": in_b.end,
-                    "days": (in_b.start - in_a.start).days if in_a.start and in_b.start else None,
-                }
-            )
-    return changed
+def changed_dates(a: Stored, b: Stored) -> list[Change]:
+    """The work that only one run has, or whose dates differ. A renamed task is the same work."""
+    in_a, unmatched = _placed(a), {placed.task: placed for placed in _placed(b)}
+    names_by_id = {placed.task_id: name for name, placed in unmatched.items() if placed.task_id}
+    matches = {
+        placed: unmatched.pop(names_by_id[placed.task_id])
+        for placed in in_a
+        if placed.task_id in names_by_id
+    }
+    # An evaluation, or a run of another study, may know the same work only by its name.
+    for placed in in_a:
+        namesake = None if placed in matches else unmatched.get(placed.task)
+        if namesake and not is_history(placed, b) and not is_history(namesake, a):
+            matches[placed] = unmatched.pop(placed.task)
+    pairs = [Change(placed, matches.get(placed)) for placed in in_a]
+    pairs += [Change(None, placed) for placed in unmatched.values()]
+    return [pair for pair in pairs if _span(pair.a) != _span(pair.b)]
 
 
-def _dates(run: Stored) -> dict[str, _Dates]:
-    schedule = run.table("schedule", "task", "start", "end").iter_rows()
-    dated = {task: _Dates(start, end) for task, start, end in schedule}
-    return dated | {task.task: _Dates(deferred=True) for task in deferred_tasks(run)}
+def is_history(placed: Placed, run: Stored) -> bool:
+    """Whether the work ended before this run's horizon began."""
+    start = date.fromisoformat(json.loads(run.row["study_json"])["start"])
+    return placed.end is not None and placed.end < start
+
+
+def _span(placed: Placed | None) -> tuple[date | None, date | None] | None:
+    return (placed.start, placed.end) if placed else None
+
+
+def _placed(run: Stored) -> list[Placed]:
+    tasks = run.table("tasks", "task", "task_id", "state")
+    ids = dict(tasks.select("task", "task_id").iter_rows())
+    dated = {
+        task: Placed(task, ids.get(task), start, end)
+        for task, start, end in run.table("schedule", "task", "start", "end").iter_rows()
+    }
+    deferred = [Placed(task, ids[task]) for task in tasks.filter(state="deferred")["task"]]
+    return [*dated.values(), *deferred]
+
+
+def _dates_row(change: Change) -> Row:
+    start_a, end_a = _span(change.a) or (None, None)
+    start_b, end_b = _span(change.b) or (None, None)
+    return {
+        "task": change.task,
+        "start_a": start_a,
+        "end_a": end_a,
+        "start_b": start_b,
+        "end_b": end_b,
+        "days": (start_b - start_a).days if start_a and start_b else None,
+    }

@@ -1,40 +1,32 @@
-"""A run's schedule as CSV, a workbook or an iCalendar file. Users' names stay text in each."""
+"""A run's schedule as a CSV file or a workbook. Users' names stay text in each."""
 
 import csv
-import hashlib
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, date, datetime, time, timedelta
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from typing import Any
 
-import icalendar
 import xlsxwriter
 
 from vazante.schemas import notices
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.schemas.text import inert
-from vazante.tasks.report.stored import Row, Stored, deferred_tasks, monthly_means, task_rows
+from vazante.tasks.report.standing import Standing
+from vazante.tasks.report.stored import Stored, deferred_tasks, monthly_means, span_of, task_rows
 from vazante.tasks.report.words import MONTHLY_FIGURES, Words
+from vazante.tasks.report.work import work_statuses
 
 # A file format and not messages: `evaluate` and users' scripts read these headers.
 _HEADERS = {
     "en": ["task", "unit", "start", "end", "days", "kind", "derate", "cost_brl"],
     "pt-BR": ["tarefa", "unidade", "início", "fim", "dias", "tipo", "restrição", "custo (R$)"],
 }
+_WORK_STATUS = {"en": "work_status", "pt-BR": "situação do serviço"}
+_PLAN_STATUS = {"en": "plan_status", "pt-BR": "situação do plano"}
 
 
-class _Event(NamedTuple):
-    """An entry of the calendar. `first` and `last` are as `_span` gives them."""
-
-    task: str
-    title: str
-    first: date
-    last: date
-    status: str
-
-
-def as_csv(run: Stored, w: Words) -> bytes:
+def as_csv(run: Stored, standing: Standing, w: Words) -> bytes:
     """The schedule, with the separators that Excel expects in the reader's language."""
     delimiter, decimal_mark = (";", ",") if w.portuguese else (",", ".")
 
@@ -54,19 +46,19 @@ def as_csv(run: Stored, w: Words) -> bytes:
         notices.warn(w.say(warning))
     out = io.StringIO()
     writer = csv.writer(out, delimiter=delimiter)
-    writer.writerow(_HEADERS[w.lang])
-    writer.writerows(map(cell, row) for row in _schedule_rows(run, w))
+    writer.writerow([*_HEADERS[w.lang], _PLAN_STATUS[w.lang]])
+    writer.writerows([*map(cell, row), standing.label(w)] for row in _schedule_rows(run, w))
     text = out.getvalue()
     # Excel reads accents rightly only after a byte order mark.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def as_xlsx(run: Stored, w: Words) -> bytes:
+def as_xlsx(run: Stored, standing: Standing, w: Words) -> bytes:
     """Sheets for the schedule, a calendar grid, the monthly figures, and any deferred work."""
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         sheets = _Sheets(book, day_format="dd/mm/yyyy" if w.portuguese else "yyyy-mm-dd")
-        sheets.add(w("Schedule"), _HEADERS[w.lang], _schedule_rows(run, w))
+        _add_schedule(sheets, run, standing, w)
         _add_calendar_grid(sheets, run, w)
         months = monthly_means(run, "finance", *MONTHLY_FIGURES).join(
             monthly_means(run, "availability", "afa"), on="month", maintain_order="left"
@@ -83,6 +75,7 @@ def as_xlsx(run: Stored, w: Words) -> bytes:
                 [w("Task"), w("Unit"), w("Days"), w("Status")],
                 ([task.task, task.unit, task.days, remark] for task in deferred),
             )
+        _mark_sheets(book, standing, w)
     return out.getvalue()
 
 
@@ -109,6 +102,34 @@ class _Sheets:
         return sheet
 
 
+def _add_schedule(sheets: _Sheets, run: Stored, standing: Standing, w: Words) -> None:
+    """The CSV file's columns, and the status of each task. A proposal's rows are shaded."""
+    header = [*_HEADERS[w.lang], _WORK_STATUS[w.lang], _PLAN_STATUS[w.lang]]
+    statuses = work_statuses(run, w)
+    rows = [
+        [task, *cells, statuses.get(task), standing.label(w)]
+        for task, *cells in _schedule_rows(run, w)
+    ]
+    sheet, last_column = sheets.add(w("Schedule"), header, rows), len(header) - 1
+    remark = "\n".join([standing.headline(w), *standing.details(w), standing.caveat(w)])
+    sheet.write_comment(0, last_column, remark, {"width": 340, "height": 150})
+    if not standing.in_force:
+        shaded = sheets.book.add_format({"bg_color": "#fff1d6"})
+        sheet.conditional_format(
+            0, 0, len(rows), last_column, {"type": "no_errors", "format": shaded}
+        )
+
+
+def _mark_sheets(book: Any, standing: Standing, w: Words) -> None:
+    """Say whether the run is in force on each printed page, and in the file's properties."""
+    book.set_properties({"title": standing.headline(w), "comments": standing.caveat(w)})
+    for sheet in book.worksheets():
+        sheet.set_header(f"&C{standing.headline(w)}")
+        sheet.set_footer(f"&C{w('run')} {standing.run_id}. {standing.caveat(w)}")
+        if not standing.in_force:
+            sheet.set_tab_color("#e69f00")
+
+
 def _add_calendar_grid(sheets: _Sheets, run: Stored, w: Words) -> None:
     """A row a task and a column a day, with a shaded 1 on each day out."""
     days = run.case.study.dates
@@ -126,59 +147,13 @@ def _add_calendar_grid(sheets: _Sheets, run: Stored, w: Words) -> None:
     grid.conditional_format(1, 1, len(rows), len(days), rule)
 
 
-def as_icalendar(run: Stored, w: Words, revision: int) -> bytes:
-    """An event for each outage. A calendar takes a higher `revision` of an event as an update."""
-    calendar: Any = icalendar.Calendar()
-    calendar.add("prodid", "-//Vazante//Maintenance schedule//EN")
-    calendar.add("version", "2.0")
-    keys_used: set[str] = set()
-    for task, title, first, last, status in _events(run):
-        # The id comes from plant, horizon and task, so a replan updates the event in place.
-        key = f"{run.case.plant.name}\n{run.case.study.start}\n{task}"
-        while key in keys_used:  # recorded outages may share a name
-            key += "\n"
-        keys_used.add(key)
-        event: Any = icalendar.Event()
-        event.add("uid", f"{hashlib.sha256(key.encode()).hexdigest()[:32]}@vazante")
-        event.add("dtstamp", run.row["created_at"].replace(tzinfo=UTC))
-        event.add("sequence", revision)
-        event.add("summary", title)
-        event.add("description", f"{run.row['study']}, {w('run')} {run.row['run_id']}")
-        event.add("dtstart", first)
-        # An event of whole days ends on the day after its last.
-        event.add("dtend", last if isinstance(last, datetime) else last + timedelta(1))
-        event.add("status", status)
-        calendar.add_component(event)
-    return bytes(calendar.to_ical())
-
-
-def _events(run: Stored) -> Iterator[_Event]:
-    """The outages, then a cancellation for each task that was dropped or is deferred."""
-    for row in run.table("schedule").iter_rows(named=True):
-        task, unit = row["task"], row["unit"]
-        yield _Event(task, task if task == unit else f"{task} ({unit})", *_span(row), "CONFIRMED")
-    moves = run.table("moves")
-    old_starts = dict(moves.select("task", "old_start").iter_rows())
-    # Work that stays deferred is cancelled again, for a calendar that missed the first replan.
-    deferred = [task.task for task in deferred_tasks(run)]
-    for task in [*moves.filter(reason="dropped")["task"], *deferred]:
-        day = old_starts.get(task) or run.row["as_of"] or run.case.study.start
-        yield _Event(task, task, day, day, "CANCELLED")
-
-
-def _span(row: Row) -> tuple[date, date]:
-    """The first and last day out; or, with clock times, the moments of leaving and returning."""
-    has_clock_times = row["start_time"].time() != time() or row["end_time"].time() != time()
-    return (row["start_time"], row["end_time"]) if has_clock_times else (row["start"], row["end"])
-
-
 def _schedule_rows(run: Stored, w: Words) -> list[list[Any]]:
     """The cells under `_HEADERS`."""
     return [
         [
             row["task"],
             row["unit"],
-            *_span(row),
+            *span_of(row),
             row["days"],
             w.term(row["kind"]),
             row["derate"],

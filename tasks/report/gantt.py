@@ -1,19 +1,21 @@
 """The calendar as a Gantt chart, on one time axis with the river (the paper's Fig. 15)."""
 
-from datetime import date, timedelta
+import math
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vazante.schemas.case import Case, midnight
-from vazante.schemas.study import Study
 from vazante.tasks.report import charts
-from vazante.tasks.report.charts import BLUE, INK, RED, SKY, Chart, Trace, escaped
+from vazante.tasks.report.charts import BLUE, GREEN, INK, RED, SKY, Chart, Trace, escaped
 from vazante.tasks.report.stored import Row, Stored, task_rows
 from vazante.tasks.report.words import Words
+from vazante.tasks.report.work import work_statuses
 
 _LANE_PX = 14  # each unit has a lane
 _RIVER_PX = 170
+_MOST_MARGIN = 0.25  # of the days costed: how far the axis reaches past them, to show work there
 # Plotly draws an axis only if a trace uses it, and the dates under the lanes need theirs.
 _LOWER_AXIS = {"type": "scatter", "xaxis": "x2", "x": [None], "y": [None], "showlegend": False}
 
@@ -29,18 +31,42 @@ class _Layer(NamedTuple):
     hover: bool = True
 
 
+class _Mark(NamedTuple):
+    """A symbol on the bars of some tasks, and its name in the legend."""
+
+    name: str
+    tasks: set[str]
+    symbol: str
+    position: float  # along the bar, from 0 to 1
+
+
+class _Period(NamedTuple):
+    """From one moment up to another."""
+
+    start: datetime
+    end: datetime
+
+
 def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
     """A lane of outages for each unit that has any, under the lines of `river`."""
-    case, rows = run.case, task_rows(run).to_dicts()
+    case, statuses = run.case, work_statuses(run, w)
+    presumed = {task.task for task in case.tasks if task.presumed}
+    rows = [
+        row | {"status": statuses.get(row["task"]), "presumed": row["task"] in presumed}
+        for row in task_rows(run).to_dicts()
+    ]
     busy = {unit for row in rows for unit in row["unit"].split("+")} | set(case.outages["unit"])
     units = [unit for unit in case.plant.units if unit in busy]
     lanes = {unit: lane for lane, unit in enumerate(units)}
     outages = [_bars(layer, lanes, w) for layer in _layers(case, rows, w) if layer.rows]
+    shown = _days_shown(case, rows)
+    marks = [_marks(mark, rows, lanes, shown) for mark in _kinds_of_mark(case, w) if mark.tasks]
     return charts.chart(
         "calendar",
         w("Calendar, river and capacity"),
-        [*outages, *(trace | {"yaxis": "y2"} for trace in river), _LOWER_AXIS],
-        **_layout(case.study, lanes, run.row["as_of"]),
+        [*outages, *marks, *(trace | {"yaxis": "y2"} for trace in river), _LOWER_AXIS],
+        **_layout(lanes, shown),
+        shapes=_shapes(case, shown, w),
     )
 
 
@@ -58,7 +84,7 @@ def _layers(case: Case, rows: list[Row], w: Words) -> list[_Layer]:
     nested_tasks = {task.task for task in case.tasks if task.during}
     nested = [row for row in rows if row["task"] in nested_tasks]
     outer = [row for row in rows if row["task"] not in nested_tasks]
-    threshold = _least_of_costliest([row["penalized_mwh"] for row in rows])
+    threshold = _least_of_costliest([row["penalized_mwh"] or 0 for row in rows])
     unpenalized = [row for row in outer if not row["penalized_mwh"]]
     penalized = [row for row in outer if row["penalized_mwh"]]
     cheaper = [row for row in penalized if row["penalized_mwh"] < threshold]
@@ -92,6 +118,7 @@ def _bars(layer: _Layer, lanes: dict[str, int], w: Words) -> Trace:
         layer.name, [], [row["lane"] for row in placed], layer.colour, layer.pattern
     )
     trace["marker"]["line"] = {"color": "white", "width": 0.7}
+    trace["marker"]["opacity"] = [0.5 if row.get("presumed") else 1 for row in placed]
     return trace | {
         "orientation": "h",
         "x": milliseconds,  # given here, since `bars` would round them
@@ -110,6 +137,8 @@ def _hover_text(row: Row, w: Words) -> str:
         escaped(row["unit"]),
         w.span(row["start_time"].date(), last_day),
     ]
+    if row.get("status"):
+        lines.append(row["status"])
     if row.get("penalized_mwh") is not None:
         lines.append(f"{w.money(row['cost_brl'])}, {w.number(row['penalized_mwh'])} MWh")
     if row.get("free_from"):
@@ -117,16 +146,59 @@ def _hover_text(row: Row, w: Words) -> str:
     return "<br>".join(lines)
 
 
-def _layout(study: Study, lanes: dict[str, int], as_of: date | None) -> dict[str, Any]:
+def _kinds_of_mark(case: Case, w: Words) -> list[_Mark]:
+    presumed = {task.task for task in case.tasks if task.presumed}
+    pinned = {task.task for task in case.tasks if task.state == "pinned"}
+    carried = {task.task for task in case.tasks if task.carried}
+    return [
+        _Mark(w("Presumed, not reported"), presumed, "circle", position=0.5),
+        _Mark(w("Pinned start"), pinned, "diamond", position=0),
+        _Mark(w("Carried over"), carried, "triangle-right", position=1),
+    ]
+
+
+def _marks(mark: _Mark, rows: list[Row], lanes: dict[str, int], shown: _Period) -> Trace:
+    """The symbol on each of those tasks' bars, within the part of the bar that is shown."""
+    x, y = [], []
+    for row in rows:
+        start, end = max(row["start_time"], shown.start), min(row["end_time"], shown.end)
+        if row["task"] in mark.tasks and start < end:
+            for unit in row["unit"].split("+"):
+                x.append(start + (end - start) * mark.position)
+                y.append(lanes[unit])
+    outline = {"color": INK, "width": 1.3}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": mark.name,
+        "x": charts.for_json(x),
+        "y": y,
+        "marker": {"symbol": mark.symbol, "size": 8, "color": "white", "line": outline},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _days_shown(case: Case, rows: list[Row]) -> _Period:
+    """The horizon and its tail, widened towards the work and the as-of date outside them."""
+    study = case.study
+    start, end = midnight(study.start), midnight(study.last_day) + timedelta(1)
+    margin = timedelta(math.ceil(study.days * _MOST_MARGIN))
+    moments = [start, end, *(row[key] for row in rows for key in ("start_time", "end_time"))]
+    if case.as_of:
+        moments.append(midnight(case.as_of))
+    return _Period(max(min(moments), start - margin), min(max(moments), end + margin))
+
+
+def _layout(lanes: dict[str, int], shown: _Period) -> dict[str, Any]:
     """The river on top and the lanes below, each with the dates under it."""
     height = _RIVER_PX + 110 + _LANE_PX * max(len(lanes), 5)
     river_bottom = 1 - _RIVER_PX / (height - 90)  # as a share of the plot, margins aside
-    horizon = charts.for_json([study.start, study.end + timedelta(1)])
     return {
         "height": height,
         "barmode": "overlay",
         "hovermode": "closest",
-        "xaxis": {"type": "date", "range": horizon, "anchor": "y2"},
+        "xaxis": {"type": "date", "range": charts.for_json(shown), "anchor": "y2"},
         "xaxis2": {
             "type": "date",
             "matches": "x",
@@ -153,17 +225,29 @@ def _layout(study: Study, lanes: dict[str, int], as_of: date | None) -> dict[str
             "exponentformat": "none",
             "separatethousands": True,
         },
-        "shapes": [_vertical_line(as_of)] if as_of else [],
     }
 
 
-def _vertical_line(day: date) -> dict[str, Any]:
-    return {
-        "type": "line",
-        "x0": day.isoformat(),
-        "x1": day.isoformat(),
-        "y0": 0,
-        "y1": 1,
-        "yref": "paper",
-        "line": {"dash": "dot", "width": 1.5},
-    }
+def _shapes(case: Case, shown: _Period, w: Words) -> list[dict[str, Any]]:
+    """Shading on the tail and on days that are not costed, and a line on the as-of date."""
+    study = case.study
+    tail = _Period(midnight(study.end) + timedelta(1), midnight(study.last_day) + timedelta(1))
+    uncosted = [_Period(shown.start, midnight(study.start)), _Period(tail.end, shown.end)]
+    shade = {"type": "rect", "layer": "below", "line": {"width": 0}}
+    shapes = []
+    if study.tail_days:
+        shapes.append(_upright(tail, w("Tail, costed too")) | shade | {"fillcolor": "#fbf0d4"})
+    for number, period in enumerate(each for each in uncosted if each.start < each.end):
+        style = shade | {"fillcolor": "#ececec", "showlegend": number == 0}
+        shapes.append(_upright(period, w("Outside the horizon")) | style)
+    if case.as_of:
+        moment, name = midnight(case.as_of), w("As of {day}", day=w.day(case.as_of))
+        line = {"type": "line", "line": {"color": GREEN, "dash": "dash", "width": 2}}
+        shapes.append(_upright(_Period(moment, moment), name) | line)
+    return shapes
+
+
+def _upright(period: _Period, name: str) -> dict[str, Any]:
+    """A shape of the chart's whole height, with its name in the legend."""
+    x0, x1 = charts.for_json(period)
+    return {"x0": x0, "x1": x1, "y0": 0, "y1": 1, "yref": "paper", "name": name, "showlegend": True}

@@ -12,6 +12,15 @@ from vazante.tasks.report.words import Words
 
 
 @dataclass(frozen=True)
+class Banner:
+    """What a reader must know before anything else. One that `warns` stays in sight."""
+
+    headline: str
+    lines: Sequence[str]
+    warns: bool
+
+
+@dataclass(frozen=True)
 class Card:
     """A question at the top of a page, its short answer, and the lines that support it."""
 
@@ -32,7 +41,12 @@ class Section:
 
 
 def render(
-    w: Words, title: str, subtitle: str, cards: Sequence[Card], sections: Sequence[Section]
+    w: Words,
+    title: str,
+    subtitle: str,
+    cards: Sequence[Card],
+    sections: Sequence[Section],
+    banner: Banner | None = None,
 ) -> str:
     """The page as HTML, with Plotly inside it so that it needs no network."""
     environment = jinja2.Environment(
@@ -47,6 +61,7 @@ def render(
         lang=w.lang,
         title=title,
         subtitle=subtitle,
+        banner=banner,
         cards=cards,
         sections=sections,
         footer=w("Money is a planning estimate, not CCEE's settlement."),

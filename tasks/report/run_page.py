@@ -1,26 +1,28 @@
 """The report of a run: four cards that answer a planner's questions, then charts and tables."""
 
-from vazante.tasks.report import summary
+from vazante.tasks.report import changes, summary
 from vazante.tasks.report.curve_charts import curve_charts
 from vazante.tasks.report.diff import compare, unlike_work_caveat
 from vazante.tasks.report.gantt import calendar
 from vazante.tasks.report.money_charts import money_charts
-from vazante.tasks.report.page import Card, Section, render
+from vazante.tasks.report.page import Banner, Card, Section, render
+from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import Stored, deferred_tasks, monthly_means, note_texts
 from vazante.tasks.report.water_charts import WaterCharts
 from vazante.tasks.report.words import MONTHLY_FIGURES, Words
+from vazante.tasks.report.work import work_lines
 
 _MILLION = 1e6
 
 
-def run_page(run: Stored, earlier: Stored | None, w: Words) -> str:
+def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) -> str:
     """The whole page, as HTML. `earlier` is the run to say what changed against."""
     water = WaterCharts(run, w)
     cards = [
         _plan_card(run, w),
         _cost_card(run, w),
         _certainty_card(run, w),
-        _changes_card(run, earlier, w),
+        _changes_card(run, standing.parent, earlier, w),
     ]
     sections = [
         Section(w("Broken rules"), items=note_texts(run, "broken", w)),
@@ -29,11 +31,12 @@ def run_page(run: Stored, earlier: Stored | None, w: Words) -> str:
             header=[w("Task"), w("Unit"), w("Days")],
             rows=[[task.task, task.unit, str(task.days)] for task in deferred_tasks(run)],
         ),
+        Section(w("State of the work"), items=work_lines(run, w)),
         Section("", [calendar(run, w, water.river_and_capacity())]),
         Section(
             w("What moved"),
             header=[w("Task"), w("Before"), w("After"), w("Reason"), w("Saving")],
-            rows=summary.move_rows(run, w),
+            rows=changes.change_rows(run, standing.parent, w),
         ),
         Section(w("Water and units"), water.charts()),
         Section(w("Availability and money"), money_charts(run, w)),
@@ -42,14 +45,16 @@ def run_page(run: Stored, earlier: Stored | None, w: Words) -> str:
         Section(w("Assumptions"), items=note_texts(run, "assumption", w)),
         Section(
             w("Schedule"),
-            header=summary.schedule_header(w),
+            header=summary.schedule_header(run, w),
             rows=[list(row.values()) for row in summary.schedule_rows(run, w.lang)],
         ),
         _months_section(run, w),
         Section(w("Identity of the run"), items=_provenance(run, w)),
     ]
     subtitle = f"{run.case.plant.name} · {w.term(run.row['kind'])} · {run.row['run_id']}"
-    return render(w, run.row["study"], subtitle, cards, sections)
+    lines = [*standing.details(w), standing.caveat(w)]
+    banner = Banner(standing.headline(w), lines, warns=not standing.in_force)
+    return render(w, run.row["study"], subtitle, cards, sections, banner)
 
 
 def _plan_card(run: Stored, w: Words) -> Card:
@@ -84,12 +89,12 @@ def _certainty_card(run: Stored, w: Words) -> Card:
     return Card(w("How sure is that?"), answer, summary.how_sure(run, w))
 
 
-def _changes_card(run: Stored, earlier: Stored | None, w: Words) -> Card:
+def _changes_card(run: Stored, parent: Stored | None, earlier: Stored | None, w: Words) -> Card:
     question = w("What changed?")
     if earlier is None:
         return Card(question, w("First plan"), [w("There is no earlier plan to compare with.")])
     diff = compare(earlier, run)
-    lines = [summary.what_moved(run, w)] if run.row["as_of"] else []
+    lines = [changes.what_moved(run, parent, w)] if run.row["as_of"] else []
     earlier_id, earlier_cost = earlier.row["run_id"], w.money(earlier.row["cost_brl"])
     lines.append(w("Against run {run}, which cost {cost}.", run=earlier_id, cost=earlier_cost))
     if caveat := unlike_work_caveat(diff):
@@ -111,7 +116,7 @@ def _months_section(run: Stored, w: Words) -> Section:
 def _provenance(run: Stored, w: Words) -> list[str]:
     """When the run was made, by what, and from which files."""
     row = run.row
-    made = f"{w.day(row['created_at'])} {row['created_at']:%H:%M} UTC"
+    made = w.moment(row["created_at"])
     items = [f"{w('run')} {row['run_id']}, {made}, Vazante {row['vazante_version']}"]
     if row["parent_run_id"]:
         items.append(w("It follows run {run}.", run=row["parent_run_id"]))

@@ -1,5 +1,6 @@
 """What a report needs of a published run, and the readings of it that several reports share."""
 
+from datetime import date, time
 from typing import Any, Protocol
 
 import polars as pl
@@ -38,6 +39,12 @@ def task_rows(run: Stored) -> pl.DataFrame:
         .join(costs, on=["task", "kind"], how="left", maintain_order="left")
         .join(free_ranges, on="task", how="left", maintain_order="left")
     )
+
+
+def span_of(row: Row) -> tuple[date, date]:
+    """The first and last day out; or, with clock times, the moments of leaving and returning."""
+    has_clock_times = row["start_time"].time() != time() or row["end_time"].time() != time()
+    return (row["start_time"], row["end_time"]) if has_clock_times else (row["start"], row["end"])
 
 
 def deferred_tasks(run: Stored) -> list[Task]:

@@ -1,9 +1,9 @@
 """A run in a few sentences: the plan, its cost, how sure that is, and what changed."""
 
-from typing import NamedTuple
-
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
+from vazante.tasks.report.changes import change_rows, what_moved
+from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
     Row,
     Stored,
@@ -13,15 +13,8 @@ from vazante.tasks.report.stored import (
     task_rows,
 )
 from vazante.tasks.report.words import NOTHING, Words
+from vazante.tasks.report.work import work_lines, work_statuses
 
-_MOVE_REASONS = {
-    "progress": msg("reported progress"),
-    "added": msg("new task"),
-    "dropped": msg("dropped task"),
-    "deferred": msg("deferred for want of room"),
-    "rules": msg("the old dates break a rule"),
-    "gain": msg("it lowers the objective"),
-}
 _STOP_REASONS = {
     "time limit": msg("The time limit ended the solve."),
     "interrupt": msg("The solve was interrupted."),
@@ -41,29 +34,23 @@ _SCHEDULE_HEADER = (
 _MOST_LINES = 12
 
 
-class MoveRow(NamedTuple):
-    """A row of `moves`, as display text."""
+def summary(run: Stored, lang: str = "en", standing: Standing | None = None) -> str:
+    """The run as plain text, for a terminal or a message.
 
-    task: str
-    before: str
-    after: str
-    reason: str
-    saving: str
-
-
-def summary(run: Stored, lang: str = "en") -> str:
-    """The run as plain text, for a terminal or a message."""
+    Without its `standing`, it cannot name the run in force, nor the ends that have changed.
+    """
     w, row = Words(lang), run.row
-    lines = [*the_plan(run, w), *the_cost(run, w), *how_sure(run, w)]
+    standing = standing or Standing(row["run_id"], run.in_force)
+    lines = [standing.headline(w), *the_plan(run, w), *the_cost(run, w), *how_sure(run, w)]
     if row["as_of"]:
-        lines.append(what_moved(run, w))
-        lines += [
-            f"  {move.task}: {move.before} -> {move.after}, {move.reason} ({move.saving})"
-            for move in move_rows(run, w)
-        ]
+        lines.append(what_moved(run, standing.parent, w))
+        lines += [f"  {change.as_line()}" for change in change_rows(run, standing.parent, w)]
+    lines += work_lines(run, w)
     lines += _note_lines(run, "broken", w)
     lines += _cut_short(_note_lines(run, "warning", w), w)
     lines += _cut_short(_note_lines(run, "assumption", w), w)
+    if not standing.in_force:  # again at the end, which is what stays on the screen
+        lines.append(" ".join([w("This is a proposal."), *standing.details(w)]))
     title = f"{row['study']}: {w('run')} {row['run_id']} ({w.term(row['kind'])})"
     return "\n  ".join([title, *lines])
 
@@ -131,37 +118,10 @@ def how_sure(run: Stored, w: Words) -> list[str]:
     return lines
 
 
-def what_moved(run: Stored, w: Words) -> str:
-    """A replan's changes, in one line."""
-    row, moves = run.row, run.table("moves")
-    day, saving = w.day(row["as_of"]), w.amount(row["saving"], row["minimize"])
-    if moves.is_empty():
-        return w("Nothing moves as of {day}.", day=day)
-    if "deferred" not in moves["reason"]:
-        return w(
-            "Changes as of {day}: {n}, which save {saving}.", day=day, n=len(moves), saving=saving
-        )
-    line = w("Changes as of {day}: {n}. Deferring work is not a saving.", day=day, n=len(moves))
-    if "gain" in moves["reason"]:
-        line += " " + w("The moves of other work save {saving}.", saving=saving)
-    return line
-
-
-def move_rows(run: Stored, w: Words) -> list[MoveRow]:
-    return [
-        MoveRow(
-            task=move["task"],
-            before=w.day(move["old_start"]),
-            after=w.day(move["new_start"]),
-            reason=w.say(_MOVE_REASONS[move["reason"]]),
-            saving=w.amount(move["saving"], run.row["minimize"]),
-        )
-        for move in run.table("moves").iter_rows(named=True)
-    ]
-
-
-def schedule_header(w: Words) -> list[str]:
-    return [w.say(title) for title in _SCHEDULE_HEADER]
+def schedule_header(run: Stored, w: Words) -> list[str]:
+    """The last column, the status of the work, is there only if some task has one."""
+    header = [w.say(title) for title in _SCHEDULE_HEADER]
+    return [*header, w("Status")] if work_statuses(run, w) else header
 
 
 def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
@@ -184,8 +144,10 @@ def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
         [task.task, task.unit, w("deferred"), NOTHING, str(task.days), NOTHING, NOTHING, NOTHING]
         for task in deferred_tasks(run)
     ]
-    header = schedule_header(w)
-    return [dict(zip(header, cells, strict=True)) for cells in dated + deferred]
+    rows, header = dated + deferred, schedule_header(run, w)
+    if statuses := work_statuses(run, w):
+        rows = [[task, *cells, statuses.get(task, NOTHING)] for task, *cells in rows]
+    return [dict(zip(header, cells, strict=True)) for cells in rows]
 
 
 def _deferred_names(run: Stored) -> str:

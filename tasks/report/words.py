@@ -1,7 +1,7 @@
 """Words, numbers and dates in the reader's language."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from vazante.schemas.messages import PORTUGUESE_SEPARATORS, Message, msg, translated
 from vazante.schemas.terms import OBJECTIVE_UNITS, term
@@ -78,6 +78,9 @@ class Words:
         if day is None:
             return NOTHING
         return day.strftime("%d/%m/%Y" if self.portuguese else "%Y-%m-%d")
+
+    def moment(self, utc: datetime) -> str:
+        return f"{self.day(utc)} {utc:%H:%M} UTC"
 
     def month(self, day: date) -> str:
         return day.strftime("%m/%Y" if self.portuguese else "%Y-%m")

@@ -92,13 +92,14 @@ def test_the_exports_tell_of_it_and_go_back_into_evaluate(runs, lang):
 
 
 def test_it_stays_named_and_cancelled_in_a_later_replan(runs):
-    planned = calendar_events(runs.plan["run_id"])
-    (seal,) = [uid for uid, event in planned.items() if event["summary"] == "seal (A)"]
-    for run in (runs.deferring, replan(2, "--progress", "progress.csv")):
-        events = calendar_events(run["run_id"])
-        assert events.keys() == planned.keys()
-        assert [uid for uid, event in events.items() if event["status"] == "CANCELLED"] == [seal]
-        assert "Deferred, with no dates: seal." in summary(stored(run["run_id"]))
+    first = calendar_events("current")
+    replan(2, "--progress", "progress.csv")
+    later = calendar_events("current")
+    assert later.keys() == first.keys()
+    for events in (first, later):
+        cancelled = [event for event in events.values() if event["status"] == "CANCELLED"]
+        assert [event["summary"] for event in cancelled] == ["seal (A)"]
+    assert "Deferred, with no dates: seal." in summary(stored())
 
 
 def test_the_gain_of_other_moves_is_told_apart(tmp_path):

@@ -23,7 +23,7 @@ def test_a_key_that_an_older_release_lacked_is_no_change(tmp_path):
         study_json=without(now.row["study_json"], "formats"),
         options_json=without(now.row["options_json"], "seed"),
     )
-    older.case = Case.restore(older.row["study_json"], older.row["plant_json"], now.table)
+    older.case = Case.restore(older.row, now.table)
     assert compare(older, now)["inputs"] == []
     older.case = replace(now.case, study=now.case.study.model_copy(update={"name": "Old"}))
     assert compare(older, now)["inputs"] == [{"input": "study.name", "a": "Old", "b": "Tiny"}]

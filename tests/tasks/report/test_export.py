@@ -63,12 +63,12 @@ def test_a_replan_updates_calendar_events_in_place(run):
     assert all(after[uid]["sequence"] > before[uid]["sequence"] for uid in before)
 
 
-def test_the_csv_has_the_released_columns(tmp_path):
+def test_the_csv_has_the_released_columns_and_then_one_more(tmp_path):
     """One unit of 10 MW is out for two days of spill: 480 MWh at about R$ 50 each."""
     cost = direct("plan", tiny(tmp_path, [250] * 2, "unit,days\nA,2\n"))["cost_brl"]
     assert cost == approx(24000, rel=1e-3)
     cli("export", "latest", "--out", "s.csv")
     assert Path("s.csv").read_text("utf-8").splitlines() == [
-        "task,unit,start,end,days,kind,derate,cost_brl",
-        f"A,A,2021-01-01,2021-01-02,2,scheduled,1,{round(cost, 2):.15g}",
+        "task,unit,start,end,days,kind,derate,cost_brl,plan_status",
+        f"A,A,2021-01-01,2021-01-02,2,scheduled,1,{round(cost, 2):.15g},in force",
     ]

@@ -7,6 +7,7 @@ from pytest import approx
 from support import cli, direct, flows_csv, tiny
 from support.reports import HOSTILE, stored, trace, with_row
 from vazante.tasks.report.run_page import run_page
+from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.words import Words
 
 
@@ -68,6 +69,9 @@ def test_comparison_pages(run, visit, tmp_path):
 
 
 def test_the_report_names_the_flow_run_only_where_there_is_one(run):
-    assert "Prefect flow run" not in run_page(stored(), None, Words())
+    standing = Standing(run["run_id"], in_force=True)
+    assert "Prefect flow run" not in run_page(stored(), standing, None, Words())
     under_prefect = with_row(stored(), flow_run_id="0f-42")
-    assert "<li>Prefect flow run 0f-42 made it.</li>" in run_page(under_prefect, None, Words())
+    assert "<li>Prefect flow run 0f-42 made it.</li>" in run_page(
+        under_prefect, standing, None, Words()
+    )

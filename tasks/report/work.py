@@ -1,0 +1,48 @@
+"""Where each task stands, in words: what is known, what is only presumed, and what is agreed."""
+
+from vazante.schemas.case import Task
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import msg
+from vazante.tasks.report.stored import Stored
+from vazante.tasks.report.words import Words
+
+_STATES = {
+    "finished": msg("finished"),
+    "running": msg("running"),
+    "frozen": msg("frozen"),
+    "pinned": msg("pinned"),
+    "deferred": msg("deferred"),
+}
+
+
+def work_statuses(run: Stored, w: Words) -> dict[str, str]:
+    """The status of each task that has one, by name. Work that is free to move has none."""
+    return {task.task: status for task in run.case.tasks if (status := _status(task, w))}
+
+
+def _status(task: Task, w: Words) -> str:
+    parts = []
+    if task.presumed:
+        parts.append(w("presumed finished") if task.state == "finished" else w("presumed running"))
+    elif task.state:
+        parts.append(w.say(_STATES[task.state]))
+    if task.carried:
+        parts.append(w("carried over"))
+    return ", ".join(parts)
+
+
+def work_lines(run: Stored, w: Words) -> list[str]:
+    """The work that is carried over or pinned, and the work that needs confirming."""
+    tasks, lines = run.case.tasks, []
+    if carried := [task.task for task in tasks if task.carried]:
+        lines.append(w("Carried over from an earlier horizon: {tasks}.", tasks=listing(carried)))
+    if pinned := [task.task for task in tasks if task.state == "pinned"]:
+        lines.append(w("Pinned to an agreed start: {tasks}.", tasks=listing(pinned)))
+    presumed = [task for task in tasks if task.presumed]
+    if running := [task.task for task in presumed if task.state != "finished"]:
+        lines.append(w("Only presumed to be running: {tasks}.", tasks=listing(running)))
+    if finished := [task.task for task in presumed if task.state == "finished"]:
+        lines.append(w("Only presumed to be finished: {tasks}.", tasks=listing(finished)))
+    if presumed:
+        lines.append(w("Confirm that work, or correct it, in the progress file (--progress)."))
+    return lines
