@@ -18,7 +18,7 @@ _REASONS = {
 }
 
 
-class ChangeRow(NamedTuple):
+class MoveRow(NamedTuple):
     """A change to one task, as display text."""
 
     task: str
@@ -26,16 +26,21 @@ class ChangeRow(NamedTuple):
     after: str
     reason: str
     saving: str
+    why: str = ""  # a sentence that names the fact or the rule; format 1 has none
 
     def as_line(self) -> str:
-        return f"{self.task}: {self.before} -> {self.after}, {self.reason} ({self.saving})"
+        line = f"{self.task}: {self.before} -> {self.after}, {self.reason} ({self.saving})"
+        return f"{line}. {self.why}" if self.why else line
+
+    def as_cells(self) -> list[str]:
+        return [self.task, self.before, self.after, self.why or self.reason, self.saving]
 
 
-def what_moved(run: Stored, parent: Stored | None, w: Words) -> str:
+def what_moved(run: Stored, w: Words, parent: Stored | None = None) -> str:
     """A replan's changes, in one line."""
     row, reasons = run.row, run.table("moves")["reason"]
     day, saving = w.day(row["as_of"]), w.amount(row["saving"], row["minimize"])
-    count = len(change_rows(run, parent, w))
+    count = len(move_rows(run, w, parent))
     if not count:
         return w("Nothing moves as of {day}.", day=day)
     if "deferred" not in reasons:
@@ -46,8 +51,8 @@ def what_moved(run: Stored, parent: Stored | None, w: Words) -> str:
     return line
 
 
-def change_rows(run: Stored, parent: Stored | None, w: Words) -> list[ChangeRow]:
-    """The starts that moved, then the changes that moved no start, such as a longer outage."""
+def move_rows(run: Stored, w: Words, parent: Stored | None = None) -> list[MoveRow]:
+    """The starts that moved, then what else differs from the `parent`, such as a length."""
     moves = run.table("moves")
     rows = [_move_row(move, run.row["minimize"], w) for move in moves.iter_rows(named=True)]
     if parent and run.row["as_of"]:
@@ -60,18 +65,22 @@ def change_rows(run: Stored, parent: Stored | None, w: Words) -> list[ChangeRow]
     return rows
 
 
-def _move_row(move: Row, minimize: str, w: Words) -> ChangeRow:
-    if move["saving"] is not None:
-        saving = w.amount(move["saving"], minimize)
-    elif move["reason"] == "gain":  # the rules forbid undoing it alone
-        saving = w("only together with other moves")
-    else:
+def _move_row(move: Row, minimize: str, w: Words) -> MoveRow:
+    if not move["saving"] and move["reason"] != "gain":
         saving = w("not a saving")
-    before, after = w.day(move["old_start"]), w.day(move["new_start"])
-    return ChangeRow(move["task"], before, after, w.say(_REASONS[move["reason"]]), saving)
+    else:
+        saving = w.amount(move["saving"], minimize)
+    return MoveRow(
+        task=move["task"],
+        before=w.day(move["old_start"]),
+        after=w.day(move["new_start"]),
+        reason=w.say(_REASONS[move["reason"]]),
+        saving=saving,
+        why=move["why_pt" if w.portuguese else "why"] or "",
+    )
 
 
-def _other_row(change: Change, w: Words) -> ChangeRow:
+def _other_row(change: Change, w: Words) -> MoveRow:
     old, new = change
     if old is None or new is None:
         reason = w.say(_REASONS["dropped" if old else "added"])
@@ -80,4 +89,4 @@ def _other_row(change: Change, w: Words) -> ChangeRow:
     else:
         reason = w("its dates change")
     before, after = (w.span(each.start, each.end) if each else NOTHING for each in change)
-    return ChangeRow(change.task, before, after, reason, w("not a saving"))
+    return MoveRow(change.task, before, after, reason, w("not a saving"))

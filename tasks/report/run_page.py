@@ -36,7 +36,7 @@ def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) 
         Section(
             w("What moved"),
             header=[w("Task"), w("Before"), w("After"), w("Reason"), w("Saving")],
-            rows=changes.change_rows(run, standing.parent, w),
+            rows=[move.as_cells() for move in changes.move_rows(run, w, standing.parent)],
         ),
         Section(w("Water and units"), water.charts()),
         Section(w("Availability and money"), money_charts(run, w)),
@@ -94,7 +94,7 @@ def _changes_card(run: Stored, parent: Stored | None, earlier: Stored | None, w:
     if earlier is None:
         return Card(question, w("First plan"), [w("There is no earlier plan to compare with.")])
     diff = compare(earlier, run)
-    lines = [changes.what_moved(run, parent, w)] if run.row["as_of"] else []
+    lines = [changes.what_moved(run, w, parent)] if run.row["as_of"] else []
     earlier_id, earlier_cost = earlier.row["run_id"], w.money(earlier.row["cost_brl"])
     lines.append(w("Against run {run}, which cost {cost}.", run=earlier_id, cost=earlier_cost))
     if caveat := unlike_work_caveat(diff):

@@ -2,7 +2,7 @@
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
-from vazante.tasks.report.changes import change_rows, what_moved
+from vazante.tasks.report.changes import move_rows, what_moved
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
     Row,
@@ -43,8 +43,8 @@ def summary(run: Stored, lang: str = "en", standing: Standing | None = None) -> 
     standing = standing or Standing(row["run_id"], run.in_force)
     lines = [standing.headline(w), *the_plan(run, w), *the_cost(run, w), *how_sure(run, w)]
     if row["as_of"]:
-        lines.append(what_moved(run, standing.parent, w))
-        lines += [f"  {change.as_line()}" for change in change_rows(run, standing.parent, w)]
+        lines.append(what_moved(run, w, standing.parent))
+        lines += [f"  {change.as_line()}" for change in move_rows(run, w, standing.parent)]
     lines += work_lines(run, w)
     lines += _note_lines(run, "broken", w)
     lines += _cut_short(_note_lines(run, "warning", w), w)
@@ -114,7 +114,7 @@ def how_sure(run: Stored, w: Words) -> list[str]:
         cost = w.money(row["cost_standard_error_brl"])
         lines.append(w("Sampling error: {mwh} MWh, {cost}.", mwh=w.number(error_mwh), cost=cost))
     if row["bound"] is not None:
-        lines.append(_proof(row, w))
+        lines += [_proof(run, w), *_basis_of_the_gap(row, w)]
     return lines
 
 
@@ -171,20 +171,42 @@ def _spread(row: Row, w: Words) -> list[str]:
     return [means, percentiles]
 
 
-def _proof(row: Row, w: Words) -> str:
+def _proof(run: Stored, w: Words) -> str:
     """The objective beside its lower bound, and why the solve stopped short if it did."""
+    row = run.row
     optimal = row["status"] == "optimal"
-    proof = w(
-        "{verdict}: {objective}, and no schedule is below {bound} (gap {gap}).",
-        verdict=w("Proven optimal") if optimal else w("Not proven optimal"),
-        objective=w.amount(row["objective"], row["minimize"]),
-        bound=w.amount(row["bound"], row["minimize"]),
-        gap=w.percent(row["gap"]),
-    )
+    figures = {
+        "verdict": w("Proven optimal") if optimal else w("Not proven optimal"),
+        "objective": w.amount(row["objective"], row["minimize"]),
+        "bound": w.amount(row["bound"], row["minimize"]),
+        "gap": w.percent(row["gap"]),
+    }
+    if row["as_of"] and run.case.study.replan.move_cost_days:
+        proof = w(
+            "{verdict}: {objective}, and no schedule with as few moves is below {bound} "
+            "(gap {gap}).",
+            **figures,
+        )
+    else:
+        proof = w(
+            "{verdict}: {objective}, and no schedule is below {bound} (gap {gap}).", **figures
+        )
     # A plan that closed its gap is not optimal only because of sampling, which a note explains.
     if optimal or (row["stopped_by"] == "gap" and not row["as_of"]):
         return proof
     return f"{proof} {w.say(_STOP_REASONS[row['stopped_by']])}"
+
+
+def _basis_of_the_gap(row: Row, w: Words) -> list[str]:
+    """What a replan's gap leaves out of the objective, and what it adds."""
+    lines = []
+    if row["sunk"]:
+        sunk = w.amount(row["sunk"], row["minimize"])
+        lines.append(w("No move can change {sunk} of it, which the gap leaves out.", sunk=sunk))
+    if row["move_charge"]:
+        charge = w.amount(row["move_charge"], row["minimize"])
+        lines.append(w("The gap also counts {charge}, the charge for the moves.", charge=charge))
+    return lines
 
 
 def _note_lines(run: Stored, kind: str, w: Words) -> list[str]:
