@@ -1,7 +1,7 @@
 """Why a task has its dates."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,16 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import InputError, suggest
-from vazante.schemas.messages import joined, msg
+from vazante.schemas.messages import Message, joined, msg
+from vazante.schemas.months import add_months
 from vazante.schemas.plant import name_key
 from vazante.schemas.schedules import IN_WHOLE_DAYS
 from vazante.schemas.terms import term
+from vazante.tasks.availability.records import records_in_horizon
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.dispatch.outage_days import by_unit
-from vazante.tasks.money.totals import Score
+from vazante.tasks.money.totals import Score, Totals
 from vazante.tasks.report.stored import Stored
 from vazante.tasks.schedule.alternatives import Alternatives, alternatives, working_days
 from vazante.tasks.schedule.model.costs import build_costs
@@ -41,16 +43,23 @@ def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
     costs = build_costs(held, fit_curves(case, []), hydraulics)
     options = alternatives(lower(held), costs, np.array([start]), 0)
     may_start = working_days(case, bool(task.during))
-    first, last = (start, start) if task.pinned_start else options.free_range(start, may_start)
-    start_days = np.flatnonzero(may_start).tolist()
+    stays = task.pinned_start or start < 0
+    first, last = (start, start) if stays else options.free_range(start, may_start)
+    start_days = np.flatnonzero(may_start).tolist() if start >= 0 else [start - 1, start + 1]
     earlier = max((day for day in start_days if day < first), default=-1)
     later = min((day for day in start_days if day > last), default=study.days)
-    now, share = options.value(start), run.table("task_costs").filter(task=name)
+    on_time, share = score(case, schedule), run.table("task_costs").filter(task=name)
+    # Work that cannot move may lie in a recorded month, which only the scorer prices as such.
+    now = on_time.objective if task.pinned_start else options.value(start)
+    first_priced = _first_priced_day(case)
     return {
         "task": name,
         "unit": row["unit"],
         "start": row["start"],
         "end": row["end"],
+        "state": task.state,
+        "presumed": task.presumed,
+        "days_before_horizon": max(-start, 0),
         "minimize": study.objective.minimize,
         "objective_unit": study.objective.unit,
         "objective": now,
@@ -61,17 +70,26 @@ def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
         "free_to": study.date_of(last),
         "earlier": _obstacle(case, schedule, task, options, start, earlier),
         "later": _obstacle(case, schedule, task, options, start, later),
-        "overrun": _overrun(case, schedule, row, score),
+        "overrun": _overrun(case, schedule, task, row["end"], on_time, score),
         "starts": [
             {
                 "start": study.date_of(day),
-                "objective": (value := options.value(day)),
+                "objective": (value := now if day == start else options.value(day)),
                 "change": value - now,
                 "allowed": day == start or (bool(options.open[day]) and not task.pinned_start),
             }
             for day in range(study.days - row["days"] + 1)
+            if day == start or day >= first_priced
         ],
     }
+
+
+def _first_priced_day(case: Case) -> int:
+    """The first day on which another start has a price. A recorded month's cost is settled."""
+    recorded = records_in_horizon(case)["month"]
+    if recorded.is_empty() or case.study.objective.minimize != "cost":
+        return 0
+    return case.study.day_of(add_months(max(recorded), 1))
 
 
 def _find_row(case: Case, schedule: pl.DataFrame, asked: str) -> dict[str, Any]:
@@ -87,7 +105,7 @@ def _find_row(case: Case, schedule: pl.DataFrame, asked: str) -> dict[str, Any]:
             )
         cure = suggest(asked, (each["task"] for each in listed.values()))
         raise InputError(msg('The run has no task "{task}". {cure}', task=asked, cure=cure))
-    if not case.study.start <= row["start"] <= case.study.end:
+    if row["end"] < case.study.start or row["start"] > case.study.last_day:
         raise InputError(
             msg(
                 '"{task}" starts outside the horizon. Name a task that starts inside it.',
@@ -98,22 +116,23 @@ def _find_row(case: Case, schedule: pl.DataFrame, asked: str) -> dict[str, Any]:
 
 
 def _overrun(
-    case: Case, schedule: DataFrame[tables.Schedule], row: dict[str, Any], score: Score
+    case: Case,
+    schedule: DataFrame[tables.Schedule],
+    task: Task,
+    end: date,
+    on_time: Totals,
+    score: Score,
 ) -> dict[str, Any]:
-    """What each figure gains if the task ends a week late."""
-    on_time = score(case, schedule)
-    late = score(case, _shifted(schedule, row["task"], 0, OVERRUN_DAYS))
+    """What each figure gains if the task ends a week late. Work reported as finished cannot."""
+    days = 0 if task.state == "finished" and not task.presumed else OVERRUN_DAYS
+    late = score(case, _shifted(schedule, task.task, 0, days)) if days else on_time
     gains = {
         figure: getattr(late, figure) - getattr(on_time, figure)
         for figure in ("objective", "avoidable_spill_m3s_days", "penalized_mwh", "cost_brl")
         if getattr(late, figure) is not None
     }
-    past_horizon = (row["end"] - case.study.end).days + OVERRUN_DAYS
-    return {
-        "days": OVERRUN_DAYS,
-        **gains,
-        "days_past_horizon": min(max(past_horizon, 0), OVERRUN_DAYS),
-    }
+    not_costed = (end - case.study.last_day).days + days
+    return {"days": days, **gains, "days_past_horizon": min(max(not_costed, 0), days)}
 
 
 def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
@@ -158,8 +177,7 @@ def _obstacle(
     """What stands in the way of starting on `day`: a rule, or else the cost of the days it adds."""
     study, when = case.study, case.study.date_of(day)
     if task.pinned_start:
-        reason = msg("It is {state}, and does not move.", state=term(str(task.state)))
-        return {"start": when, "by": "rule", "reason": reason}
+        return {"start": when, "by": "rule", "reason": _why_it_stays(case, task, start)}
     known = set(check_schedule(case, tables.Schedule.shaped(schedule)))
     moved = check_schedule(case, _shifted(schedule, task.task, day - start, day - start))
     if broken := [breach.text for breach in moved if breach not in known and breach.tasks]:
@@ -176,3 +194,23 @@ def _obstacle(
         unit=study.objective.unit,
     )
     return {"start": when, "by": "spill" if waived else "price", "reason": reason}
+
+
+def _why_it_stays(case: Case, task: Task, start: int) -> Message:
+    """Why work that is finished, running, frozen or pinned has no other start."""
+    state = term(str(task.state))
+    if task.state == "pinned":
+        reason = msg("Its start is pinned, and does not move until `vazante unpin` frees it.")
+    elif task.presumed:
+        reason = msg(
+            "It is presumed {state}, and does not move. No report confirms that; give one with "
+            "--progress.",
+            state=state,
+        )
+    else:
+        reason = msg("It is {state}, and does not move.", state=state)
+    if start >= 0:
+        return reason
+    return msg(
+        "{reason} Only its days from {start} on count here.", reason=reason, start=case.study.start
+    )

@@ -32,7 +32,7 @@ class Finance(Table):
     baseline_reduction_mwh: float = amount(
         "The same with no penalized scheduled hours in the horizon"
     )
-    generated_mwh: float = amount("Generation, in months wholly inside the horizon", null=True)
+    generated_mwh: float = amount("Generation, in months whose days are all costed", null=True)
     reallocated_mwh: float = number("Guarantee − reduction − generation, settled at TEO", null=True)
     pld_brl_mwh: float = amount("PLD", null=True)
     teo_brl_mwh: float = amount("TEO")
@@ -67,7 +67,7 @@ class Outcomes(Table):
     unavoidable_spill_m3s_days: float = amount("Spill with every unit available")
     energy_mwh: float = amount("Energy generated")
     penalized_mwh: float = amount("Σ rated MW × penalized hours")
-    afa: float = amount("AFA in the horizon's last month")
+    afa: float = amount("AFA in the month of the study's end")
     cost_brl: float = number("Cost", null=True)
 
     class Config:

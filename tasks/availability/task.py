@@ -9,6 +9,7 @@ from vazante.schemas.case import Case
 from vazante.schemas.stages import StageResult
 from vazante.tasks.availability.ledger import monthly_hours
 from vazante.tasks.availability.rates import availability
+from vazante.tasks.availability.records import notes_of_records
 from vazante.tasks.stage import stage
 
 
@@ -22,4 +23,4 @@ class Rated(StageResult):
 def rate_availability(case: Case, penalties: DataFrame[tables.MonthlyPenalties]) -> Rated:
     """Add the penalized hours to the plant's history, and follow AFA for five years."""
     hours = monthly_hours(case, penalties)
-    return Rated(hours, availability(case, hours))
+    return Rated(hours, availability(case, hours), notes=tuple(notes_of_records(case, penalties)))

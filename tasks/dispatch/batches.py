@@ -10,6 +10,7 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.tasks.dispatch import sampling
 from vazante.tasks.dispatch.outage_days import by_precedence, by_unit, outage_days
+from vazante.tasks.dispatch.past_the_end import unit_days_not_costed
 
 _BATCH_CELLS = 1_000_000  # scenarios × days × units held at once
 _NAMES = ("unit", "task", "kind")
@@ -21,6 +22,7 @@ class OutageDays:
 
     certain: pl.DataFrame | None  # where nothing is sampled, these serve every scenario
     sampled: list[pl.DataFrame]  # otherwise, those of each batch
+    overrun_days_not_costed: float = 0.0  # mean unit-days that overruns add after the last day
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,18 @@ def lay_out_outages(case: Case, schedule: DataFrame[tables.Schedule]) -> OutageD
         days = outage_days(pl.concat([known, by_unit(tasks)]), study)
         return OutageDays(_with_spells(days).drop("draw"), [])
     reliability, sampled = sampling.reliability(case), []
+    not_costed = -float(unit_days_not_costed(by_unit(tasks), study).sum())  # as planned
     for draws in _scenario_ranges(case):
-        parts = [
-            sampling.for_each_draw(known, len(draws)),
-            sampling.draw_schedule(case, tasks, draws),
-        ]
+        work = sampling.draw_schedule(case, tasks, draws)
+        weights = case.weights[draws.start + work["draw"].to_numpy()]
+        not_costed += float(weights @ unit_days_not_costed(work, study).to_numpy())
+        parts = [sampling.for_each_draw(known, len(draws)), work]
         if reliability:
             parts.append(sampling.draw_failures(case, reliability, draws))
         days = outage_days(pl.concat(parts), study)
         # All batches are held until the run is published; as categories, names take a quarter.
         sampled.append(_with_spells(days.cast(dict.fromkeys(_NAMES, pl.Categorical))))
-    return OutageDays(None, sampled)
+    return OutageDays(None, sampled, not_costed)
 
 
 def batches(case: Case, outages: OutageDays) -> Iterator[Batch]:

@@ -51,6 +51,7 @@ def scenario_outcomes(
             energy_mwh=pl.col("energy_mwh").sum(),
         ),
         penalties.group_by("scenario").agg(pl.col("penalized_mwh").sum()),
+        # At the horizon's end and not the tail's, so that it is the same month for any tail.
         availability.filter(month=add_months(case.study.end, 0)).select("scenario", "afa"),
         finance.group_by("scenario").agg(cost_brl=pl.when(cost.count() > 0).then(cost.sum())),
     )

@@ -2,9 +2,13 @@
 
 from datetime import date
 
+import numpy as np
+import pytest
+
 import vazante
 from support import day, direct, flows_csv, tiny
 from support.inputs import study_faults
+from vazante.schemas.errors import InputError
 from vazante.tasks.ingest.study import read_case
 
 
@@ -45,3 +49,25 @@ def test_every_scenario_with_a_long_gap_is_named(tmp_path):
     inflows = {"file": "flows.csv", "max_gap_days": 1}
     wet, dry = study_faults(tmp_path, files={"flows.csv": flows}, inflows=inflows)
     assert 'scenario "wet" has no flow for 2 days' in wet and '"dry"' in dry
+
+
+def test_a_tail_needs_flows_and_its_faults_name_the_key(tmp_path):
+    (fault,) = study_faults(tmp_path, tail_days=3)
+    assert "no flow for 3 of the 3 days that tail_days adds" in fault
+    files = {"flows.csv": flows_csv(range(730), date(2017, 1, 1))}
+    years = {"file": "flows.csv", "use": "years"}
+    study = tiny(tmp_path, [0] * 2, files=files, start=date(2021, 12, 30), inflows=years)
+    case = read_case(study, {"tail_days": 2})
+    assert case.inflow_m3s.tolist() == [[363, 364, 365, 366]]
+    assert "tail_days adds after the horizon, and are left out: 2018" in case.notes[0].text
+    with pytest.raises(InputError, match="no year from 2017 to 2018 has flows for the 400 days"):
+        read_case(study, {"tail_days": 400})
+
+
+def test_a_tail_changes_no_synthetic_flow_of_the_horizon(tmp_path):
+    record = np.random.default_rng(0).uniform(100, 200, 6 * 366)
+    files = {"flows.csv": flows_csv(record, date(2010, 1, 1))}
+    inflows = {"file": "flows.csv", "use": "synthetic", "count": 3}
+    study = tiny(tmp_path, [0] * 4, files=files, inflows=inflows)
+    longer = read_case(study, {"tail_days": 2}).inflow_m3s
+    assert longer.shape == (3, 6) and (longer[:, :4] == read_case(study).inflow_m3s).all()
