@@ -3,7 +3,8 @@
 import json
 from dataclasses import replace
 
-from support import direct, tiny
+from support import day, direct, tiny
+from support.adopted import given, work
 from support.reports import stored, with_row
 from vazante.schemas.case import Case
 from vazante.tasks.report.comparisons import of_diff
@@ -37,3 +38,25 @@ def test_a_difference_below_a_cent_is_no_extra_cost(tmp_path):
         return of_diff(diff, Words()).cards[0].question
 
     assert (verdict(1e-9), verdict(1)) == ("B saves", "B costs more")
+
+
+def test_tasks_are_matched_by_identity_and_else_by_name():
+    a = given(work("seal", 0), work("gate", 2), work("pump", 0, task_id="pump of 2021"))
+    b = given(work("seal", 2, task_id="new"), work("old seal", 1, task_id="seal"), work("pump", 0))
+    assert {row["task"]: (row["start_a"], row["start_b"]) for row in compare(a, b)["dates"]} == {
+        "old seal": (day(0), day(1)),
+        "gate": (day(2), None),
+        "seal": (None, day(2)),
+    }
+    next_year = given(work("seal", 5, task_id="next seal"), horizon=(4, 7))
+    assert [row["days"] for row in compare(a, next_year)["dates"]] == [None] * 4
+
+
+def test_a_key_that_is_stored_only_when_set_shows_its_default():
+    a = given(work("A", 0), name="Tiny")
+    b = given(work("A", 0), name="Tiny", id="tiny", tail_days=2, replan={"approval": "manual"})
+    assert {row["input"]: (row["a"], row["b"]) for row in compare(a, b)["inputs"]} == {
+        "study.id": ("Tiny", "tiny"),
+        "study.tail_days": (0, 2),
+        "study.replan.approval": ("auto", "manual"),
+    }
