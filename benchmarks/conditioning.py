@@ -22,8 +22,9 @@ from vazante.flows.scoring import score
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
 from vazante.tasks.ingest.scenarios.build import scenario_table
-from vazante.tasks.replan.backtest import first_plan, outcome, read_replay, replanned
+from vazante.tasks.replan.backtest import first_plan, outcome, replanned
 from vazante.tasks.replan.outlook import Conditioning, conditioned
+from vazante.tasks.replan.replay import read_replay
 from vazante.tasks.schedule.model.costs import Costs, build_costs
 
 CANDIDATES = [
@@ -72,7 +73,7 @@ def replay_without(year: int, how: Conditioning, bonus: float) -> float:
     options = SolveOptions()
     first = first_plan(replay.case, options, prove=False)
     with patient(bonus):
-        schedule, _ = replanned(replay, year, first, 14, options, how)
+        schedule = replanned(replay, year, first, 14, options, how).schedule
     return float(outcome(replay.as_it_was(year), schedule, score)["penalized_mwh"])
 
 

@@ -1,63 +1,100 @@
 """The `backtest` flow: replay past years under four policies, a task run a year."""
 
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any
 
-from pandera.typing.polars import DataFrame
 from pydantic import Field
 
 from vazante.flows.define import vazante_flow
+from vazante.flows.members.year import YearOrder, year_on_worker
 from vazante.flows.parameters import Overrides, StudyFile
 from vazante.flows.publishing.artifacts import attach_table
 from vazante.flows.scoring import score
-from vazante.schemas import tables
-from vazante.schemas.errors import InputError
+from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import joined, msg
-from vazante.schemas.notices import tell
-from vazante.schemas.options import SolveOptions
+from vazante.schemas.notices import tell, warn
+from vazante.schemas.options import DASK_WAIT_SECONDS, SolveOptions
+from vazante.schemas.study import FIRST_YEAR, LAST_YEAR, Study
 from vazante.schemas.terms import term
+from vazante.tasks.modes import under_prefect
 from vazante.tasks.replan import backtest as replaying
-from vazante.tasks.replan.backtest import FIGURES, POLICIES, Replay
+from vazante.tasks.replan.backtest import FORECAST_COUNTS, Plans, ReplayedYear
+from vazante.tasks.replan.replay import Replay, read_replay, with_forecasts
+from vazante.tasks.replan.standings import paired_differences, policy_means
 from vazante.tasks.stage import stage
-
-Plans = dict[str, DataFrame[tables.Schedule]]  # by policy
 
 
 @vazante_flow
 def backtest(
     study: StudyFile,
     years: Annotated[
-        list[int],
+        list[int] | None,
         Field(min_length=2, max_length=2, description="The first and the last year to replay."),
-    ],
+    ] = None,
     every: Annotated[int, Field(ge=1, description="Days between replans.")] = 14,
     overrides: Overrides = None,
+    forecasts: Annotated[
+        Path | None, Field(description="A folder of past forecasts, a file for each.")
+    ] = None,
+    leave_one_out: Annotated[
+        bool, Field(description="Learn for each year from all the others.")
+    ] = False,
+    dask: Annotated[str | None, Field(description="A Dask scheduler's address.")] = None,
+    workers: Annotated[
+        int | None, Field(ge=1, description="Local workers; by default, one year after another.")
+    ] = None,
+    wait: Annotated[
+        float, Field(ge=0, description="Seconds to wait while the Dask scheduler has no worker.")
+    ] = DASK_WAIT_SECONDS,
     *,
     options: SolveOptions,
 ) -> dict[str, Any]:
     """Replay past years with only what was known on each date. Nothing goes to the warehouse."""
-    span = _span(*years)
-    replay = ingest_record(study, overrides, span)
-    plans = fixed_plans(replay, options)
-    results = [row for year in span for row in replay_year(replay, year, plans, every, options)]
-    means = [_means(policy, results) for policy in POLICIES]
+    span = _span(years, leave_one_out)
+    replay = ingest_record(study, overrides, span, leave_one_out, forecasts, every)
+    plans = None if leave_one_out else fixed_plans(replay, options)
+    if under_prefect() and (dask or workers):
+        orders = (
+            YearOrder(replay.only(year), year, plans, every, options) for year in replay.years
+        )
+        replayed = _replay_on_dask(replay, plans, orders, dask, workers or 1, wait)
+    else:
+        if workers and workers > 1:
+            warn(msg("--workers needs Prefect, so with --direct the years run one by one."))
+        replayed = [replay_year(replay, year, plans, every, options) for year in replay.years]
+    results = [row for year in replayed for row in year.rows]
+    means, differences = policy_means(results), paired_differences(results)
     attach_table("vazante-backtest", msg("Each policy's means over the years"), means)
     settings, learnt = replay.case.study, replay.learnt.names
     return {
         "study": settings.name,
         "minimize": settings.objective.minimize,
         "learnt_from": [min(learnt), max(learnt)],
+        "leave_one_out": leave_one_out,
         "every_days": every,
         "freeze_days": settings.replan.freeze_days,
+        "forecasts": _forecast_counts(replayed, settings) if forecasts else None,
         "means": means,
+        "differences": differences,
         "results": results,
     }
 
 
 @stage("ingest")
-def ingest_record(study: Path, overrides: Overrides, years: range) -> Replay:
-    """Read a study, the years to learn from, and the record of those to replay."""
-    return replaying.read_replay(Path(study), overrides or {}, years)
+def ingest_record(
+    study: Path,
+    overrides: Overrides,
+    years: range | None,
+    leave_one_out: bool,
+    forecasts: Path | None,
+    every: int,
+) -> Replay:
+    """Read a study, the years to learn from, and the record and forecasts of those to replay."""
+    replay = read_replay(Path(study), overrides or {}, years, leave_one_out)
+    return with_forecasts(replay, Path(forecasts), every) if forecasts else replay
 
 
 @stage("fixed plans")
@@ -68,21 +105,83 @@ def fixed_plans(replay: Replay, options: SolveOptions) -> Plans:
 
 @stage("replay a year", run_name="replay {year}")
 def replay_year(
-    replay: Replay, year: int, plans: Plans, every: int, options: SolveOptions
-) -> list[dict[str, Any]]:
+    replay: Replay, year: int, plans: Plans | None, every: int, options: SolveOptions
+) -> ReplayedYear:
     """Follow each policy through one year, and score it on the river as it was."""
-    rows = replaying.replay_year(replay, year, plans, every, options, score)
+    replayed = replaying.replay_year(replay, year, plans, every, options, score)
+    _tell_scores(year, replayed, replay.case.study)
+    return replayed
+
+
+def _replay_on_dask(
+    replay: Replay,
+    plans: Plans | None,
+    orders: Iterator[YearOrder],
+    address: str | None,
+    workers: int,
+    wait: float,
+) -> list[ReplayedYear]:
+    """The years in order, each replayed by a worker. One that fails ends the backtest."""
+    from vazante.flows.members.cluster import Cluster, run_on_dask  # Dask takes a second to import
+
+    cluster = Cluster(address, min(workers, len(replay.years)), wait, resumes=False)
+    jobs = ((f"replay {order.year}", order) for order in orders)
+    by_year = {}
+    with closing(run_on_dask(year_on_worker, jobs, cluster, upstream=plans or replay)) as ended:
+        for order, result in ended:
+            if isinstance(result, VazanteError):
+                raise result
+            if isinstance(result, Exception):
+                raise VazanteError(
+                    msg(
+                        "The worker of {year} failed: {reason}", year=order.year, reason=str(result)
+                    )
+                )
+            by_year[order.year] = result
+            _tell_scores(order.year, result, replay.case.study)
+    return [by_year[year] for year in replay.years]
+
+
+def _tell_scores(year: int, replayed: ReplayedYear, study: Study) -> None:
     scores = (
         msg("{policy} {objective:,.0f}", policy=term(row["policy"]), objective=row["objective"])
-        for row in rows
+        for row in replayed.rows
     )
-    unit = replay.case.study.objective.unit
+    unit = study.objective.unit
     tell(msg("{year}: {scores} {unit}", year=year, scores=joined(scores, ", "), unit=unit))
-    return rows
 
 
-def _span(first: int, last: int) -> range:
-    if not 1800 <= first <= last <= 2200:
+def _forecast_counts(replayed: list[ReplayedYear], study: Study) -> dict[str, int]:
+    """On how many dates forecasts were used, with a warning where that falls short."""
+    counts = sum((year.forecasts for year in replayed), Counter[str]())
+    if not counts["used"]:
+        warn(
+            msg(
+                "No forecast in the archive covers the date of a replan, so none was used. They "
+                "must bear the dates of the replayed years."
+            )
+        )
+    if counts["stale"]:
+        warn(
+            msg(
+                "On {count} dates the newest forecast was more than {days} days old. It was used, "
+                "as `replan` would; `serve` would refuse it (replan.max_forecast_age_days).",
+                count=counts["stale"],
+                days=study.replan.max_forecast_age_days,
+            )
+        )
+    return {name: counts[name] for name in FORECAST_COUNTS}
+
+
+def _span(years: list[int] | None, leave_one_out: bool) -> range | None:
+    if years is None:
+        if leave_one_out:
+            return None
+        raise InputError(
+            msg("Give the years to replay, such as --years 2015 2025, or --leave-one-out for all.")
+        )
+    first, last = years
+    if not FIRST_YEAR <= first <= last <= LAST_YEAR:
         raise InputError(
             msg(
                 "--years {first} {last}: give the first year and then the last, such as 2015 2025.",
@@ -91,12 +190,3 @@ def _span(first: int, last: int) -> range:
             )
         )
     return range(first, last + 1)
-
-
-def _means(policy: str, results: list[dict[str, Any]]) -> dict[str, Any]:
-    """A policy's figures over the years. With no prices, its cost stays None."""
-    means: dict[str, Any] = {"policy": policy}
-    for figure in ("objective", *FIGURES, "moves"):
-        values = [row[figure] for row in results if row["policy"] == policy]
-        means[figure] = None if None in values else sum(values) / len(values)
-    return means

@@ -8,9 +8,10 @@ from pydantic import Field
 
 from vazante.flows.define import vazante_flow
 from vazante.flows.members.driver import Driver
-from vazante.flows.members.member import plan_member
+from vazante.flows.members.member import member_on_worker, plan_member
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.artifacts import attach_table
+from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg
 from vazante.schemas.options import DASK_WAIT_SECONDS, SolveOptions
 from vazante.tasks.ingest.task import ingest_members
@@ -43,13 +44,7 @@ def sweep(
     members = ingest_members(study, overrides, vary or [], each_scenario)
     driver = Driver(Warehouse(warehouse), Path(study), members, options)
     if under_prefect():
-        from vazante.flows.members.cluster import (  # Dask takes a second to import
-            Cluster,
-            run_on_dask,
-        )
-
-        local_workers = min(workers or os.cpu_count() or 1, len(members))
-        run_on_dask(driver, Cluster(dask, local_workers, wait))
+        _plan_on_dask(driver, dask, min(workers or os.cpu_count() or 1, len(members)), wait)
     else:
         for order in driver.orders():
             driver.receive(plan_member(order))
@@ -60,3 +55,17 @@ def sweep(
         "work_seconds": driver.work_seconds,
         "driver_seconds": driver.own_seconds,
     }
+
+
+def _plan_on_dask(driver: Driver, address: str | None, workers: int, wait: float) -> None:
+    """Plan the members as task runs. One whose worker fails is published as a failure."""
+    from vazante.flows.members.cluster import Cluster, run_on_dask  # Dask takes a second to import
+
+    jobs = ((order.origin.label, order) for order in driver.orders())
+    cluster = Cluster(address, workers, wait)
+    for order, result in run_on_dask(member_on_worker, jobs, cluster, upstream=driver.members):
+        if isinstance(result, Exception):
+            lost = VazanteError(msg("Its worker failed: {reason}", reason=str(result)))
+            driver.fail(order.origin, order.case.study.name, lost)
+        else:
+            driver.receive(result)

@@ -245,6 +245,7 @@ class Replan(Settings):
     forecast_site: Name | None = optional(None)
     forecast_column: Name | None = optional(None)
     forecast_url: str | None = optional(None)
+    smooth: bool = optional(False)
 
 
 class Study(Settings):

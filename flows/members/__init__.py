@@ -1,1 +1,1 @@
-"""The members of a sweep: handing them out, planning one, and the Dask cluster that does."""
+"""The members of a sweep and the years of a backtest, and the Dask cluster that runs them."""

@@ -1,61 +1,65 @@
-"""A sweep's members as Prefect task runs on Dask: on local workers, or on the user's cluster."""
+"""A flow's members as Prefect task runs on Dask: on local workers, or on the user's cluster."""
 
 import logging
 import pickle
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, TypeVar
 
 from distributed import LocalCluster
-from prefect import task
-from prefect.cache_policies import NO_CACHE
+from prefect import Task
 from prefect.utilities.engine import collect_task_run_inputs_sync
 from prefect_dask.task_runners import DaskTaskRunner
 
-from vazante.flows.members.driver import Driver
-from vazante.flows.members.member import Order, plan_member
 from vazante.schemas.errors import InputError, VazanteError
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import joined, msg
 from vazante.schemas.notices import warn
 from vazante.tasks.modes import count_task_run
 
+Order = TypeVar("Order")
 _LEAVE_CTRL_C_TO_THE_DRIVER = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
 class Cluster:
+    """Where the members run."""
+
     address: str | None  # None starts local workers
     workers: int  # how many local ones
     wait_seconds: float  # while there is no worker
+    resumes: bool = True  # whether the same command again goes on from where this one stopped
 
 
-@task(name="plan a member", task_run_name="{label}", cache_policy=NO_CACHE, persist_result=False)
-def _member(label: str, order: bytes) -> bytes:
-    """Run the chain for one member. Neither Prefect nor Dask walks through bytes."""
-    return pickle.dumps(plan_member(pickle.loads(order)))
+def run_on_dask(
+    work: Task[[str, bytes], bytes],
+    jobs: Iterator[tuple[str, Order]],
+    cluster: Cluster,
+    upstream: object,
+) -> Generator[tuple[Order, Any], None, None]:
+    """Keep every worker fed until all jobs are back. Dask reruns those of a worker that dies.
 
-
-def run_on_dask(driver: Driver, cluster: Cluster) -> None:
-    """Keep every worker fed until all members are back. Dask reruns those of a worker that dies."""
-    orders = driver.orders()
-    if not (first := list(islice(orders, 1))):
+    A job is a label and an order. `work` takes the label and the pickled order, and returns a
+    pickled result: neither Prefect nor Dask walks through bytes. Each order comes back as it ends,
+    with its result or else the exception that ended it. `upstream` is what the orders came from.
+    """
+    if not (first := list(islice(jobs, 1))):
         return
-    orders = chain(first, orders)
-    # Prefect cannot see into an order's bytes, so the edge from `ingest` is given by hand.
-    from_ingest = {"order": collect_task_run_inputs_sync(driver.members, max_depth=0)}
+    jobs = chain(first, jobs)
+    # Prefect cannot see into an order's bytes, so the edge to it is given by hand.
+    edges = {"order": collect_task_run_inputs_sync(upstream, max_depth=0)}
     ended: SimpleQueue[Any] = SimpleQueue()
     running: dict[Any, Order] = {}
     with _task_runner(cluster) as runner:
         while True:
             threads = _await_workers(runner, cluster)
-            for order in islice(orders, max(2 * threads - len(running), 0)):
-                parameters = {"label": order.origin.label, "order": pickle.dumps(order)}
-                future: Any = runner.submit(_member, parameters, dependencies=from_ingest)
+            for label, order in islice(jobs, max(2 * threads - len(running), 0)):
+                parameters = {"label": label, "order": pickle.dumps(order)}
+                future: Any = runner.submit(work, parameters, dependencies=edges)
                 running[future] = order
                 future.wrapped_future.add_done_callback(lambda _, done=future: ended.put(done))
             if not running:
@@ -64,19 +68,18 @@ def run_on_dask(driver: Driver, cluster: Cluster) -> None:
                 future = ended.get(timeout=1)
             except Empty:
                 continue
-            _collect(driver, future, running.pop(future))
+            yield running.pop(future), _result(work.name, future)
 
 
-def _collect(driver: Driver, future: Any, order: Order) -> None:
+def _result(task_name: str, future: Any) -> Any:
     try:
-        delivery = pickle.loads(future.result())
+        result = pickle.loads(future.result())
     except Exception as error:
-        lost = VazanteError(msg("Its worker failed: {reason}", reason=str(error)))
-        driver.fail(order.origin, order.case.study.name, lost)
+        result = error
     else:
-        count_task_run(_member.name)
-        driver.receive(delivery)
+        count_task_run(task_name)
     future.wrapped_future.release()
+    return result
 
 
 def _await_workers(runner: Any, cluster: Cluster) -> int:
@@ -90,13 +93,14 @@ def _await_workers(runner: Any, cluster: Cluster) -> int:
         time.sleep(0.25)
         if threads := sum(runner.client.nthreads().values()):
             return int(threads)
-    raise VazanteError(
-        msg(
-            "Dask at {address} had no workers for {seconds:g} s. Start some with `dask worker "
-            "{address}`, or raise --wait. The same command resumes the sweep.",
-            **waiting,
-        )
+    no_workers = msg(
+        "Dask at {address} had no workers for {seconds:g} s. Start some with `dask worker "
+        "{address}`, or raise --wait.",
+        **waiting,
     )
+    if cluster.resumes:
+        raise VazanteError(joined([no_workers, msg("The same command resumes the sweep.")], " "))
+    raise VazanteError(no_workers)
 
 
 @contextmanager

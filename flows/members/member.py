@@ -1,10 +1,14 @@
 """One member of a sweep, planned wherever a worker is and delivered as bytes."""
 
+import pickle
 import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
 
 from vazante.flows.plan import chain
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
@@ -55,3 +59,9 @@ def plan_member(order: Order) -> Delivery:
     outcome = run.row["error"] or f"objective {run.row['objective']:,.1f}"
     log(f"Took {seconds:.2f} s: {run.row['status']}, {outcome}")
     return Delivery(files, seconds)
+
+
+@task(name="plan a member", task_run_name="{label}", cache_policy=NO_CACHE, persist_result=False)
+def member_on_worker(label: str, order: bytes) -> bytes:
+    """Run the chain for one member."""
+    return pickle.dumps(plan_member(pickle.loads(order)))

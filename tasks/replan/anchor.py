@@ -1,14 +1,20 @@
-"""Correct a forecast's bias against the observed river (`replan.anchor`)."""
+"""Correct a forecast's bias against the observed river (`replan.anchor`).
+
+This removes the error that a forecast has at its start. What grows later cannot be seen yet, so
+`outlook` trusts the forecast less with each day ahead.
+"""
 
 from datetime import date
 
 import numpy as np
 import polars as pl
 
+from vazante.schemas.case import Floats, Ints
 from vazante.tasks.replan.outlook import Years
 
 RECENT_DAYS = 7  # an older observation says too little of where a forecast should begin
 _DRY_SHARE = 0.01  # of the mean flow; a ratio of smaller flows says nothing
+_WEEK = 7
 
 
 def corrected(
@@ -16,19 +22,45 @@ def corrected(
 ) -> pl.DataFrame | None:
     """The forecast, scaled to meet the river. None where there is no recent observation.
 
-    All members share one factor, so they keep their spread. `observed` holds one series, all of it
-    before `as_of`.
+    They meet on the last observed day, or on the forecast's first if that is later. All members
+    share one factor, so they keep their spread. `observed` holds one series, all before `as_of`.
     """
-    recent = observed.filter((as_of - pl.col("date")).dt.total_days().is_between(1, RECENT_DAYS))
-    if recent.is_empty():
+    if observed.is_empty() or (as_of - observed["date"][-1]).days > RECENT_DAYS:
         return None
     flow, weight = pl.col("inflow_m3s"), pl.col("weight")
     mean = forecast.group_by("date").agg((flow * weight).sum() / weight.sum()).sort("date")
-    last = recent.row(-1, named=True)
-    onward = mean.filter(pl.col("date") >= last["date"])["inflow_m3s"].to_numpy()
-    if not len(onward):
+    day = (pl.col("date") - observed["date"][-1]).dt.total_days()  # 0 is the last one observed
+    days, flows = mean.select(day).to_series().to_numpy(), mean["inflow_m3s"].to_numpy()
+    if days[-1] < 0:
         return None
-    river, opening = last["inflow_m3s"], onward[0]
-    if river <= _DRY_SHARE * years.flows.mean() or opening <= _DRY_SHARE * np.mean(onward):
-        return forecast.with_columns((flow + river - opening).clip(0))
-    return forecast.with_columns(flow * river / opening)
+    seen_days, seen = observed.select(day).to_series().to_numpy(), observed["inflow_m3s"].to_numpy()
+
+    meeting = _meeting_rows(days, flows)
+    opening = flows[meeting[0]]
+    if seen[-1] <= _DRY_SHARE * years.flows.mean() or opening <= _DRY_SHARE * flows.mean():
+        return forecast.with_columns((flow + seen[-1] - opening).clip(0))
+    span = max(days[meeting[-1]], len(meeting))
+    daily_ratio = _agreed_ratio(
+        river=(np.interp(-span, seen_days, seen), seen[-1]),
+        forecast=(opening, np.interp(days[meeting[0]] + span, days, flows)),
+    ) ** (1 / span)
+    river = np.interp(days[meeting], seen_days, seen) * daily_ratio ** days[meeting].clip(0)
+    return forecast.with_columns(flow * river.mean() / opening)
+
+
+def _meeting_rows(days: Ints, flows: Floats) -> Ints:
+    """The forecast's first row from day 0 on, or all that row's week in one of weekly means."""
+    first = int(np.searchsorted(days, 0))
+    changes = np.flatnonzero(np.diff(flows)) + 1
+    if len(changes) and not (changes % _WEEK).any():
+        return np.arange(len(days))[np.arange(len(days)) // _WEEK == first // _WEEK]
+    return np.array([first])
+
+
+def _agreed_ratio(river: tuple[float, float], forecast: tuple[float, float]) -> float:
+    """How the river goes on, from two flows of its last days and two of the forecast's first.
+
+    Where both rise or both fall, it is the milder of the two ratios. Otherwise the river holds.
+    """
+    ratios = [later / earlier if earlier and later else 1.0 for earlier, later in (river, forecast)]
+    return float(np.median([*ratios, 1.0]))

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 from scipy.ndimage import uniform_filter1d
 
-from vazante.schemas.case import Flags, Floats
+from vazante.schemas.case import Flags, Floats, Ints
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
@@ -24,16 +24,19 @@ _LEAD_DAYS = 120  # before the horizon or the as-of date, for the predictors
 _LEAST_YEARS = 8  # for a regression
 _SMOOTH_DAYS = 15
 _JOIN_DAYS = 10  # over which what is left of a jump at the join fades
+_SMOOTHING_SCALES = {"": 1.0, " -6%": 0.94, " +6%": 1.06}  # by the ending of a scenario's name
 
 
 class Conditioning(NamedTuple):
-    """How past years are shifted towards today's river."""
+    """How past years are shifted towards today's river, and towards an anchored forecast."""
 
     spans: tuple[int, ...]  # a predictor for each: the mean anomaly of so many last days
     ridge: float  # the regression's penalty, as a share of the predictors' mean variance
+    half_trust_days: float = 30  # the lead at which the forecast and the past years count alike
 
 
-CHOSEN = Conditioning((1,), 0.03)  # by benchmarks/conditioning.py, within the learning years
+# By benchmarks/conditioning.py and benchmarks/anchoring.py, within the learning years.
+CHOSEN = Conditioning((1,), 0.03)
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def known_before(record: pl.DataFrame, as_of: date) -> pl.DataFrame:
 
 def conditioned(years: Floats, paths: Floats, known: int, how: Conditioning = CHOSEN) -> Floats:
     """Each path's first `known` days, continued by the year of the same row, cyclically."""
-    offset = 0.01 * years.mean() + 1e-9  # keeps the logarithm of a dry river finite
+    offset = _offset(years)
     logs, year_of_path = np.log(years + offset), np.arange(len(paths)) % len(years)
     normal, today = logs.mean(0), known - 1
     year_anomalies = logs - normal
@@ -105,6 +108,11 @@ def conditioned(years: Floats, paths: Floats, known: int, how: Conditioning = CH
     from_today = from_today + jump * np.exp(-np.arange(from_today.shape[1]) / _JOIN_DAYS)
     flows_from_today = (np.exp(from_today + normal[today:]) - offset).clip(0)
     return np.hstack([paths[:, :known], flows_from_today[:, 1:]])
+
+
+def _offset(years: Floats) -> float:
+    """What is added to a flow to keep the logarithm of a dry river finite."""
+    return float(0.01 * years.mean() + 1e-9)
 
 
 def _predictors(anomalies: Floats, how: Conditioning) -> Floats:
@@ -146,7 +154,9 @@ def outlook(
     if forecast is not None:
         ahead = _on_days_of(years, forecast.filter(pl.col("date") >= as_of))
         if ahead.height:
-            scenarios = _after_forecast(scenarios, years, ahead, how)
+            scenarios = _after_forecast(scenarios, years, ahead, how, fading=study.replan.anchor)
+    if study.replan.smooth and len(years.flows) >= _LEAST_YEARS:
+        scenarios = _smoothed(scenarios, today=(as_of - years.first).days)
     filled = _filled_days(years, seen)
     return scenario_table(
         study, scenarios.names, scenarios.flows[:, lead:], scenarios.weights, filled[lead:]
@@ -181,11 +191,12 @@ def _after_observed(years: Years, seen: pl.DataFrame, how: Conditioning) -> Year
 
 
 def _after_forecast(
-    scenarios: Years, years: Years, ahead: pl.DataFrame, how: Conditioning
+    scenarios: Years, years: Years, ahead: pl.DataFrame, how: Conditioning, fading: bool
 ) -> Years:
     """Members and scenarios paired in turn: each member's days, continued by its scenario's year.
 
-    Each member keeps its weight, which its scenarios share in proportion to their own.
+    Each member keeps its weight, which its scenarios share in proportion to their own. With
+    `fading`, the members give way to the scenarios as the lead grows, if there are enough of those.
     """
     members = ahead.unique("scenario", keep="first", maintain_order=True)
     pairs = np.arange(max(len(members), len(scenarios.flows)))
@@ -193,6 +204,8 @@ def _after_forecast(
     days = ahead["day"].unique(maintain_order=True).to_numpy()
     paths = scenarios.flows[year]
     paths[:, days] = ahead["inflow_m3s"].to_numpy().reshape(len(members), -1)[member]
+    if fading and len(years.flows) >= _LEAST_YEARS:
+        paths[:, days] = _faded(paths[:, days], scenarios, year, days, how)
     names = [
         f"{member_name}+{scenarios.names[at]}"
         for member_name, at in zip(members["scenario"].gather(member), year, strict=True)
@@ -202,3 +215,41 @@ def _after_forecast(
     weights = members["weight"].to_numpy()[member] * share / of_member
     flows = conditioned(years.flows, paths, int(days.max()) + 1, how)
     return Years(names, weights, years.first, flows)
+
+
+def _faded(members: Floats, scenarios: Years, year: Ints, days: Ints, how: Conditioning) -> Floats:
+    """Each member's flows on these days, blended with those of the scenario that `year` names.
+
+    This is Bayes's rule for log flows: as trust falls, the middle returns to that of the scenarios,
+    and so does their spread.
+    """
+    offset = _offset(scenarios.flows)
+    unaided = np.log(scenarios.flows[:, days] + offset)
+    middle = np.average(unaided, axis=0, weights=scenarios.weights)
+    trust = 1 / (1 + ((days - days[0]) / how.half_trust_days) ** 2)
+    logs = trust * np.log(members + offset) + (1 - trust) * middle
+    logs += np.sqrt(1 - trust) * (unaided[year] - middle)
+    return np.asarray((np.exp(logs) - offset).clip(0))
+
+
+def _smoothed(scenarios: Years, today: int) -> Years:
+    """Six scenarios for each: itself and its mirror about their middle, each also lower and higher.
+
+    A few dozen years make a jagged cost, whose dips replans would chase. Only the days from `today`
+    on differ, and they part from the river little by little.
+    """
+    offset = _offset(scenarios.flows)
+    logs = np.log(scenarios.flows[:, today:] + offset)
+    middle = np.average(logs, axis=0, weights=scenarios.weights)
+    sides = {
+        "": scenarios.flows[:, today:],
+        " mirrored": (np.exp(2 * middle - logs) - offset).clip(0),
+    }
+    ramp = 1 - np.exp(-np.arange(logs.shape[1]) / _JOIN_DAYS)
+    names, flows = [], []
+    for side, ahead in sides.items():
+        for ending, scale in _SMOOTHING_SCALES.items():
+            names += [name + side + ending for name in scenarios.names]
+            flows.append(np.hstack([scenarios.flows[:, :today], ahead * scale**ramp]))
+    weights = np.tile(scenarios.weights, len(flows)) / len(flows)
+    return Years(names, weights, scenarios.first, np.vstack(flows))

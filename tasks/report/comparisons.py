@@ -154,14 +154,7 @@ def of_sweep(sweep: dict[str, Any], w: Words) -> Comparison:
 def of_backtest(backtest: dict[str, Any], w: Words) -> Comparison:
     """What each policy would have cost, in each past year and on average."""
     titles = {name: w.say(policy.title) for name, policy in _POLICIES.items()}
-    cards = [
-        Card(
-            titles[row["policy"]],
-            w.amount(row["objective"], backtest["minimize"]),
-            [w("a year, on average")],
-        )
-        for row in backtest["means"]
-    ]
+    cards = [_policy_card(row, backtest["minimize"], w) for row in backtest["means"]]
     header = ["", *map(w.say, FIGURES.values()), w("Moves")]
     years = [
         [f"{row['year']}: {titles[row['policy']]}", *_cells(row, w), w.number(row["moves"])]
@@ -171,20 +164,71 @@ def of_backtest(backtest: dict[str, Any], w: Words) -> Comparison:
         [titles[row["policy"]], *_cells(row, w), w.number(row["moves"])]
         for row in backtest["means"]
     ]
-    first_year, last_year = backtest["learnt_from"]
-    subtitle = w(
-        "Learnt from {a} to {b}; replanned every {every} days, with {frozen} frozen.",
-        a=first_year,
-        b=last_year,
-        every=backtest["every_days"],
-        frozen=backtest["freeze_days"],
-    )
     sections = [
         Section("", [_years_chart(backtest, w)]),
         Section(w("Each year"), header=header, rows=years),
         Section(w("Mean"), header=header, rows=means),
+        _differences_section(backtest, w),
     ]
-    return Comparison(f"{w('Backtest')}: {backtest['study']}", subtitle, cards, sections)
+    title = f"{w('Backtest')}: {backtest['study']}"
+    return Comparison(title, _how_replayed(backtest, w), cards, sections)
+
+
+def _policy_card(mean: Row, minimize: str, w: Words) -> Card:
+    lines = [w("a year, on average")]
+    if mean["standard_error"] is not None:
+        lines.append(w("standard error {error}", error=w.amount(mean["standard_error"], minimize)))
+    if mean["policy"] == "replanned":
+        lines.append(w("moves a year: {moves}", moves=w.number(mean["moves"], 1)))
+    title = w.say(_POLICIES[mean["policy"]].title)
+    return Card(title, w.amount(mean["objective"], minimize), lines)
+
+
+def _how_replayed(backtest: dict[str, Any], w: Words) -> str:
+    first_year, last_year = backtest["learnt_from"]
+    sentences = [
+        w(
+            "Learnt from {a} to {b}; replanned every {every} days, with {frozen} frozen.",
+            a=first_year,
+            b=last_year,
+            every=backtest["every_days"],
+            frozen=backtest["freeze_days"],
+        )
+    ]
+    if backtest["leave_one_out"]:
+        sentences.append(w("Each year was left out of its own learning."))
+    if counts := backtest["forecasts"]:
+        sentences.append(
+            w(
+                "A forecast was used on {used} of {replans} dates, and anchored on {anchored}.",
+                used=counts["used"],
+                replans=counts["replans"],
+                anchored=counts["anchored"],
+            )
+        )
+    return " ".join(sentences)
+
+
+def _differences_section(backtest: dict[str, Any], w: Words) -> Section:
+    header = [
+        w("Policy"),
+        w("Against"),
+        w("Difference"),
+        w("Standard error"),
+        w("Years won"),
+        w("Years lost"),
+    ]
+    rows = [
+        [
+            *(w.say(_POLICIES[row[side]].title) for side in ("policy", "against")),
+            w.amount(row["difference"], backtest["minimize"]),
+            w.amount(row["standard_error"], backtest["minimize"]),
+            w("{count} of {years}", count=row["years_won"], years=row["years"]),
+            w("{count} of {years}", count=row["years_lost"], years=row["years"]),
+        ]
+        for row in backtest["differences"]
+    ]
+    return Section(w("Policies compared, year by year"), header=header, rows=rows)
 
 
 def _years_chart(backtest: dict[str, Any], w: Words) -> charts.Chart:

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from support import cli, day, direct, finish, flows_csv, spawn
+from support import cli, day, direct, finish, flows_csv, spawn, tiny
 from support.prefect import Api
 from vazante.tasks.replan import backtest
 
@@ -88,3 +88,67 @@ def test_backtest_uses_only_what_was_known(river):
         compared += len(decided[0])
     assert compared
     assert "its own future" in cli("backtest", study, "--years", 2018, 2019, "--direct").err
+
+
+def test_a_biased_archive_misleads_unless_it_is_anchored(tmp_path):
+    """The river is 200, but for four days of 100, when a unit can be out with no spill.
+
+    The past years have them from day 10, and 2020 from day 25. The forecast is half of the truth,
+    so unanchored it makes every day look dry enough.
+    """
+    flows = np.full(4 * 365, 200.0)
+    for first in (10, 365 + 10, 730 + 10, 1095 + 25):
+        flows[first : first + 4] = 100
+    study = tiny(
+        tmp_path,
+        [0] * 40,
+        "unit,days\nA,4\n",
+        files={"flows.csv": flows_csv(flows, date(2017, 1, 1))},
+        inflows={"file": "flows.csv", "use": "years"},
+        replan={"freeze_days": 2},
+        tail_days=5,
+    )
+    Path("archive").mkdir()
+    Path("archive/one.csv").write_text(flows_csv(flows[1095:1135] / 2, date(2020, 1, 1)))
+    command = ("backtest", study, "--years", 2020, 2020, "--every", 20, "--forecasts", "archive")
+
+    raw = direct(*command)
+    assert raw["means"][2]["objective"] == approx(400)
+    assert raw["forecasts"] == {"replans": 1, "used": 1, "anchored": 0, "stale": 0}
+    ran = cli(*command, "--set", "replan.anchor=true", "--direct")
+    assert "A forecast was used on 2 of 2 dates, and anchored on 2." in ran.out
+    assert "Replanned: 0.0 m³/s·day (a year, on average) (moves a year: 1.0)" in ran.out
+    assert "On 1 dates the newest forecast was more than 3 days old" in ran.err
+
+
+def test_an_archive_of_other_years_is_warned_of(river):
+    Path("archive").mkdir()
+    Path("archive/one.csv").write_text(flows_csv([100] * 30, date(2021, 1, 1)))
+    options = ("--years", 2019, 2019, "--every", 200, "--forecasts", "archive", "--direct")
+    assert "none was used" in cli("backtest", river[0], *options).err
+
+
+def test_a_year_left_out_gets_the_plans_of_the_other_years(tmp_path):
+    """Each of two years has its dry days elsewhere, so each is planned for the other's."""
+    flows = np.full(730, 200.0)
+    flows[10:14] = flows[365 + 25 : 365 + 29] = 100
+    files = {"flows.csv": flows_csv(flows, date(2018, 1, 1))}
+    inflows = {"file": "flows.csv", "use": "years"}
+    study = tiny(tmp_path, [0] * 40, "unit,days\nA,4\n", files=files, inflows=inflows)
+    result = direct("backtest", study, "--leave-one-out", "--every", 40)
+    found = {(row["year"], row["policy"]): row["schedule"][0]["start"] for row in result["results"]}
+    for policy in ("mean", "ensemble", "replanned"):
+        assert (found[2018, policy], found[2019, policy]) == (str(day(25)), str(day(10)))
+    assert (found[2018, "hindsight"], found[2019, "hindsight"]) == (str(day(10)), str(day(25)))
+    assert "--years 2015 2025" in cli("backtest", study, "--direct").err
+
+
+@pytest.mark.slow
+def test_workers_give_what_one_process_does(river, warm):
+    study, _ = river
+    command = ("backtest", study, "--years", 2010, 2012, "--every", 60, "--leave-one-out")
+    on_workers, serial = finish(spawn(*command, "--workers", 2, "--json")).json, direct(*command)
+    assert on_workers | {"report": None} == serial | {"report": None}
+    (flow_run,) = Api().flow_runs_on(study)
+    names = sorted(run["name"] for run in Api().task_runs(flow_run["id"]))
+    assert names == ["ingest", "replay 2010", "replay 2011", "replay 2012"]

@@ -22,7 +22,9 @@ PARAMETERS = {
     "replan": RUN | SOLVE | {"as_of", "from_run", "observed", "forecast", "progress"},
     "nightly": RUN | SOLVE | {"inbox", "as_of", "timezone"},
     "sweep": RUN - {"lang"} | SOLVE | {"vary", "each_scenario", "dask", "workers", "wait"},
-    "backtest": SOLVE | {"study", "overrides", "years", "every"},
+    "backtest": SOLVE
+    | {"study", "overrides", "years", "every", "forecasts", "leave_one_out"}
+    | {"dask", "workers", "wait"},
 }
 
 
