@@ -1,6 +1,20 @@
 """Maintenance scheduling for run-of-river hydro plants. These names are the public API."""
 
-from vazante.api import Result, check, demo, evaluate, init, plan, replan, runs, sql
+from vazante.api import (
+    Result,
+    adopt,
+    check,
+    current,
+    demo,
+    evaluate,
+    init,
+    pin,
+    plan,
+    replan,
+    runs,
+    sql,
+    unpin,
+)
 from vazante.schemas.errors import InfeasibleError, InputError, SolverError, VazanteError
 
 __all__ = [
@@ -9,12 +23,16 @@ __all__ = [
     "Result",
     "SolverError",
     "VazanteError",
+    "adopt",
     "check",
+    "current",
     "demo",
     "evaluate",
     "init",
+    "pin",
     "plan",
     "replan",
     "runs",
     "sql",
+    "unpin",
 ]

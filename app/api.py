@@ -14,8 +14,6 @@ from vazante.schemas.result import WAREHOUSE, Result
 if TYPE_CHECKING:
     import polars as pl
 
-__all__ = ["Result", "check", "demo", "evaluate", "init", "plan", "replan", "runs", "sql"]
-
 Overrides = Mapping[str, Any] | None
 
 
@@ -71,6 +69,58 @@ def replan(
     return _run("replan", study, overrides, warehouse, direct, **more)
 
 
+def current(study_id: str | None = None, *, warehouse: Path | str = WAREHOUSE) -> Result:
+    """The plan last put in force: of the study with this id, or of the only study."""
+    from vazante.flows.publishing.result import result_of
+    from vazante.warehouse.store import Warehouse
+
+    return result_of(Warehouse(warehouse).find(f"current:{study_id or ''}"))
+
+
+def adopt(
+    run: str,
+    *,
+    by: str | None = None,
+    why: str | None = None,
+    retract: bool = False,
+    warehouse: Path | str = WAREHOUSE,
+) -> Result:
+    """Put a run in force. With `retract`, do so regardless, and withdraw later runs' facts."""
+    from vazante.flows import adopting
+    from vazante.flows.publishing.pages import rewrite_report
+    from vazante.flows.publishing.result import result_of
+    from vazante.warehouse.store import Warehouse
+
+    adopted = adopting.adopt(store := Warehouse(warehouse), run, by, why, retract)
+    rewrite_report(store, adopted, "en")
+    return result_of(adopted)
+
+
+def pin(
+    study: Path | str,
+    task: str,
+    date: date | None = None,
+    *,
+    overrides: Overrides = None,
+    warehouse: Path | str = WAREHOUSE,
+) -> date:
+    """Record a task's agreed start, by default that of the plan in force, and return it."""
+    from vazante.flows import pinning
+    from vazante.warehouse.store import Warehouse
+
+    return pinning.pin(Path(study), task, date, overrides or {}, Warehouse(warehouse)).start
+
+
+def unpin(
+    study: Path | str, task: str, *, overrides: Overrides = None, warehouse: Path | str = WAREHOUSE
+) -> None:
+    """Withdraw a task's pin."""
+    from vazante.flows import pinning
+    from vazante.warehouse.store import Warehouse
+
+    pinning.unpin(Path(study), task, overrides or {}, Warehouse(warehouse))
+
+
 def check(study: Path | str, *, overrides: Overrides = None) -> list[str]:
     """Raise `InputError` with every fault of a study, or return its warnings."""
     from vazante.flows.checking import check_study
@@ -89,10 +139,14 @@ def init(folder: Path | str) -> Path:
 def runs(*, warehouse: Path | str = WAREHOUSE) -> list[dict[str, Any]]:
     """Every run in brief, oldest first."""
     from vazante.warehouse.catalogue import refresh
+    from vazante.warehouse.record import runs_in_force
     from vazante.warehouse.store import Warehouse
 
-    refresh(store := Warehouse(warehouse).require())
-    return [{"run_id": run.id} | run.index for run in store.runs()]
+    store = Warehouse(warehouse).require()
+    found = store.runs()
+    refresh(store, found)
+    in_force = runs_in_force(store, found)
+    return [{"run_id": run.id} | run.index | {"in_force": run.id in in_force} for run in found]
 
 
 def sql(query: str, *, warehouse: Path | str = WAREHOUSE) -> pl.DataFrame:

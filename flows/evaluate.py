@@ -13,6 +13,7 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
 from vazante.flows.publishing.request import Origin, RunRequest
+from vazante.flows.record import as_recorded
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing
@@ -29,7 +30,7 @@ from vazante.warehouse.store import Run, Warehouse, names_current
 
 @dataclass(frozen=True)
 class Inputs(StageResult):
-    """A case, with a schedule to score or to continue, and the run that had that schedule."""
+    """A case, with a schedule to score, and the run that had that schedule."""
 
     case: Case
     schedule: DataFrame[tables.Schedule]
@@ -63,7 +64,7 @@ def ingest_with_schedule(
     study: Path, overrides: Overrides, source: str, warehouse: Warehouse
 ) -> Inputs:
     """Read a study, and a schedule from a file or else from a run."""
-    case = read_case(Path(study), overrides)
+    case = as_recorded(warehouse, read_case(Path(study), overrides), "evaluate")
     reading, parent = Reading(case.study.formats), None
     if Path(source).exists() or not (source.isalnum() or names_current(source)):
         rows = read_rows(Path(source), "schedule", case.plant, reading)

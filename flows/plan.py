@@ -1,12 +1,14 @@
 """The `plan` flow, and the chain of stages that every kind of run goes through."""
 
 from functools import partial
+from pathlib import Path
 
+from vazante.flows.adopting import enter
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
 from vazante.flows.publishing.stages import Outcome, publish, report
-from vazante.flows.record import enter
+from vazante.flows.record import as_recorded
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
@@ -15,11 +17,12 @@ from vazante.tasks.check.task import check_rules
 from vazante.tasks.curves.task import fit_curves
 from vazante.tasks.dispatch.task import dispatch_units
 from vazante.tasks.heads.task import flow_limits
-from vazante.tasks.ingest.task import ingest
+from vazante.tasks.ingest.study import read_case
 from vazante.tasks.money.task import count_money
 from vazante.tasks.penalties.task import penalize_hours
 from vazante.tasks.schedule.task import ScheduleStage, find_schedule
 from vazante.tasks.spill.task import adjust_spill
+from vazante.tasks.stage import stage
 from vazante.warehouse.store import Warehouse
 
 
@@ -33,8 +36,8 @@ def plan(
     options: SolveOptions,  # callers give its fields: method, solver, gap, time_limit and seed
 ) -> Result:
     """Find the best dates for a study's outages, score them, and publish the run."""
-    case = ingest(study, overrides)
     request = RunRequest(Warehouse(warehouse), Origin(kind="plan"), options, lang)
+    case = ingest_to_plan(study, overrides, request.warehouse)
     return chain(case, partial(find_schedule, options=options), request).result
 
 
@@ -57,3 +60,9 @@ def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) 
     enter(request.warehouse, run, case.study)
     report(request, run)
     return Outcome(money.totals, run)
+
+
+@stage("ingest")
+def ingest_to_plan(study: Path, overrides: Overrides, warehouse: Warehouse) -> Case:
+    """Read a study and every file that it names, and add the work that runs on into its horizon."""
+    return as_recorded(warehouse, read_case(Path(study), overrides), "plan")

@@ -1,14 +1,23 @@
-"""Entering a run in the record: the facts that it brought, and whether it comes into force."""
+"""What the warehouse knows of a study: its plans in force, its facts, and its earlier work."""
 
-from datetime import UTC, datetime
-from typing import Any
+from datetime import date
+from typing import Literal
 
+import polars as pl
+
+from vazante.schemas.case import Case
 from vazante.schemas.study import Study
-from vazante.schemas.tables.logs import Adoptions
+from vazante.schemas.tables.logs import Facts
+from vazante.tasks.record.logbook import Fact, Logbook
+from vazante.tasks.record.past import Past, Plan
+from vazante.tasks.record.progress import pins
+from vazante.tasks.record.work import identified
 from vazante.warehouse import logs
-from vazante.warehouse.draft import replan_lock
-from vazante.warehouse.record import Horizon, Record, StudyRecord
+from vazante.warehouse.record import Adoption, Horizon, Record, StudyRecord
 from vazante.warehouse.store import Run, Warehouse
+
+# Plans of horizons that ended longer ago are not read. They could only give a name to a stale row.
+_DAYS_REMEMBERED = 366
 
 
 def record_of(warehouse: Warehouse, study: Study) -> StudyRecord:
@@ -19,28 +28,77 @@ def horizon_of(study: Study) -> Horizon:
     return Horizon(study.start, study.end)
 
 
-def enter(warehouse: Warehouse, run: Run, study: Study) -> None:
-    """Put a plan or a replan that has just been published in force, unless it is a proposal."""
-    if run.index["kind"] == "replan":  # its flow holds the lock
-        if study.replan.approval == "auto":
-            log_adoption(record_of(warehouse, study), run, "replan")
-    elif run.index["kind"] == "plan":
-        with replan_lock(warehouse):
-            record = record_of(warehouse, study)
-            if not record.is_settled(horizon_of(study)):
-                log_adoption(record, run, "plan")
+def facts_of(record: StudyRecord) -> list[Fact]:
+    """The study's rows of the log of facts, oldest first."""
+    if not record.warehouse.runs_folder.is_dir():
+        return []
+    under_its_name = pl.col("study_id").eq_missing(pl.lit(record.former_id, pl.String)) & (
+        pl.col("recorded_at") <= record.former_id_until
+    )
+    rows = logs.read(record.warehouse, Facts)
+    return rows.filter((pl.col("study_id") == record.study_id) | under_its_name).to_dicts()
 
 
-def log_adoption(record: StudyRecord, run: Run, action: str) -> None:
-    study = run.case.study
-    row: dict[str, Any] = {
-        "study_id": record.study_id,
-        "run_id": run.id,
-        "adopted_at": datetime.now(UTC).replace(tzinfo=None),
-        "adopted_by": f"vazante {action}",
-        "action": action,
-        "horizon_start": study.start,
-        "horizon_end": study.end,
-        "former_id": record.former_id if record.former_id_until == datetime.max else None,
+def pins_of(record: StudyRecord) -> dict[str, date]:
+    """The pinned starts, by task id."""
+    return pins(Logbook(facts_of(record), date.max))
+
+
+def past_of(record: StudyRecord, followed: Adoption | None) -> Past:
+    """A plan in force, with the plans of the horizons before it."""
+    starts = frozenset(plan.horizon.start for plan in record.in_force)
+    if followed is None:
+        return Past(horizon_starts=starts)
+    run, first_day = record.run(followed), followed.horizon.start
+    earlier = record.earlier_plans(first_day)
+    earlier = [
+        plan
+        for plan in earlier
+        if plan is earlier[-1] or (first_day - plan.horizon.end).days <= _DAYS_REMEMBERED
+    ]
+    leftovers_are_new = any(
+        plan in record.in_force and (run.as_of is None or plan.adopted_at > run.published_at)
+        for plan in earlier[-1:]
+    )
+    plans = tuple(Plan.of(record.run(plan)) for plan in earlier)
+    return Past(Plan.of(run), plans, leftovers_are_new, horizon_starts=starts)
+
+
+def unlogged_news(record: StudyRecord, run: Run, logged: list[Fact]) -> list[Fact]:
+    """The facts that a run rests on and the log lacks, as for a what-if or a retracted replan.
+
+    A fact of which the log has later word is left out.
+    """
+    newest = {fact["fact_id"]: fact for fact in logged}
+    lineage, by_id = [run], {each.id: each for each in record.runs}
+    while (parent := by_id.get(lineage[-1].index["parent_run_id"])) and record.is_retracted(parent):
+        lineage.append(parent)
+
+    def is_lacking(fact: Fact, brought_by: Run) -> bool:
+        known = newest.get(fact["fact_id"])
+        if known is None or known["source"] == "retract":
+            return True
+        is_older = known["recorded_at"] < brought_by.published_at
+        return bool(is_older and known["known_on"] <= fact["known_on"])
+
+    news = {
+        fact["fact_id"]: fact
+        for each in reversed(lineage)
+        for fact in each.table("news").to_dicts()
+        if is_lacking(fact, each)
     }
-    logs.append(record.warehouse, Adoptions, Adoptions.from_rows([row]))
+    return list(news.values())
+
+
+def as_recorded(warehouse: Warehouse, case: Case, kind: Literal["plan", "evaluate"]) -> Case:
+    """A case read from files, with its tasks as the record knows them.
+
+    A plan also gains the work of an earlier horizon that is still running on its first day.
+    """
+    study, record = case.study, record_of(warehouse, case.study)
+    if not record.in_force:
+        return case
+    horizon = horizon_of(study)
+    past = past_of(record, record.to_continue(horizon, study.start))
+    book = Logbook(facts_of(record), record.latest_as_of or date.min)
+    return identified(case, past, book, rename=record.is_settled(horizon), carry=kind == "plan")

@@ -1,26 +1,28 @@
-"""The `replan` flow: the chain, continuing a published plan with what has become known."""
+"""The `replan` flow: the chain, continuing the plan in force with what has become known."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
+import polars as pl
 from pydantic import Field
 
+from vazante.flows.continuing import Continued, notes_on, require_same_plant
 from vazante.flows.define import vazante_flow
-from vazante.flows.evaluate import Inputs
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
-from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
-from vazante.schemas.schedules import starts_of
+from vazante.schemas.schedules import Starts
+from vazante.schemas.stages import StageResult
+from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_case, read_study
 from vazante.tasks.replan.inputs import read_replan
@@ -32,9 +34,17 @@ from vazante.warehouse.store import Run, Warehouse
 
 
 @dataclass(frozen=True)
-class ReplanInputs(Inputs):
-    parent: Run
+class ReplanInputs(StageResult):
+    """A case as it stands on its as-of date, and the plan that it continues."""
+
+    case: Case
+    old_starts: Starts
     origin: Origin
+    # The plan in force, or the proposal that is waiting, if it had these very files and facts.
+    unchanged_since: Run | None = None
+
+    def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
+        return self.case.frames()
 
 
 @vazante_flow
@@ -42,12 +52,13 @@ def replan(
     study: StudyFile,
     as_of: Annotated[date, Field(description="The first day that has not yet happened.")],
     from_run: Annotated[
-        str, Field(description="The run to continue; an older one makes a what-if.")
+        str, Field(description="The run to continue; one that is not in force makes a what-if.")
     ] = "latest",
     observed: Annotated[Path | None, Field(description="Flows up to the as-of date.")] = None,
     forecast: Annotated[Path | None, Field(description="Flows from the as-of date on.")] = None,
     progress: Annotated[
-        Path | None, Field(description="A table of task, started, finished and remaining_days.")
+        Path | None,
+        Field(description="A table of task, started, finished, remaining_days and reported."),
     ] = None,
     overrides: Overrides = None,
     warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
@@ -58,16 +69,14 @@ def replan(
     """Continue the plan in force with new flows and progress, and publish the run."""
     store, news = Warehouse(warehouse), News(as_of, observed, forecast, progress)
     with replan_lock(store):
-        inputs = ingest_news(study, overrides, store, from_run, as_of, lambda: news)
+        inputs = ingest_news(study, overrides, store, from_run, as_of, lambda _: news)
         return continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
 
 
-def continue_plan(inputs: Inputs, request: RunRequest) -> Result:
+def continue_plan(inputs: ReplanInputs, request: RunRequest) -> Result:
     """The chain, with the schedule stage of a replan."""
     assert request.options
-    make_schedule = partial(
-        reschedule, old_starts=starts_of(inputs.schedule), options=request.options
-    )
+    make_schedule = partial(reschedule, old_starts=inputs.old_starts, options=request.options)
     return chain(inputs.case, make_schedule, request).result
 
 
@@ -78,74 +87,25 @@ def ingest_news(
     warehouse: Warehouse,
     from_run: str,
     as_of: date,
-    collect: Callable[[], News],
+    collect: Callable[[Study], News],
 ) -> ReplanInputs:
     """Read a study, the plan that it continues, and the files of news that `collect` names."""
-    name = _name_of(Path(study), overrides)
-    origin = _origin(warehouse, name, from_run, as_of)
-    parent = origin.parent
-    assert parent
-    old_schedule = tables.Schedule.shaped(parent.table("schedule"))
+    settings = settings_of(Path(study), overrides)
+    continued = Continued.find(warehouse, settings, from_run, as_of)
+    origin, known = continued.origin, continued.known()
     # Only bad input is recorded here: a transient fault is retried, and is no run yet.
-    with recording_failure(RunRequest(warehouse, origin), name, only=InputError):
-        case = read_replan(Path(study), overrides or {}, collect(), parent.case, old_schedule)
-        if not can_continue(parent, case):
-            raise InputError(
-                msg(
-                    "Run {run} plans another plant or another horizon than this study. Run "
-                    "`vazante plan` first, or name a run with --from.",
-                    run=parent.id,
-                )
-            )
-    return ReplanInputs(case, old_schedule, parent, origin)
+    with recording_failure(RunRequest(warehouse, origin), settings, only=InputError):
+        news = replace(collect(settings), downloads=warehouse.folder / "downloads")
+        case, old_starts = read_replan(Path(study), overrides or {}, news, known)
+        require_same_plant(continued.parent, case)
+    case = replace(case, notes=(*case.notes, *notes_on(continued, known)))
+    return ReplanInputs(case, old_starts, origin, continued.unchanged_since(case))
 
 
-def _name_of(study: Path, overrides: Overrides) -> str:
+def settings_of(study: Path, overrides: Overrides) -> Study:
+    """The study file alone."""
     try:
-        return read_study(study, overrides, Reading()).name
+        return read_study(study, overrides, Reading())
     except InputError:
         read_case(study, overrides)  # raises these faults together with those of the other files
         raise
-
-
-def plan_in_force(warehouse: Warehouse, study: str) -> Run | None:
-    """The newest plan or replan of the study with this name, or else of any."""
-    plans = [run for run in warehouse.runs() if run.is_plan]
-    own = [run for run in plans if run.index["study"] == study]
-    return (own or plans)[-1] if plans else None
-
-
-def can_continue(run: Run, case: Case) -> bool:
-    """Whether a run plans this plant, and some of this horizon.
-
-    Last year's plan would otherwise pass for this year's work, all of it finished.
-    """
-    old, new = run.case.study, case.study
-    same_plant = old.name == new.name or run.case.plant.name == case.plant.name
-    return same_plant and old.start <= new.end and new.start <= old.end
-
-
-def _origin(warehouse: Warehouse, study: str, from_run: str, as_of: date) -> Origin:
-    """The run to continue, and whether that makes a replan or only a what-if."""
-    current = plan_in_force(warehouse, study)
-    parent = current if from_run == "latest" else warehouse.find(from_run)
-    if parent is None:
-        raise InputError(
-            msg(
-                "{folder}: there is no plan to continue. Run `vazante plan` first.",
-                folder=warehouse.folder,
-            )
-        )
-    if (since := parent.row["as_of"]) and as_of < since:
-        raise InputError(
-            msg(
-                "--as-of {as_of} is before that of run {run}, {since}. Give a later date, or an "
-                "older run with --from.",
-                as_of=as_of,
-                run=parent.id,
-                since=since,
-            )
-        )
-    newer = current is None or parent.manifest["published_at"] >= current.manifest["published_at"]
-    continues = newer and parent.index["kind"] != "what-if"
-    return Origin("replan" if continues else "what-if", parent, as_of)

@@ -11,8 +11,9 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from vazante.schemas.errors import InputError, listing
+from vazante.schemas.errors import InputError, VazanteError, listing
 from vazante.schemas.messages import msg
+from vazante.schemas.notices import warn
 from vazante.warehouse.store import UNREADABLE, Run, Warehouse, read_manifest
 from vazante.warehouse.verify import damaged_entries, refuse_damage
 
@@ -141,9 +142,9 @@ class StudyRecord:
         times = [each.adopted_at for each in self.adoptions if each.run_id == run.id]
         return self.retracted_since(run.id, max(times, default=run.published_at))
 
-    def retracted_since(self, run_id: str, moment: datetime) -> bool:
+    def retracted_since(self, run_id: str | None, moment: datetime) -> bool:
         """Whether, at or after this moment, `adopt --retract` went back to before this run."""
-        published = self._published.get(run_id, datetime.min)
+        published = self._published.get(run_id or "", datetime.min)
         return any(
             self._published.get(each.run_id, datetime.max) < published and moment <= each.adopted_at
             for each in self._retractions
@@ -248,6 +249,15 @@ class Record:
         return None
 
 
+def runs_in_force(warehouse: Warehouse, runs: list[Run]) -> set[str]:
+    """For a listing, which goes on with a warning where damage hides what is in force."""
+    try:
+        return Record(warehouse, runs).runs_in_force
+    except VazanteError as error:
+        warn(msg("No run is marked as in force. {reason}", reason=error.message))
+        return set()
+
+
 def is_in_force(warehouse: Warehouse, run: Run) -> bool:
     if run.format_version != 1 and all(each.run_id != run.id for each in _logged(warehouse)):
         return False  # without listing every run, which a sweep would do for each member
@@ -263,7 +273,7 @@ def _as_adoption(run: Run) -> Adoption:
 
 def _logged(warehouse: Warehouse) -> list[Adoption]:
     refuse_damage(damaged_entries(warehouse, "adoptions"))
-    adoptions = []
+    adoptions: list[Adoption] = []
     for entry in warehouse.log_entries("adoptions"):
         try:
             adoptions += map(_from_json, read_manifest(entry)["rows"])

@@ -41,7 +41,22 @@ def faults(warehouse: Warehouse) -> Iterator[Message]:
         if path.name not in known:
             yield _extra(f"logs/{path.name}")
     for log in LOG_NAMES:
-        yield from damaged_entries(warehouse, log)
+        yield from list(damaged_entries(warehouse, log)) or _broken_entries(warehouse, log, runs)
+
+
+def _broken_entries(warehouse: Warehouse, log: str, runs: dict[str, Run]) -> Iterator[Message]:
+    """Where a log whose files are whole names a run that is gone, or disagrees with a manifest."""
+    import polars as pl
+
+    for entry in warehouse.log_entries(log):
+        place, rows = (
+            f"logs/{log}/{entry.name}",
+            pl.read_parquet(entry / f"{log}.parquet", glob=False),
+        )
+        if log == "adoptions" and read_manifest(entry).get("rows") != as_json(rows):
+            yield _changed(f"{place}/{MANIFEST}")
+        for run_id in sorted(set(rows["run_id"].drop_nulls()) - runs.keys()):
+            yield msg("{place}: its run {run} is missing", place=place, run=run_id)
 
 
 def refuse_damage(damage: Iterator[Message]) -> None:
@@ -82,9 +97,10 @@ def _manifest_agrees(run: Run) -> bool:
 
 
 def _forks(runs: Iterable[Run]) -> Iterator[Message]:
-    """Plans that more than one replan continues."""
-    replans = (run for run in runs if run.has_schedule and run.index["kind"] == "replan")
-    for parent, count in Counter(run.index["parent_run_id"] for run in replans).items():
+    """Plans that one study continued twice in format 1, where that hides which is in force."""
+    old = (run for run in runs if run.format_version == 1 and run.has_schedule)
+    replans = (run.index for run in old if run.index["kind"] == "replan")
+    for (parent, _), count in Counter((r["parent_run_id"], r["study"]) for r in replans).items():
         if count > 1:
             yield msg(
                 "{place}: the chain forks here, into {count} replans",

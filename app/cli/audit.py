@@ -29,6 +29,7 @@ _LISTED = (
     "created_at",
     "kind",
     "status",
+    "in_force",
     "as_of",
     "parent_run_id",
     "objective",
@@ -40,12 +41,13 @@ _LISTED = (
 
 @commands.command(epilog="Example: vazante runs --json")
 def runs(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -> None:
-    """List the runs, oldest first."""
+    """List the runs, oldest first; * marks a plan in force."""
     rows = api.runs(warehouse=warehouse)
     if as_json:
         return show_json({"runs": rows})
     for row in rows:
         row["created_at"] = row["created_at"] and row["created_at"][:19]
+        row["in_force"] = "*" if row["in_force"] else ""
         row |= {
             key: f"{row[key]:,.0f}" for key in ("objective", "cost_brl") if row[key] is not None
         }

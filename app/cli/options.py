@@ -24,8 +24,12 @@ def _speak(lang: str) -> str:
 
 Study = Annotated[Path, Argument(help="The study file.", metavar="STUDY")]
 RunName = Annotated[
-    str, Argument(help="A run id, a unique prefix of one, or latest.", metavar="RUN")
+    str,
+    Argument(
+        help="A run id, a unique prefix of one, latest, current or current:ID.", metavar="RUN"
+    ),
 ]
+TaskName = Annotated[str, Argument(help="The task's name.", metavar="TASK")]
 Set = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a key of the study; may be repeated."),

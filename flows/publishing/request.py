@@ -16,12 +16,13 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, TransientError, VazanteError
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.study import Study
 from vazante.warehouse.disk import writing
 from vazante.warehouse.draft import draft
 from vazante.warehouse.store import FORMAT_VERSION, MANIFEST, Run, Warehouse, sha256
 
-# A study as far as it could be read: all of it, only its name, or only which file holds it.
-Named = Case | str | Path
+# A study as far as it could be read: all of it, only its own file, or only that file's name.
+Named = Case | Study | Path
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,8 @@ class RunRequest:
         }
         if isinstance(study, Path):
             return row | {"study": study.name, "study_id": None}
-        if isinstance(study, str):
-            return row | {"study": study, "study_id": study}
+        if isinstance(study, Study):
+            return row | {"study": study.name, "study_id": study.study_id}
         return row | {
             "study": study.study.name,
             "study_id": study.study.study_id,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import httpx
@@ -11,6 +11,7 @@ import polars as pl
 from vazante.flows.publishing.artifacts import attach_run, name_flow_run, require_not_cancelled
 from vazante.flows.publishing.pages import write_report
 from vazante.flows.publishing.request import RunRequest
+from vazante.flows.publishing.result import result_of
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import VazanteError
@@ -107,25 +108,6 @@ def report(request: RunRequest, run: Run) -> None:
                 reason=error.message,
             )
         )
-
-
-def result_of(run: Run) -> Result:
-    """A published run as the public API returns it."""
-    notes = run.table("notes")
-
-    def texts(kind: str) -> list[str]:
-        return notes.filter(kind=kind)["text"].to_list()
-
-    return Result(
-        **{field.name: run.row[field.name] for field in fields(Result) if field.name in run.row},
-        schedule=run.table("schedule", "task", "unit", "start", "end").to_dicts(),
-        broken_rules=texts("broken"),
-        warnings=texts("warning"),
-        assumptions=texts("assumption"),
-        deferred=run.table("tasks").filter(state="deferred")["task"].to_list(),
-        in_force=run.in_force,
-        presumed=run.table("tasks").filter("presumed")["task"].to_list(),
-    )
 
 
 def _verdict(request: RunRequest, scheduled: Scheduled, totals: Totals) -> dict[str, Any]:

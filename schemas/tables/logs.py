@@ -25,6 +25,7 @@ FACT_COLUMNS = {
     "pin": ("task_id", "date"),
     "outage": ("unit", "start_time", "end_time", "outage_kind", "derate"),
     "flow": ("date", "inflow_m3s"),
+    "file": ("source_sha256",),
 }
 
 
@@ -34,7 +35,8 @@ class News(Table):
     fact_id: str = words("What a fact shares with its corrections and its withdrawal")
     action: str = words("report, correction or withdrawal", among=ACTIONS)
     kind: str = words(
-        "start, not started, running, finish, remaining, pin, outage or flow",
+        "start, not started, running, finish, remaining, pin, outage or flow; or file, which says "
+        "that a file of progress or flows was read",
         among=tuple(FACT_COLUMNS),
     )
     known_on: Date = plain("The as-of date on which it became known")

@@ -1,5 +1,6 @@
 """Tables of outages: the known ones of a study, and the schedules that `evaluate` scores."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -39,16 +40,21 @@ _KINDS = {
     "scheduled": "scheduled", "programada": "scheduled", "programado": "scheduled",
     "forced": "forced", "forcada": "forced", "forcado": "forced",
     "external": "external", "externa": "external", "externo": "external",
+    "cancelled": "cancelled", "canceled": "cancelled", "cancelada": "cancelled",
+    "cancelado": "cancelled",
 }  # fmt: skip
+_IS_CANCELLED = pl.col("kind") == "cancelled"
 Row = dict[str, Any]
 
 
-def read_outages(path: Path, plant: Plant | None, reading: Reading) -> DataFrame[tables.Outages]:
-    """Read a study's known outages, with a row for each unit."""
+def read_outages(
+    path: Path, plant: Plant | None, reading: Reading, cancelled: bool = False
+) -> DataFrame[tables.Outages]:
+    """Read a study's known outages, with a row for each unit; or only the `cancelled` ones."""
     table = Table.read_unless_empty(reading.open(path, "outages"), reading, _COLUMNS, *_REQUIRED)
     if table is None:
         return tables.Outages.from_rows()
-    rows = _read_table(table, plant)
+    rows = _read_table(table, plant).filter(_IS_CANCELLED if cancelled else ~_IS_CANCELLED)
     by_unit = rows.with_columns(task=_label("outage"), unit=pl.col("unit").str.split("+"))
     outages = by_unit.explode("unit").unique(
         list(tables.Outages.dtypes()), keep="first", maintain_order=True
@@ -61,7 +67,8 @@ def read_rows(path: Path, role: str, plant: Plant, reading: Reading) -> pl.DataF
 
     Columns: unit, start_time, end_time, derate, kind, row, task and record.
     """
-    return _read_table(Table.read(reading.open(path, role), reading, _COLUMNS, *_REQUIRED), plant)
+    table = Table.read(reading.open(path, role), reading, _COLUMNS, *_REQUIRED)
+    return _read_table(table, plant).filter(~_IS_CANCELLED)
 
 
 def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
@@ -136,6 +143,11 @@ def _label(prefix: str) -> pl.Expr:
     return pl.coalesce("task", "record", pl.format(f"{prefix} {{}}", "row"))
 
 
+def has_own_name(outage: str) -> bool:
+    """Whether this is the user's name for a known outage, and not the number of its row."""
+    return not re.fullmatch(r"outage \d+", outage)
+
+
 def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFrame[tables.Schedule]:
     """Turn a user's rows into a schedule of the case's tasks.
 
@@ -158,7 +170,7 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFra
     unlisted = [_unlisted_row(row, names) for row in unmatched]
     schedule = tables.Schedule.from_rows(listed + unlisted).unique(maintain_order=True)
     study = case.study
-    outside = schedule.filter((pl.col("end") < study.start) | (pl.col("start") > study.end))
+    outside = schedule.filter((pl.col("end") < study.start) | (pl.col("start") > study.last_day))
     if outside.height:
         doubt = msg(
             "{outside} of the schedule's {count} rows lie wholly outside {start} to {end}, and "
@@ -166,7 +178,7 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFra
             outside=outside.height,
             count=schedule.height,
             start=study.start,
-            end=study.end,
+            end=study.last_day,
         )
         notes.append(warning(doubt))
     return tables.Schedule.shaped(schedule)

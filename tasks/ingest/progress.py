@@ -1,4 +1,4 @@
-"""The progress file of a replan: `task,started,finished,remaining_days`."""
+"""The progress file of a replan: `task,started,finished,remaining_days,reported`."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -20,6 +20,7 @@ _COLUMNS = {
     "started": "inicio iniciada iniciado inicio_real start",
     "finished": "fim concluida concluido termino fim_real end",
     "remaining_days": "dias_restantes restante restantes remaining",
+    "reported": "informado informado_em reportado reportado_em data_do_relato reported_on",
 }
 
 
@@ -28,7 +29,8 @@ class Done(NamedTuple):
 
     started: date | None
     finished: date | None  # the last day out
-    remaining_days: int | None  # from the as-of date, inclusive
+    remaining_days: int | None  # from `reported`, inclusive
+    reported: date | None = None  # the date on which this was so
 
 
 def read_progress(
@@ -64,7 +66,7 @@ def read_progress(
 
 
 def _read_rows(table: Table, at: dict[str, int]) -> list[Done]:
-    dated: list[str] = [name for name in ("started", "finished") if name in at]
+    dated: list[str] = [name for name in ("started", "finished", "reported") if name in at]
     dates = table.moments(*(at[name] for name in dated)).dt.date()
     values = dict(zip(dated, table.unstack(dates, len(dated)), strict=True))
     if (column := at.get("remaining_days")) is not None:
@@ -75,14 +77,15 @@ def _read_rows(table: Table, at: dict[str, int]) -> list[Done]:
         table.refuse((days % 1 != 0) | ~days.is_between(0, limits.DAYS), [column], problem)
         values["remaining_days"] = table.without_refused(days, column).cast(pl.Int64)
     return [
-        Done(row["started"], row.get("finished"), row.get("remaining_days"))
+        Done(row["started"], row.get("finished"), row.get("remaining_days"), row.get("reported"))
         for row in pl.DataFrame(values).iter_rows(named=True)
     ]
 
 
 def _contradictions(done: Done, as_of: date) -> Iterator[tuple[str, Message]]:
     """Each column of a row that cannot be true, with its problem."""
-    for column, day in (("started", done.started), ("finished", done.finished)):
+    for column in ("started", "finished", "reported"):
+        day = getattr(done, column)
         if day and day > as_of:
             yield (
                 column,
@@ -90,5 +93,7 @@ def _contradictions(done: Done, as_of: date) -> Iterator[tuple[str, Message]]:
             )
     if done.finished and (not done.started or done.finished < done.started):
         yield "finished", msg("has no start on or before it. Correct the row's dates.")
+    if done.started and done.reported and done.reported < done.started and not done.finished:
+        yield "reported", msg("is before the row's start. Correct one of the two.")
     if done.finished and done.remaining_days:
         yield "remaining_days", msg("is given for a finished task. Clear one of the two.")

@@ -1,18 +1,10 @@
-"""The ingest stage."""
+"""The ingest stage of a sweep. Those of other flows read the warehouse too, and stand with them."""
 
 from pathlib import Path
 
-from vazante.schemas.case import Case
 from vazante.tasks.ingest.members import Member, list_members
 from vazante.tasks.ingest.settings import Overrides
-from vazante.tasks.ingest.study import read_case
 from vazante.tasks.stage import stage
-
-
-@stage("ingest")
-def ingest(study: Path, overrides: Overrides | None) -> Case:
-    """Read a study and every file that it names, and report all of their faults together."""
-    return read_case(Path(study), overrides)
 
 
 @stage("ingest")

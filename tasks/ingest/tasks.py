@@ -90,7 +90,7 @@ def _read_rows(
             "extend the study's end.",
             days=study.days,
             start=study.start,
-            end=study.end,
+            end=study.last_day,
         )
         table.refuse(values["days"] > study.days, [at["days"]], problem)
     if dated := [name for name in _DATES if name in at]:
@@ -146,6 +146,7 @@ def _name_unnamed(rows: list[Row]) -> None:
     for row in rows:
         unit = row["unit"]
         seen[unit] += 1
+        row["unnamed"] = "task" not in row
         row.setdefault("task", unit if rows_of_unit[unit] == 1 else f"{unit}-{seen[unit]}")
 
 

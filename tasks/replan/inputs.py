@@ -1,80 +1,113 @@
-"""Read a study for a replan, with its observed flows, forecast and progress."""
+"""Read a study for a replan, with its observed flows, forecast, progress and outages."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
-from vazante.schemas.errors import InputError, listing
+from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
-from vazante.schemas.notes import warning
+from vazante.schemas.schedules import Starts
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.inflows.read import read_inflows
-from vazante.tasks.ingest.progress import read_progress
+from vazante.tasks.availability.carried import with_earlier_hours
+from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case, warn_of_scale
-from vazante.tasks.replan.forecast import river_ahead
+from vazante.tasks.record.flows import known_flows, log_flows
+from vazante.tasks.record.logbook import Logbook
+from vazante.tasks.record.outages import with_logged_outages
+from vazante.tasks.record.past import Past
+from vazante.tasks.record.reports import log_observed, log_progress, recent, source_of
+from vazante.tasks.record.work import work_to_replan
+from vazante.tasks.replan.forecast import river_and_forecast
 from vazante.tasks.replan.news import News
-from vazante.tasks.replan.outlook import known_before
-from vazante.tasks.replan.state import pin_tasks
+from vazante.tasks.report.stored import Stored
 
 
-def read_replan(
-    path: Path, overrides: Overrides, news: News, old: Case, old_schedule: pl.DataFrame
+@dataclass(frozen=True)
+class Known:
+    """What the warehouse gives a replan."""
+
+    past: Past
+    book: Logbook  # the replan adds its news to it
+    horizon_before: Stored | None = None  # its last plan, whose penalized hours still count
+    # By their hashes, the dates of files that a run of format 1 read, and so never logged.
+    read_before: Mapping[str, date] = field(default_factory=dict)
+
+
+class ToReplan(NamedTuple):
+    case: Case
+    old_starts: Starts
+
+
+def read_replan(path: Path, overrides: Overrides, news: News, known: Known) -> ToReplan:
+    """The study as it stands on the as-of date, with all that is known by then."""
+    reading, book = Reading(), known.book
+    case = _read_with_river(path, overrides, news, book, reading)
+    study = case.study
+    if news.progress:
+        # Rows name tasks, so the tasks are identified before the rows are read, and again after.
+        work = work_to_replan(case, known.past, book)
+        files = news.earlier_progress, news.progress
+        log_progress(*files, work, study.start, book, reading, known.read_before)
+    work = work_to_replan(case, known.past, book)
+    cancelled = tables.Outages.from_rows()
+    if study.outages:
+        file = named_path(path.parent, study.outages)
+        cancelled = read_outages(file, case.plant, Reading(study.formats), cancelled=True)
+    source = source_of(reading, "outages")
+    outages = with_logged_outages(book, case, cancelled, source, reading.notes)
+    case = replace(
+        case,
+        as_of=news.as_of,
+        tasks=work.tasks,
+        outages=outages,
+        news=book.news,
+        sources=tables.Sources.from_rows(reading.sources),
+        notes=tuple(dict.fromkeys([*reading.notes, *work.notes])),
+    )
+    if known.horizon_before:
+        case = with_earlier_hours(case, known.horizon_before)
+    return ToReplan(case, work.old_starts)
+
+
+def _read_with_river(
+    path: Path, overrides: Overrides, news: News, book: Logbook, reading: Reading
 ) -> Case:
-    """The study as it stands on the as-of date: scenarios that follow the news, and tasks pinned
-    where the old plan or the progress file has them under way."""
-    reading, as_of = Reading(), news.as_of
-    observed = pl.DataFrame()
+    """The study, with scenarios that follow the observed river and the forecast."""
+    tonight: pl.DataFrame | None = None
+    forecasts = tables.Forecasts.from_rows()
 
     def scenarios(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
-        nonlocal observed
-        if as_of > study.end:
-            raise InputError(
-                msg(
-                    "--as-of {as_of} is after the horizon's end, {end}. Plan the next horizon.",
-                    as_of=as_of,
-                    end=study.end,
-                )
-            )
-        observed = known_before(_observed(news, record, study, reading), as_of)
-        return river_ahead(record, study, place, news, observed, reading)
+        nonlocal tonight, forecasts
+        require_within_horizon(news.as_of, study)
+        tonight = log_observed(news.earlier_observed, news.observed, study, book, reading)
+        if not news.observed and study.inflows.use != "dates":  # the record is the river itself
+            flows = recent(record, study, news.as_of)
+            log_flows(book, flows, source_of(reading, "inflows"), corrects=True)
+        river = river_and_forecast(record, study, place, news, known_flows(book), reading)
+        forecasts = river.forecasts
+        return river.inflows
 
     case = read_case(path, overrides, reading, scenarios)
-    if news.observed and observed.height:
-        warn_of_scale(observed, case.plant, news.observed.name, reading)
-    names = [task.task for task in (*old.tasks, *case.tasks)]
-    progress = read_progress(news.progress, names, as_of, reading) if news.progress else None
-    if unlisted := old_schedule.filter(~pl.col("listed"))["task"].to_list():
-        text = msg(
-            "These rows of the parent run are no task, and are left behind: {rows}. List them as "
-            "tasks or outages.",
-            rows=listing(unlisted),
-        )
-        reading.notes.append(warning(text))
-    tasks = pin_tasks(case, old.tasks, old_schedule, as_of, progress, reading.notes)
-    sources = tables.Sources.from_rows(reading.sources)
-    notes = tuple(dict.fromkeys(reading.notes))
-    return replace(case, tasks=tasks, sources=sources, notes=notes, as_of=as_of)
+    if news.observed and tonight is not None and tonight.height:
+        warn_of_scale(tonight, case.plant, news.observed.name, reading)
+    return replace(case, forecasts=forecasts)
 
 
-def _observed(news: News, record: pl.DataFrame, study: Study, reading: Reading) -> pl.DataFrame:
-    """The observed river: the file given, or else the study's record, unless that is scenarios."""
-    if not news.observed:
-        return record.clear() if study.inflows.use == "dates" else record
-    choice = {"site": study.replan.site, "column": study.replan.column}
-    settings = study.inflows.model_copy(update=choice)
-    observed = read_inflows(news.observed, settings, reading, "observed")
-    if observed["scenario"].n_unique() > 1:
+def require_within_horizon(as_of: date, study: Study) -> None:
+    if as_of > study.end:
         raise InputError(
             msg(
-                "{file}: observed flows are one series, and it has {names}. Set replan.site to "
-                "one.",
-                file=news.observed.name,
-                names=listing(observed["scenario"].unique(maintain_order=True)),
+                "--as-of {as_of} is after the horizon's end, {end}. Move the study's start and end "
+                "forward, and list the next horizon's tasks; running work carries over.",
+                as_of=as_of,
+                end=study.end,
             )
         )
-    return observed

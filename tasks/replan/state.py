@@ -1,4 +1,8 @@
-"""Where the work stands on the as-of date: what is history, under way, frozen or still free."""
+"""Where a task stands on the as-of date: finished, running, frozen, pinned or still free.
+
+A task *as planned* has its start of an earlier run in `pinned_start`, and its length there in
+`days`. Where nothing is reported, work is presumed to have followed that plan.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,10 +11,10 @@ from datetime import date, timedelta
 import polars as pl
 
 from vazante.schemas.case import Case, Task
-from vazante.schemas.errors import listing
-from vazante.schemas.messages import msg
-from vazante.schemas.notes import Note, assumption
+from vazante.schemas.notes import Note
 from vazante.tasks.ingest.progress import Done
+
+BEGUN = ("finished", "running")
 
 
 def pin_tasks(
@@ -18,94 +22,114 @@ def pin_tasks(
     old_tasks: Sequence[Task],
     old_schedule: pl.DataFrame,
     as_of: date,
-    progress: Mapping[str, Done] | None,
-    notes: list[Note],
+    progress: Mapping[str, Done] | None = None,
+    notes: list[Note] | None = None,
 ) -> tuple[Task, ...]:
-    """The case's tasks, with finished, running and frozen ones pinned to their dates.
-
-    A task that the progress file leaves out is taken to have followed the old plan.
-    """
-    old, reported = _as_planned(old_tasks, old_schedule), progress or {}
-    freeze_end = as_of + timedelta(case.study.replan.freeze_days)  # the first day after the freeze
-    tasks = [
-        _as_it_stands(task, old.get(task.task), reported.get(task.task), as_of, freeze_end)
+    """The case's tasks as they stand, where neither the list nor the horizon has changed."""
+    old = {task.id: task for task in as_planned(old_tasks, old_schedule)}
+    freeze_end = as_of + timedelta(case.study.replan.freeze_days)
+    return tuple(
+        as_it_stands(task, old.get(task.id), (progress or {}).get(task.id), as_of, freeze_end)
         for task in case.tasks
-    ]
-    listed, units = {task.task for task in tasks}, set(case.plant.units)
-    for name, task in old.items():
-        if name not in listed and set(task.units) <= units:
-            unpinned = replace(task, pinned_start=None)
-            was = _as_it_stands(unpinned, task, reported.get(name), as_of, freeze_end)
-            if was.pinned_start and was.pinned_start < as_of:  # dropped work that began is history
-                days = min(was.days, (as_of - was.pinned_start).days)
-                tasks.append(replace(was, days=days, state="finished"))
-    begun = [task.task for task in tasks if task.state == "running" and task.task not in reported]
-    if progress is not None and begun:
-        text = msg(
-            "The progress file leaves out {tasks}, taken to be running as planned.",
-            tasks=listing(begun),
-        )
-        notes.append(assumption(text))
-    return tuple(tasks)
-
-
-def _as_planned(old_tasks: Sequence[Task], old_schedule: pl.DataFrame) -> dict[str, Task]:
-    """The old plan's tasks by name, each with its start in `pinned_start`; deferred ones, none."""
-    rows = {row["task"]: row for row in old_schedule.filter("listed").to_dicts()}
-    planned = {}
-    for task in old_tasks:
-        if row := rows.get(task.task):
-            planned[task.task] = replace(task, days=row["days"], pinned_start=row["start"])
-        elif task.state == "deferred":
-            planned[task.task] = task
-    return planned
-
-
-def _as_it_stands(
-    task: Task, old: Task | None, done: Done | None, as_of: date, freeze_end: date
-) -> Task:
-    """The task pinned to the dates that are reported or planned, or else free after the freeze."""
-    start, days = old.pinned_start if old else None, task.days
-    if old and start and start <= as_of:
-        same_listed_days, over = old.planned_days == task.days, old.end(start) < as_of
-        if same_listed_days or over:
-            days = old.days  # an earlier report of progress holds until the list itself changes
-    if done and done.started:
-        start, days = done.started, _reported_days(done, done.started, days, as_of)
-    elif done and start and start < as_of:  # it was due, and has not begun
-        start, days = None, task.days
-    has_begun = bool(done and done.started)
-    if start is None or start >= freeze_end:
-        start = _due_fixed_start(task, old, done, as_of, freeze_end) or start
-    if start is None or (start >= freeze_end and not has_begun):
-        return replace(task, not_before=freeze_end)
-    if start + timedelta(days) <= as_of or (done and done.finished):
-        state = "finished"
-    else:
-        state = "running" if start < as_of or has_begun else "frozen"
-    planned = task.days if days != task.days else None
-    return replace(
-        task, pinned_start=start, days=days, state=state, planned_days=planned, not_before=None
     )
 
 
-def _reported_days(done: Done, started: date, expected_days: int, as_of: date) -> int:
+def as_planned(tasks: Sequence[Task], schedule: pl.DataFrame) -> tuple[Task, ...]:
+    """A run's tasks, each with its dates in that run; a deferred one has none."""
+    rows = {row["task"]: row for row in schedule.filter("listed").to_dicts()}
+    return tuple(
+        replace(task, days=row["days"], pinned_start=row["start"])
+        if (row := rows.get(task.task))
+        else replace(task, pinned_start=None)
+        for task in tasks
+    )
+
+
+def as_listed(task: Task) -> Task:
+    """A task of an earlier run, as its row in the list gave it."""
+    return replace(
+        task,
+        days=task.planned_days or task.days,
+        pinned_start=None,
+        state=None,
+        not_before=None,
+        planned_days=None,
+        presumed=False,
+    )
+
+
+def as_it_stands(
+    task: Task,
+    old: Task | None,
+    done: Done | None,
+    as_of: date,
+    freeze_end: date,
+    pin: date | None = None,
+) -> Task:
+    """The task fixed to the dates that are reported, pinned or planned; or else free.
+
+    `freeze_end` is the first day after the freeze.
+    """
+    start = old.pinned_start if old else None
+    days = _expected_days(task, old, as_of)
+    not_begun_by = (done.reported or as_of) if done and not done.started else date.min
+    if pin and pin < not_begun_by:  # the agreed date has passed with no start
+        pin = None
+    if done and done.started:
+        start, days = done.started, _reported_days(task, old, done, done.started, as_of)
+    elif pin:
+        start, days = pin, days if pin == start else task.days
+    elif start and start < not_begun_by:
+        start, days = None, task.days
+    is_reported = bool(done and done.started)
+    if not (is_reported or pin or (start and start < freeze_end)):
+        start = _due_fixed_start(task, old, not_begun_by, freeze_end)
+    if start is None:
+        return replace(task, not_before=freeze_end)
+    is_reported_over = bool(done and (done.finished or done.remaining_days == 0))
+    if start + timedelta(days) <= as_of or (done and done.finished):
+        state, presumed = "finished", not (is_reported and is_reported_over)
+    elif start < as_of or is_reported:
+        state, presumed = "running", not is_reported
+    else:
+        state, presumed = "pinned" if pin else "frozen", False
+    return replace(
+        task,
+        pinned_start=start,
+        days=days,
+        state=state,
+        presumed=presumed,
+        planned_days=task.days if days != task.days else None,
+    )
+
+
+def _expected_days(task: Task, old: Task | None, as_of: date) -> int:
+    """The listed length; or that in the old plan, for work that is over or had a report."""
+    if old is None or old.pinned_start is None:
+        return task.days
+    if task.carried:  # the row of its name may describe this horizon's job
+        return old.days
+    is_listed_as_before, is_over = old.planned_days == task.days, old.end(old.pinned_start) < as_of
+    return old.days if old.pinned_start <= as_of and (is_listed_as_before or is_over) else task.days
+
+
+def _reported_days(task: Task, old: Task | None, done: Done, started: date, as_of: date) -> int:
     """The length of a task that is reported to have begun."""
-    elapsed = (as_of - started).days
     if done.finished:
         return (done.finished - started).days + 1
+    elapsed = ((done.reported or as_of) - started).days
     if done.remaining_days is not None:
         return max(elapsed + done.remaining_days, 1)
-    return max(expected_days, elapsed + 1)
+    # A finish that was reported, and is now taken back, says nothing of the length.
+    had_finish = old and old.state == "finished" and not old.presumed
+    return max(task.days if had_finish else _expected_days(task, old, as_of), elapsed + 1)
 
 
 def _due_fixed_start(
-    task: Task, old: Task | None, done: Done | None, as_of: date, freeze_end: date
+    task: Task, old: Task | None, not_begun_by: date, freeze_end: date
 ) -> date | None:
     """A `fixed_start` in the past or the freeze, where it may be taken as the task's real start."""
-    if not task.fixed_start or task.fixed_start >= freeze_end:
-        return None
-    if done and task.fixed_start < as_of:  # the progress file says otherwise
+    if not task.fixed_start or not not_begun_by <= task.fixed_start < freeze_end:
         return None
     if old and old.not_before and old.fixed_start == task.fixed_start:
         return None  # the last replan could not keep it, and moved or deferred the task

@@ -1,0 +1,216 @@
+"""Which run a replan continues, what it takes from the record, and whether it is a what-if."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
+
+from vazante.flows.publishing.request import Origin
+from vazante.flows.record import facts_of, horizon_of, past_of, unlogged_news
+from vazante.schemas.case import Case
+from vazante.schemas.errors import InputError, listing
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.notes import Note, warning
+from vazante.schemas.study import Study
+from vazante.tasks.record.logbook import Logbook
+from vazante.tasks.record.past import Past, Plan
+from vazante.tasks.replan.inputs import Known
+from vazante.warehouse.record import Adoption, Record, StudyRecord
+from vazante.warehouse.store import Run, Warehouse
+
+# To continue a run of these kinds that is newer than the plan in force is to adopt its dates.
+_ADOPTED_BY_CONTINUING = ("evaluate", "sweep", "repeat")
+
+
+@dataclass(frozen=True)
+class Continued:
+    """A replan's place in its study's record."""
+
+    record: StudyRecord
+    study: Study
+    as_of: date
+    parent: Run
+    in_force: Adoption | None  # the plan that the work has been following
+
+    @classmethod
+    def find(cls, warehouse: Warehouse, study: Study, from_run: str, as_of: date) -> Self:
+        everything = Record(warehouse)
+        record = everything.of_study(study.study_id, study.name)
+        in_force = record.to_continue(horizon_of(study), as_of)
+        if from_run not in ("latest", "current"):
+            parent = warehouse.find(from_run)
+            if all(run.id != parent.id for run in record.runs):
+                raise InputError(_of_another_study(parent, everything.of_run(parent), study))
+        elif in_force:
+            parent = record.run(in_force)
+        else:
+            raise InputError(_nothing_to_continue(everything, record))
+        if parent.as_of and as_of < parent.as_of:
+            raise InputError(_before_its_date(record, parent, as_of))
+        if parent.case.study.start > study.end:
+            raise InputError(
+                msg(
+                    "Run {run} plans a later horizon than this study. Run `vazante plan` first, or "
+                    "name another run with --from.",
+                    run=parent.id,
+                )
+            )
+        return cls(record, study, as_of, parent, in_force)
+
+    @property
+    def _continues_plan_in_force(self) -> bool:
+        return self.in_force is not None and self.in_force.run_id == self.parent.id
+
+    @property
+    def origin(self) -> Origin:
+        is_newer = self.in_force is None or self.in_force.adopted_at < self.parent.published_at
+        adopts = is_newer and self.parent.index["kind"] in _ADOPTED_BY_CONTINUING
+        kind = "replan" if self._continues_plan_in_force or adopts else "what-if"
+        return Origin(kind, self.parent, self.as_of)
+
+    def known(self) -> Known:
+        record, parent, logged = self.record, self.parent, facts_of(self.record)
+        book = Logbook(logged, self.as_of)
+        if not self._continues_plan_in_force:
+            book.take_over(unlogged_news(record, parent, logged))
+        earlier = record.earlier_plans(self.study.start)
+        read_before = {}
+        if parent.format_version == 1 and parent.as_of:
+            read_before = dict.fromkeys(parent.table("sources")["sha256"], parent.as_of)
+        return Known(self._past(), book, record.run(earlier[-1]) if earlier else None, read_before)
+
+    def _past(self) -> Past:
+        """The work so far is the plan in force's. Another parent gives only the dates to come."""
+        past = past_of(self.record, self.in_force)
+        if self._continues_plan_in_force:
+            return past
+        chosen, latest = Plan.of(self.parent), self.record.latest_as_of
+        if self.in_force is None or past.followed is None:
+            return replace(past, followed=chosen)
+        chosen = chosen.with_ids_of(past.followed)
+        comes_into_force = self.origin.kind == "replan" and self.study.replan.approval == "auto"
+        is_first_word = latest is None and (comes_into_force or self.origin.kind == "what-if")
+        is_of_an_earlier_day = self.as_of < (self.record.run(self.in_force).as_of or date.min)
+        if is_first_word or is_of_an_earlier_day:  # nothing on record can contradict its past
+            return replace(past, followed=chosen)
+        since = min(latest, self.as_of) if latest and comes_into_force else self.as_of
+        return replace(past, chosen=chosen, chosen_from=since)
+
+    def unchanged_since(self, case: Case) -> Run | None:
+        """The plan in force or the waiting proposal, if this case brings it nothing new."""
+        candidates = filter(None, (self.record.proposal, self.parent))
+        return next((run for run in candidates if not _brings_news(case, run)), None)
+
+
+def _brings_news(case: Case, run: Run) -> bool:
+    """Whether a file, a setting, an outage or a fixed date differs from the run's."""
+    if case.study != run.case.study or set(case.sources["sha256"]) - set(
+        run.case.sources["sha256"]
+    ):
+        return True
+    if set(case.outages.iter_rows()) != set(run.case.outages.iter_rows()):
+        return True
+    old = {task.id: task for task in Plan.of(run).tasks}
+    if old.keys() != {task.id for task in case.tasks}:
+        return True
+    return any(
+        (task.pinned_start, task.days) != (old[task.id].pinned_start, old[task.id].days)
+        for task in case.tasks
+        if task.pinned_start or old[task.id].state not in (None, "deferred")
+    )
+
+
+def require_same_plant(parent: Run, case: Case) -> None:
+    """Refuse to take two studies for one where only a name that they share says so."""
+    old, new = parent.case.plant, case.plant
+    is_unnamed = case.study.name == Study.model_fields["name"].default
+    if old.name != new.name and not case.study.id and (is_unnamed or old.units != new.units):
+        raise InputError(
+            msg(
+                "Run {run} plans another plant, {plant}. Give this study an id of its own, and run "
+                '`vazante plan`. If it is the same plant, set id = "{id}".',
+                run=parent.id,
+                plant=old.name,
+                id=case.study.study_id,
+            )
+        )
+
+
+def notes_on(continued: Continued, known: Known) -> Iterator[Note]:
+    """Warnings of what the replan leaves out of the record."""
+    if unlisted := continued.parent.table("schedule").filter(listed=False)["task"].to_list():
+        yield warning(
+            msg(
+                "These rows of the parent run are no task, and are left behind: {rows}. List them "
+                "as tasks or outages.",
+                rows=listing(unlisted),
+            )
+        )
+    if (later := known.book.known_later_on) and continued.origin.kind == "replan":
+        text = msg(
+            "The log has facts that became known on {date}, after this replan's date, and they are "
+            "not used. If that date was a slip, `vazante adopt {run} --retract` withdraws them.",
+            date=later,
+            run=_last_adopted_before(continued.record, later),
+        )
+        yield warning(text, "work")
+
+
+def _last_adopted_before(record: StudyRecord, day: date) -> str:
+    """The run that was in force just before the first replan of this date or a later one."""
+    too_late = (run for run in record.runs if run.is_plan and (run.as_of or date.min) >= day)
+    first = next((run for run in too_late if not record.is_retracted(run)), None)
+    return str(first.index["parent_run_id"] or first.id) if first else "RUN"
+
+
+def _before_its_date(record: StudyRecord, parent: Run, as_of: date) -> Message:
+    by_id, back_to = {run.id: run for run in record.runs}, parent
+    while (back_to.as_of or date.min) > as_of and back_to.index["parent_run_id"] in by_id:
+        back_to = by_id[back_to.index["parent_run_id"]]
+    if (back_to.as_of or date.min) > as_of:
+        return msg(
+            "--as-of {as_of} is before that of run {run}, {since}. Give a later date. If {since} "
+            "was a slip, make a new `vazante plan`, and put it in force with `vazante adopt "
+            "--retract`.",
+            as_of=as_of,
+            run=parent.id,
+            since=parent.as_of,
+        )
+    return msg(
+        "--as-of {as_of} is before that of run {run}, {since}. Give a later date. If {since} was a "
+        "slip, `vazante adopt --retract {earlier}` puts the plan before it back in force, and "
+        "withdraws the facts that came since.",
+        as_of=as_of,
+        run=parent.id,
+        since=parent.as_of,
+        earlier=back_to.id,
+    )
+
+
+def _nothing_to_continue(everything: Record, record: StudyRecord) -> Message:
+    folder = record.warehouse.folder
+    if record.in_force:
+        return msg(
+            "{folder}: this study's plan in force is for another horizon, a later one. Run "
+            "`vazante plan` first.",
+            folder=folder,
+        )
+    if everything.studies:
+        return msg(
+            '{folder}: there is no plan to continue for the study "{id}". Run `vazante plan` '
+            "first. If it is one of these under a new name, give it that id: {others}.",
+            folder=folder,
+            id=record.study_id,
+            others=listing(f'id = "{other}"' for other in everything.studies),
+        )
+    return msg("{folder}: there is no plan to continue. Run `vazante plan` first.", folder=folder)
+
+
+def _of_another_study(run: Run, owner: StudyRecord, study: Study) -> Message:
+    return msg(
+        'Run {run} belongs to the study "{owner}", and this is "{id}". Name a run of this study; '
+        "or score those dates with `vazante evaluate STUDY {run}`, and continue that.",
+        run=run.id,
+        owner=owner.study_id,
+        id=study.study_id,
+    )

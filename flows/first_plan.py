@@ -1,0 +1,55 @@
+"""The `first_plan` flow: a study's first plan, made when its horizon may be under way."""
+
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from vazante.flows.define import vazante_flow
+from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
+from vazante.flows.plan import chain, ingest_to_plan
+from vazante.flows.publishing.request import Origin, RunRequest
+from vazante.flows.record import facts_of, past_of, record_of
+from vazante.flows.replan import ReplanInputs, continue_plan, settings_of
+from vazante.schemas.options import SolveOptions
+from vazante.schemas.result import Result
+from vazante.tasks.record.logbook import Logbook
+from vazante.tasks.replan.inputs import Known, read_replan
+from vazante.tasks.replan.news import News
+from vazante.tasks.schedule.task import find_schedule
+from vazante.tasks.stage import stage
+from vazante.warehouse.store import Warehouse
+
+
+@vazante_flow
+def first_plan(
+    study: StudyFile,
+    as_of: Annotated[date, Field(description="No work is planned to start before this date.")],
+    progress: Annotated[Path | None, Field(description="The work that has begun by then.")] = None,
+    overrides: Overrides = None,
+    warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
+    lang: Lang = "en",
+    *,
+    options: SolveOptions,
+) -> Result:
+    """Make a study's first plan, which starts nothing before the as-of date."""
+    store = Warehouse(warehouse)
+    if as_of <= settings_of(Path(study), overrides).start:
+        case = ingest_to_plan(study, overrides, store)
+        request = RunRequest(store, Origin("plan"), options, lang)
+        return chain(case, partial(find_schedule, options=options), request).result
+    inputs = ingest_under_way(study, overrides, store, News(as_of, progress=progress))
+    return continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
+
+
+@stage("ingest")
+def ingest_under_way(
+    study: Path, overrides: Overrides, warehouse: Warehouse, news: News
+) -> ReplanInputs:
+    """Read a study as a replan would, with no plan before it."""
+    record = record_of(warehouse, settings_of(Path(study), overrides))
+    known = Known(past_of(record, None), Logbook(facts_of(record), news.as_of))
+    case, _ = read_replan(Path(study), overrides or {}, news, known)
+    return ReplanInputs(case, {}, Origin("plan", as_of=news.as_of))

@@ -1,0 +1,69 @@
+"""Whether a start can be pinned. Replans obey a pin whatever it breaks, so it is checked first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+from vazante.schemas.case import Case, Task
+from vazante.schemas.errors import InputError
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.schedules import pinned_schedule
+from vazante.schemas.study import Study
+from vazante.tasks.check.rules import check_schedule
+from vazante.tasks.replan.state import BEGUN, as_listed
+
+
+def require_can_be_pinned(
+    task: Task, start: date, tasks: Sequence[Task], study: Study, as_of: date | None
+) -> None:
+    """Refuse a start that cannot be: of begun work, in the past, or on a unit that is out."""
+    if task.state in BEGUN:
+        raise InputError(
+            msg(
+                'Task "{task}" began on {start}, as reported or presumed, so it cannot be pinned. '
+                "If it did not, say so in a progress file and replan.",
+                task=task.task,
+                start=task.pinned_start,
+            )
+        )
+    first = max(study.start, as_of or study.start)
+    if not first <= start <= study.last_day:
+        raise InputError(
+            msg(
+                "{start} is not among the days that are still to be planned, {first} to {last}. "
+                "Give one of those.",
+                start=start,
+                first=first,
+                last=study.last_day,
+            )
+        )
+    for other in tasks:
+        if other.state in (*BEGUN, "pinned") and _clashes(task, start, other):
+            assert other.pinned_start
+            raise InputError(
+                msg(
+                    'Task "{other}" has {unit} out from {start} to {end}, and cannot move. Pin '
+                    '"{task}" to other days.',
+                    other=other.task,
+                    unit=other.unit,
+                    start=other.pinned_start,
+                    end=other.end(other.pinned_start),
+                    task=task.task,
+                )
+            )
+
+
+def _clashes(task: Task, start: date, other: Task) -> bool:
+    if other.id == task.id or other.pinned_start is None or task.during or other.during:
+        return False
+    at_once = start <= other.end(other.pinned_start) and other.pinned_start <= task.end(start)
+    return at_once and bool(set(task.units) & set(other.units))
+
+
+def doubts_about(case: Case, task: Task, start: date) -> Iterator[Message]:
+    """The rules that the task would break by this start alone."""
+    pinned = replace(as_listed(task), pinned_start=start, state="pinned")
+    alone = replace(case, tasks=(pinned,))
+    for breach in check_schedule(alone, pinned_schedule(alone.tasks)):
+        if breach.tasks:
+            yield msg("The pin breaks a rule, and replans will obey it: {rule}", rule=breach.text)

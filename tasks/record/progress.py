@@ -1,0 +1,115 @@
+"""Progress and pins as dated facts: from a file's rows into the logbook, and back."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+
+from vazante.schemas.case import Task
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import msg
+from vazante.schemas.notes import Note, warning
+from vazante.tasks.ingest.progress import Done
+from vazante.tasks.record.logbook import Fact, Logbook, Source
+
+_KINDS = ("start", "not started", "running", "remaining", "finish")
+
+
+def fact_id(kind: str, task_id: str) -> str:
+    return f"{kind}: {task_id}"
+
+
+def pins(book: Logbook) -> dict[str, date]:
+    """The pinned starts, by task id."""
+    return {pin["task_id"]: pin["date"] for pin in book.of_kind("pin")}
+
+
+def reported_names(book: Logbook) -> set[str]:
+    """The names under which any progress was reported."""
+    return {fact["task"] for fact in book.of_kind(*_KINDS)}
+
+
+def progress_of(book: Logbook, task_id: str) -> Done | None:
+    """How far a task is known to have come. None where nothing was reported."""
+    facts = _facts_of(book, task_id)
+    if "start" not in facts:
+        unbegun = facts.get("not started")
+        return Done(None, None, None, unbegun["date"]) if unbegun else None
+    started = facts["start"]["date"]
+    if finish := facts.get("finish"):
+        return Done(started, finish["date"], None, finish["date"])
+    running_on = facts["running"]["date"] if "running" in facts else started
+    if remaining := facts.get("remaining"):
+        back_on = remaining["date"] + timedelta(remaining["remaining_days"])
+        if "running" not in facts or running_on < back_on:
+            return Done(started, None, remaining["remaining_days"], remaining["date"])
+    return Done(started, None, None, running_on)
+
+
+def _facts_of(book: Logbook, task_id: str) -> dict[str, Fact]:
+    return {kind: fact for kind in _KINDS if (fact := book.get(fact_id(kind, task_id)))}
+
+
+def log_row(book: Logbook, task: Task, row: Done, source: Source, seen_on: date) -> None:
+    """Log one row of a file that was first seen on this date, and withdraw what it contradicts."""
+    known, on = _facts_of(book, task.id), row.reported or seen_on
+
+    def say(kind: str, day: date, remaining_days: int | None = None) -> None:
+        about = {"task_id": task.id, "task": task.task, "remaining_days": remaining_days}
+        book.report(fact_id(kind, task.id), kind, source, date=day, **about)
+
+    if row.started is None:
+        say("not started", on)
+        holding = {"not started"}
+    elif row.finished:
+        say("finish", row.finished)
+        holding = {"start", "finish"}
+    elif row.remaining_days is None:
+        say("running", on)
+        holding = {"start", "running", "remaining"}  # an earlier estimate is not taken back
+    else:
+        is_same_row = (
+            known.keys() == {"start", "remaining"}
+            and known["start"]["date"] == row.started
+            and known["remaining"]["remaining_days"] == row.remaining_days
+        )
+        if row.reported or not is_same_row:
+            say("remaining", on, row.remaining_days)
+        holding = {"start", "remaining"}
+    if row.started:
+        say("start", row.started)
+    for kind in known.keys() - holding:
+        book.withdraw(fact_id(kind, task.id), source)
+
+
+def is_outdated(row: Done, known: Done | None, came_late: bool) -> bool:
+    """Whether the logbook has later word of a task than this row.
+
+    Without a `reported` date, a row is the latest word, unless its file came after a newer one.
+    """
+    if known is None or known.reported is None:
+        return False
+    if dated := row.reported:
+        return dated < known.reported and not (row.finished and not known.finished)
+    adds_a_date = (row.started and not known.started) or (row.finished and not known.finished)
+    return came_late and not adds_a_date
+
+
+def stale_file_warnings(
+    file: str, read_on: date, rows: Mapping[Task, Done], book: Logbook
+) -> list[Note]:
+    """Say where a file that was read before differs from what has been reported since."""
+
+    def differs(row: Done, known: Done | None) -> bool:
+        return known is not None and (
+            (row.started, row.finished) != (known.started, known.finished)
+            or row.remaining_days not in (None, known.remaining_days)
+        )
+
+    names = [task.task for task, row in rows.items() if differs(row, progress_of(book, task.id))]
+    text = msg(
+        "{file} says what a file said on {date}, and later reports of {tasks} stand. To say it "
+        "again, give those rows today's date in a column reported.",
+        file=file,
+        date=read_on,
+        tasks=listing(names),
+    )
+    return [warning(text, "work")] if names else []
