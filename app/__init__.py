@@ -1,7 +1,6 @@
 """Maintenance scheduling for run-of-river hydro plants. These names are the public API."""
 
 from vazante.api import (
-    Result,
     adopt,
     check,
     current,
@@ -16,6 +15,7 @@ from vazante.api import (
     unpin,
 )
 from vazante.schemas.errors import InfeasibleError, InputError, SolverError, VazanteError
+from vazante.schemas.result import Result
 
 __all__ = [
     "InfeasibleError",
