@@ -18,6 +18,7 @@ from vazante.tasks.replan.inputs import Known
 from vazante.warehouse.record import Adoption, Record, StudyRecord
 from vazante.warehouse.store import Run, Warehouse
 
+IN_FORCE = ("latest", "current")  # what `--from` calls the plan in force
 # To continue a run of these kinds that is newer than the plan in force is to adopt its dates.
 _ADOPTED_BY_CONTINUING = ("evaluate", "sweep", "repeat")
 
@@ -37,7 +38,7 @@ class Continued:
         everything = Record(warehouse)
         record = everything.of_study(study.study_id, study.name)
         in_force = record.to_continue(horizon_of(study), as_of)
-        if from_run not in ("latest", "current"):
+        if from_run not in IN_FORCE:
             parent = warehouse.find(from_run)
             if all(run.id != parent.id for run in record.runs):
                 raise InputError(_of_another_study(parent, everything.of_run(parent), study))

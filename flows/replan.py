@@ -1,6 +1,7 @@
 """The `replan` flow: the chain, continuing the plan in force with what has become known."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -10,7 +11,8 @@ from typing import Annotated
 import polars as pl
 from pydantic import Field
 
-from vazante.flows.continuing import Continued, notes_on, require_same_plant
+from vazante.flows import notify
+from vazante.flows.continuing import IN_FORCE, Continued, notes_on, require_same_plant
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
@@ -43,6 +45,11 @@ class ReplanInputs(StageResult):
     # The plan in force, or the proposal that is waiting, if it had these very files and facts.
     unchanged_since: Run | None = None
 
+    @property
+    def parent(self) -> Run:
+        assert self.origin.parent
+        return self.origin.parent
+
     def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
         return self.case.frames()
 
@@ -68,9 +75,14 @@ def replan(
 ) -> Result:
     """Continue the plan in force with new flows and progress, and publish the run."""
     store, news = Warehouse(warehouse), News(as_of, observed, forecast, progress)
-    with replan_lock(store):
-        inputs = ingest_news(study, overrides, store, from_run, as_of, lambda _: news)
-        return continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
+    # Planners run this from cron too. A what-if is someone's own trial, and no one else's news.
+    is_trial = from_run not in IN_FORCE
+    with nullcontext() if is_trial else notify.on_failure(store, study, lang, overrides, as_of):
+        with replan_lock(store):
+            inputs = ingest_news(study, overrides, store, from_run, as_of, lambda _: news)
+            result = continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
+        notify.after_replan(store, store.run(result.run_id), lang)
+    return result
 
 
 def continue_plan(inputs: ReplanInputs, request: RunRequest) -> Result:

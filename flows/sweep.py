@@ -66,6 +66,6 @@ def _plan_on_dask(driver: Driver, address: str | None, workers: int, wait: float
     for order, result in run_on_dask(member_on_worker, jobs, cluster, upstream=driver.members):
         if isinstance(result, Exception):
             lost = VazanteError(msg("Its worker failed: {reason}", reason=str(result)))
-            driver.fail(order.origin, order.case.study.name, lost)
+            driver.fail(order.origin, order.case.study, lost)
         else:
             driver.receive(result)

@@ -23,6 +23,7 @@ def own_folder(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         monkeypatch.delenv(name)
     monkeypatch.delenv("VAZANTE_SERVER_IDLE_S", raising=False)
+    monkeypatch.delenv("VAZANTE_NOTIFY", raising=False)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
     yield
     end_server(tmp_path / "prefect")

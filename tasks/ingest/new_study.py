@@ -22,6 +22,7 @@ from vazante.tasks.ingest.register import Registered
 STUDY, DEPLOYMENTS = "study.toml", "prefect.yaml"
 _TEMPLATE = """\
 name = {name}
+id = {id}  # keep it from year to year, so that work and facts carry over
 start = {year}-01-01
 end = {year}-12-31
 plant = "plant.toml"
@@ -37,6 +38,10 @@ minimize = "spill"  # spill, penalty or cost
 [market]
 pld_brl_mwh = 280.5  # assumed: the Southeast's mean of 2021
 teo_brl_mwh = 17.37  # assumed: the tariff of 2025
+
+[replan]
+move_cost_days = 3  # a start moves only if that gains three days of one unit
+anchor = true  # correct a forecast's bias against the observed river
 """
 
 
@@ -69,10 +74,9 @@ def registered_files(plant: Registered, inflows: Path | None) -> dict[str, bytes
             raise faults[0]
     year = date.today().year + 1
     file = str(inflows.absolute()) if inflows else "inflows.csv"
-    quoted = {
-        key: json.dumps(text, ensure_ascii=False)
-        for key, text in (("name", f"{plant.name} {year}"), ("file", file))
-    }
+    study_id = "-".join(_plain_words(plant.name.lower())) or plant.name
+    values = {"name": f"{plant.name} {year}", "id": study_id, "file": file}
+    quoted = {key: json.dumps(text, ensure_ascii=False) for key, text in values.items()}
     texts = {
         STUDY: _TEMPLATE.format(year=year, site=site, **quoted),
         "plant.toml": plant.toml,
@@ -115,9 +119,14 @@ def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
     return folder / STUDY
 
 
+def _plain_words(text: str) -> list[str]:
+    """Its words, without accents."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.findall(r"\w+", plain)
+
+
 def _deployments(folder: Path) -> bytes:
     """The text of `prefect.yaml`, with a name that no other study's deployments have."""
-    plain = unicodedata.normalize("NFKD", folder.resolve().name).encode("ascii", "ignore").decode()
-    name = "-".join([*re.findall(r"\w+", plain), secrets.token_hex(2)])
+    name = "-".join([*_plain_words(folder.resolve().name), secrets.token_hex(2)])
     template = files("vazante.tasks.ingest").joinpath(DEPLOYMENTS).read_text("utf-8")
     return template.format(name=json.dumps(name)).encode()
