@@ -1,7 +1,6 @@
-"""The forecast of a replan: read, checked, and joined to the observed river."""
+"""The forecast of a replan: fetched or read, checked, anchored, and joined to the river."""
 
-from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,29 +8,17 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.errors import InputError
-from vazante.schemas.messages import Message, msg
-from vazante.schemas.notes import warning
+from vazante.schemas.errors import InputError, TransientError
+from vazante.schemas.messages import msg
+from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Inflows, Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.read import read_inflows
+from vazante.tasks.replan import doubts
+from vazante.tasks.replan.anchor import RECENT_DAYS, corrected
+from vazante.tasks.replan.download import download, past_days
 from vazante.tasks.replan.news import News
-from vazante.tasks.replan.outlook import learn_years, outlook
-
-_LARGEST_STEP = 10  # a forecast that begins so many times above or below the river is suspect
-_RECENT_DAYS = 7  # an older observation says too little of where a forecast should begin
-
-
-def river_ahead(
-    record: pl.DataFrame,
-    study: Study,
-    place: str,
-    news: News,
-    observed: pl.DataFrame,
-    reading: Reading,
-) -> pl.DataFrame:
-    """The `inflows` of a replan."""
-    return river_and_forecast(record, study, place, news, observed, reading).inflows
+from vazante.tasks.replan.outlook import Years, learn_years, outlook
 
 
 class River(NamedTuple):
@@ -39,6 +26,12 @@ class River(NamedTuple):
 
     inflows: pl.DataFrame
     forecasts: DataFrame[tables.Forecasts]
+
+
+class _Forecast(NamedTuple):
+    file: str
+    flows: pl.DataFrame
+    first_day: date  # its rows may begin earlier, where past days were asked for
 
 
 def river_and_forecast(
@@ -50,16 +43,27 @@ def river_and_forecast(
     reading: Reading,
 ) -> River:
     """A replan's scenarios and forecast. `observed` is one series, all before the as-of date."""
-    forecast, stored = None, tables.Forecasts.from_rows()
-    if news.forecast:
-        forecast = _checked_forecast(news.forecast, news, observed, study, reading)
-        stored = _forecasts_table(forecast, forecast, news.as_of)
-    years = learn_years(record, study, news.as_of, place, reading.notes)
-    return River(outlook(study, years, news.as_of, observed, forecast, reading.notes), stored)
+    as_of, notes = news.as_of, reading.notes
+    notes += news.notes
+    if news.observed and news.observed.is_file():  # a pipe has been read already
+        _refuse_misdated_observations(news.observed, study, as_of)
+    forecast = _obtain(news, observed, study, reading)
+    years = learn_years(record, study, as_of, place, notes)
+    if forecast is None:
+        inflows = outlook(study, years, as_of, observed, None, notes)
+        return River(inflows, tables.Forecasts.from_rows())
+    if study.replan.anchor:
+        used = _anchored(forecast, observed, as_of, years, notes)
+    else:
+        used = forecast.flows
+        if doubt := doubts.far_start(forecast.file, used, observed, record, as_of):
+            notes.append(warning(doubt, "forecast"))
+    inflows = outlook(study, years, as_of, observed, used, notes)
+    return River(inflows, _forecasts_table(forecast, used, as_of))
 
 
 def read_forecast(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
-    """Any forecast file as daily rows, by member and then date.
+    """Any forecast file as daily rows, by member and then date. Every member has every day.
 
     Columns: scenario, date, inflow_m3s, weight, interpolated.
     """
@@ -69,73 +73,122 @@ def read_forecast(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
         column=study.replan.forecast_column,
         max_gap_days=study.inflows.max_gap_days,
     )
-    return read_inflows(path, settings, reading, "forecast")
-
-
-def _forecasts_table(
-    raw: pl.DataFrame, used: pl.DataFrame, as_of: date
-) -> DataFrame[tables.Forecasts]:
-    ahead = used.filter(pl.col("date") >= as_of).select("scenario", "date", used_m3s="inflow_m3s")
-    rows = raw.join(ahead, ["scenario", "date"], how="left", maintain_order="left").with_columns(
-        member="scenario",
-        first_day=pl.col("date").min(),
-        weight=pl.col("weight") / pl.col("weight").sum().over("date"),
-        raw_m3s="inflow_m3s",
-    )
-    return tables.Forecasts.shaped(rows)
-
-
-def _checked_forecast(
-    path: Path, news: News, observed: pl.DataFrame, study: Study, reading: Reading
-) -> pl.DataFrame:
-    """A forecast that is whole and reaches the as-of date."""
-    forecast = read_forecast(path, study, reading)
-    last: date = forecast.select(pl.col("date").max()).item()
-    if last < news.as_of:
-        raise InputError(
-            msg(
-                "{file}: the forecast is stale. It ends on {last}, before {as_of}. Give a newer "
-                "one.",
-                file=path.name,
-                last=last,
-                as_of=news.as_of,
-            )
-        )
-    if forecast.height != forecast["scenario"].n_unique() * forecast["date"].n_unique():
-        raise InputError(
-            msg("{file}: its members cover different days. Copy it again, whole.", file=path.name)
-        )
-    doubts = list(_doubts(path.name, forecast, observed, news.as_of, study))
-    if doubts and news.unattended:
-        raise InputError(*doubts)
-    reading.notes += [warning(doubt) for doubt in doubts]
+    forecast = read_inflows(path, settings, reading, "forecast")
+    doubts.refuse_holes(path.name, forecast)
     return forecast
 
 
-def _doubts(
-    file: str, forecast: pl.DataFrame, observed: pl.DataFrame, as_of: date, study: Study
-) -> Iterator[Message]:
-    """Signs that a forecast is an old one, or is of another river or in other units."""
-    first: date = forecast.select(pl.col("date").min()).item()
-    if (age := (as_of - first).days) > study.replan.max_forecast_age_days:
-        yield msg(
-            "{file}: the forecast looks stale. It begins {days} days before {as_of}. Give a newer "
-            "one, or raise replan.max_forecast_age_days.",
-            file=file,
-            days=age,
+def read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
+    """A file of observed flows, with the columns of `read_forecast`."""
+    choice = {"site": study.replan.site, "column": study.replan.column}
+    return read_inflows(path, study.inflows.model_copy(update=choice), reading, "observed")
+
+
+def _refuse_misdated_observations(path: Path, study: Study, as_of: date) -> None:
+    first = min(read_observed(path, study, Reading(study.formats))["date"])
+    if first > as_of:
+        raise InputError(doubts.begins_too_late(path.name, first, as_of))
+
+
+def _obtain(news: News, observed: pl.DataFrame, study: Study, reading: Reading) -> _Forecast | None:
+    """The file that a person gave; else what the study's URL gives; else the inbox's."""
+    url = study.replan.forecast_url
+    if not url or (news.forecast and not news.unattended):
+        return _checked(news.forecast, news, observed, study, reading) if news.forecast else None
+    assert news.downloads
+    try:
+        return _checked(
+            download(url, news.downloads), news, observed, study, reading, past_days(url)
+        )
+    except (InputError, TransientError) as failure:
+        if news.forecast is None:
+            raise
+        try:
+            forecast = _checked(news.forecast, news, observed, study, reading)
+        except InputError:
+            raise failure from None
+        text = msg(
+            "{reason} {file}, from the inbox, is used instead.",
+            reason=failure.message,
+            file=forecast.file,
+        )
+        reading.notes.append(warning(text, "forecast"))
+        return forecast
+
+
+def _checked(
+    path: Path,
+    news: News,
+    observed: pl.DataFrame,
+    study: Study,
+    reading: Reading,
+    days_of_past: int = 0,
+) -> _Forecast:
+    """A forecast of the coming days. One that is refused leaves no note and no source."""
+    own = Reading(reading.formats)
+    flows = read_forecast(path, study, own)
+    first = min(flows["date"]) + timedelta(days_of_past)
+    doubts.refuse_misdated(path.name, first, max(flows["date"]), news.as_of)
+    grave = list(doubts.grave(path.name, flows, first, observed, news.as_of, study))
+    if grave and news.unattended:
+        raise InputError(*grave)
+    own.notes += [warning(doubt, "forecast") for doubt in grave]
+    if first > news.as_of:
+        text = msg(
+            "{file}: the forecast begins on {first}. From {as_of} until then, the scenarios stand "
+            "in.",
+            file=path.name,
+            first=first,
+            as_of=news.as_of,
+        )
+        own.notes.append(warning(text))
+    reading.notes += own.notes
+    reading.sources += own.sources
+    return _Forecast(path.name, flows, first)
+
+
+def _anchored(
+    forecast: _Forecast, observed: pl.DataFrame, as_of: date, years: Years, notes: list[Note]
+) -> pl.DataFrame:
+    """The forecast as corrected against the river; or as it came, with a warning."""
+    used = corrected(forecast.flows, observed, as_of, years)
+    if used is None:
+        text = msg(
+            "{file}: the forecast is not anchored, because no flow was observed in the {days} days "
+            "before {as_of}. Any bias that it has is in the plan. Give recent observed flows.",
+            file=forecast.file,
+            days=RECENT_DAYS,
             as_of=as_of,
         )
-    if observed.is_empty():
-        return
-    newest = observed.row(-1, named=True)
-    opening = forecast.filter(pl.col("date") == max(first, as_of))["inflow_m3s"].to_numpy()
-    if (as_of - newest["date"]).days <= _RECENT_DAYS and len(opening):
-        step = (opening.mean() + 1) / (newest["inflow_m3s"] + 1)  # the 1 allows for a dry river
-        if not 1 / _LARGEST_STEP < step < _LARGEST_STEP:
-            yield msg(
-                "{file}: the forecast begins at {forecast:g} m³/s, with the river at {river:g}. "
-                "Check its units and site.",
-                file=file,
-                forecast=float(opening.mean()),
-                river=newest["inflow_m3s"],
-            )
+        notes.append(warning(text, "forecast"))
+        return forecast.flows
+    day = max(forecast.first_day, as_of)
+    text = msg(
+        "{file}: the forecast is anchored to the {river:,.1f} m³/s observed on {observed_on}. Its "
+        "mean for {day} goes from {raw:,.1f} to {used:,.1f} m³/s.",
+        file=forecast.file,
+        river=observed["inflow_m3s"].item(-1),
+        observed_on=observed["date"].item(-1),
+        day=day,
+        raw=doubts.mean_on(forecast.flows, day),
+        used=doubts.mean_on(used, day),
+    )
+    notes.append(assumption(text))
+    return used
+
+
+def _forecasts_table(
+    raw: _Forecast, used: pl.DataFrame, as_of: date
+) -> DataFrame[tables.Forecasts]:
+    ahead = used.filter(pl.col("date") >= as_of).select("scenario", "date", used_m3s="inflow_m3s")
+    rows = (
+        raw.flows.filter(pl.col("date") >= raw.first_day)
+        .join(ahead, ["scenario", "date"], how="left", maintain_order="left")
+        .with_columns(
+            member="scenario",
+            first_day=raw.first_day,
+            weight=pl.col("weight") / pl.col("weight").sum().over("date"),
+            raw_m3s="inflow_m3s",
+        )
+    )
+    return tables.Forecasts.shaped(rows)

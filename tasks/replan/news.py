@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from vazante.schemas.notes import Note
+
 
 @dataclass(frozen=True)
 class News:
@@ -18,3 +20,4 @@ class News:
     earlier_observed: tuple[Path, ...] = ()
     earlier_progress: tuple[Path, ...] = ()
     downloads: Path | None = None  # the folder that keeps what `replan.forecast_url` gave
+    notes: tuple[Note, ...] = ()  # of the files in an inbox that were passed over

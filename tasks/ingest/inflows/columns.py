@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import polars as pl
 
@@ -25,7 +26,7 @@ from vazante.tasks.ingest.tables.grid import header_key
 from vazante.tasks.ingest.tables.table import Table
 
 # The keys that each kind of column may have. Where a table has several, the first counts.
-_DATES = (
+DATES = (
     "date", "data", "din_instante", "datetime", "date_time", "data_hora", "datahora", "timestamp",
     "data_da_medicao", "data_medicao", "valid_time", "time", "dia", "day", "month", "mes",
     "mes_ano", "periodo",
@@ -43,17 +44,25 @@ _FLOWS = (
     "vazao_media", "vazao_diaria", "flow", "discharge", "streamflow", "river_discharge", "q",
     "val_vazaonatural", "vazao_natural", "natural_flow",
 )  # fmt: skip
+# Of a service's statistics, the one to read: their extremes are no equally likely scenarios.
+_CENTRES = ("flow_avg", "flow_median", "flow_med", "river_discharge_mean", "river_discharge_median")
+_COUNTERS = re.compile(r"^(week|semana|lead|step|horizonte?|revisao|rev)(_|$)")
 _MEMBER = re.compile(r"(member|membro|ensemble)_?\d+$")
 _NOT_FLOWS = re.compile(
     r"(^|_)(cota|nivel|level|stage|chuva|rain|precip\w*|volume|temp\w*|lat\w*|lon\w*|id|index|"
     r"codigo|cod|flag|status|year|ano|defluencia|defluente|outflow|vertida|turbinada)(_|$)|^val_"
 )
 _STATISTICS = re.compile(r"(^|_)(mean|media|median|mediana|avg|min|max|std|p\d+|\d+p)(_|$)")
+_OUTER_ROWS = 400  # at either end; enough even for hourly rows to show the order of day and month
 _LAST_MINUTE = 24 * 60 - 1
 
 
 def recognizes(keys: list[str]) -> bool:
-    return not set(keys).isdisjoint(_DATES) and sum(map(bool, keys)) > 1
+    return not set(keys).isdisjoint(DATES) and sum(map(bool, keys)) > 1
+
+
+def names_a_flow(keys: list[str]) -> bool:
+    return any(split_unit(key).name in _FLOWS or _MEMBER.search(key) for key in keys)
 
 
 def refuse_too_many_members(file: str, keys: list[str], choice: Choice) -> None:
@@ -61,7 +70,7 @@ def refuse_too_many_members(file: str, keys: list[str], choice: Choice) -> None:
     picks_a_column = choice.column or (choice.site and set(keys).isdisjoint(_SITES))
     if len(keys) <= limits.SCENARIOS or picks_a_column:
         return
-    labels = {"", *_DATES, *_CLOCKS, *_SCENARIOS, *_WEIGHTS, *_SITES}
+    labels = {"", *DATES, *_CLOCKS, *_SCENARIOS, *_WEIGHTS, *_SITES}
     # Among m1, m2 and m3, the last is a name and no unit.
     names = [split_unit(key).name or key for key in keys if key not in labels]
     names = [name for name in names if not _NOT_FLOWS.search(name)]
@@ -81,8 +90,8 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     """The readings of one flow column, or of a column for each member of an ensemble."""
     site_columns = [table.keys.index(key) for key in _SITES if key in table.keys]
     if site_columns:
-        keep_site(table, site_columns, choice.site)
-        choice = Choice(column=choice.column)
+        keep_site(table, site_columns, choice)
+        choice = replace(choice, site=None)
     moment, time_columns = _read_moments(table)
     scenario_column, weight_column = table.find(_SCENARIOS), table.find(_WEIGHTS)
     taken = {*site_columns, *time_columns, scenario_column, weight_column}
@@ -108,12 +117,25 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     if scenario_column is not None:
         raise InputError(
             msg(
-                "{file}: the flow may be any of {columns}. Set inflows.column.",
+                "{file}: the flow may be any of {columns}. Set {key}.",
+                key=choice.key("column"),
                 file=table.name,
                 columns=listing(table.header[column] for column in columns),
             )
         )
     return _member_readings(table, moment, flows)
+
+
+def outer_moments(table: Table) -> pl.Series:
+    """The moments of the first and the last rows that have more than a date."""
+    dating = [column for column, key in enumerate(table.keys) if key in (*DATES, *_YEARS, *_CLOCKS)]
+    if others := table.cells.drop(table.cells.columns[column] for column in dating).columns:
+        table.keep(table.cells.select(pl.any_horizontal(pl.col(others).is_not_null())).to_series())
+    new_dates = table.cells.select(pl.struct(pl.nth(dating)).is_first_distinct()).to_series()
+    rank = new_dates.cum_sum()
+    table.keep(new_dates & ((rank <= _OUTER_ROWS) | (rank + _OUTER_ROWS > new_dates.sum())))
+    moments, _ = _read_moments(table)
+    return moments
 
 
 def _read_moments(table: Table) -> tuple[pl.Series, list[int]]:
@@ -122,7 +144,7 @@ def _read_moments(table: Table) -> tuple[pl.Series, list[int]]:
     These are a date, or a year, a month and perhaps a day; either may have a clock time beside it.
     """
     year, month, day = table.find(_YEARS), table.find(_MONTHS), table.find(_DAYS)
-    date_column = table.find(_DATES)
+    date_column = table.find(DATES)
     assert date_column is not None  # `recognizes` found it
     table.require(date_column)
     if year is not None and month is not None and date_column in (month, day):
@@ -133,7 +155,7 @@ def _read_moments(table: Table) -> tuple[pl.Series, list[int]]:
         used = [column for column in (year, month, day) if column is not None]
     else:
         moment = table.moments(date_column, daily=True, months=True)
-        used = [table.keys.index(key) for key in _DATES if key in table.keys]
+        used = [table.keys.index(key) for key in DATES if key in table.keys]
     clock = table.find(key for key in _CLOCKS if key != table.keys[date_column])
     if clock is not None:
         hours, minutes = (
@@ -170,12 +192,19 @@ def _flow_columns(table: Table, names: dict[int, str], choice: Choice) -> list[i
         site = match_site(choice.site, [table.header[column] for column in numeric], table.name)
         return [table.header.index(site)]
     members = [column for column in numeric if _MEMBER.search(names[column])]
-    if (named := _column_named_as_flow(table, names)) is not None:
+    named = _column_named_as_flow(table, names, choice)
+    if named is None and choice.role == "forecast" and not members:
+        named = next((c for key in _CENTRES for c in numeric if names[c] == key), None)
+    if named is not None:
+        if choice.is_news:
+            rivals = [column for column in numeric if column not in (named, *members)]
+            _say_which_is_read(table, named, rivals, choice)
         return [named, *members]
     if not numeric:
         raise InputError(
             msg(
-                "{file}: no column holds flows. Name one inflow_m3s, or set inflows.column.",
+                "{file}: no column holds flows. Name one inflow_m3s, or set {key}.",
+                key=choice.key("column"),
                 file=table.name,
             )
         )
@@ -185,8 +214,22 @@ def _flow_columns(table: Table, names: dict[int, str], choice: Choice) -> list[i
             for column in numeric
             if _MEMBER.search(names[column]) or not _STATISTICS.search(names[column])
         ]
-    _check_alike(table, {column: names[column] for column in numeric})
+    _check_alike(table, {column: names[column] for column in numeric}, choice)
     return numeric
+
+
+def _say_which_is_read(table: Table, column: int, rivals: list[int], choice: Choice) -> None:
+    """Warn where another column of numbers could have been the flow."""
+    headers = [table.header[rival] for rival in rivals if not _COUNTERS.search(table.keys[rival])]
+    if headers:
+        table.warn(
+            msg(
+                'column "{column}" is read as the flow, and not {others}. Set {key} to choose.',
+                column=table.header[column],
+                others=listing(headers),
+                key=choice.key("column"),
+            )
+        )
 
 
 def _chosen_column(table: Table, names: dict[int, str], wanted: str) -> int:
@@ -207,14 +250,18 @@ def _chosen_column(table: Table, names: dict[int, str], wanted: str) -> int:
     return found.pop()
 
 
-def _column_named_as_flow(table: Table, names: dict[int, str]) -> int | None:
+def _column_named_as_flow(table: Table, names: dict[int, str], choice: Choice) -> int | None:
     """The first column with a usual name for the flow, unless it is empty and another is not."""
     found = [column for key in _FLOWS for column, name in names.items() if name == key]
     if not found:
         return None
     if len({names[column] for column in found}) < len(found):
         raise InputError(
-            msg("{file}: two flow columns have one name. Set inflows.column.", file=table.name)
+            msg(
+                "{file}: two flow columns have one name. Set {key}.",
+                file=table.name,
+                key=choice.key("column"),
+            )
         )
     preferred, *_ = found
     filled = next((column for column in found if table.is_numeric(column)), preferred)
@@ -234,17 +281,18 @@ def _stem(name: str) -> str:
     return re.sub(r"\d+", "", name)
 
 
-def _check_alike(table: Table, names: dict[int, str]) -> None:
+def _check_alike(table: Table, names: dict[int, str], choice: Choice) -> None:
     """Keep the columns of different rivers from passing as an ensemble."""
     if len(set(map(_stem, names.values()))) == 1:
         return
     headers = [table.header[column] for column in names]
     if all(re.search(r"[a-z]_\d+$", name) for name in names.values()):  # as in "JIRAU (285)"
-        raise several_sites(table.name, headers)
+        raise several_sites(table.name, headers, choice)
     table.warn(
         msg(
             "columns {columns} are read as equally likely scenarios. If they are not, pick one "
-            "with --site or inflows.site.",
+            "with {key}.",
+            key=choice.how_to_pick_a_site,
             columns=listing(headers),
         )
     )

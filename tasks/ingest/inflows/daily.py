@@ -9,7 +9,8 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
 from vazante.schemas.messages import Message, msg
 from vazante.tasks.ingest.inflows.months import is_monthly, spread_months
-from vazante.tasks.ingest.inflows.readings import ONLY_SCENARIO, check_scenario_count
+from vazante.tasks.ingest.inflows.periods import fill_steps
+from vazante.tasks.ingest.inflows.readings import ONLY_SCENARIO, Choice, check_scenario_count
 from vazante.tasks.ingest.tables.table import Table
 
 _UNIT_JUMP = 300  # a slip of 1,000 looks smaller when the river rises or falls on the same day
@@ -55,7 +56,9 @@ def distinct_readings(table: Table, readings: pl.DataFrame) -> pl.DataFrame:
     return known.filter(~pairs["is_repeat"])
 
 
-def daily_record(table: Table, readings: pl.DataFrame, max_gap_days: int) -> pl.DataFrame:
+def daily_record(
+    table: Table, readings: pl.DataFrame, choice: Choice, max_gap_days: int
+) -> pl.DataFrame:
     """Turn distinct readings into a flow for each scenario and day, by scenario and then date.
 
     Several readings in a day give their mean. The days of a long gap are absent.
@@ -63,7 +66,10 @@ def daily_record(table: Table, readings: pl.DataFrame, max_gap_days: int) -> pl.
     if readings.is_empty():
         raise InputError(
             msg(
-                "{file}: no row has a flow. Check inflows.column and inflows.site.", file=table.name
+                "{file}: no row has a flow. Check {column} and {site}.",
+                file=table.name,
+                column=choice.key("column"),
+                site=choice.key("site"),
             )
         )
     days = readings.with_columns(date=pl.col("moment").dt.date())
@@ -71,8 +77,11 @@ def daily_record(table: Table, readings: pl.DataFrame, max_gap_days: int) -> pl.
         days = days.group_by("scenario", "date", maintain_order=True).agg(
             pl.col("flow").mean(), pl.col("row", "weight").first()
         )
+    if choice.is_news:
+        _refuse_swapped_dates(table.name, days["date"].unique().sort())
     table.report(*_member_faults(table.name, days), *_month_faults(table.name, days))
     _warn_of_jumps(table, days)
+    days = days.with_columns(interpolated=False)
     if is_monthly(days["date"].unique().sort()):
         table.warn(
             msg(
@@ -80,8 +89,12 @@ def daily_record(table: Table, readings: pl.DataFrame, max_gap_days: int) -> pl.
                 "days vary more, so spill is understated."
             )
         )
-        days = spread_months(days)
-    filled = _fill_gaps(table, days.select("scenario", "date", "flow", "weight"), max_gap_days)
+        days = spread_months(days).with_columns(interpolated=False)
+    elif choice.role == "forecast":
+        repeats_a_mean = _within_scenario(pl.col("row") == pl.col("row").shift()).fill_null(False)
+        days = fill_steps(table, days).with_columns(interpolated=repeats_a_mean)
+    days = days.select("scenario", "date", "flow", "weight", "interpolated")
+    filled = _fill_gaps(table, days, max_gap_days)
     return filled.with_columns(pl.col("scenario").cast(pl.String)).rename({"flow": "inflow_m3s"})
 
 
@@ -152,6 +165,31 @@ def _month_faults(file: str, days: pl.DataFrame) -> Iterator[Message]:
         )
 
 
+def _refuse_swapped_dates(file: str, dates: pl.Series) -> None:
+    """Refuse scattered dates that are a run of days once their days and months change places."""
+
+    def is_run(days: list[date]) -> bool:
+        return (max(days) - min(days)).days == len(days) - 1
+
+    written: list[date] = dates.to_list()
+    if is_run(written) or all(day.day == 1 for day in written):  # months are dated so
+        return
+    meant = [date(day.year, day.day, day.month) if day.day <= 12 else day for day in written]
+    if is_run(meant):
+        raise InputError(
+            msg(
+                "{file}: it is misdated. Its dates are scattered from {first} to {last}, and with "
+                "day and month swapped they run from {meant_first} to {meant_last}. Correct them, "
+                "or check formats.dates. Date a monthly mean on the 1st.",
+                file=file,
+                first=min(written),
+                last=max(written),
+                meant_first=min(meant),
+                meant_last=max(meant),
+            )
+        )
+
+
 def _warn_of_jumps(table: Table, days: pl.DataFrame) -> None:
     flowing = days.filter(pl.col("flow") > 0).with_columns(before=pl.col("flow").shift())
     is_jump = _within_scenario(pl.col("flow").log().diff().abs()) >= np.log(_UNIT_JUMP)
@@ -200,9 +238,9 @@ def _fill_gaps(table: Table, days: pl.DataFrame, max_gap_days: int) -> pl.DataFr
             date=(_DAY_NUMBER - days_back).cast(pl.Date),
             flow=flow + (pl.col("before") - flow) * days_back / (pl.col("missing") + 1),
         )
-        .select(*days.columns, interpolated=True)
+        .with_columns(interpolated=True)
+        .select(days.columns)
     )
-    days = days.with_columns(interpolated=False)
     return pl.concat([days, filled]).sort("scenario", "date") if filled.height else days
 
 

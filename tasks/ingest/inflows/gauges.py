@@ -30,7 +30,7 @@ def read_usgs(table: Table, choice: Choice) -> pl.DataFrame:
     # RDB has a row of column widths under the header, and repeats both for each site.
     table.keep(~agency.str.contains(r"(?i)^(\d+s|agency_cd)$").fill_null(False))
     if "site_no" in table.keys:
-        keep_site(table, [table.keys.index("site_no")], choice.site)
+        keep_site(table, [table.keys.index("site_no")], choice)
     names = [key for key in table.keys if _USGS_DISCHARGE in key and not key.endswith("_cd")]
     if choice.column:
         names = [key for key in names if key == choice.column.lower()]
@@ -39,7 +39,8 @@ def read_usgs(table: Table, choice: Choice) -> pl.DataFrame:
         raise InputError(
             msg(
                 "{file}: one discharge column (parameter 00060) is needed, and it has {names}. "
-                "Export discharge, or pick one with inflows.column.",
+                "Export discharge, or pick one with {key}.",
+                key=choice.key("column"),
                 file=table.name,
                 names=listing(names) or msg("none"),
             )

@@ -26,7 +26,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
                 file=table.name,
             )
         )
-    keep_site(table, [table.keys.index("estacaocodigo")], choice.site)
+    keep_site(table, [table.keys.index("estacaocodigo")], choice)
     month = _read_months(table, table.keys.index("data"))
     rank = pl.zeros(table.height, eager=True)
     for key, weight in _RANK_WEIGHTS.items():

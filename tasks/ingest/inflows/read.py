@@ -1,16 +1,18 @@
 """Recognizing an inflow file by its content, and reading it into a record of daily flows."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
 import polars as pl
 
+from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note
 from vazante.schemas.study import Formats, Inflows
 from vazante.tasks.ingest.files import File, Reading
-from vazante.tasks.ingest.inflows import columns, gauges, hidroweb, open_meteo
+from vazante.tasks.ingest.inflows import columns, gauges, hidroweb, json_replies, periods
 from vazante.tasks.ingest.inflows.daily import daily_record, distinct_readings
 from vazante.tasks.ingest.inflows.readings import Choice
 from vazante.tasks.ingest.tables.grid import read_grid
@@ -36,37 +38,60 @@ def read_inflows(
     """
     file = reading.open(path, role)
     parse = _parse if len(file.data) > _MOST_BYTES_REMEMBERED else _remembered
-    choice = Choice(settings.site, settings.column)
+    choice = Choice(settings.site, settings.column, role)
     record, notes = parse(file, choice, settings.max_gap_days, reading.formats)
     reading.notes += notes
     return record
 
 
-def _reader_for(keys: list[str]) -> Reader | None:
+def _reader_for(keys: list[str], choice: Choice) -> Reader | None:
+    if choice.role == "forecast" and periods.recognizes(keys):
+        return periods.read
     return next((read for recognizes, read in _READERS.items() if recognizes(keys)), None)
+
+
+def outer_dates(file: File, choice: Choice, formats: Formats) -> list[date]:
+    """The dates at either end of a file of flows. This is much quicker than reading its flows."""
+    table, read = _table(file, choice, formats)
+    with table.checking():
+        if read is periods.read:
+            dates = periods.days_of_rows(table).explode()
+        elif read is columns.read:
+            dates = columns.outer_moments(table).dt.date()
+        else:
+            dates = read(table, choice).drop_nulls("flow")["moment"].dt.date()
+    if dates.is_empty():
+        raise InputError(msg("{file}: no row has a flow.", file=file.name))
+    return dates.unique().to_list()
+
+
+def _table(file: File, choice: Choice, formats: Formats) -> tuple[Table, Reader]:
+    """A file's table, and the reader of its format."""
+
+    def is_header(keys: list[str]) -> bool:
+        reader = _reader_for(keys, choice)
+        if reader is columns.read:
+            columns.refuse_too_many_members(file.name, keys, choice)
+        return reader is not None
+
+    if json_replies.recognizes(file):
+        grid = json_replies.as_grid(file, is_header)
+    else:
+        grid = read_grid(file, is_header, msg("a date and a flow, such as date,inflow_m3s"))
+    table = Table(file.name, grid, Reading(formats))
+    read = _reader_for(table.keys, choice)
+    assert read  # `is_header` found it
+    return table, read
 
 
 def _parse(
     file: File, choice: Choice, max_gap_days: int, formats: Formats
 ) -> tuple[pl.DataFrame, list[Note]]:
     """A file's daily record, and the notes about it."""
-
-    def is_header(keys: list[str]) -> bool:
-        reader = _reader_for(keys)
-        if reader is columns.read:
-            columns.refuse_too_many_members(file.name, keys, choice)
-        return reader is not None
-
-    if open_meteo.recognizes(file):
-        grid = open_meteo.as_grid(file, is_header)
-    else:
-        grid = read_grid(file, is_header, msg("a date and a flow, such as date,inflow_m3s"))
-    table = Table(file.name, grid, Reading(formats))
-    read = _reader_for(table.keys)
-    assert read  # `is_header` found it
+    table, read = _table(file, choice, formats)
     with table.checking():
         readings = distinct_readings(table, read(table, choice))
-    return daily_record(table, readings, max_gap_days), table.reading.notes
+    return daily_record(table, readings, choice, max_gap_days), table.reading.notes
 
 
 _remembered = lru_cache(maxsize=2)(_parse)  # the members of a sweep share their record

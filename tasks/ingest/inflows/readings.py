@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -20,15 +20,30 @@ _M3S_OF_UNIT = {  # by the pattern of its spellings in a header's key
     r"l_?s(_?1)?|lps|litros?_s|lit(er|re)s?_s": 1e-3,
     r"m_?3(_?s(eg|ec)?(_?1)?)?|cms|cumecs?|m_s": 1.0,
 }
+_KEY_PREFIXES = {"observed": "replan.", "forecast": "replan.forecast_"}
 _OTHER_UNITS = r"(^|_)(hm_?3|mm|mwh?|mwmed|kcfs|ml_d|(m_?3|l|ft_?3)_?(h|hr|min|d|day|dia))(_|$)"
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Which series of a file to read."""
+    """Which series of a file to read, and what the file is to a run: its role in `sources`."""
 
     site: str | None = None
     column: str | None = None
+    role: str = "inflows"
+
+    @property
+    def is_news(self) -> bool:
+        """Whether the file is a replan's own, and not the study's record."""
+        return self.role in _KEY_PREFIXES
+
+    def key(self, setting: Literal["site", "column"]) -> str:
+        """The study's key that makes this choice for such a file."""
+        return _KEY_PREFIXES.get(self.role, "inflows.") + setting
+
+    @property
+    def how_to_pick_a_site(self) -> str:
+        return self.key("site") if self.is_news else msg("--site or inflows.site")
 
 
 class Heading(NamedTuple):
@@ -124,28 +139,29 @@ def match_site(site: str, names: list[str], file: str) -> str:
     return found.pop()
 
 
-def several_sites(file: str, names: list[str]) -> InputError:
+def several_sites(file: str, names: list[str], choice: Choice) -> InputError:
     """The error for a file of several rivers, of which none was picked."""
     return InputError(
         msg(
-            "{file}: it holds several sites ({names}). Pick one with --site or inflows.site.",
+            "{file}: it holds several sites ({names}). Pick one with {key}.",
+            key=choice.how_to_pick_a_site,
             file=file,
             names=listing(names),
         )
     )
 
 
-def keep_site(table: Table, columns: list[int], site: str | None) -> None:
+def keep_site(table: Table, columns: list[int], choice: Choice) -> None:
     """Keep the rows of one site, named in any of these columns."""
     names_in = {
         column: table.text(column).drop_nulls().unique(maintain_order=True).to_list()
         for column in columns
     }
-    if site is None:
+    if choice.site is None:
         if len(most := max(names_in.values(), key=len)) > 1:
-            raise several_sites(table.name, most)
+            raise several_sites(table.name, most, choice)
         return
     every_name = dict.fromkeys(name for names in names_in.values() for name in names)
-    chosen = match_site(site, list(every_name), table.name)
+    chosen = match_site(choice.site, list(every_name), table.name)
     column = next(column for column, names in names_in.items() if chosen in names)
     table.keep((table.text(column) == chosen).fill_null(False))

@@ -1,6 +1,7 @@
-"""Open-Meteo's flood API, as JSON. It is laid out as a table, and read as one."""
+"""The JSON of Open-Meteo's flood API and of GEOGLOWS, laid out as a table and read as one."""
 
 import json
+from typing import Any
 
 import polars as pl
 
@@ -17,7 +18,7 @@ def recognizes(file: File) -> bool:
 
 
 def as_grid(file: File, is_header: IsHeader) -> Grid:
-    """The "daily" block as a column of dates and a column for each series, with its unit."""
+    """The reply as a column of dates and a column for each series, with its unit."""
     try:
         document = json.loads(file.text())
     except (ValueError, RecursionError) as error:
@@ -30,6 +31,8 @@ def as_grid(file: File, is_header: IsHeader) -> Grid:
         ) from None
     if isinstance(document, list) and len(document) == 1:  # a list of places, with only one
         (document,) = document
+    if isinstance(document, dict) and isinstance(document.get("datetime"), list):
+        document = _geoglows_as_open_meteo(document)
     daily = document.get("daily") if isinstance(document, dict) else None
     if not (
         isinstance(daily, dict)
@@ -62,6 +65,17 @@ def as_grid(file: File, is_header: IsHeader) -> Grid:
     return Grid(header, pl.DataFrame(cells), pl.int_range(1, len(daily["time"]) + 1, eager=True))
 
 
+def _geoglows_as_open_meteo(reply: dict[str, Any]) -> dict[str, Any]:
+    """GEOGLOWS has its series at the top, beside `datetime`, and one unit in its `metadata`."""
+    series = {name: values for name, values in reply.items() if isinstance(values, list)}
+    match reply:
+        case {"metadata": {"units": {"short": str(unit)}}}:
+            units = dict.fromkeys(series, unit)
+        case _:
+            units = {}
+    return {"daily": {"time": series.pop("datetime"), **series}, "daily_units": units}
+
+
 def _refuse_unequal_lengths(file: str, daily: dict[str, list[object]]) -> None:
     dates = len(daily["time"])
     faults = [
@@ -81,7 +95,9 @@ def _refuse_unequal_lengths(file: str, daily: dict[str, list[object]]) -> None:
 
 
 def _cell_text(value: object) -> str | None:
+    if value is None or value == "":
+        return None
     if isinstance(value, float):
         return f"{NATIVE}{value!r}"
     # JSON can hold half of a surrogate pair, which polars cannot.
-    return None if value is None else str(value).encode(errors="replace").decode()
+    return str(value).encode(errors="replace").decode()
