@@ -25,8 +25,12 @@ class Placed:
 
     @property
     def pinned(self) -> bool:
-        """Whether it is a fact: finished, running or frozen."""
+        """Whether it is a fact: finished, running, frozen or pinned."""
         return self.task.pinned_start is not None
+
+    def began_before(self, day: date) -> bool:
+        """Whether it is a fact that it began before this day."""
+        return self.pinned and self.start < day
 
     def days(self) -> list[date]:
         return [self.start + timedelta(n) for n in range((self.end - self.start).days + 1)]

@@ -24,9 +24,9 @@ def check_schedule(case: Case, schedule: pl.DataFrame) -> list[Breach]:
     for one in placed.values():
         breaches += task_rules.as_listed(one)
         breaches += task_rules.window(case.study, one)
-        breaches += task_rules.links(one, placed, deferred)
+        breaches += task_rules.links(case.study, one, placed, deferred)
         breaches += task_rules.start_day(case.study, one)
-    breaches += shared_rules.one_task_a_unit(placed)
+    breaches += shared_rules.one_task_a_unit(case.study, placed)
     breaches += shared_rules.starts_a_day(case.study, placed)
     breaches += shared_rules.crews(case.study, placed)
     breaches += shared_rules.limits(case, schedule, placed)

@@ -27,14 +27,14 @@ class _Excess(NamedTuple):
     tasks: list[str]
 
 
-def one_task_a_unit(placed: dict[str, Placed]) -> Iterator[Breach]:
+def one_task_a_unit(study: Study, placed: dict[str, Placed]) -> Iterator[Breach]:
     """No two tasks take a unit on the same day, unless one lies during the other."""
     hosts = {name: _hosts(one, placed) for name, one in placed.items()}
     own_days: dict[str, dict[str, set[date]]] = defaultdict(dict)  # by unit, then by task
     for name, one in placed.items():
         for unit in sorted(one.units):
             # A guest takes nothing on the days when a host has as much of the unit out.
-            days = set(one.days())
+            days = {day for day in one.days() if day >= study.start or not one.pinned}
             for host in hosts[name]:
                 if unit in host.units and host.task.derate >= one.task.derate:
                     days -= set(host.days())
@@ -65,7 +65,7 @@ def starts_a_day(study: Study, placed: dict[str, Placed]) -> Iterator[Breach]:
     most = study.rules.max_starts_per_day
     starting = defaultdict(list)
     for one in placed.values():
-        if not one.task.during:
+        if not (one.task.during or one.began_before(study.start)):
             starting[one.start].append(one)
     for day in sorted(starting):
         if most is not None and len(starting[day]) > most:

@@ -56,10 +56,16 @@ def as_listed(one: Placed) -> Iterator[Breach]:
 
 
 def window(study: Study, one: Placed) -> Iterator[Breach]:
-    """A task lies within the horizon and its own dates, and starts after the freeze."""
+    """A task lies within the horizon and its own dates, and starts after the freeze.
+
+    Work that began before the horizon answers only for its days from then on.
+    """
     task, start, end = one.task, one.start, one.end
+    began_earlier = one.began_before(study.start)
     last_day = min(max(task.latest_end or study.end, study.end), study.last_day)
-    if start < study.start or end > last_day:
+    if task.state in ("running", "finished"):  # an overrun may reach into the tail
+        last_day = study.last_day
+    if (start < study.start and not began_earlier) or end > last_day:
         text = msg(
             'Task "{task}" ({start} to {end}) leaves the horizon.',
             task=one.name,
@@ -67,6 +73,28 @@ def window(study: Study, one: Placed) -> Iterator[Breach]:
             end=end,
         )
         yield Breach.by([one], text)
+    if not began_earlier:
+        yield from _first_start(one)
+    if task.latest_end and end > task.latest_end and not (began_earlier and end < study.start):
+        text = msg(
+            'Task "{task}" ends on {end}, after latest_end {last}.',
+            task=one.name,
+            end=end,
+            last=task.latest_end,
+        )
+        yield Breach.by([one], text)
+    if task.fixed_start and start != task.fixed_start and not began_earlier:
+        text = msg(
+            'Task "{task}" starts on {start}, not on fixed_start {fixed}.',
+            task=one.name,
+            start=start,
+            fixed=task.fixed_start,
+        )
+        yield Breach.by([one], text)
+
+
+def _first_start(one: Placed) -> Iterator[Breach]:
+    task, start = one.task, one.start
     if task.earliest_start and start < task.earliest_start:
         text = msg(
             'Task "{task}" starts on {start}, before earliest_start {first}.',
@@ -83,29 +111,16 @@ def window(study: Study, one: Placed) -> Iterator[Breach]:
             first=task.not_before,
         )
         yield Breach.by([one], text)
-    if task.latest_end and end > task.latest_end:
-        text = msg(
-            'Task "{task}" ends on {end}, after latest_end {last}.',
-            task=one.name,
-            end=end,
-            last=task.latest_end,
-        )
-        yield Breach.by([one], text)
-    if task.fixed_start and start != task.fixed_start:
-        text = msg(
-            'Task "{task}" starts on {start}, not on fixed_start {fixed}.',
-            task=one.name,
-            start=start,
-            fixed=task.fixed_start,
-        )
-        yield Breach.by([one], text)
 
 
-def links(one: Placed, placed: dict[str, Placed], deferred: set[str]) -> Iterator[Breach]:
+def links(
+    study: Study, one: Placed, placed: dict[str, Placed], deferred: set[str]
+) -> Iterator[Breach]:
     """A task follows the one in its `after`, and lies within the one in its `during`."""
     task = one.task
     before, host = placed.get(task.after or ""), placed.get(task.during or "")
-    if before and (one.start - before.end).days - 1 < task.min_gap_days:
+    began_earlier = one.began_before(study.start)
+    if before and not began_earlier and (one.start - before.end).days - 1 < task.min_gap_days:
         text = msg(
             'Task "{task}" must start after "{before}" ends on {end}, with min_gap_days {gap}.',
             task=one.name,
@@ -114,10 +129,11 @@ def links(one: Placed, placed: dict[str, Placed], deferred: set[str]) -> Iterato
             gap=task.min_gap_days,
         )
         yield Breach.by([one, before], text)
-    if host and (one.start < host.start or one.end > host.end):
+    first = study.start if began_earlier else one.start
+    if host and first <= one.end and (first < host.start or one.end > host.end):
         text = msg('Task "{task}" must lie during "{host}".', task=one.name, host=host.name)
         yield Breach.by([one, host], text)
-    for other in sorted(deferred & {task.after, task.during}):
+    for other in sorted(deferred & {None if began_earlier else task.after, task.during}):
         text = msg(
             'Task "{task}" has dates, though it depends on "{other}", which is deferred.',
             task=one.name,
@@ -127,8 +143,8 @@ def links(one: Placed, placed: dict[str, Placed], deferred: set[str]) -> Iterato
 
 
 def start_day(study: Study, one: Placed) -> Iterator[Breach]:
-    """A task starts on a working day, unless it lies during another."""
-    if one.task.during:
+    """A task starts on a working day, unless it lies during another or began earlier."""
+    if one.task.during or one.began_before(study.start):
         return
     weekday = one.start.weekday()
     if WEEKDAYS[weekday] not in (study.rules.start_weekdays or WEEKDAYS):

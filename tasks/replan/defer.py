@@ -9,11 +9,9 @@ from vazante.schemas.case import Case, Task
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
+from vazante.schemas.study import Rules
 from vazante.tasks.schedule.diagnosis.conflict import LEAST_SECONDS
 from vazante.tasks.schedule.diagnosis.feasibility import has_schedule
-from vazante.tasks.schedule.diagnosis.requirements import without
-from vazante.tasks.schedule.diagnosis.study_requirements import of_study_rules
-from vazante.tasks.schedule.diagnosis.task_requirements import of_task_rules
 
 Names = frozenset[str]
 
@@ -34,6 +32,19 @@ def without_deferred(case: Case) -> Case:
     return replace(case, tasks=tuple(task for task in case.tasks if task.state != "deferred"))
 
 
+def with_firm_rules(case: Case) -> Case:
+    """The case with only the rules that never bend: the horizon, the freeze, `during`, and one task
+    at a time on a unit. The tail is open to a task whose own `latest_end` lies beyond the end."""
+    study = case.study
+
+    def loosened(task: Task) -> Task:
+        last = study.last_day if task.latest_end and task.latest_end > study.end else None
+        return replace(task, earliest_start=None, latest_end=last, fixed_start=None, after=None)
+
+    tasks = tuple(map(loosened, case.tasks))
+    return replace(case, study=study.model_copy(update={"rules": Rules()}), tasks=tasks)
+
+
 def deferral_warning(case: Case) -> Note:
     names = ", ".join(f'"{task.task}"' for task in case.tasks if task.state == "deferred")
     return warning(
@@ -42,20 +53,20 @@ def deferral_warning(case: Case) -> Note:
             "it depends on: {tasks}. It has no dates, and the figures leave its cost out. The next "
             "replan tries to place it again; a later end of the study may make room.",
             tasks=names,
-        )
+        ),
+        "solve",
     )
 
 
 def tasks_to_defer(case: Case, dated_before: set[str], solver: str, options: SolveOptions) -> Names:
-    """Free tasks without which the rest fit, once every rule that can be relaxed is set aside.
+    """Free tasks without which the rest fit, once every rule that can bend is set aside.
 
-    What then binds is the horizon, the freeze, `during`, and one task at a time on a unit. No task
-    returned could be taken back, though their count is not proven least. A task that follows or
-    lies during a deferred one is deferred with it.
+    No task returned could be taken back, though their count is not proven least. A task that
+    follows or lies during a deferred one is deferred with it.
     """
     free = {task.task: task for task in case.tasks if not task.pinned_start}
     everything = frozenset(free)
-    relaxed = without(case, [*of_study_rules(case), *of_task_rules(case)])
+    relaxed = with_firm_rules(case)
     seconds = max(options.time_limit, LEAST_SECONDS) / 8
 
     @cache

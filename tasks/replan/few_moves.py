@@ -45,11 +45,11 @@ class FewMovesSearch:
         """These starts with one task back at its old one. None where the rules forbid that."""
         trial = starts.copy()
         trial[task] = self.old[task]
-        return trial if self._keeps_rules(trial) else None
+        return trial if self.problem.is_feasible(trial) else None
 
     def with_forced_moves(self) -> Ints:
         """The old plan, with the fewest moves that the rules need."""
-        if self._keeps_rules(self.old):
+        if self.problem.is_feasible(self.old):
             return self.old
         best, prohibitive = self.best, 2 * self.search.scale + 1
         near_old = self.problem.in_order(np.where(self.old >= 0, self.old, best))
@@ -87,10 +87,6 @@ class FewMovesSearch:
             if not good:
                 return starts
             starts = min(good, key=self.objective)
-
-    def _keeps_rules(self, starts: Ints) -> bool:
-        in_horizon = ((starts >= 0) & (starts < self.problem.days)).all()
-        return bool(in_horizon) and self.problem.is_feasible(starts)
 
     def _moves_then_objective(self, starts: Ints) -> tuple[int, float]:
         return len(self.moved(starts)), self.objective(starts)

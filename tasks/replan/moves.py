@@ -96,7 +96,14 @@ class _Choice:
     def _searched(self, old_plan: OldPlan) -> Solved:
         """What the search alone makes of a plan, which is the same each time."""
         options = replace(self.options, method="auto")
-        return solve(self.case, self.costs, options, prove=False, old_plan=old_plan)
+        return solve(
+            self.case,
+            self.costs,
+            options,
+            prove=False,
+            old_plan=old_plan,
+            problem=self.best.problem,
+        )
 
     def _searched_out(self, solved: Solved) -> Solved:
         """Replan from the schedule until nothing moves. Each step pays from the old plan too."""

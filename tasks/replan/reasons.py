@@ -99,7 +99,7 @@ class _Causes:
         problem, starts = self.problem, self.solved.starts
         undone = starts.copy()
         undone[task] = old_day
-        if not (0 <= old_day < problem.days and problem.is_feasible(undone)):
+        if not problem.is_feasible(undone):
             undone = self._back_at_kept(task)
         together = [problem.names[each] for each in np.flatnonzero(undone != starts)]
         moved = [name for name in together if self.old.get(name) != self.new[name]]

@@ -1,89 +1,98 @@
-"""When the facts leave the rules no schedule: defer what cannot fit, and relax what must give."""
+"""When the facts leave the rules no schedule: defer what cannot fit, and bend what must give."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from vazante.schemas.case import Case, Task
-from vazante.schemas.errors import SolverError
+import polars as pl
+
+from vazante.schemas.case import Case
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
-from vazante.schemas.schedules import Starts
+from vazante.tasks.check.rules import require_rules_kept
+from vazante.tasks.curves.fit import Curves
+from vazante.tasks.replan.bend import Bendable
 from vazante.tasks.replan.defer import (
     deferral_warning,
     marked_deferred,
     tasks_to_defer,
+    with_firm_rules,
     without_deferred,
 )
-from vazante.tasks.schedule.diagnosis.conflict import Conflict, find_conflict
-from vazante.tasks.schedule.diagnosis.feasibility import has_schedule
-from vazante.tasks.schedule.diagnosis.requirements import Edit
+from vazante.tasks.replan.least_bend import least_bend
+from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
 from vazante.tasks.schedule.milp.solvers.choice import choose
+from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.rules import lower, with_stray_guests_unlinked
+from vazante.tasks.schedule.solve import OldPlan
+from vazante.tasks.schedule.solved import dated
+from vazante.tasks.schedule.state import SolveState
 from vazante.tasks.schedule.warm_up import compile_kernels
 
 
-def made_feasible(case: Case, old_starts: Starts, options: SolveOptions, notes: list[Note]) -> Case:
+class Feasible(NamedTuple):
+    """A case that has a schedule, under the study's own rules."""
+
+    case: Case  # deferred work is marked, and work that must break a rule is pinned
+    problem: Problem  # of the tasks that are left free
+
+
+def made_feasible(
+    case: Case,
+    curves: Curves,
+    hydraulics: pl.DataFrame,
+    old_plan: OldPlan,
+    options: SolveOptions,
+    notes: list[Note],
+) -> Feasible:
     """The case with as little given up as leaves it a schedule. Each loss is a warning in `notes`.
 
-    Work is deferred first, so that no rule is relaxed for a task that gets no dates anyway.
+    Work is deferred first, so that no rule bends for a task that gets no dates anyway. No rule is
+    changed: the tasks that must break one are pinned where they break it least. To the solve they
+    are then facts like any other, so no other task may add to the breach, and none gains by it.
     """
     compile_kernels()
     solver = choose(options.solver).name
 
-    def proven_infeasible(trial: Case) -> bool:
-        scheduled = without_deferred(trial)
-        return has_schedule(scheduled, solver, options.seed, options.time_limit) is False
+    def may_have_schedule(problem: Problem) -> bool:
+        return first_schedule(
+            problem, solver, options.seed, SolveState(options.time_limit)
+        ).possible
 
-    case = _with_stray_guests_unlinked(case)
-    if not proven_infeasible(case):
-        return case
-    if deferred := tasks_to_defer(case, set(old_starts), solver, options):
+    case = with_stray_guests_unlinked(case)
+    if may_have_schedule(problem := lower(case)):
+        return Feasible(case, problem)
+    if deferred := tasks_to_defer(case, set(old_plan.starts), solver, options):
         case = marked_deferred(case, deferred)
         notes.append(deferral_warning(case))
-        if not proven_infeasible(case):
-            return case
-    while True:
-        conflict = find_conflict(
-            without_deferred(case), solver, options.time_limit, keep_lengths=True
-        )
-        cure = _smallest_cure(conflict)
-        case = cure.change(case)
+        if may_have_schedule(problem := lower(without_deferred(case))):
+            return Feasible(case, problem)
+
+    to_date = without_deferred(case)
+    rules, costs = Bendable(to_date), build_costs(to_date, curves, hydraulics)
+    least = least_bend(rules, costs, old_plan.days(case, rules.problem), solver, options)
+    # The later check takes pinned work for fact, and would excuse it on a unit that is out.
+    require_rules_kept(with_firm_rules(case), dated(to_date, rules.problem, least.starts))
+    bends = rules.bends(least.starts)
+    for cure in (text for bend in bends for text in bend.texts):
         text = msg(
             "As the work stands, the rules admit no schedule. To have a plan, this run had "
             "to {cure}.",
-            cure=cure.text,
+            cure=cure,
         )
-        notes.append(warning(text))
-        if not proven_infeasible(case):
-            return case
-
-
-def _smallest_cure(conflict: Conflict) -> Edit:
-    """The least relaxation found or, with none, one of the conflict's rules given up whole."""
-    if conflict.cures:
-        best = conflict.cures[0]
-        return Edit(best.text, best.change)
-    # The hunt for a cure can run out of time, or stride over the few days that a fixed start fits.
-    for rule in reversed(conflict.members):
-        if rule.drop and rule.relaxations:
-            return Edit(msg("set aside the rule that {rule}", rule=rule.text), rule.drop)
-    raise SolverError(conflict.message)
-
-
-def _with_stray_guests_unlinked(case: Case) -> Case:
-    """Clear `during` of each pinned task that its host cannot hold, whatever the schedule.
-
-    Such a task then keeps other work off its unit by itself, and no longer ties a late host to days
-    that are gone. The checker still reports the broken link, from the study's own tasks.
-    """
-    by_name = {task.task: task for task in case.tasks}
-
-    def strays(guest: Task) -> bool:
-        host, start = by_name.get(guest.during or ""), guest.pinned_start
-        if host is None or start is None:
-            return False
-        if host.pinned_start:
-            return start < host.pinned_start or guest.end(start) > host.end(host.pinned_start)
-        return start < (host.not_before or case.study.start)
-
-    tasks = (replace(task, during=None) if strays(task) else task for task in case.tasks)
-    return replace(case, tasks=tuple(tasks))
+        notes.append(warning(text, "solve"))
+    if not least.proven:
+        text = msg(
+            "As the work stands, a smaller breach of the rules may exist: time ran out before this "
+            "one was proven least. Raise --time-limit."
+        )
+        notes.append(warning(text, "solve"))
+    pins = {
+        name: case.study.date_of(least.starts[rules.number[name]])
+        for bend in bends
+        for name in bend.tasks
+    }
+    tasks = (replace(t, pinned_start=pins.get(t.task, t.pinned_start)) for t in case.tasks)
+    case = replace(case, tasks=tuple(tasks))
+    return Feasible(case, lower(without_deferred(case)))

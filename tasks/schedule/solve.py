@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from vazante.schemas.case import Case, Floats, Ints
 from vazante.schemas.errors import InfeasibleError, InputError, SolverError
 from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import Starts
-from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.schedule.auto import Auto
 from vazante.tasks.schedule.diagnosis.conflict import find_conflict
 from vazante.tasks.schedule.diagnosis.feasibility import Finding
@@ -19,7 +17,7 @@ from vazante.tasks.schedule.milp.paper import paper_model
 from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.problem import NO_DAY, Problem
-from vazante.tasks.schedule.model.rules import fixed_outages, lower
+from vazante.tasks.schedule.model.rules import fixed_outages, lower, shares_by_unit
 from vazante.tasks.schedule.search.margin import with_margin
 from vazante.tasks.schedule.solved import Solved, dated
 from vazante.tasks.schedule.state import Progress, SolveState, require_bound_holds
@@ -48,11 +46,13 @@ def solve(
     progress: Progress | None = None,
     prove: bool = True,
     old_plan: OldPlan | None = None,
+    problem: Problem | None = None,
 ) -> Solved:
     """Schedule the case's free tasks at least cost, by the method that the options name.
 
     With an `old_plan`, moves are charged for, and the gap leaves out what no schedule can change.
     Without `prove`, `auto` stops after its search, and the bound is the cost with no task out.
+    Pass the case's `problem` if it is already lowered.
     Raises InfeasibleError where it is proven that no schedule exists.
     """
     solver = choose(options.solver)
@@ -63,12 +63,12 @@ def solve(
     nothing_out = costs.value(costs.base_costs)
     state = SolveState(options.time_limit, options.gap, progress, nothing_out if old_plan else 0.0)
     with state.catching_interrupt():
-        problem = lower(case)
+        problem = problem or lower(case)
         if old_plan and old_plan.move_cost:
             problem = problem.charging_moves(old_plan.days(case, problem), old_plan.move_cost)
         job = Job(problem, costs, solver.name, options.seed, state)
         state.raise_bound(nothing_out)
-        if problem.move_cost and NO_DAY not in problem.old_starts:
+        if problem.move_cost:
             job.offer(problem.old_starts)
         found = _run_method(job, case, options.method, prove)
     if not found.possible:
@@ -130,11 +130,7 @@ def _run_auto(job: Job, prove: bool) -> Finding:
 
 def _available_shares(case: Case) -> Floats:
     """Days × units: the share of each unit that known outages and pinned tasks leave."""
-    lost, units = outage_days(fixed_outages(case), case.study), case.plant.units
-    available = np.ones((case.study.days, len(units)))
-    unit = lost["unit"].cast(pl.Enum(units)).to_physical().to_numpy()
-    np.subtract.at(available, (lost["day"].to_numpy(), unit), lost["share"].to_numpy())
-    return available.clip(0)
+    return (1 - shares_by_unit(case, fixed_outages(case)).T).clip(0)
 
 
 def _stopped_with_nothing(state: SolveState) -> SolverError:

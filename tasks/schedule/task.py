@@ -16,6 +16,7 @@ from vazante.schemas.scheduled import Scheduled, SolveFigures
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.schedule.alternatives import slack_table
 from vazante.tasks.schedule.model.costs import Costs, build_costs
+from vazante.tasks.schedule.model.rules import with_stray_guests_unlinked
 from vazante.tasks.schedule.progress import ProgressLines
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.solved import Solved
@@ -35,7 +36,7 @@ def find_schedule(
     """Find the dates that score least, with a bound that says how far they can be from the best."""
     if options.method == "auto":
         compile_aloud()
-    certain = case.without_sampling()
+    certain = with_stray_guests_unlinked(case.without_sampling())
     costs = build_costs(certain, curves, hydraulics)
     solved = solve(certain, costs, options, ProgressLines())
     return as_scheduled(case, certain, costs, solved, options)

@@ -82,11 +82,8 @@ class _Oracle:
         return answer
 
 
-def find_conflict(case: Case, solver: str, seconds: float, keep_lengths: bool = False) -> Conflict:
-    """Explain why a case that is proven to have no schedule has none.
-
-    With `keep_lengths`, no cure shortens a task.
-    """
+def find_conflict(case: Case, solver: str, seconds: float) -> Conflict:
+    """Explain why a case that is proven to have no schedule has none."""
     compile_kernels()
     half_the_time = max(seconds, LEAST_SECONDS) / 2
     oracle = _Oracle(solver, half_the_time)
@@ -96,10 +93,10 @@ def find_conflict(case: Case, solver: str, seconds: float, keep_lengths: bool = 
         core, needed = _shrink(core, list(requirements_of(core)), oracle)
         members += needed
     members.sort(key=lambda member: member.task is None)
-    relaxable = [member for member in members if not (keep_lengths and member.task)]
-    relaxations = [each for member in reversed(relaxable) for each in member.relaxations]
+    relaxations = [each for member in reversed(members) for each in member.relaxations]
     cures = _cures(case, core, relaxations, _Oracle(solver, half_the_time))
-    return Conflict(members, not oracle.left_one_open, cures, case.study.start, case.study.end)
+    study = case.study
+    return Conflict(members, not oracle.left_one_open, cures, study.start, study.last_day)
 
 
 def _shrink(

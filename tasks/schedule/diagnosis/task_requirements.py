@@ -8,6 +8,7 @@ from typing import Any
 
 from vazante.schemas.case import Case, Task
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.study import Study
 from vazante.schemas.terms import term
 from vazante.tasks.schedule.diagnosis.requirements import (
     DATE_MOVED,
@@ -43,15 +44,34 @@ def of_task_rules(case: Case) -> Iterator[Requirement]:
             if (given := getattr(task, column)) and not task.pinned_start:
                 across_horizon = case.study.days + abs(case.study.day_of(given))
                 relaxations = tuple(
-                    Relaxation(across_horizon, DATE_MOVED, partial(_move, task, column, direction))
+                    Relaxation(
+                        across_horizon, DATE_MOVED, partial(move_date, task, column, direction)
+                    )
                     for direction in directions
                 )
                 text = msg(
                     '"{task}" has {column} {date}', task=task.task, column=column, date=given
                 )
-                yield Requirement(text, _set_cells(task, **{column: None}), relaxations)
+                # An empty latest_end would shut the task out of the tail.
+                unbound = case.study.last_day if column == "latest_end" else None
+                yield Requirement(text, _set_cells(task, **{column: unbound}), relaxations)
+        if case.study.tail_days and not (task.latest_end or task.pinned_start):
+            yield _ends_before_tail(task, case.study)
         if task.after:
             yield _precedence(task)
+
+
+def _ends_before_tail(task: Task, study: Study) -> Requirement:
+    def into_tail(days: int) -> Edit:
+        last = study.end + timedelta(days)
+        text = msg('set latest_end of "{task}" to {date}', task=task.task, date=last)
+        return Edit(text, _set_cells(task, latest_end=last))
+
+    return Requirement(
+        msg('"{task}" has no latest_end, so it ends by {end}', task=task.task, end=study.end),
+        into_tail(study.tail_days).change,
+        (Relaxation(study.tail_days, DATE_MOVED, into_tail),),
+    )
 
 
 def _described(task: Task) -> Message:
@@ -77,10 +97,14 @@ def _precedence(task: Task) -> Requirement:
         before=task.after,
         gap=task.min_gap_days,
     )
-    drop = _set_cells(task, after=None)
-    narrower = Relaxation(task.min_gap_days, DATE_MOVED, partial(_narrow_gap, task))
-    unlink = Edit(msg('clear the after cell of "{task}"', task=task.task), drop)
-    return Requirement(text, drop, (narrower, in_one_step(unlink, LINK_CLEARED)))
+    drop = unlink(task).change
+    narrower = Relaxation(task.min_gap_days, DATE_MOVED, partial(narrow_gap, task))
+    return Requirement(text, drop, (narrower, in_one_step(unlink(task), LINK_CLEARED)))
+
+
+def unlink(task: Task) -> Edit:
+    text = msg('clear the after cell of "{task}"', task=task.task)
+    return Edit(text, _set_cells(task, after=None))
 
 
 def _shorten(task: Task, days: int) -> Edit:
@@ -89,7 +113,7 @@ def _shorten(task: Task, days: int) -> Edit:
     return Edit(text, _set_cells(task, days=new))
 
 
-def _narrow_gap(task: Task, days: int) -> Edit:
+def narrow_gap(task: Task, days: int) -> Edit:
     old, new = task.min_gap_days, task.min_gap_days - days
     text = msg(
         'lower min_gap_days of "{task}" from {old} to {new}', task=task.task, old=old, new=new
@@ -97,7 +121,8 @@ def _narrow_gap(task: Task, days: int) -> Edit:
     return Edit(text, _set_cells(task, min_gap_days=new))
 
 
-def _move(task: Task, column: str, direction: int, days: int) -> Edit:
+def move_date(task: Task, column: str, direction: int, days: int) -> Edit:
+    """Move one of a task's dates by so many days: later for a direction of 1, earlier for −1."""
     old: date = getattr(task, column)
     new = old + timedelta(direction * days)
     text = msg(

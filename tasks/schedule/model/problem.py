@@ -124,7 +124,8 @@ class Problem:
         """Whether the schedule is feasible: it keeps every window, lag and capacity."""
         lags = self.lags
         return bool(
-            self.allowed[np.arange(len(starts)), starts].all()
+            ((starts >= 0) & (starts < self.days)).all()
+            and self.allowed[np.arange(len(starts)), starts].all()
             and (starts[lags["successor"]] >= starts[lags["predecessor"]] + lags["days"]).all()
             and (self.used(starts) <= self.capacity).all()
         )

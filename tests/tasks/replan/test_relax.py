@@ -31,7 +31,7 @@ def test_a_fixed_start_finds_the_one_place_left_however_far_it_is(tmp_path):
     plan = Plan.first(tiny(tmp_path, [0] * 90, tasks, replan={"freeze_days": 0}))
     plan = plan.replanned(2, long=running(0, 83))
     assert (plan.starts, plan.deferred) == ({"long": 0, "fixed": 85}, set())
-    assert 'set aside the rule that "fixed" has fixed_start' in plan.warnings[0]
+    assert f'move fixed_start of "fixed" from {day(8)} to {day(85)}' in plan.warnings[0]
 
 
 @pytest.fixture
