@@ -1,8 +1,7 @@
 """Finding damage to the record: every hash, the chain of parents, and the chain of each log."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,7 +34,6 @@ def faults(warehouse: Warehouse) -> Iterator[Message]:
             yield _extra(f"runs/{path.name}")
     for run in runs.values():
         yield from list(damaged_files(run)) or _broken_links(run, runs)
-    yield from _forks(runs.values())
     known = {*LOG_NAMES, *(warehouse.log_head(log).name for log in LOG_NAMES)}
     for path in _contents(warehouse.logs_folder):
         if path.name not in known:
@@ -94,19 +92,6 @@ def _manifest_agrees(run: Run) -> bool:
     # The format first: the whole row cannot be read by the rules of another.
     stored_format = run.table("runs", "format_version").item()
     return stored_format == run.format_version and index_of(run.row) == run.index
-
-
-def _forks(runs: Iterable[Run]) -> Iterator[Message]:
-    """Plans that one study continued twice in format 1, where that hides which is in force."""
-    old = (run for run in runs if run.format_version == 1 and run.has_schedule)
-    replans = (run.index for run in old if run.index["kind"] == "replan")
-    for (parent, _), count in Counter((r["parent_run_id"], r["study"]) for r in replans).items():
-        if count > 1:
-            yield msg(
-                "{place}: the chain forks here, into {count} replans",
-                place=f"runs/{parent}",
-                count=count,
-            )
 
 
 def damaged_entries(warehouse: Warehouse, log: str) -> Iterator[Message]:

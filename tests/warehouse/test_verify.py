@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from support import cli
-from support.warehouses import OLD_PLAN, OLD_REPLAN, STORE, add_run, adoption, old_warehouse
+from support.warehouses import OLD_PLAN, OLD_REPLAN, STORE, adoption, old_warehouse
 from vazante.schemas.tables.logs import Adoptions
 from vazante.warehouse import logs
 from vazante.warehouse.verify import faults
@@ -41,14 +41,21 @@ def test_damage_is_named(harm, words):
     assert words in "\n".join(faults(warehouse))
 
 
-def test_two_replans_of_one_plan_are_a_fork_and_the_command_fails():
-    add_run(old_warehouse(), like=OLD_REPLAN, row={"parent_run_id": OLD_PLAN})
+def test_a_run_that_a_log_names_is_missed_and_the_command_fails():
+    logs.append(old_warehouse(), Adoptions, adoption(run_id="b2"))
     ran = cli("verify")
-    assert ran.code == 1 and ran.out == f"runs/{OLD_PLAN}: the chain forks here, into 2 replans\n"
+    assert ran.code == 1 and ran.out == "logs/adoptions/000001: its run b2 is missing\n"
+
+
+def test_an_adoption_that_is_altered_in_its_manifest_is_noticed():
+    logs.append(warehouse := old_warehouse(), Adoptions, adoption(run_id=OLD_PLAN))
+    edit_manifest(OLD_PLAN, OLD_REPLAN)(warehouse.log_entries("adoptions")[0])
+    warehouse.log_head("adoptions").write_text('{"newest": {}}')
+    assert list(faults(warehouse)) == ["logs/adoptions/000001/manifest.json: changed"]
 
 
 def test_what_finder_and_explorer_leave_is_no_damage():
-    logs.append(old_warehouse(), Adoptions, adoption())
+    logs.append(old_warehouse(), Adoptions, adoption(run_id=OLD_PLAN))
     for folder in [STORE, *filter(lambda path: path.is_dir(), STORE.rglob("*"))]:
         for name in (".DS_Store", "Thumbs.db", "desktop.ini", "Desktop.ini"):
             (folder / name).write_text("x")
