@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pytest
 from pytest import approx
 
 from support import direct, group
@@ -39,6 +40,7 @@ def test_the_last_horizon_counts_as_its_ledger_had_it_and_its_tail_once(tmp_path
     assert direct("repeat", new.id)["afa"] == new.row["afa"]
 
 
+@pytest.mark.slow
 def test_a_horizon_that_rolls_by_days_counts_each_day_once(tmp_path):
     work = {"A": date(2020, 11, 3)}
     run = scored(case_of(tmp_path, NOVEMBER, 15, TEN_DAYS), **work)

@@ -53,6 +53,7 @@ def test_a_record_that_agrees_with_the_model_changes_no_figure(tmp_path):
         assert recorded.row[figure] == approx(modelled.row[figure], rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("recorded_hours", "charged_mwh"), [(60, 600), (500, 2400)])
 def test_the_solver_and_explain_price_a_recorded_month_as_the_scorer_does(
     tmp_path, recorded_hours, charged_mwh
