@@ -1,11 +1,10 @@
 """What needs attention in a study's record. `status` shows it, and notices tell of it."""
 
 import shlex
-from collections.abc import Iterable
 from datetime import date
-from pathlib import Path
 
 from vazante.flows.record import horizon_of
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
 from vazante.tasks.report.words import Words
 from vazante.warehouse.record import StudyRecord
@@ -14,7 +13,7 @@ from vazante.warehouse.store import Run
 HORIZON_WARNING_DAYS = 61  # two months
 
 
-def horizon_warning(record: StudyRecord, study: Study, today: date, w: Words) -> str | None:
+def horizon_warning(record: StudyRecord, study: Study, today: date) -> Message | None:
     """That the horizon ends within two months, or has ended, with nothing planned after it."""
     days_left, ours = (study.end - today).days, horizon_of(study)
     later_is_planned = any(
@@ -23,15 +22,15 @@ def horizon_warning(record: StudyRecord, study: Study, today: date, w: Words) ->
     if days_left > HORIZON_WARNING_DAYS or (later_is_planned and days_left >= 0):
         return None
     if days_left < 0:
-        return w(
+        return msg(
             "The horizon ended on {end}, and nothing is replanned after it. In the study, move "
             "`start` and `end` forward and list the next work.",
-            end=w.day(study.end),
+            end=study.end,
         )
-    return w(
+    return msg(
         "The horizon runs out on {end} (days left: {days}), and nothing is replanned after it. In "
         "the study, move `end` forward and list the next work.",
-        end=w.day(study.end),
+        end=study.end,
         days=days_left,
     )
 
@@ -62,17 +61,6 @@ def forecast_warning(record: StudyRecord, study: Study, today: date, w: Words) -
     )
 
 
-def warnings_on(run: Run, topic: str, w: Words) -> list[str]:
-    """A run's warnings about its forecast, or about the state of its work."""
-    notes = run.table("notes").filter(kind="warning", topic=topic)
-    return notes["text_pt" if w.portuguese else "text"].to_list()
-
-
 def adopt_command(run: Run) -> str:
-    """What puts a run in force, from any folder."""
-    return command(["adopt", run.id, "--warehouse", run.folder.parent.parent])
-
-
-def command(words: Iterable[str | Path]) -> str:
-    """A command of ours, as it can be pasted into a shell."""
-    return shlex.join(["vazante", *map(str, words)])
+    """What puts a run in force, as it can be pasted into a shell in any folder."""
+    return shlex.join(["vazante", "adopt", run.id, "--warehouse", str(run.folder.parent.parent)])

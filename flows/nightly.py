@@ -1,7 +1,8 @@
 """The `nightly` flow: a replan from the newest files in an inbox, with no one watching."""
 
-from collections.abc import Callable
-from datetime import date, datetime
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,18 +11,24 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from prefect.runtime import deployment
 from pydantic import Field
 
+from vazante.flows import notify
+from vazante.flows.attention import horizon_warning
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.artifacts import attach_run, name_flow_run
-from vazante.flows.publishing.request import RunRequest
+from vazante.flows.publishing.request import Origin, RunRequest
 from vazante.flows.publishing.stages import result_of
-from vazante.flows.replan import ReplanInputs, continue_plan, ingest_news
+from vazante.flows.record import record_of
+from vazante.flows.replan import continue_plan, ingest_news
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg, translated
-from vazante.schemas.notices import listening, tell
+from vazante.schemas.notices import listening, tell, warn
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
+from vazante.schemas.study import Study
 from vazante.schemas.text import say
+from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.study import read_study
 from vazante.tasks.modes import unattended, under_prefect
 from vazante.tasks.replan.inbox import collect
 from vazante.tasks.report.summary import summary
@@ -47,7 +54,7 @@ def nightly(
 ) -> Result:
     """Replan from the newest files in an inbox. With nothing new, the plan in force stays."""
     store, today = Warehouse(warehouse), as_of or datetime.now(time_zone(timezone)).date()
-    tonight = partial(_replan_if_news, study, overrides, Path(inbox), today, store, options, lang)
+    tonight = partial(_night, Path(study), overrides, Path(inbox), today, store, options, lang)
     if not (under_prefect() and deployment.id):
         return tonight()
     # A deployment's run has a process of its own, where no command prints what happens.
@@ -55,7 +62,7 @@ def nightly(
         return announced(tonight, store, lang)
 
 
-def _replan_if_news(
+def _night(
     study: Path,
     overrides: Overrides,
     inbox: Path,
@@ -64,19 +71,77 @@ def _replan_if_news(
     options: SolveOptions,
     lang: str,
 ) -> Result:
-    with unattended(), replan_lock(warehouse):
-        news = partial(collect, inbox, today)
-        inputs = ingest_news(study, overrides, warehouse, "latest", today, news)
-        if not _brings_news(inputs):
-            return _keep_in_force(inputs.parent, lang)
-        return continue_plan(inputs, RunRequest(warehouse, inputs.origin, options, lang))
+    """Replan if anything is new, and tell someone what they should know."""
+    with reporting_failure(warehouse, study, overrides, today, lang):
+        if settings := _settings_if_readable(study, overrides):
+            warn_of_horizon(warehouse, settings, today)
+        with unattended(), replan_lock(warehouse):
+            news = partial(collect, inbox, today)
+            inputs = ingest_news(study, overrides, warehouse, "latest", today, news)
+            if inputs.unchanged_since:
+                result = _keep(inputs.unchanged_since, lang)
+            else:
+                result = continue_plan(inputs, RunRequest(warehouse, inputs.origin, options, lang))
+    if inputs.unchanged_since:
+        notify.after_quiet_night(warehouse, inputs.case, lang)
+    else:
+        notify.after_replan(warehouse, warehouse.run(result.run_id), lang)
+    return result
 
 
-def _keep_in_force(plan: Run, lang: str) -> Result:
-    tell(msg("Nothing is new since run {run}, which stays in force.", run=plan.id))
-    name_flow_run(plan, "keeps")
-    attach_run(plan, lang)
-    return result_of(plan)
+def _keep(run: Run, lang: str) -> Result:
+    result = result_of(run)
+    if result.in_force:
+        tell(msg("Nothing is new since run {run}, which stays in force.", run=run.id))
+    else:
+        tell(msg("Nothing is new since run {run}, which still waits to be adopted.", run=run.id))
+    name_flow_run(run, "keeps")
+    attach_run(run, lang)
+    return result
+
+
+def warn_of_horizon(warehouse: Warehouse, study: Study, today: date) -> None:
+    if warning := horizon_warning(record_of(warehouse, study), study, today):
+        warn(warning)
+
+
+@contextmanager
+def reporting_failure(
+    warehouse: Warehouse, study: Path, overrides: Overrides, today: date, lang: str
+) -> Iterator[None]:
+    """A failure within is a failed night: it is in the warehouse, and someone is told."""
+    began = datetime.now(UTC).replace(tzinfo=None)
+    with notify.on_failure(warehouse, study, lang, overrides, today):
+        try:
+            yield
+        except Exception as error:
+            with suppress(VazanteError, OSError):  # the first error is the one to raise
+                _record_failure(warehouse, study, overrides, today, began, error)
+            raise
+
+
+def _record_failure(
+    warehouse: Warehouse,
+    study: Path,
+    overrides: Overrides,
+    today: date,
+    began: datetime,
+    error: Exception,
+) -> None:
+    """Publish a failed run for a night that has left none, so that `status` can show it."""
+    settings = _settings_if_readable(study, overrides)
+    runs = record_of(warehouse, settings).runs if settings else warehouse.runs()
+    # With no run at all, a person is still setting the study up.
+    if runs and all(run.published_at < began for run in runs):
+        request = RunRequest(warehouse, Origin("replan", as_of=today))
+        request.publish_failure(settings or study, error)
+
+
+def _settings_if_readable(study: Path, overrides: Overrides) -> Study | None:
+    try:
+        return read_study(study, overrides, Reading())
+    except InputError:  # ingestion raises these faults, together with those of the other files
+        return None
 
 
 def announced(night: Callable[[], Result], warehouse: Warehouse, lang: str) -> Result:
@@ -102,9 +167,3 @@ def time_zone(name: str) -> ZoneInfo:
         raise InputError(
             msg('--timezone "{name}" is not known. Write it as America/Sao_Paulo.', name=name)
         ) from None
-
-
-def _brings_news(inputs: ReplanInputs) -> bool:
-    """Whether any file or setting differs from those of the plan in force."""
-    old, new = inputs.parent.case, inputs.case
-    return set(old.sources["sha256"]) != set(new.sources["sha256"]) or old.study != new.study

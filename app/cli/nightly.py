@@ -1,4 +1,4 @@
-"""serve."""
+"""serve and status."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from vazante.cli import options as o
-from vazante.cli.output import show_run
+from vazante.cli.output import show, show_json, show_run
 from vazante.flows.launch import import_prefect
 from vazante.schemas.options import SolveOptions
 
@@ -55,3 +55,27 @@ def serve(
     )
     if result:
         show_run(warehouse, result, False, lang)
+
+
+@commands.command(epilog="Example: vazante status study.toml")
+def status(
+    study: o.Study,
+    as_of: Annotated[
+        datetime | None,
+        Option(formats=o.DATE_FORMATS, metavar="DATE", help="The day to show; by default, today."),
+    ] = None,
+    assignments: o.Set = None,
+    warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+) -> None:
+    """Say what is in force, what starts soon, and what needs attention."""
+    from vazante.flows.status.gather import study_status
+    from vazante.flows.status.screen import screen
+
+    day = as_of.date() if as_of else None
+    found = study_status(study, day, o.overrides(assignments), warehouse, lang)
+    if as_json:
+        show_json(asdict(found))
+    else:
+        show(screen(found, lang))

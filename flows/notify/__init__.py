@@ -13,6 +13,7 @@ from vazante.flows.notify.compose import reason_of
 from vazante.flows.notify.delivery import address_count
 from vazante.flows.notify.outbox import open_outbox
 from vazante.flows.record import record_of
+from vazante.schemas.case import Case
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import warn
@@ -32,14 +33,15 @@ _UNTOLD_DAYS = 7  # changes that no one was told of are history after this long
 def after_replan(warehouse: Warehouse, run: Run, lang: str) -> None:
     """Tell what is new after a published replan, which is in force or a proposal."""
     if address_count() and run.index["kind"] == "replan":
-        assert run.as_of
-        _tell_news(warehouse, run, run.as_of, lang, run_is_new=True)
+        with _failing_no_run():
+            _tell_news(warehouse, run.case, Words(lang), new_run_id=run.id)
 
 
-def after_quiet_night(warehouse: Warehouse, run: Run, today: date, lang: str) -> None:
-    """A night that brought nothing new since `run` still sends reminders, and unsent notices."""
+def after_quiet_night(warehouse: Warehouse, case: Case, lang: str) -> None:
+    """A night that made no run of its case still tells of doubts, reminds, and sends the unsent."""
     if address_count():
-        _tell_news(warehouse, run, today, lang, run_is_new=False)
+        with _failing_no_run():
+            _tell_news(warehouse, case, Words(lang), new_run_id=None)
 
 
 @contextmanager
@@ -86,23 +88,23 @@ def server_away(
             outbox.add(study.name, [compose.server_away(since, w)], today, w)
 
 
-def _tell_news(warehouse: Warehouse, run: Run, today: date, lang: str, run_is_new: bool) -> None:
-    with _failing_no_run():
-        w, study = Words(lang), run.case.study
-        with open_outbox(warehouse, study.study_id) as outbox:
-            record = record_of(warehouse, study)
-            replans = _put_in_force_since(record, outbox.adoptions_seen, today)
-            if outbox.adoptions_seen is None:  # notices begin here, and not with the past
-                replans = [each for each in replans if run_is_new and each.id == run.id]
-            changes = [matter for each in replans for matter in compose.changes(warehouse, each, w)]
-            standing = [
-                *compose.proposal(warehouse, record.proposal, w),
-                *compose.doubts(run, w),
-                *compose.running_out(record, study, today, w),
-            ]
-            outbox.add(study.name, changes + outbox.due(standing, today), today, w)
-            outbox.forget_all_but(standing)
-            outbox.adoptions_seen = len(record.adoptions)
+def _tell_news(warehouse: Warehouse, case: Case, w: Words, new_run_id: str | None) -> None:
+    study, today = case.study, case.as_of
+    assert today
+    with open_outbox(warehouse, study.study_id) as outbox:
+        record = record_of(warehouse, study)
+        replans = _put_in_force_since(record, outbox.adoptions_seen, today)
+        if outbox.adoptions_seen is None:  # notices begin here, and not with the past
+            replans = [run for run in replans if run.id == new_run_id]
+        changes = [matter for run in replans for matter in compose.changes(warehouse, run, w)]
+        standing = [
+            *compose.proposal(warehouse, record.proposal, w),
+            *compose.doubts(case.notes, w),
+            *compose.running_out(record, study, today, w),
+        ]
+        outbox.add(study.name, changes + outbox.due(standing, today), today, w)
+        outbox.forget_all_but(standing)
+        outbox.adoptions_seen = len(record.adoptions)
 
 
 def _put_in_force_since(record: StudyRecord, seen: int | None, today: date) -> list[Run]:

@@ -1,16 +1,18 @@
 """What a notice says: each matter that someone should hear of, in the reader's language."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from vazante.flows.attention import adopt_command, forecast_warning, horizon_warning, warnings_on
+from vazante.flows.attention import adopt_command, forecast_warning, horizon_warning
 from vazante.flows.record import horizon_of
 from vazante.schemas.errors import VazanteError
+from vazante.schemas.notes import Note
 from vazante.schemas.study import Study
+from vazante.tasks.report.changes import move_rows, what_moved
 from vazante.tasks.report.stored import deferred_tasks
-from vazante.tasks.report.summary import move_rows, what_moved
-from vazante.tasks.report.words import NOTHING, Words
+from vazante.tasks.report.words import Words
 from vazante.warehouse.record import StudyRecord
 from vazante.warehouse.store import Run, Warehouse
 
@@ -56,15 +58,16 @@ def proposal(warehouse: Warehouse, run: Run | None, w: Words) -> list[Matter]:
     return [Matter(w("a proposal is waiting"), "\n".join(lines), gist)]
 
 
-def doubts(run: Run, w: Words) -> list[Matter]:
-    """A run's doubts about its forecast. Tomorrow's file and figures make no new doubt."""
-    in_english, in_own_words = (
-        warnings_on(run, "forecast", Words()),
-        warnings_on(run, "forecast", w),
-    )
+def doubts(notes: Iterable[Note], w: Words) -> list[Matter]:
+    """The warnings about a forecast. Tomorrow's file and figures make no new doubt."""
     return [
-        Matter(w("a doubtful forecast"), text, _FIGURE_OR_FILE.sub("", english))
-        for english, text in zip(in_english, in_own_words, strict=True)
+        Matter(
+            w("a doubtful forecast"),
+            note.text_pt if w.portuguese else str(note.text),
+            _FIGURE_OR_FILE.sub("", note.text),
+        )
+        for note in notes
+        if (note.kind, note.topic) == ("warning", "forecast")
     ]
 
 
@@ -73,8 +76,9 @@ def running_out(record: StudyRecord, study: Study, today: date, w: Words) -> lis
     matters = []
     if text := forecast_warning(record, study, today, w):
         matters.append(Matter(w("no new forecast"), text, "no forecast"))
-    if text := horizon_warning(record, study, today, w):
-        matters.append(Matter(w("the horizon is running out"), text, f"horizon {study.end}"))
+    if warning := horizon_warning(record, study, today):
+        gist = f"horizon {study.end}"
+        matters.append(Matter(w("the horizon is running out"), w.say(warning), gist))
     return matters
 
 
@@ -110,25 +114,13 @@ def _differences(parent: Run, run: Run, w: Words) -> list[Matter]:
 
 
 def _moved(parent: Run, run: Run, w: Words) -> Matter | None:
-    """Each start that moved, with its reason and gain, and each end that moved by itself."""
-    lines = [what_moved(run, w)] if run.table("moves").height else []
-    for move in move_rows(run, w):
-        gain = "" if move.saving == NOTHING else w("; gain: {gain}", gain=move.saving)
-        lines.append(f"- {move.task}: {move.before} → {move.after}, {move.reason}{gain}")
-    old, new = (each.table("schedule").filter("listed") for each in (parent, run))
-    ends = new.join(old, on=["task", "start"], suffix="_before", maintain_order="left")
-    ends = ends.filter(ends["end"] != ends["end_before"])
-    for row in ends.iter_rows(named=True):
-        line = w(
-            "{task}: its last day is now {end}, and was {before}",
-            task=row["task"],
-            end=w.day(row["end"]),
-            before=w.day(row["end_before"]),
-        )
-        lines.append(f"- {line}")
-    starts = run.table("moves", "task", "new_start").sort("task").rows()
-    gist = str([starts, ends.select("task", "end").sort("task").rows()])
-    return Matter(w("dates moved"), "\n".join(lines), gist) if lines else None
+    """Each task whose dates changed, with the reason and the gain."""
+    moves = move_rows(run, w, parent)
+    if not moves:
+        return None
+    lines = [what_moved(run, w, parent), *(f"- {move.as_line()}" for move in moves)]
+    gist = str(sorted((move.task, move.after) for move in move_rows(run, Words(), parent)))
+    return Matter(w("dates moved"), "\n".join(lines), gist)
 
 
 def _newly_deferred(parent: Run, run: Run, w: Words) -> Matter | None:

@@ -4,18 +4,14 @@ import os
 import re
 import resource
 import signal
-import socket
 import subprocess
-import sys
 
-import httpx
 import pytest
 
 import vazante
 from support import cli, day, finish, flows_csv, spawn, tiny, wait_for
-from support.prefect import FLOWS, Api, running
-
-PREFECT = [sys.executable, "-P", "-m", "prefect"]
+from support.own_server import PREFECT, configure_own_server, own_server_running
+from support.prefect import FLOWS, running
 
 
 def deployment_name(folder):
@@ -46,25 +42,8 @@ def test_init_keeps_a_prefect_yaml_that_is_there(tmp_path):
 
 @pytest.fixture
 def own_server(migrated, monkeypatch):
-    """A server started as Prefect's manual says, with a login."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        _, port = free.getsockname()
-    api = Api(f"http://127.0.0.1:{port}/api", "planner:secret")
-    monkeypatch.setenv("PREFECT_API_URL", api.url)
-    monkeypatch.setenv("PREFECT_API_AUTH_STRING", api.password)
-    monkeypatch.setenv("PREFECT_SERVER_API_AUTH_STRING", api.password)
-    monkeypatch.setenv("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
-    monkeypatch.setenv("DO_NOT_TRACK", "1")
-
-    def answers():
-        try:
-            return api.get("/health")
-        except httpx.TransportError:
-            return False
-
-    start = [*PREFECT, "server", "start", "--host", "127.0.0.1", "--port", str(port), "--no-ui"]
-    with running(subprocess.Popen(start, stdout=subprocess.DEVNULL), signal.SIGTERM):
-        wait_for(answers)
+    api = configure_own_server(monkeypatch)
+    with own_server_running(api):
         yield api
 
 

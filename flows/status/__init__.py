@@ -1,0 +1,1 @@
+"""`status`: where a study stands, from its own file and the warehouse. It changes nothing."""
