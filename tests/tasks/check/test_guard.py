@@ -142,3 +142,31 @@ def test_deferred_work_needs_no_dates_and_may_have_none(tmp_path):
     assert check_schedule(*case_and_schedule(tmp_path, [deferred("x", "A")], {})) == []
     with pytest.raises(SolverError, match="is deferred, yet has dates"):
         require_rules_kept(*case_and_schedule(tmp_path, [deferred("x", "A", 0)], {}))
+
+
+def test_work_from_before_the_horizon_answers_only_for_its_days_within_it(tmp_path):
+    rules = CREW | {"start_weekdays": ["mon"], "holidays": [day(-6)], "max_starts_per_day": 1}
+    early = {"earliest_start": day(0), "fixed_start": day(1), "crew": "c"}
+    work = [
+        pinned("x", "A", -6, days=9, after="later", **early),
+        pinned("y", "A", -6, days=4, latest_end=day(-5), crew="c"),
+        pinned("late", "B", -6, days=9, latest_end=day(-1)),
+        free("later", "C", 3),
+    ]
+    (breach,) = check_schedule(*case_and_schedule(tmp_path, work, rules))
+    assert breach.text == f'Task "late" ends on {day(2)}, after latest_end {day(-1)}.'
+
+
+@pytest.mark.parametrize(
+    ("work", "leaves"),
+    [
+        (pinned("x", "A", 10, days=10), False),
+        (pinned("x", "A", 10, days=11), True),
+        (free("x", "A", 13), True),
+        (free("x", "A", 17, latest_end=day(30)), False),
+        (free("x", "A", 18, latest_end=day(30)), True),
+    ],
+)
+def test_the_tail_is_open_to_overruns_and_to_a_later_latest_end(tmp_path, work, leaves):
+    found = check_schedule(*case_and_schedule(tmp_path, [work], {}, end=day(14), tail_days=5))
+    assert ["leaves the horizon" in breach.text for breach in found] == [True] * leaves

@@ -1,7 +1,15 @@
 """Which tasks a replan moves."""
 
-from support import day, direct, flows_csv, group, starts, tiny
-from support.replans import TASKS, forecast, replan
+import pytest
+from pytest import approx
+
+import vazante
+from support import cli, day, direct, flows_csv, group, starts, tiny
+from support.replans import NOT_BEGUN, TASKS, Plan, forecast, replan, running
+from vazante.schemas.schedules import schedule_table
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.ingest.study import read_case
+from vazante.tasks.replan.move_cost import move_cost
 
 
 def test_only_free_tasks_follow_a_forecast_and_only_once(study):
@@ -56,3 +64,139 @@ def test_added_and_dropped_tasks_and_a_forced_outage(study, tmp_path):
         "new": "added",
         "second": "dropped",
     }
+
+
+def planned_on_dips(folder, tasks, **study):
+    """A plan whose free days are 2-3, 10-11 and 20-21. On any other, a unit out spills 50."""
+    flows = [50 if at in (2, 3, 10, 11, 20, 21) else 150 for at in range(40)]
+    study = {"replan": {"freeze_days": 0}} | study
+    return Plan.first(tiny(folder, flows, TASKS + tasks, **study))
+
+
+def with_flows(plan, changed, elsewhere=150):
+    flows = [changed.get(at, elsewhere) for at in range(40)]
+    plan.study.with_name("flows.csv").write_text(flows_csv(flows))
+    return plan
+
+
+@pytest.mark.parametrize(
+    ("minimize", "a_day"), [("spill", 90), ("penalty", 24 * 12), ("cost", 24 * 12 * 110)]
+)
+def test_a_move_costs_days_of_the_mean_unit(tmp_path, minimize, a_day):
+    plant = {"groups": [group("g", ["A", "B"], 100.0, 10.0), group("h", ["C"], 70.0, 16.0)]}
+    settings = {"objective": {"minimize": minimize}, "replan": {"move_cost_days": 3}}
+    case = read_case(tiny(tmp_path, [0] * 9, plant=plant, **settings))
+    assert move_cost(case, fit_curves(case, [])) == approx(3 * a_day)
+
+
+def test_a_unit_with_no_nameplate_counts_the_most_flow_of_its_table(tmp_path):
+    plant = {
+        "groups": [{"name": "g", "units": ["A", "B"], "rated_mw": 10.0, "flow_table": "t.csv"}]
+    }
+    files = {"t.csv": "head_m,flow_m3s,power_mw\n8,80,6\n10,95,10\n12,85,10\n"}
+    case = read_case(
+        tiny(tmp_path, [0] * 9, plant=plant, files=files, replan={"move_cost_days": 2})
+    )
+    assert move_cost(case, fit_curves(case, [])) == approx(190)
+
+
+@pytest.mark.parametrize("method", ["auto", "milp", "paper"])
+def test_a_move_is_made_only_if_it_gains_more_than_it_costs(study, method):
+    """Moving `third` gains 150, and a day of a unit is 100."""
+
+    def with_cost(days):
+        more = "--set", f"replan.move_cost_days={days}", "--method", method
+        return replan(study, 15, *more, forecast=forecast(15, [30, 31, 32]))
+
+    stays, moves = with_cost(1.51), with_cost(1.49)
+    assert (stays["moves"], stays["objective"]) == ([], 150)
+    assert (starts(moves)["third"], moves["saving"], moves["objective"]) == (30, 150, 0)
+    charges = vazante.sql("SELECT move_charge FROM runs WHERE kind = 'replan' ORDER BY created_at")
+    assert charges["move_charge"].to_list() == approx([0, 149])
+    if method != "paper":
+        assert (stays["status"], stays["bound"]) == ("optimal", approx(150, rel=0.005))
+        assert (moves["status"], moves["bound"], moves["gap"]) == ("optimal", 0, 0)
+
+
+def test_the_papers_model_refuses_a_move_cost_that_is_not_in_spill(study):
+    sets = "--set", "replan.move_cost_days=3", "--set", "objective.minimize=penalty"
+    ran = cli("replan", study, "--as-of", day(1), "--method", "paper", *sets, "--direct")
+    assert ran.code == 2 and "Use --method auto" in ran.err
+
+
+@pytest.mark.parametrize(("min_gain", "start"), [(0.19, 30), (0.21, 10)])
+def test_a_move_that_pays_must_still_pass_min_gain(tmp_path, min_gain, start):
+    """It gains 20 of 100, and costs 15."""
+    settings = {"freeze_days": 0, "move_cost_days": 0.15, "min_gain": min_gain}
+    plan = planned_on_dips(tmp_path, f"x,A,2,{day(5)},\n", replan=settings)
+    plan.schedule = schedule_table(plan.case.tasks, {"x": day(10)})
+    assert with_flows(plan, {30: 140, 31: 140}).replanned(1).starts == {"x": start}
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        ["objective.minimize=spill", "replan.move_cost_days=0.01"],
+        ["objective.minimize=penalty", "objective.cvar_weight=0.5"],
+        ["objective.minimize=cost", "plant.reference_scheduled_rate=0.001"],
+        ["uncertainty.overrun_chance=0.5", "uncertainty.samples=4"],
+    ],
+    ids=" ".join,
+)
+def test_sunk_cost_counts_in_neither_min_gain_nor_the_gap(tmp_path, more):
+    """`long` has spilt for 300 days. Moving `x` spares one of its two days of spill."""
+    tasks = f"task,unit,days,fixed_start\nlong,A,300,{day(0)}\nx,B,2,\n"
+    flows = [200] * 310 + [0, 0] + [200] * 8
+    study, sets = tiny(tmp_path, flows, tasks), [part for each in more for part in ("--set", each)]
+    sets += ["--set", "replan.freeze_days=0"]
+    assert starts(direct("plan", study, *sets))["x"] == 310
+    news = flows_csv([0 if at == 315 else 200 for at in range(305, 320)], day(305))
+
+    held = replan(study, 305, *sets, "--set", "replan.min_gain=0.6", forecast=news)
+    assert (held["moves"], held["status"]) == ([], "feasible") and held["gap"] > 0.4
+    result = replan(study, 305, *sets, forecast=news)
+    assert starts(result)["x"] in (314, 315)
+    assert result["saving"] < 0.005 * result["objective"]
+    stored = vazante.sql(
+        "SELECT gap, (objective - bound) / (objective + move_charge - sunk) AS recomputed, "
+        "sunk / objective AS share FROM runs WHERE kind = 'replan'"
+    )
+    assert stored["gap"].to_list() == approx(stored["recomputed"].to_list(), abs=1e-4)
+    assert 0.98 < stored["share"].min() <= stored["share"].max() < 1
+
+
+def test_moves_that_go_only_together_share_their_gain(tmp_path):
+    """`x` and `y` swap the only two places for them, and `z` moves for a gain of its own."""
+    plant = {"groups": [group("g", ["A", "B"]), group("h", ["C"], flow=200.0)]}
+    tasks = f"{TASKS}x,A,1,{day(5)},{day(6)}\ny,C,1,{day(5)},{day(6)}\nz,B,1,{day(7)},\n"
+    flows = [400] * 5 + [300, 200, 300] + [400] * 32
+    settings = {"rules": {"max_units_out": 1}, "replan": {"freeze_days": 0}}
+    plan = Plan.first(tiny(tmp_path, flows, tasks, plant, **settings))
+    assert plan.starts == {"x": 5, "y": 6, "z": 7}
+    plan = with_flows(plan, {5: 200, 6: 300, 7: 330, 8: 300}, elsewhere=400).replanned(1)
+    moves = {move["task"]: move for move in plan.settled.moves.to_dicts()}
+    assert {name: move["saving"] for name, move in moves.items()} == {"x": 50, "y": 50, "z": 30}
+    assert moves["x"]["why"].endswith("go with those of y.") and plan.saving == 130
+
+
+def test_a_forced_move_names_the_fact_or_rule_behind_it(tmp_path):
+    tasks = f"x,A,2,,{day(4)}\ny,A,2,{day(5)},{day(18)}\nz,B,2,{day(19)},\n"
+    first = planned_on_dips(tmp_path, tasks)
+
+    def causes(plan):
+        return {
+            row[0]: row[1:] for row in plan.settled.moves["task", "reason", "saving", "why"].rows()
+        }
+
+    found = causes(first.replanned(4, x=running(3, 8)))
+    assert found["x"] == ("progress", 0, f"It is reported to have begun on {day(3)}.")
+    overlap = f'Tasks "x" and "y" overlap on A from {day(10)}.'
+    assert found["y"] == ("rules", 0, f"Its old dates would break a rule: {overlap}")
+    overdue = f"It had not begun by {day(22)}, so its old start has passed."
+    assert causes(first.replanned(22, z=NOT_BEGUN)) == {"z": ("rules", 0, overdue)}
+
+
+def test_a_pin_is_the_reason_of_its_move(study):
+    assert cli("pin", study, "third", day(25)).code == 0
+    (move,) = replan(study, 5)["moves"]
+    assert (move["task"], move["new_start"], move["reason"]) == ("third", str(day(25)), "pin")

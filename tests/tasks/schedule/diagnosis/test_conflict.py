@@ -61,3 +61,25 @@ def test_a_blackout_is_named_with_its_dates_and_its_cures(tmp_path):
     assert f'Or: move "to" of limit "feast" to {day(5)}.' in said
     assert 'Or: shorten "A" from 3 to 2 days.' in said
     assert 'Or: raise max_out of limit "feast" from 0 to 1.' in said
+
+
+@pytest.mark.parametrize(
+    ("latest_end", "cure"),
+    [
+        ("", f'set latest_end of "long" to {day(12)}'),
+        (day(11), f'move latest_end of "long" from {day(11)} to {day(12)}'),
+    ],
+)
+def test_a_cure_may_open_the_tail(tmp_path, latest_end, cure):
+    tasks = f"task,unit,days,latest_end,fixed_start\nfirst,A,5,,{day(0)}\nlong,A,8,{latest_end},\n"
+    said = conflict(tiny(tmp_path, [0] * 15, tasks, end=day(9), tail_days=5))
+    assert cure in said
+
+
+def test_a_latest_end_in_the_tail_is_not_blamed_for_another_conflict(tmp_path):
+    tasks = f"task,unit,days,latest_end,crew\nlong,A,12,{day(14)},c\n"
+    rules = {
+        "crews": [{"name": "c", "size": 1}, {"name": "c", "size": 0, "from": day(7), "to": day(7)}]
+    }
+    said = conflict(tiny(tmp_path, [0] * 15, tasks, end=day(9), tail_days=5, rules=rules))
+    assert 'crew "c" has size' in said and "latest_end" not in said
