@@ -87,12 +87,21 @@ class _Causes:
         if forced:
             return _Cause("rules", self._why_forced(name), saving)
         if not others:
-            return _Cause("gain", msg("The objective is lower with it on the new dates."), saving)
+            return _Cause("gain", self._what_it_adds(task, saving), saving)
         why = msg(
-            "The objective is lower with it on the new dates, which go with those of {tasks}.",
+            "It moves together with {tasks}, and they share the gain equally.",
             tasks=listing(others),
         )
         return _Cause("gain", why, saving)
+
+    def _what_it_adds(self, task: int, saving: float) -> Message:
+        others = self.costs.cells.cost(self.problem.shares_out(self.solved.starts, without=task))
+        adds = max(self.solved.objective - self.costs.value(others), 0.0)
+        return msg(
+            "It adds {new:,.1f} to the objective on the new dates, against {old:,.1f} on the old.",
+            new=adds,
+            old=adds + saving,
+        )
 
     def _gain(self, task: int, old_day: int) -> tuple[float, list[str]]:
         """A task's share of what undoing its move would cost, and the moves that go with it."""

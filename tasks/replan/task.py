@@ -12,6 +12,7 @@ from vazante.schemas.scheduled import Scheduled
 from vazante.schemas.schedules import Starts
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.replan.decide import decide
+from vazante.tasks.replan.sunk import sampled_sunk_cost
 from vazante.tasks.schedule.progress import ProgressLines
 from vazante.tasks.schedule.task import as_scheduled, compile_aloud
 from vazante.tasks.stage import stage
@@ -32,10 +33,15 @@ def reschedule(
     settled = decision.settled
     scheduled = as_scheduled(case, decision.case, decision.costs, settled.solved, options)
     assert scheduled.solve
+    figures = replace(scheduled.solve, saving=settled.kept_objective - settled.solved.objective)
+    if case.study.uncertainty.sampled:
+        free = settled.solved.problem.names
+        sunk = sampled_sunk_cost(case, curves, hydraulics, scheduled.schedule, free)
+        figures = replace(figures, sunk=sunk, bound=max(figures.bound, sunk))
     return replace(
         scheduled,
         moves=settled.moves,
         tasks=decision.tasks,
-        solve=replace(scheduled.solve, saving=settled.kept_objective - settled.solved.objective),
+        solve=figures,
         notes=(*notes, *scheduled.notes),
     )

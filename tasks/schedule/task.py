@@ -73,8 +73,7 @@ def as_scheduled(
         )
         notes.append(assumption(message, "solve"))
         if study.objective.minimize == "cost" and study.uncertainty.forced_rate is not None:
-            # Sampled failures may leave more headroom than the reference rate, so neither holds.
-            bound, sunk = 0.0, None
+            bound = 0.0  # sampled failures may leave more headroom than the reference rate
     return Scheduled(
         schedule=solved.schedule,
         slack=slack_table(as_solved, solved.problem, costs, solved.starts),

@@ -56,17 +56,17 @@ class Plan:
         case = read_case(study)
         return cls(study, case, solve(case, build_costs(case, *_physics(case)), OPTIONS).schedule)
 
-    def replanned(self, as_of, **progress):
+    def replanned(self, as_of, options=OPTIONS, **progress):
         case = read_case(self.study)
         tasks = pin_tasks(case, self.case.tasks, self.schedule, day(as_of), progress or None, [])
-        return self._decided(replace(case, tasks=tasks, as_of=day(as_of)), self.schedule)
+        return self._decided(replace(case, tasks=tasks, as_of=day(as_of)), self.schedule, options)
 
     def repeated(self):
         return self._decided(self.case, self.old_schedule)
 
-    def _decided(self, case, old_schedule):
+    def _decided(self, case, old_schedule, options=OPTIONS):
         notes = []
-        decision = decide(case, *_physics(case), starts_of(old_schedule), OPTIONS, notes)
+        decision = decide(case, *_physics(case), starts_of(old_schedule), options, notes)
         schedule = decision.settled.solved.schedule
         require_rules_kept(decision.case, schedule)
         stored, warnings = replace(case, tasks=decision.tasks), tuple(note.text for note in notes)

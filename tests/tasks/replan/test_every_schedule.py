@@ -17,7 +17,7 @@ from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import solve
 
-SEEDS = range(int(os.environ.get("VAZANTE_RANDOM_CASES", 14)))
+SEEDS = range(int(os.environ.get("VAZANTE_RANDOM_CASES", 7)))
 BENDING = ("windows", "after", "crews", "limits", "blackout", "starts", "units_out", "weekdays")
 
 

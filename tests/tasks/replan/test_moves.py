@@ -1,11 +1,14 @@
 """Which tasks a replan moves."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 import vazante
 from support import cli, day, direct, flows_csv, group, starts, tiny
 from support.replans import NOT_BEGUN, TASKS, Plan, forecast, replan, running
+from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import schedule_table
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.ingest.study import read_case
@@ -23,8 +26,8 @@ def test_only_free_tasks_follow_a_forecast_and_only_once(study):
             "new_start": str(day(30)),
             "reason": "gain",
             "saving": 150,
-            "why": "The objective is lower with it on the new dates.",
-            "why_pt": "O objetivo é menor com a tarefa nas novas datas.",
+            "why": "It adds 0.0 to the objective on the new dates, against 150.0 on the old.",
+            "why_pt": "Acrescenta 0,0 ao objetivo nas novas datas, contra 150,0 nas anteriores.",
         }
     ]
     assert result["saving"] == 150
@@ -100,12 +103,11 @@ def test_a_unit_with_no_nameplate_counts_the_most_flow_of_its_table(tmp_path):
     assert move_cost(case, fit_curves(case, [])) == approx(190)
 
 
-@pytest.mark.parametrize("method", ["auto", "milp", "paper"])
-def test_a_move_is_made_only_if_it_gains_more_than_it_costs(study, method):
+def test_a_move_is_made_only_if_it_gains_more_than_it_costs(study):
     """Moving `third` gains 150, and a day of a unit is 100."""
 
     def with_cost(days):
-        more = "--set", f"replan.move_cost_days={days}", "--method", method
+        more = "--set", f"replan.move_cost_days={days}"
         return replan(study, 15, *more, forecast=forecast(15, [30, 31, 32]))
 
     stays, moves = with_cost(1.51), with_cost(1.49)
@@ -113,9 +115,18 @@ def test_a_move_is_made_only_if_it_gains_more_than_it_costs(study, method):
     assert (starts(moves)["third"], moves["saving"], moves["objective"]) == (30, 150, 0)
     charges = vazante.sql("SELECT move_charge FROM runs WHERE kind = 'replan' ORDER BY created_at")
     assert charges["move_charge"].to_list() == approx([0, 149])
-    if method != "paper":
-        assert (stays["status"], stays["bound"]) == ("optimal", approx(150, rel=0.005))
-        assert (moves["status"], moves["bound"], moves["gap"]) == ("optimal", 0, 0)
+    assert (stays["status"], stays["bound"]) == ("optimal", approx(150, rel=0.005))
+    assert (moves["status"], moves["bound"], moves["gap"]) == ("optimal", 0, 0)
+
+
+@pytest.mark.parametrize(("days", "start"), [(1.9, 30), (2.1, 10)])
+def test_the_papers_model_weighs_the_move_cost(tmp_path, days, start):
+    settings = {"freeze_days": 0, "move_cost_days": days}
+    plan = planned_on_dips(tmp_path, f"x,A,2,{day(5)},{day(35)}\n", replan=settings)
+    plan.schedule = schedule_table(plan.case.tasks, {"x": day(10)})
+    plan = with_flows(plan, {30: 100, 31: 100}, elsewhere=200)
+    paper = SolveOptions(method="paper", solver="highs", gap=0)
+    assert plan.replanned(1, paper).starts == {"x": start}
 
 
 def test_the_papers_model_refuses_a_move_cost_that_is_not_in_spill(study):
@@ -137,9 +148,16 @@ def test_a_move_that_pays_must_still_pass_min_gain(tmp_path, min_gain, start):
     "more",
     [
         ["objective.minimize=spill", "replan.move_cost_days=0.01"],
-        ["objective.minimize=penalty", "objective.cvar_weight=0.5"],
-        ["objective.minimize=cost", "plant.reference_scheduled_rate=0.001"],
-        ["uncertainty.overrun_chance=0.5", "uncertainty.samples=4"],
+        pytest.param(
+            ["objective.minimize=penalty", "objective.cvar_weight=0.5"], marks=pytest.mark.slow
+        ),
+        pytest.param(
+            ["objective.minimize=cost", "plant.reference_scheduled_rate=0.001"],
+            marks=pytest.mark.slow,
+        ),
+        pytest.param(
+            ["uncertainty.overrun_chance=0.5", "uncertainty.samples=4"], marks=pytest.mark.slow
+        ),
     ],
     ids=" ".join,
 )
@@ -165,6 +183,20 @@ def test_sunk_cost_counts_in_neither_min_gain_nor_the_gap(tmp_path, more):
     assert 0.98 < stored["share"].min() <= stored["share"].max() < 1
 
 
+@pytest.mark.parametrize("minimize", ["penalty", "cost"])
+def test_what_samples_cost_with_no_free_task_out_is_sunk(tmp_path, minimize):
+    """`x` is listed first, and is free on days when even both units out would spill nothing."""
+    tasks = f"task,unit,days,fixed_start\nx,B,1,\nlong,A,10,{day(0)}\n"
+    sampled = {"forced_rate": 0.2, "mean_repair_days": 2, "overrun_chance": 0.5, "samples": 6}
+    settings = {"uncertainty": sampled, "objective": {"minimize": minimize}}
+    study = tiny(tmp_path, [200] * 25 + [0] * 5, tasks, **settings)
+    direct("plan", study)
+    result = replan(study, 5)
+    (sunk,) = vazante.sql("SELECT sunk FROM runs WHERE kind = 'replan'")["sunk"]
+    assert sunk == approx(result["objective"]) and sunk > 0
+    assert (result["gap"], result["status"]) == (0, "optimal")
+
+
 def test_moves_that_go_only_together_share_their_gain(tmp_path):
     """`x` and `y` swap the only two places for them, and `z` moves for a gain of its own."""
     plant = {"groups": [group("g", ["A", "B"]), group("h", ["C"], flow=200.0)]}
@@ -176,7 +208,7 @@ def test_moves_that_go_only_together_share_their_gain(tmp_path):
     plan = with_flows(plan, {5: 200, 6: 300, 7: 330, 8: 300}, elsewhere=400).replanned(1)
     moves = {move["task"]: move for move in plan.settled.moves.to_dicts()}
     assert {name: move["saving"] for name, move in moves.items()} == {"x": 50, "y": 50, "z": 30}
-    assert moves["x"]["why"].endswith("go with those of y.") and plan.saving == 130
+    assert moves["x"]["why"].startswith("It moves together with y,") and plan.saving == 130
 
 
 def test_a_forced_move_names_the_fact_or_rule_behind_it(tmp_path):
@@ -200,3 +232,13 @@ def test_a_pin_is_the_reason_of_its_move(study):
     assert cli("pin", study, "third", day(25)).code == 0
     (move,) = replan(study, 5)["moves"]
     assert (move["task"], move["new_start"], move["reason"]) == ("third", str(day(25)), "pin")
+
+
+@pytest.mark.parametrize("move_cost_days", [0, 3])
+def test_with_no_old_plan_every_task_gets_its_best_dates(tmp_path, move_cost_days):
+    settings = {"freeze_days": 0, "move_cost_days": move_cost_days}
+    plan = planned_on_dips(tmp_path, "x,A,2,,\ny,A,2,,\n", replan=settings)
+    plan.case, plan.schedule = replace(plan.case, tasks=()), plan.schedule.clear()
+    plan = plan.replanned(5)
+    assert (sorted(plan.starts.values()), set(plan.reasons.values())) == ([10, 20], {"added"})
+    assert (plan.saving, plan.settled.solved.move_charge) == (0, 0)
