@@ -15,7 +15,7 @@ from vazante.warehouse.store import Warehouse
 commands = typer.Typer()
 
 
-@commands.command(epilog="Example: vazante report latest --out plano.html --lang pt-BR")
+@commands.command(epilog="Example: vazante report current --out plano.html --lang pt-BR")
 def report(
     run: o.RunName,
     out: o.Page = None,
@@ -33,7 +33,7 @@ def report(
 
 
 @commands.command(
-    epilog="Examples: vazante export latest --out plan.xlsx; vazante export all --out audit.duckdb"
+    epilog="Examples: vazante export current --out plan.xlsx; vazante export all --out audit.duckdb"
 )
 def export(
     run: o.RunName,
@@ -87,6 +87,8 @@ def _show_explanation(answer: dict[str, Any], lang: str) -> None:
     show(msg("Starts from {free_from} to {free_to} are as good.", **answer))
     show(msg("Earlier ({start}): {reason}", **answer["earlier"]))
     show(msg("Later ({start}): {reason}", **answer["later"]))
+    if not late["days"]:  # it is reported as finished
+        return
     show(
         msg(
             "An overrun of {days} days adds {added}, and costs {cost}.",

@@ -51,7 +51,7 @@ def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
     """A lane of outages for each unit that has any, under the lines of `river`."""
     case, statuses = run.case, work_statuses(run, w)
     presumed = {task.task for task in case.tasks if task.presumed}
-    rows = [
+    rows: list[Row] = [
         row | {"status": statuses.get(row["task"]), "presumed": row["task"] in presumed}
         for row in task_rows(run).to_dicts()
     ]
