@@ -192,8 +192,8 @@ def _days_shown(case: Case, rows: list[Row]) -> _Period:
 
 def _layout(lanes: dict[str, int], shown: _Period) -> dict[str, Any]:
     """The river on top and the lanes below, each with the dates under it."""
-    height = _RIVER_PX + 110 + _LANE_PX * max(len(lanes), 5)
-    river_bottom = 1 - _RIVER_PX / (height - 90)  # as a share of the plot, margins aside
+    height = _RIVER_PX + 140 + _LANE_PX * max(len(lanes), 5)
+    river_bottom = 1 - _RIVER_PX / (height - 100)  # as a share of the plot, margins aside
     return {
         "height": height,
         "barmode": "overlay",
@@ -209,7 +209,7 @@ def _layout(lanes: dict[str, int], shown: _Period) -> dict[str, Any]:
             "automargin": True,
         },
         "yaxis": {
-            "domain": [0, river_bottom - 30 / height],
+            "domain": [0, river_bottom - 50 / height],
             "range": [len(lanes) - 0.4, -0.6],
             "showgrid": False,
             "zeroline": False,

@@ -96,7 +96,10 @@ def _changes_card(run: Stored, parent: Stored | None, earlier: Stored | None, w:
     diff = compare(earlier, run)
     lines = [changes.what_moved(run, w, parent)] if run.row["as_of"] else []
     earlier_id, earlier_cost = earlier.row["run_id"], w.money(earlier.row["cost_brl"])
-    lines.append(w("Against run {run}, which cost {cost}.", run=earlier_id, cost=earlier_cost))
+    if earlier.row["cost_brl"] is None:
+        lines.append(w("Against run {run}.", run=earlier_id))
+    else:
+        lines.append(w("Against run {run}, which cost {cost}.", run=earlier_id, cost=earlier_cost))
     if caveat := unlike_work_caveat(diff):
         lines.append(w.say(caveat))
     lines.append(w("Inputs that differ: {n}.", n=len(diff["inputs"])))

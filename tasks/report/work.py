@@ -44,5 +44,5 @@ def work_lines(run: Stored, w: Words) -> list[str]:
     if finished := [task.task for task in presumed if task.state == "finished"]:
         lines.append(w("Only presumed to be finished: {tasks}.", tasks=listing(finished)))
     if presumed:
-        lines.append(w("Confirm that work, or correct it, in the progress file (--progress)."))
+        lines.append(w("Confirm or correct presumed work in the progress file (--progress)."))
     return lines

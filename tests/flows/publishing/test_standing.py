@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import duckdb
 import openpyxl
 import pytest
 
-from support import cli
+from support import cli, day, direct, tiny
 from support.adopted import adopted, given, work
 from support.reports import calendar_events
 from support.warehouses import STORE
@@ -83,3 +84,23 @@ def test_a_stored_report_is_rewritten_and_a_failure_only_warns():
     with listening(lambda _level, message: heard.append(message)):
         rewrite_report(warehouse, run, "en")
     assert len(heard) == 1 and f"`vazante report {run.id}`" in heard[0]
+
+
+def test_a_replan_that_waits_for_approval_reaches_the_calendar_only_when_adopted(tmp_path):
+    study = tiny(tmp_path, [250] * 6 + [0] * 4, id="tiny", replan={"approval": "manual"})
+    plan = direct("plan", study)
+    planned = calendar_events("current")
+    Path("tasks.csv").write_text("unit,days\nA,2\n")
+    waiting = direct("replan", study, "--as-of", day(0))
+    assert "PROPOSAL" in Path(waiting["report"]).read_text("utf-8")
+    assert calendar_events("current:tiny") == planned
+    assert not calendar_events("latest").keys() & planned.keys()
+    assert cli("adopt", waiting["run_id"]).code == 0
+    assert "proposal" not in Path(waiting["report"]).read_text("utf-8").lower()
+    statuses = {uid: event["status"] for uid, event in calendar_events("current").items()}
+    assert statuses == dict(zip(planned, ["CONFIRMED", "CANCELLED"], strict=True))
+    assert cli("explain", "current:tiny", "A").code == 0
+    assert cli("export", plan["run_id"], "--out", "audit.duckdb").code == 0
+    with duckdb.connect("audit.duckdb") as audit:
+        logged = audit.sql("SELECT run_id FROM adoptions ORDER BY adopted_at").fetchall()
+    assert logged == [(plan["run_id"],), (waiting["run_id"],)]
