@@ -75,11 +75,7 @@ def sound(tmp_path_factory):
     result = vazante.replan(study, day(1), forecast=folder / "forecast.csv", **where)
     run = Warehouse(where["warehouse"]).run(result.run_id)
     stored = {name: model.checked(run.table(name)) for name, model in tables.STORED.items()}
-    one_day = {"member": "base", "date": day(1), "first_day": day(1), "weight": 1, "raw_m3s": 9}
-    return stored | {
-        "news": tables.News.checked(fact()),
-        "forecasts": tables.Forecasts.checked(tables.Forecasts.from_rows([one_day])),
-    }
+    return stored | {"news": tables.News.checked(fact())}
 
 
 @pytest.mark.parametrize(("name", "check", "values"), BREAKS)
