@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vazante.warehouse.database import sql_file
+from vazante.warehouse.database import literal, sql_file
 from vazante.warehouse.query import ready_for
 from vazante.warehouse.store import Warehouse
 
@@ -18,8 +18,8 @@ def recent_skill(warehouse: Warehouse, study_id: str) -> list[dict[str, Any]]:
     """
     if not warehouse.log_entries("facts"):
         return []
-    sql = sql_file("recent_skill")
+    sql = sql_file("recent_skill").format(study_id=literal(study_id), days=RECENT_DAYS)
     with ready_for(warehouse, sql) as connection:
-        found = connection.execute(sql, {"study_id": study_id, "days": RECENT_DAYS})
+        found = connection.execute(sql)
         names = [name for name, *_ in found.description]
         return [dict(zip(names, row, strict=True)) for row in found.fetchall()]

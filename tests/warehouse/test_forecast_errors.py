@@ -76,6 +76,7 @@ def test_a_study_that_gains_an_id_keeps_what_was_logged_under_its_name():
 def test_recent_skill_counts_a_forecast_once_and_forgets_old_ones():
     add_forecast(0, 0)
     assert recent_skill(Warehouse(STORE), "Tiny") == []
+    logs.append(Warehouse(STORE), Adoptions, adoption())
     add_forecast(200, 200)
     add_forecast(200, 201)
     observe({0: 1.0, 200: 100.0, 201: 100.0, 202: 130.0, 203: 100.0})
@@ -92,7 +93,7 @@ def test_recent_skill_counts_a_forecast_once_and_forgets_old_ones():
         }
     )
     assert (second["from_lead_days"], second["count"], second["raw_bias_percent"]) == (3, 1, 10)
-    assert recent_skill(Warehouse(STORE), "Another") == []
+    assert recent_skill(Warehouse(STORE), "D'Água") == []
 
 
 def test_it_is_empty_and_commented_in_a_warehouse_of_format_1():

@@ -1,8 +1,8 @@
 -- How far one study's recent forecasts were from the river, for each band of lead days.
 WITH recent AS (
     SELECT * FROM forecast_errors
-    WHERE study_id = $study_id AND first_use
-    QUALIFY date > max(date) OVER () - $days::INTEGER
+    WHERE study_id = {study_id} AND first_use
+    QUALIFY date > max(date) OVER () - {days}
 )
 SELECT min(lead_days) AS from_lead_days,
        max(lead_days) AS to_lead_days,
