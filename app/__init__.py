@@ -12,6 +12,7 @@ from vazante.api import (
     replan,
     runs,
     sql,
+    status,
     unpin,
 )
 from vazante.schemas.errors import InfeasibleError, InputError, SolverError, VazanteError
@@ -34,5 +35,6 @@ __all__ = [
     "replan",
     "runs",
     "sql",
+    "status",
     "unpin",
 ]

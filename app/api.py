@@ -121,6 +121,19 @@ def unpin(
     pinning.unpin(Path(study), task, overrides or {}, Warehouse(warehouse))
 
 
+def status(
+    study: Path | str,
+    *,
+    as_of: date | None = None,
+    overrides: Overrides = None,
+    warehouse: Path | str = WAREHOUSE,
+) -> dict[str, Any]:
+    """Where a study stands on a day, by default today, with the keys of `status --json`."""
+    from vazante.flows.status.gather import study_status
+
+    return asdict(study_status(Path(study), as_of, overrides, Path(warehouse)))
+
+
 def check(study: Path | str, *, overrides: Overrides = None) -> list[str]:
     """Raise `InputError` with every fault of a study, or return its warnings."""
     from vazante.flows.checking import check_study

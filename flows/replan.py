@@ -45,11 +45,6 @@ class ReplanInputs(StageResult):
     # The plan in force, or the proposal that is waiting, if it had these very files and facts.
     unchanged_since: Run | None = None
 
-    @property
-    def parent(self) -> Run:
-        assert self.origin.parent
-        return self.origin.parent
-
     def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
         return self.case.frames()
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from vazante.schemas.tables import Table
 
 # Views that are made of other views, each by the file of its name in sql/.
-_DERIVED = ("cost_trace", "month_trace", "forecast_errors")
+_DERIVED = ("cost_trace", "month_trace", "forecast_errors", "plans_in_force")
 _MOMENT_OF_LOG = {"facts": "recorded_at", "adoptions": "adopted_at"}
 # The file in sql/ that adds a table's own new columns to rows of format 1.
 _UPGRADES = {

@@ -15,7 +15,7 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 
-_COLUMNS = {
+PROGRESS_COLUMNS = {
     "task": TASK_HEADERS,
     "started": "inicio iniciada iniciado inicio_real start",
     "finished": "fim concluida concluido termino fim_real end",
@@ -38,15 +38,15 @@ def read_progress(
 ) -> dict[str, Done]:
     """Read the progress of each task that the file lists, by the task's own name."""
     file = reading.open(path, "progress")
-    table = Table.read_unless_empty(file, reading, _COLUMNS, "task", "started")
+    table = Table.read_unless_empty(file, reading, PROGRESS_COLUMNS, "task", "started")
     if table is None:
         return {}
     table.drop_repeats()
     known = {name_key(name): name for name in tasks}
     progress: dict[str, Done] = {}
     with table.checking():
-        table.report_unknown(_COLUMNS)
-        at = table.locate(_COLUMNS)
+        table.report_unknown(PROGRESS_COLUMNS)
+        at = table.locate(PROGRESS_COLUMNS)
         table.require(at["task"])
         rows = _read_rows(table, at)
         start_is_read = table.sound_rows(at["started"])

@@ -15,7 +15,7 @@ from vazante.schemas.study import Formats, Study
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.inflows.read import outer_dates
 from vazante.tasks.ingest.inflows.readings import Choice
-from vazante.tasks.ingest.progress import _COLUMNS as PROGRESS_COLUMNS
+from vazante.tasks.ingest.progress import PROGRESS_COLUMNS
 from vazante.tasks.ingest.tables.dates import read_moment
 from vazante.tasks.ingest.tables.table import Table
 

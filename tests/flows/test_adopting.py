@@ -28,7 +28,11 @@ def study(tmp_path):
 
 
 def in_force():
-    return [run["run_id"] for run in vazante.runs() if run["in_force"]]
+    """The runs that are marked, which must be those that an auditor finds."""
+    marked = [run["run_id"] for run in vazante.runs() if run["in_force"]]
+    in_sql = vazante.sql("SELECT run_id FROM plans_in_force WHERE replaced_at IS NULL")
+    assert sorted(in_sql["run_id"]) == sorted(marked)
+    return marked
 
 
 def count_facts():

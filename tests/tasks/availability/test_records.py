@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+import vazante
 from support import cli, direct
 from support.ledgers import RATES, case_of, month_of, notes_of, scored, traced_costs
 from vazante.tasks.dispatch.sampling import reliability
@@ -80,3 +81,10 @@ def test_months_that_are_over_teach_the_forced_rate(tmp_path):
     case = case_of(tmp_path, JANUARY, 59, history=history, uncertainty=uncertainty)
     assert reliability(case).rate.tolist() == [0, 0]
     assert reliability(scored(case, AS_OF, A=AS_OF).case).rate.tolist() == [0.25, 0]
+
+
+def test_month_trace_charges_each_task_what_the_record_bears_out(tmp_path):
+    run = scored(case_of(tmp_path, JANUARY, 59, TASKS, "A,2021-01,60,0\n", {}), AS_OF, **STARTS)
+    shares = vazante.sql("SELECT task, sum(cost_brl) FROM month_trace GROUP BY task")
+    assert dict(shares.rows()) == approx({"early": 50 * 600, "late": 50 * 1200}, rel=1e-3)
+    assert shares[:, 1].sum() == approx(run.row["cost_brl"])
