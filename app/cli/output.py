@@ -36,6 +36,9 @@ _MORE_FIGURES = (
     "cost_standard_error_brl",
     "penalized_standard_error_mwh",
     "flow_run_id",
+    "study_id",
+    "sunk",
+    "move_charge",
 )
 
 
@@ -81,18 +84,20 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def show_run(folder: Path, result: Result, as_json: bool, lang: str) -> None:
     """A run's summary, or its figures as JSON, and where its report is."""
+    from vazante.flows.publishing.standing import standing_of
     from vazante.tasks.report.summary import summary
 
     warehouse = Warehouse(folder)
     run, page = warehouse.run(result.run_id), warehouse.report_path(result.run_id)
     report = page if page.is_file() else None
+    in_words = summary(run, lang, standing_of(run))
     if as_json:
-        say(summary(run, lang))
+        say(in_words)
         more = {key: run.row[key] for key in _MORE_FIGURES}
         moves = run.table("moves").to_dicts()
         show_json(asdict(result) | more | {"moves": moves, "report": report})
     else:
-        show(summary(run, lang))
+        show(in_words)
     if report:
         say(msg("Report: {file}", file=report))
 

@@ -9,7 +9,7 @@ import vazante
 from support import cli, day, direct, flows_csv, starts, tiny
 from support.record import rows
 from support.replans import replan
-from support.warehouses import OLD_PLAN, OLD_REPLAN, old_warehouse
+from support.warehouses import OLD_PLAN, OLD_REPLAN, old_warehouse, plain
 
 TASKS = "task,unit,days\nrotor,A,4\ngate,B,3\n"
 BLACKOUT = f'rules.limits=[{{units=["B"],max_out=0,from={day(12)}}}]'
@@ -131,6 +131,9 @@ def test_a_study_keeps_its_runs_when_it_gains_an_id_and_never_takes_anothers(stu
     second = direct("plan", study, "--set", "id=two")
     assert in_force() == [renamed["run_id"], second["run_id"]]
     assert "current:one, current:two" in cli("export", "current", "--out", "a.csv").err
+    assert cli("export", first, "--out", "audit.duckdb").code == 0
+    logged = plain("audit.duckdb", "SELECT study_id FROM adoptions ORDER BY entry")
+    assert logged == [("Tiny",), ("Tiny",), ("one",), ("one",)]
     assert cli("current", "one", "--json").json["run_id"] == renamed["run_id"]
 
 
