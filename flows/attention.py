@@ -3,7 +3,6 @@
 import shlex
 from datetime import date
 
-from vazante.flows.record import horizon_of
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
 from vazante.tasks.report.words import Words
@@ -13,13 +12,10 @@ from vazante.warehouse.store import Run
 HORIZON_WARNING_DAYS = 61  # two months
 
 
-def horizon_warning(record: StudyRecord, study: Study, today: date) -> Message | None:
-    """That the horizon ends within two months, or has ended, with nothing planned after it."""
-    days_left, ours = (study.end - today).days, horizon_of(study)
-    later_is_planned = any(
-        plan.horizon.start > ours.start and plan.horizon.end > ours.end for plan in record.in_force
-    )
-    if days_left > HORIZON_WARNING_DAYS or (later_is_planned and days_left >= 0):
+def horizon_warning(study: Study, today: date) -> Message | None:
+    """That the study's horizon ends within two months, or has ended."""
+    days_left = (study.end - today).days
+    if days_left > HORIZON_WARNING_DAYS:
         return None
     if days_left < 0:
         return msg(

@@ -73,8 +73,9 @@ def _night(
 ) -> Result:
     """Replan if anything is new, and tell someone what they should know."""
     with reporting_failure(warehouse, study, overrides, today, lang):
-        if settings := _settings_if_readable(study, overrides):
-            warn_of_horizon(warehouse, settings, today)
+        settings = _settings_if_readable(study, overrides)
+        if settings and (running_out := horizon_warning(settings, today)):
+            warn(running_out)
         with unattended(), replan_lock(warehouse):
             news = partial(collect, inbox, today)
             inputs = ingest_news(study, overrides, warehouse, "latest", today, news)
@@ -98,11 +99,6 @@ def _keep(run: Run, lang: str) -> Result:
     name_flow_run(run, "keeps")
     attach_run(run, lang)
     return result
-
-
-def warn_of_horizon(warehouse: Warehouse, study: Study, today: date) -> None:
-    if warning := horizon_warning(record_of(warehouse, study), study, today):
-        warn(warning)
 
 
 @contextmanager

@@ -15,14 +15,9 @@ from filelock import FileLock, Timeout
 from prefect.schedules import Cron, Schedule
 
 from vazante.flows import notify
+from vazante.flows.attention import horizon_warning
 from vazante.flows.first_plan import first_plan
-from vazante.flows.nightly import (
-    announced,
-    nightly,
-    reporting_failure,
-    time_zone,
-    warn_of_horizon,
-)
+from vazante.flows.nightly import announced, nightly, reporting_failure, time_zone
 from vazante.flows.record import horizon_of, record_of
 from vazante.flows.server.connection import Connection, connected, pages_of
 from vazante.flows.server.deployment import Deployment, poll_seconds, sigterm_as_ctrl_c
@@ -92,7 +87,9 @@ def serve(cron: str | None, **parameters: Any) -> Result | None:
             return result
     with _served_here_alone(night.warehouse, study):
         with _ready(night, study, idle=_HANDOVER_SECONDS):
-            warn_of_horizon(night.warehouse, study, night.today)
+            # A night that catches up says it anyway.
+            if not _has_forecast(night) and (running_out := horizon_warning(study, night.today)):
+                warn(running_out)
         with sigterm_as_ctrl_c(), suppress(KeyboardInterrupt):
             _serve_through_outages(night, study, schedule)
     return None
@@ -126,6 +123,7 @@ def _serve_through_outages(night: Night, study: Study, schedule: Schedule) -> No
     """Serve for ever. A server that is lost is waited for, and the shared one is started again."""
     away_since: datetime | None = None
     notified_on: date | None = None
+    has_served = False
     while True:
         try:
             with connected() as server:
@@ -133,9 +131,11 @@ def _serve_through_outages(night: Night, study: Study, schedule: Schedule) -> No
                 deployment = Deployment(nightly, name, schedule, night.parameters, server.tag)
                 if away_since:
                     tell(msg("The Prefect server is back."))
-                away_since = notified_on = None
+                away_since, notified_on, has_served = None, None, True
                 _serve_while_connected(night, deployment, schedule, server)
         except Exception as error:  # whatever parts us from the server, the cure is to reconnect
+            if not has_served:  # it never worked, and waiting would hide why
+                raise
             now = night.now
             if away_since is None:
                 away_since = now

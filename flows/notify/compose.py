@@ -76,7 +76,7 @@ def running_out(record: StudyRecord, study: Study, today: date, w: Words) -> lis
     matters = []
     if text := forecast_warning(record, study, today, w):
         matters.append(Matter(w("no new forecast"), text, "no forecast"))
-    if warning := horizon_warning(record, study, today):
+    if warning := horizon_warning(study, today):
         gist = f"horizon {study.end}"
         matters.append(Matter(w("the horizon is running out"), w.say(warning), gist))
     return matters

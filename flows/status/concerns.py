@@ -90,11 +90,14 @@ class Concerns:
             for run in self.record.warehouse.runs()
             if run.index["study_id"] is None and run.index["study"] == self.study_path.name
         ]
+        # A later horizon's replans may have gone well since this plan came into force.
+        replans = [each for each in self.record.adoptions if each.action == "replan"]
+        since = max(each.adopted_at for each in (self.adoption, *replans))
         failed = [
             run
             for run in self.record.runs + unread
             if (run.index["kind"], run.index["status"]) == ("replan", "failed")
-            and run.published_at > max(self.plan.published_at, self.adoption.adopted_at)
+            and run.published_at > since
         ]
         if failed:
             w, last = self.w, max(failed, key=lambda run: run.published_at)
@@ -190,7 +193,7 @@ class Concerns:
         }
 
     def _horizon(self) -> Iterator[Attention]:
-        if warning := horizon_warning(self.record, self.study, self.today):
+        if warning := horizon_warning(self.study, self.today):
             yield Attention("horizon", self.w.say(warning))
 
     def _warnings(self, topic: str) -> list[str]:

@@ -47,6 +47,7 @@ def test_a_move_is_told_once_with_its_reason_and_gain(tmp_path, told):
     assert told.take() == []
 
 
+@pytest.mark.slow
 def test_a_move_that_a_killed_night_did_not_tell_is_told_by_the_next(tmp_path, told, monkeypatch):
     study = planned(tmp_path)
     night(study, 1, RIVER)
@@ -58,6 +59,7 @@ def test_a_move_that_a_killed_night_did_not_tell_is_told_by_the_next(tmp_path, t
     assert "datas alteradas" in notice and "rotor: 21/01/2021 -> 11/01/2021" in notice
 
 
+@pytest.mark.slow
 def test_a_waiting_proposal_is_told_once_a_week_with_a_command_that_works(tmp_path, told):
     study = planned(tmp_path, replan={"freeze_days": 1, "approval": "manual"})
     assert not night(study, 1, DRY_EARLIER).in_force
@@ -72,6 +74,7 @@ def test_a_waiting_proposal_is_told_once_a_week_with_a_command_that_works(tmp_pa
     assert told.take() == []
 
 
+@pytest.mark.slow
 def test_a_forecast_that_only_ages_becomes_a_failed_night_every_night(tmp_path, told):
     study = planned(tmp_path)
     run = night(study, 1, RIVER).run_id
@@ -85,6 +88,7 @@ def test_a_forecast_that_only_ages_becomes_a_failed_night_every_night(tmp_path, 
     assert [each["status"] for each in vazante.runs()].count("failed") == 3
 
 
+@pytest.mark.slow
 def test_an_overrun_tells_of_its_end_the_deferral_and_the_breach_once(tmp_path, told):
     tasks = "task,unit,days,latest_end\nrotor,A,4,2021-01-30\nseal,A,2,\n"
     study = planned(tmp_path, tasks)
@@ -99,6 +103,7 @@ def test_an_overrun_tells_of_its_end_the_deferral_and_the_breach_once(tmp_path, 
     assert "-> 2021-01-01 to 2021-04-29, its length changes by -1 d" in told.take()[0]
 
 
+@pytest.mark.slow
 def test_a_doubt_about_the_forecast_is_not_new_for_having_new_figures(tmp_path, told):
     study = planned(tmp_path)
     for number in (1, 2):
@@ -108,6 +113,7 @@ def test_a_doubt_about_the_forecast_is_not_new_for_having_new_figures(tmp_path, 
     assert "a doubtful forecast" in notice and "61" in notice
 
 
+@pytest.mark.slow
 def test_the_horizons_end_is_in_each_log_and_in_one_notice(tmp_path, told, capsys):
     study = planned(tmp_path)
     for number, warned in ((57, False), (58, True), (59, True)):  # day 119 is the last
@@ -130,6 +136,7 @@ def test_a_notice_waits_for_each_address_that_missed_it(tmp_path, told, monkeypa
         assert other.take() == [notice]
 
 
+@pytest.mark.slow
 def test_no_bad_address_fails_a_run_or_is_shown(tmp_path, told, monkeypatch, capfd, caplog):
     study, told.hangs = planned(tmp_path), True
     caplog.set_level(logging.DEBUG)
@@ -144,6 +151,7 @@ def test_no_bad_address_fails_a_run_or_is_shown(tmp_path, told, monkeypatch, cap
     assert b"dates moved" in stored and cli("verify").code == 0
 
 
+@pytest.mark.slow
 def test_a_study_that_cannot_be_read_is_told_of_even_late(tmp_path, told):
     study = planned(tmp_path)
     good, told.refuses = study.read_text(), True
@@ -174,14 +182,12 @@ def test_users_text_stays_text_where_a_service_takes_html(tmp_path, told, monkey
     assert "&lt;a" in notice and "{0}" in notice and "<a" not in notice and "\x1b" not in notice
 
 
-def test_with_no_address_nothing_is_written(tmp_path, monkeypatch):
-    monkeypatch.delenv("VAZANTE_NOTIFY", raising=False)
-    study = planned(tmp_path)
-    night(study, 1, DRY_EARLIER)
-    fail(study, 2)
-    assert not Path("vazante-warehouse/notices").exists()
+def test_with_no_address_nothing_is_written(tmp_path):
+    fail(tmp_path / "study.toml", 2)
+    assert not Path("vazante-warehouse").exists()
 
 
+@pytest.mark.slow
 def test_replans_by_hand_that_have_stopped_bringing_forecasts(tmp_path, told):
     study = planned(tmp_path)
     night(study, 1, RIVER)

@@ -44,6 +44,7 @@ def test_what_runs_what_starts_and_what_is_only_presumed(tmp_path):
     assert "plan: rotor, seal." in attention(study, 6)["presumed"]  # one has ended, and one begun
 
 
+@pytest.mark.slow
 def test_failed_nights_a_stale_forecast_and_a_proposal(tmp_path):
     study = planned(tmp_path)
     with pytest.raises(vazante.InputError):
@@ -72,6 +73,7 @@ def test_how_good_the_forecasts_have_been(tmp_path):
     assert "0 to 1 days ahead: mean error 10.0 %, bias 10.0 %" in cli("status", study).out
 
 
+@pytest.mark.slow
 def test_a_pin_deferred_work_and_a_broken_rule(tmp_path):
     study = planned(
         tmp_path, f"task,unit,days,latest_end\nrotor,A,4,{day(29)}\nseal,A,2,\nx,B,1,\n"
@@ -86,6 +88,7 @@ def test_a_pin_deferred_work_and_a_broken_rule(tmp_path):
     assert "pin" not in attention(study, 2)
 
 
+@pytest.mark.slow
 def test_the_horizons_end_the_next_horizon_and_a_mistyped_date(tmp_path):
     study = planned(tmp_path)
     assert "horizon" not in attention(study, 57) and "horizon" in attention(study, 58)
@@ -95,10 +98,10 @@ def test_the_horizons_end_the_next_horizon_and_a_mistyped_date(tmp_path):
     assert f"adopt {parent} --retract" in attention(study, 4)["future as-of date"]
     tasks = f"task,unit,days,fixed_start\nstator,A,2,{day(121)}\n"
     direct("plan", tiny(tmp_path / "next", [50] * 9, tasks, start=day(120)))
-    assert "horizon" not in attention(study, 110)
     assert [row["task"] for row in status(study, 110)["starting"]] == ["stator"]
 
 
+@pytest.mark.slow
 def test_a_past_year_is_shown_from_its_own_date_with_no_prefect_and_no_other_file(tmp_path):
     study = planned(tmp_path)
     night(study, 9, RIVER)
