@@ -173,8 +173,11 @@ def screen(river: str, whole: Replay) -> None:
     print(river, table.agg(crps=change.round(1)).pivot("kind", values="crps"))
 
 
-def replayed(river: str, whole: Replay, kind: str, cache: Path) -> Floats:
-    """Each year's penalized MWh with one kind of forecast: anchored, unless it begins `raw-`."""
+def replayed(river: str, whole: Replay, kind: str, cache: Path) -> pl.DataFrame:
+    """Each year's penalized MWh and moves with one kind of forecast.
+
+    It is anchored unless the kind begins with `raw-`. Kinds `none` and `smoothed` have no forecast.
+    """
     options, first, results = SolveOptions(), None, []
     for year in whole.years:
         kept = cache / f"{river}-{whole.case.study.replan.move_cost_days:g}-{kind}-{year}.json"
@@ -182,17 +185,17 @@ def replayed(river: str, whole: Replay, kind: str, cache: Path) -> Floats:
             replay = whole.without(year) if river == "uruguai" else whole
             if first is None or replay is not whole:
                 first = first_plan(replay.case, options, prove=False)
-            if kind != "none":
+            if kind not in ("none", "smoothed"):
                 errors = KINDS[kind.removeprefix("raw-")]
                 dates = replan_dates(replay.case.study, year, EVERY).values()
                 forecasts = {then: made_up(replay, then, errors, river) for then in dates}
                 replay = replace(replay, forecasts=forecasts)
-            replay = with_settings(replay, anchor=not kind.startswith("raw-"))
+            replay = with_settings(replay, anchor=kind in KINDS, smooth=kind == "smoothed")
             final = replanned(replay, year, first, EVERY, options)
             mwh = outcome(replay.as_it_was(year), final.schedule, score)["penalized_mwh"]
             kept.write_text(json.dumps({"mwh": mwh, "moves": final.moves}))
-        results.append(json.loads(kept.read_text())["mwh"])
-    return np.array(results)
+        results.append(json.loads(kept.read_text()))
+    return pl.DataFrame(results)
 
 
 def confirm(river: str, move_cost_days: float, kinds: list[str], cache: Path) -> None:
@@ -201,12 +204,15 @@ def confirm(river: str, move_cost_days: float, kinds: list[str], cache: Path) ->
     replay = with_settings(replay, move_cost_days=move_cost_days)
     cache.mkdir(parents=True, exist_ok=True)
     none = replayed(river, replay, "none", cache)
-    print(f"{river}, no forecast: {none.mean():,.0f} MWh a year", flush=True)
+    mwh = none["mwh"].to_numpy()
+    print(f"{river}, none: {mwh.mean():,.0f} MWh and {none['moves'].mean():.0f} moves a year")
     for kind in kinds:
-        change = replayed(river, replay, kind, cache) - none
+        years = replayed(river, replay, kind, cache)
+        change = years["mwh"].to_numpy() - mwh
         print(
             f"{kind}: {change.mean():+,.0f} ± {standard_error(change):,.0f} "
-            f"({change.mean() / none.mean():+.1%}), better in {(change < 0).sum()} of {len(none)}",
+            f"({change.mean() / mwh.mean():+.1%}), better in {(change < 0).sum()} of {len(mwh)} "
+            f"years, with {years['moves'].mean():.0f} moves",
             flush=True,
         )
 
