@@ -26,6 +26,7 @@ from vazante.flows.scoring import score
 from vazante.schemas.case import Floats
 from vazante.schemas.options import SolveOptions
 from vazante.tasks.replan.anchor import corrected
+from vazante.tasks.replan.archive import Archived
 from vazante.tasks.replan.backtest import first_plan, outcome, replanned
 from vazante.tasks.replan.outlook import CHOSEN, known_before, outlook
 from vazante.tasks.replan.replay import Replay, on_study_dates, read_replay, replan_dates
@@ -188,7 +189,8 @@ def replayed(river: str, whole: Replay, kind: str, cache: Path) -> pl.DataFrame:
             if kind not in ("none", "smoothed"):
                 errors = KINDS[kind.removeprefix("raw-")]
                 dates = replan_dates(replay.case.study, year, EVERY).values()
-                forecasts = {then: made_up(replay, then, errors, river) for then in dates}
+                flows = {then: made_up(replay, then, errors, river) for then in dates}
+                forecasts = {then: Archived(kind, f["date"][0], f) for then, f in flows.items()}
                 replay = replace(replay, forecasts=forecasts)
             replay = with_settings(replay, anchor=kind in KINDS, smooth=kind == "smoothed")
             final = replanned(replay, year, first, EVERY, options)

@@ -1,6 +1,5 @@
 """The `backtest` flow: replay past years under four policies, a task run a year."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -21,7 +20,7 @@ from vazante.schemas.study import FIRST_YEAR, LAST_YEAR, Study
 from vazante.schemas.terms import term
 from vazante.tasks.modes import under_prefect
 from vazante.tasks.replan import backtest as replaying
-from vazante.tasks.replan.backtest import FORECAST_COUNTS, Plans, ReplayedYear
+from vazante.tasks.replan.backtest import ForecastUse, Plans, ReplayedYear
 from vazante.tasks.replan.replay import Replay, read_replay, with_forecasts
 from vazante.tasks.replan.standings import paired_differences, policy_means
 from vazante.tasks.stage import stage
@@ -76,7 +75,7 @@ def backtest(
         "leave_one_out": leave_one_out,
         "every_days": every,
         "freeze_days": settings.replan.freeze_days,
-        "forecasts": _forecast_counts(replayed, settings) if forecasts else None,
+        "forecasts": _forecast_counts([year.forecasts for year in replayed]) if forecasts else None,
         "means": means,
         "differences": differences,
         "results": results,
@@ -151,9 +150,15 @@ def _tell_scores(year: int, replayed: ReplayedYear, study: Study) -> None:
     tell(msg("{year}: {scores} {unit}", year=year, scores=joined(scores, ", "), unit=unit))
 
 
-def _forecast_counts(replayed: list[ReplayedYear], study: Study) -> dict[str, int]:
+def _forecast_counts(years: list[ForecastUse]) -> dict[str, int]:
     """On how many dates forecasts were used, with a warning where that falls short."""
-    counts = sum((year.forecasts for year in replayed), Counter[str]())
+    doubts = [doubt for year in years for doubt in year.doubts]
+    counts = {
+        "replans": sum(year.replans for year in years),
+        "used": sum(year.used for year in years),
+        "anchored": sum(year.anchored for year in years),
+        "doubted": len(doubts),
+    }
     if not counts["used"]:
         warn(
             msg(
@@ -161,16 +166,16 @@ def _forecast_counts(replayed: list[ReplayedYear], study: Study) -> dict[str, in
                 "must bear the dates of the replayed years."
             )
         )
-    if counts["stale"]:
+    if doubts:
         warn(
             msg(
-                "On {count} dates the newest forecast was more than {days} days old. It was used, "
-                "as `replan` would; `serve` would refuse it (replan.max_forecast_age_days).",
-                count=counts["stale"],
-                days=study.replan.max_forecast_age_days,
+                "Dates with a forecast that `replan` uses with a warning, as was done here, but "
+                "that `serve` refuses: {count}. The first: {doubt}",
+                count=len(doubts),
+                doubt=doubts[0],
             )
         )
-    return {name: counts[name] for name in FORECAST_COUNTS}
+    return counts
 
 
 def _span(years: list[int] | None, leave_one_out: bool) -> range | None:

@@ -27,6 +27,8 @@ _TERMS = {
     "finished": msg("finished"),
     "running": msg("running"),
     "frozen": msg("frozen"),
+    "pinned": msg("pinned"),
+    "deferred": msg("deferred"),
     # policies of a backtest
     "mean": msg("mean"),
     "ensemble": msg("ensemble"),

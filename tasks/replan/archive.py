@@ -1,8 +1,9 @@
 """An archive of past forecasts, and which of them a replan would have had on each date."""
 
 from bisect import bisect_left
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
@@ -10,6 +11,7 @@ from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.replan.download import past_days
 from vazante.tasks.replan.forecast import read_forecast
 
 # An old inbox may serve as the archive. Its observed flows must not pass for a perfect forecast.
@@ -17,21 +19,28 @@ _OTHER_BEGINNINGS = (".", "~", "observ", "progress", "andamento", "readme", "lei
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 
 
-def read_archive(folder: Path, study: Study, dates: list[date]) -> dict[date, pl.DataFrame]:
+class Archived(NamedTuple):
+    """One forecast of an archive."""
+
+    file: str
+    first_day: date  # its rows begin earlier where `replan.forecast_url` asks for past days
+    flows: pl.DataFrame
+
+
+def read_archive(folder: Path, study: Study, dates: list[date]) -> dict[date, Archived]:
     """For each of the sorted dates, the newest forecast that begins on or before it.
 
     A date is left out if that forecast has ended by then. Of two forecasts that begin on one day,
     the later name wins.
     """
     # Each forecast is filed under the first date that can use it, so that few are held at once.
-    newest: dict[int, pl.DataFrame] = {}
+    newest: dict[int, Archived] = {}
     faults = Faults()
     for path in _forecast_files(folder):
         with faults.gather():
-            forecast = _whole_forecast(path, study)
-            first = forecast["date"][0]
-            at = bisect_left(dates, first)
-            if at not in newest or newest[at]["date"][0] <= first:
+            forecast = _read(path, study)
+            at = bisect_left(dates, forecast.first_day)
+            if at not in newest or newest[at].first_day <= forecast.first_day:
                 newest[at] = forecast
         if len(faults.found) >= MOST_FAULTS_ALIKE:
             break
@@ -39,7 +48,7 @@ def read_archive(folder: Path, study: Study, dates: list[date]) -> dict[date, pl
     chosen, at_hand = {}, None
     for at, day in enumerate(dates):
         at_hand = newest.get(at, at_hand)
-        if at_hand is not None and at_hand["date"][-1] >= day:
+        if at_hand and at_hand.flows["date"][-1] >= day:
             chosen[day] = at_hand
     return chosen
 
@@ -66,10 +75,6 @@ def _forecast_files(folder: Path) -> list[Path]:
     return files
 
 
-def _whole_forecast(path: Path, study: Study) -> pl.DataFrame:
-    forecast = read_forecast(path, study, Reading(study.formats))
-    if forecast.height != forecast["scenario"].n_unique() * forecast["date"].n_unique():
-        raise InputError(
-            msg("{file}: its members cover different days. Copy it again, whole.", file=path.name)
-        )
-    return forecast
+def _read(path: Path, study: Study) -> Archived:
+    flows, url = read_forecast(path, study, Reading(study.formats)), study.replan.forecast_url
+    return Archived(path.name, flows["date"][0] + timedelta(past_days(url) if url else 0), flows)

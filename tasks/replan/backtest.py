@@ -1,8 +1,8 @@
 """Replay a past year with only what was known on each date, under four policies."""
 
-from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import islice
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -10,6 +10,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
+from vazante.schemas.messages import Message
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import starts_of
 from vazante.schemas.study import Objective
@@ -19,6 +20,7 @@ from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.money.totals import Score
 from vazante.tasks.replan.anchor import corrected
 from vazante.tasks.replan.decide import decide
+from vazante.tasks.replan.doubts import grave
 from vazante.tasks.replan.outlook import CHOSEN, Conditioning, known_before, outlook
 from vazante.tasks.replan.replay import Replay, on_river, on_study_dates, replan_dates
 from vazante.tasks.replan.state import pin_tasks
@@ -29,8 +31,16 @@ Plans = dict[str, DataFrame[tables.Schedule]]  # by policy
 POLICIES = ("mean", "ensemble", "replanned", "hindsight")
 HINDSIGHT_SECONDS = 5
 FIGURES = ("avoidable_spill_m3s_days", "penalized_mwh", "afa", "cost_brl")
-# All replans, those with a forecast, and those whose forecast was anchored or was stale.
-FORECAST_COUNTS = ("replans", "used", "anchored", "stale")
+
+
+@dataclass
+class ForecastUse:
+    """On how many of a year's replans there was a forecast, and what became of it."""
+
+    replans: int = 0
+    used: int = 0
+    anchored: int = 0
+    doubts: list[Message] = field(default_factory=list)  # one for each that `serve` would refuse
 
 
 class Replanned(NamedTuple):
@@ -38,14 +48,14 @@ class Replanned(NamedTuple):
 
     schedule: DataFrame[tables.Schedule]  # as it was finally carried out
     moves: int
-    forecasts: Counter[str]  # how many replans there were of each kind in `FORECAST_COUNTS`
+    forecasts: ForecastUse
 
 
 class ReplayedYear(NamedTuple):
     """A year's part of a backtest's result."""
 
     rows: list[dict[str, Any]]  # one for each policy
-    forecasts: Counter[str]
+    forecasts: ForecastUse
 
 
 def first_plan(case: Case, options: SolveOptions, prove: bool = True) -> DataFrame[tables.Schedule]:
@@ -75,13 +85,13 @@ def replanned(
     """Replan every so many days through a year, knowing only what was known on each date."""
     base, study, calendar = replay.case, replay.case.study, replay.calendar(year)
     curves = fit_curves(base, notes=[])  # they do not depend on the river
-    moves, tasks, counts = 0, base.tasks, Counter[str]()
+    moves, tasks, use = 0, base.tasks, ForecastUse()
     for as_of, then in replan_dates(study, year, every).items():
         tasks = pin_tasks(base, tasks, schedule, as_of, progress=None, notes=[])
         if all(task.pinned_start for task in tasks):
             break
         observed = known_before(replay.record, then)
-        forecast = _forecast_as_used(replay, then, observed, counts)
+        forecast = _forecast_as_used(replay, then, observed, use)
         inflows = outlook(
             study,
             replay.learnt,
@@ -97,22 +107,24 @@ def replanned(
             case, curves, heads, starts_of(schedule), options, notes=[], prove=False
         ).settled
         schedule, moves = settled.solved.schedule, moves + len(settled.moves)
-    return Replanned(schedule, moves, counts)
+    return Replanned(schedule, moves, use)
 
 
 def _forecast_as_used(
-    replay: Replay, then: date, observed: pl.DataFrame, counts: Counter[str]
+    replay: Replay, then: date, observed: pl.DataFrame, use: ForecastUse
 ) -> pl.DataFrame | None:
-    """A date's forecast, anchored if the study says so. It is counted in `counts`."""
-    counts["replans"] += 1
-    forecast, settings = replay.forecasts.get(then), replay.case.study.replan
-    if forecast is None:
+    """A date's forecast, anchored if the study says so. It is counted in `use`."""
+    use.replans += 1
+    if then not in replay.forecasts:
         return None
-    counts["used"] += 1
-    counts["stale"] += (then - forecast["date"][0]).days > settings.max_forecast_age_days
-    anchored = corrected(forecast, observed, then, replay.learnt) if settings.anchor else None
-    counts["anchored"] += anchored is not None
-    return forecast if anchored is None else anchored
+    (file, first_day, flows), study = replay.forecasts[then], replay.case.study
+    use.used += 1
+    use.doubts += islice(grave(file, flows, first_day, observed, then, study), 1)
+    anchored = corrected(flows, observed, then, replay.learnt) if study.replan.anchor else None
+    if anchored is None:
+        return flows
+    use.anchored += 1
+    return anchored
 
 
 def outcome(actual: Case, schedule: DataFrame[tables.Schedule], score: Score) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.scenarios.build import in_year, past_years, scenario_table
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.replan.archive import read_archive
+from vazante.tasks.replan.archive import Archived, read_archive
 from vazante.tasks.replan.outlook import Years, learn_years
 
 
@@ -31,7 +31,7 @@ class Replay(StageResult):
     learnt: Years
     record: pl.DataFrame  # every flow in the study's file
     years: list[int]  # to be replayed
-    forecasts: dict[date, pl.DataFrame] = field(default_factory=dict)  # by the date of a replan
+    forecasts: dict[date, Archived] = field(default_factory=dict)  # by the date of a replan
 
     def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
         return self.case.frames()
@@ -52,7 +52,7 @@ class Replay(StageResult):
     def only(self, year: int) -> Self:
         """The replay of one year, which is lighter to send to a worker."""
         first, last = _span_then(self.case.study, year)
-        forecasts = {day: flows for day, flows in self.forecasts.items() if first <= day <= last}
+        forecasts = {day: each for day, each in self.forecasts.items() if first <= day <= last}
         return replace(self, years=[year], forecasts=forecasts)
 
     def without(self, year: int) -> Self:

@@ -114,11 +114,11 @@ def test_a_biased_archive_misleads_unless_it_is_anchored(tmp_path):
 
     raw = direct(*command)
     assert raw["means"][2]["objective"] == approx(400)
-    assert raw["forecasts"] == {"replans": 1, "used": 1, "anchored": 0, "stale": 0}
+    assert raw["forecasts"] == {"replans": 1, "used": 1, "anchored": 0, "doubted": 0}
     ran = cli(*command, "--set", "replan.anchor=true", "--direct")
     assert "A forecast was used on 2 of 2 dates, and anchored on 2." in ran.out
     assert "Replanned: 0.0 m³/s·day (a year, on average) (moves a year: 1.0)" in ran.out
-    assert "On 1 dates the newest forecast was more than 3 days old" in ran.err
+    assert "refuses: 1. The first: one.csv: the forecast looks stale" in ran.err
 
 
 def test_an_archive_of_other_years_is_warned_of(river):

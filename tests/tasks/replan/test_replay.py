@@ -51,7 +51,9 @@ def archived(study, files, overrides=None):
         Path("archive", name).write_text(text)
     replay = read_replay(study, overrides or {}, range(2019, 2020))
     chosen = with_forecasts(replay, Path("archive"), every=10).forecasts
-    return {(on - date(2019, 1, 1)).days: flows["inflow_m3s"][0] for on, flows in chosen.items()}
+    return {
+        (on - date(2019, 1, 1)).days: each.flows["inflow_m3s"][0] for on, each in chosen.items()
+    }
 
 
 def forecast(flow, first, days):
@@ -68,6 +70,12 @@ def test_each_date_has_the_newest_forecast_that_has_begun_unless_that_has_ended(
         "b.csv.part": forecast(6, first=70, days=5),
     }
     assert archived(river[0], files) == {10: 2, 20: 2, 40: 3, 50: 4}
+
+
+def test_the_past_days_of_a_fetched_forecast_do_not_make_it_known_sooner(river):
+    files = {"a.csv": forecast(1, first=8, days=20)}
+    url = {"replan.forecast_url": "http://127.0.0.1/flood?past_days=3"}
+    assert archived(river[0], files, url) == {20: 1}
 
 
 def test_the_archive_is_read_by_the_forecast_column(river):
