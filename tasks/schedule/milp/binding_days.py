@@ -95,4 +95,5 @@ def _undominated_starts(problem: Problem, kept_days: Flags, kept_capacity: Flags
                 else:
                     dominated &= (np.diff(first) == 0) | covers_none[:-1]
             offered[task, (starts[:-1] if by_the_next else starts[1:])[dominated]] = False
-    return offered | (problem.allowed & (np.arange(problem.days) == problem.old_starts[:, None]))
+    offered |= problem.allowed & (np.arange(problem.days) == problem.old_starts[:, None])
+    return offered
