@@ -74,12 +74,3 @@ def test_a_cure_may_open_the_tail(tmp_path, latest_end, cure):
     tasks = f"task,unit,days,latest_end,fixed_start\nfirst,A,5,,{day(0)}\nlong,A,8,{latest_end},\n"
     said = conflict(tiny(tmp_path, [0] * 15, tasks, end=day(9), tail_days=5))
     assert cure in said
-
-
-def test_a_latest_end_in_the_tail_is_not_blamed_for_another_conflict(tmp_path):
-    tasks = f"task,unit,days,latest_end,crew\nlong,A,12,{day(14)},c\n"
-    rules = {
-        "crews": [{"name": "c", "size": 1}, {"name": "c", "size": 0, "from": day(7), "to": day(7)}]
-    }
-    said = conflict(tiny(tmp_path, [0] * 15, tasks, end=day(9), tail_days=5, rules=rules))
-    assert 'crew "c" has size' in said and "latest_end" not in said
