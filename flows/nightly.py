@@ -17,7 +17,7 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.artifacts import attach_run, name_flow_run
 from vazante.flows.publishing.request import Origin, RunRequest
-from vazante.flows.publishing.stages import result_of
+from vazante.flows.publishing.result import result_of
 from vazante.flows.record import record_of
 from vazante.flows.replan import continue_plan, ingest_news
 from vazante.schemas.errors import InputError, VazanteError

@@ -12,6 +12,10 @@ import vazante
 from support import cli, day, finish, flows_csv, spawn, tiny, wait_for
 from support.own_server import PREFECT, configure_own_server, own_server_running
 from support.prefect import FLOWS, running
+from vazante.flows import serve
+from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.study import read_study
+from vazante.warehouse.store import Warehouse
 
 
 def deployment_name(folder):
@@ -79,3 +83,12 @@ def test_a_run_started_through_the_api_lands_in_the_users_warehouse(tmp_path, ow
     assert (first["method"], first["objective"]) == ("milp", 4 * 50)
     assert '"freeze_days":0' in first["study_json"] and second["parent_run_id"] == first["run_id"]
     assert api.get(f"/deployments/name/vazante-nightly/{deployment_name(folder)}")["schedules"]
+
+
+def test_served_studies_share_a_deployment_only_with_one_id_in_one_warehouse(tmp_path):
+    def name(study_id, folder):
+        study = read_study(tiny(tmp_path, FLOWS, id=study_id), None, Reading())
+        return serve.deployment_name(Warehouse(folder), study)
+
+    assert len({name("a/b", "one"), name("a b", "one"), name("a/b", "two")}) == 3
+    assert name("a/b", "one") == name("a/b", "two/../one")
