@@ -65,6 +65,7 @@ def test_failed_nights_a_stale_forecast_and_a_proposal(tmp_path):
     assert "por Ana (dry\\nspell)." in screen and screen.endswith("Requer atenção\n  Nada.\n")
 
 
+@pytest.mark.slow
 def test_how_good_the_forecasts_have_been(tmp_path):
     study = planned(tmp_path)
     night(study, 1, [165] * 120)
