@@ -98,8 +98,10 @@ def test_every_view_keeps_the_released_columns_and_rows(holds):
                     stored = pl.read_parquet(new.folder / f"{view}.parquet")
                     shown = rows.filter(run_id=new.id).drop("run_id")
                     assert digest(shown.rows()) == digest(stored.rows()), (way, view)
+            assert connection.sql("FROM facts").fetchall() == []
+            adopted = set(connection.sql("FROM adoptions").pl()["run_id"])
+            assert adopted == ({OLD_PLAN, OLD_REPLAN} if "old" in holds else set())
             for log in ("facts", "adoptions"):
-                assert connection.sql(f"FROM {log}").fetchall() == []
                 assert columns.filter(table_name=log)["comment"].is_null().sum() == 0
 
 
