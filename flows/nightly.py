@@ -18,6 +18,7 @@ from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFi
 from vazante.flows.publishing.artifacts import attach_run, name_flow_run
 from vazante.flows.publishing.request import Origin, RunRequest
 from vazante.flows.publishing.result import result_of
+from vazante.flows.publishing.standing import standing_of
 from vazante.flows.record import record_of
 from vazante.flows.replan import continue_plan, ingest_news
 from vazante.schemas.errors import InputError, VazanteError
@@ -152,7 +153,8 @@ def announced(night: Callable[[], Result], warehouse: Warehouse, lang: str) -> R
         )
         say(translated(failed, lang))
         raise
-    say(summary(warehouse.run(result.run_id), lang))
+    run = warehouse.run(result.run_id)
+    say(summary(run, lang, standing_of(run)))
     return result
 
 
