@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from vazante.tasks.report.comparisons import Comparison
 
 LANGUAGE = ContextVar("language", default="en")  # set by --lang
+_OF_A_MOVE = ("task", "old_start", "new_start", "reason", "saving")
 _MORE_FIGURES = (
     "kind",
     "parent_run_id",
@@ -94,8 +95,9 @@ def show_run(folder: Path, result: Result, as_json: bool, lang: str) -> None:
     if as_json:
         say(in_words)
         more = {key: run.row[key] for key in _MORE_FIGURES}
-        moves = run.table("moves").to_dicts()
-        show_json(asdict(result) | more | {"moves": moves, "report": report})
+        moves = run.table("moves", *_OF_A_MOVE).to_dicts()
+        why = dict(run.table("moves", "task", "why").iter_rows())
+        show_json(asdict(result) | more | {"moves": moves, "why_moved": why, "report": report})
     else:
         show(in_words)
     if report:

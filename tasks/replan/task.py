@@ -1,7 +1,9 @@
 """The schedule stage of a replan."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
+import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
@@ -10,11 +12,16 @@ from vazante.schemas.notes import Note
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.scheduled import Scheduled
 from vazante.schemas.schedules import Starts
+from vazante.tasks.availability.task import rate_availability
 from vazante.tasks.curves.fit import Curves
+from vazante.tasks.dispatch.task import dispatch_units
+from vazante.tasks.modes import directly
+from vazante.tasks.money.task import count_money
+from vazante.tasks.penalties.task import penalize_hours
 from vazante.tasks.replan.decide import decide
-from vazante.tasks.replan.sunk import sampled_sunk_cost
 from vazante.tasks.schedule.progress import ProgressLines
 from vazante.tasks.schedule.task import as_scheduled, compile_aloud
+from vazante.tasks.spill.task import adjust_spill
 from vazante.tasks.stage import stage
 
 
@@ -36,7 +43,7 @@ def reschedule(
     figures = replace(scheduled.solve, saving=settled.kept_objective - settled.solved.objective)
     if case.study.uncertainty.sampled:
         free = settled.solved.problem.names
-        sunk = sampled_sunk_cost(case, curves, hydraulics, scheduled.schedule, free)
+        sunk = _sampled_sunk_cost(case, curves, hydraulics, scheduled.schedule, free)
         figures = replace(figures, sunk=sunk, bound=max(figures.bound, sunk))
     return replace(
         scheduled,
@@ -45,3 +52,25 @@ def reschedule(
         solve=figures,
         notes=(*notes, *scheduled.notes),
     )
+
+
+def _sampled_sunk_cost(
+    case: Case,
+    curves: Curves,
+    hydraulics: DataFrame[tables.Hydraulics],
+    schedule: DataFrame[tables.Schedule],
+    free: Collection[str],
+) -> float:
+    """The scorer's objective with none of the `free` tasks out, on the run's own samples.
+
+    The solvers' figure will not do, for they see no samples.
+    """
+    # The rows stay, taking nothing, because overruns are drawn in the order of the rows.
+    derate = pl.when(pl.col("task").is_in(list(free))).then(0.0).otherwise("derate")
+    facts = tables.Schedule.shaped(schedule.with_columns(derate=derate))
+    with directly():
+        dispatch = dispatch_units(case, hydraulics, facts)
+        water = adjust_spill(case, curves, hydraulics, dispatch.groups)
+        hours = penalize_hours(case, hydraulics, dispatch.outages, water.operation)
+        afa = rate_availability(case, hours.monthly)
+        return count_money(case, facts, water.operation, hours.monthly, afa).totals.objective

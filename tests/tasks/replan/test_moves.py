@@ -26,11 +26,12 @@ def test_only_free_tasks_follow_a_forecast_and_only_once(study):
             "new_start": str(day(30)),
             "reason": "gain",
             "saving": 150,
-            "why": "It adds 0.0 to the objective on the new dates, against 150.0 on the old.",
-            "why_pt": "Acrescenta 0,0 ao objetivo nas novas datas, contra 150,0 nas anteriores.",
         }
     ]
     assert result["saving"] == 150
+    assert result["why_moved"] == {
+        "third": "It adds 0.0 to the objective on the new dates, against 150.0 on the old."
+    }
     again = replan(study, 8, forecast=news)
     assert (again["moves"], again["parent_run_id"]) == ([], result["run_id"])
 
