@@ -5,7 +5,14 @@ from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
 
-from vazante.flows.record import facts_of, horizon_of, past_of, record_of, unlogged_news
+from vazante.flows.record import (
+    facts_of,
+    horizon_of,
+    last_unretracted,
+    past_of,
+    record_of,
+    unlogged_news,
+)
 from vazante.schemas.errors import InputError, VazanteError, listing
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.notices import warn
@@ -98,21 +105,19 @@ def _withdraw_facts_after(record: StudyRecord, run: Run, logged: list[Fact]) -> 
     """Log, for each fact that a later run brought, its withdrawal or the value that it had."""
     later = {each.id for each in record.runs if each.published_at > run.published_at}
     newest = {fact["fact_id"]: fact for fact in logged}
-    remaining = {
-        fact["fact_id"]: fact
-        for fact in logged
-        if fact["source"] != "retract"
-        and fact["run_id"] not in later
-        and not record.retracted_since(fact["run_id"], fact["recorded_at"])
-    }
-    touched = {fact["fact_id"] for fact in logged if fact["run_id"] in later}
+    remaining = last_unretracted(record, [fact for fact in logged if fact["run_id"] not in later])
+    first_known: dict[str, date] = {}
+    for fact in logged:
+        if fact["run_id"] in later:
+            earlier = first_known.get(fact["fact_id"], date.max)
+            first_known[fact["fact_id"]] = min(earlier, fact["known_on"])
     rows = []
-    for fact_id, fact in newest.items():
-        kept = remaining.get(fact_id)
-        if fact_id in touched and kept is not fact:
+    for fact_id, known_on in first_known.items():
+        fact, kept = newest[fact_id], remaining.get(fact_id)
+        if kept is not fact:
             stands = kept is not None and kept["action"] != "withdrawal"
-            # Dated like the row that it undoes, so that on no date was that row known.
-            undoing = {"known_on": fact["known_on"], "source": "retract", "source_sha256": None}
+            # Dated like the first row that it undoes, so that on no date was any of them known.
+            undoing = {"known_on": known_on, "source": "retract", "source_sha256": None}
             action = "correction" if stands else "withdrawal"
             rows.append((kept or fact) | undoing | {"action": action})
     log_facts(record, run.case.plant.name, rows, run_id=None)

@@ -99,8 +99,15 @@ class Continued:
 
     def unchanged_since(self, case: Case) -> Run | None:
         """The plan in force or the waiting proposal, if this case brings it nothing new."""
-        candidates = filter(None, (self.record.proposal, self.parent))
+        candidates = filter(None, (self._waiting_proposal(), self.parent))
         return next((run for run in candidates if not _brings_news(case, run)), None)
+
+    def _waiting_proposal(self) -> Run | None:
+        """A run that was cut off before its facts or its adoption were logged is not waiting."""
+        run = self.record.proposal
+        if run is None or self.study.replan.approval == "auto":
+            return None
+        return None if unlogged_news(self.record, run, facts_of(self.record)) else run
 
 
 def _brings_news(case: Case, run: Run) -> bool:

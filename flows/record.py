@@ -64,19 +64,34 @@ def past_of(record: StudyRecord, followed: Adoption | None) -> Past:
     return Past(Plan.of(run), plans, leftovers_are_new, horizon_starts=starts)
 
 
+def last_unretracted(record: StudyRecord, logged: list[Fact]) -> dict[str, Fact]:
+    """By fact id, the newest row that no retraction wrote or went back on."""
+    return {
+        fact["fact_id"]: fact
+        for fact in logged
+        if fact["source"] != "retract"
+        and not record.retracted_since(fact["run_id"], fact["recorded_at"])
+    }
+
+
 def unlogged_news(record: StudyRecord, run: Run, logged: list[Fact]) -> list[Fact]:
     """The facts that a run rests on and the log lacks, as for a what-if or a retracted replan.
 
     A fact of which the log has later word is left out.
     """
     newest = {fact["fact_id"]: fact for fact in logged}
+    standing = last_unretracted(record, logged)
     lineage, by_id = [run], {each.id: each for each in record.runs}
     while (parent := by_id.get(lineage[-1].index["parent_run_id"])) and record.is_retracted(parent):
         lineage.append(parent)
 
     def is_lacking(fact: Fact, brought_by: Run) -> bool:
         known = newest.get(fact["fact_id"])
-        if known is None or known["source"] == "retract":
+        if known and known["source"] == "retract":  # it only restores an earlier row, or none
+            known = standing.get(fact["fact_id"])
+            if known and known["run_id"] == brought_by.id:
+                return True  # a retraction that was cut off may have withdrawn this very row
+        if known is None:
             return True
         is_older = known["recorded_at"] < brought_by.published_at
         return bool(is_older and known["known_on"] <= fact["known_on"])

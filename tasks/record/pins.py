@@ -1,4 +1,4 @@
-"""Whether a start can be pinned. Replans obey a pin whatever it breaks, so it is checked first."""
+"""Whether a start can be pinned, and when a pin ends. Replans obey a pin whatever it breaks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,9 +7,11 @@ from datetime import date
 from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.notes import Note, warning
 from vazante.schemas.schedules import pinned_schedule
 from vazante.schemas.study import Study
 from vazante.tasks.check.rules import check_schedule
+from vazante.tasks.record.logbook import Logbook, Source
 from vazante.tasks.replan.state import BEGUN, as_listed
 
 
@@ -58,6 +60,21 @@ def _clashes(task: Task, start: date, other: Task) -> bool:
         return False
     at_once = start <= other.end(other.pinned_start) and other.pinned_start <= task.end(start)
     return at_once and bool(set(task.units) & set(other.units))
+
+
+def withdraw_orphaned_pins(book: Logbook, tasks: Sequence[Task], study: Study) -> list[Note]:
+    """Withdraw this horizon's pins of work that has left it, or a new row would inherit them."""
+    ids, notes = {task.id for task in tasks}, []
+    for pin in book.of_kind("pin"):
+        if pin["task_id"] not in ids and study.start <= pin["date"] <= study.end:
+            book.withdraw(pin["fact_id"], Source("pin"))
+            text = msg(
+                'Task "{task}" has left the task list, so its pin to {start} is withdrawn.',
+                task=pin["task"],
+                start=pin["date"],
+            )
+            notes.append(warning(text, "work"))
+    return notes
 
 
 def doubts_about(case: Case, task: Task, start: date) -> Iterator[Message]:

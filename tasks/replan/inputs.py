@@ -23,6 +23,7 @@ from vazante.tasks.record.flows import known_flows, log_flows
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.outages import with_logged_outages
 from vazante.tasks.record.past import Past
+from vazante.tasks.record.pins import withdraw_orphaned_pins
 from vazante.tasks.record.reports import log_observed, log_progress, recent, source_of
 from vazante.tasks.record.work import work_to_replan
 from vazante.tasks.replan.forecast import river_and_forecast
@@ -57,6 +58,7 @@ def read_replan(path: Path, overrides: Overrides, news: News, known: Known) -> T
         files = news.earlier_progress, news.progress
         log_progress(*files, work, study.start, book, reading, known.read_before)
     work = work_to_replan(case, known.past, book)
+    reading.notes += withdraw_orphaned_pins(book, (*work.tasks, *work.earlier), study)
     cancelled = tables.Outages.from_rows()
     if study.outages:
         file = named_path(path.parent, study.outages)
