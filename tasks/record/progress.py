@@ -44,6 +44,14 @@ def progress_of(book: Logbook, task_id: str) -> Done | None:
     return Done(started, None, None, running_on)
 
 
+def last_word_on(book: Logbook, task_id: str) -> Done | None:
+    """`progress_of`, dated like the newest report: an estimate may outlast a later `running`."""
+    known, running = progress_of(book, task_id), book.get(fact_id("running", task_id))
+    if known and known.reported and running:
+        return known._replace(reported=max(known.reported, running["date"]))
+    return known
+
+
 def _facts_of(book: Logbook, task_id: str) -> dict[str, Fact]:
     return {kind: fact for kind in _KINDS if (fact := book.get(fact_id(kind, task_id)))}
 

@@ -20,8 +20,8 @@ from vazante.tasks.record.flows import log_flows
 from vazante.tasks.record.logbook import Logbook, Source
 from vazante.tasks.record.progress import (
     is_outdated,
+    last_word_on,
     log_row,
-    progress_of,
     reported_names,
     stale_file_warnings,
 )
@@ -163,7 +163,7 @@ def log_progress(
         seen_on = read_before.get(source.sha256 or "", book.as_of)
         outdated = []
         for task, row in rows.items():
-            known = progress_of(book, task.id)
+            known = last_word_on(book, task.id)
             if not is_outdated(row, known, arrival.came_late):
                 log_row(book, task, row, source, seen_on)
             elif row.reported and known and row._replace(reported=known.reported) != known:

@@ -1,4 +1,4 @@
-"""The record after a kill, a retraction or a deleted row, in the orders that once spoilt it."""
+"""The record after a kill, a retraction, a deleted row or a report that comes out of turn."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pytest
 from support import cli, day, direct, starts, tiny
 from support.nights.desk import WAREHOUSE, Files, sql
 from support.nights.kills import kill_in_process
+from support.record import Nights, rows
 from vazante.flows.launch import launch
 
 
@@ -71,3 +72,12 @@ def test_new_work_does_not_inherit_the_pin_of_a_deleted_row(study):
     assert 20 <= starts(added)["B"] <= 28
     assert added["presumed"] == []
     assert any("pin" in text and '"B"' in text for text in dropped["warnings"])
+
+
+def test_an_overtaken_estimate_does_not_finish_work_that_was_since_seen_running():
+    night = Nights("task,unit,days\nrotor,A,10\n", rotor=0)
+    night(2, progress=rows(("rotor", 0, None, 8, 2)))
+    night(6, progress=rows(("rotor", 0, None, None, 6)))
+    night(7, progress=rows(("rotor", 0, None, 1, 4)))
+    assert night.work == {"rotor": ("running", 0, 9)}
+    assert "older than what is known" in night.warnings
