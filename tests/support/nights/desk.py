@@ -10,7 +10,7 @@ from pathlib import Path
 
 import polars as pl
 
-from support import cli, direct, group, tiny
+from support import cli, group, tiny
 from support.nights.model import DAY, FREEZE, Fact, Model, Plan, Work
 from vazante.flows.launch import launch
 
@@ -74,17 +74,18 @@ class Desk:
         model = self.model
         known = model.standing(model.latest_as_of) if model.latest_as_of else {}
         is_trial = any(plan.as_of and plan.end >= self.start for plan in model.adoptions)
-        result = direct("plan", self.study(), *options)
+        old = {j: w for j, w in known.items() if w.state and w.start < self.start <= w.end}
+        ran = cli("plan", self.study(), *options, "--direct", "--json")
+        if old and "No schedule exists" in ran.err:
+            return None  # an overrun leaves the list no room, and only a replan may defer work
+        result = ran.json
         assert result["in_force"] != is_trial
 
         expected = {job: Work(known.get(job, job).name) for job in self.listed}
-        for job, work in known.items():
-            if work.state and work.start < self.start <= work.end:
-                expected[job] = replace(work, carried=True)
+        expected |= {job: replace(work, carried=True) for job, work in old.items()}
         shown = self._match(expected, result["run_id"])
-        for job, work in expected.items():
-            if work.state:
-                assert (shown[job].start, shown[job].end) == (work.start, work.end), job
+        for job, work in old.items():
+            assert (shown[job].start, shown[job].end) == (work.start, work.end), job
         plan = self._keep(Plan(result["run_id"], self.start, self.end, None, shown, {}))
         if not is_trial:
             model.adoptions.append(plan)

@@ -264,7 +264,8 @@ def _adopt(walk, plan):
 
 @among(COMMANDS)
 def trial_plan(walk):
-    return walk.desk.plan("--set", "rules.max_units_out=3").run_id
+    plan = walk.desk.plan("--set", "rules.max_units_out=3")
+    return plan and plan.run_id
 
 
 @among(COMMANDS, 2)
@@ -482,10 +483,11 @@ def _kill(walk, command, places, really=False):
     return moment, place
 
 
-def _killed_replan(walk, places, really=False):
-    """Its run, its facts and its adoption each land whole or not at all, and in that order."""
+@among(NIGHTS, 3)
+def killed(walk, really=False):
+    """A replan's run, facts and adoption each land whole or not at all, and in that order."""
     desk, runs = walk.desk, set((WAREHOUSE / "runs").iterdir())
-    killed = _kill(walk, desk.replan_command(walk.today, walk.files), places, really)
+    where = _kill(walk, desk.replan_command(walk.today, walk.files), kills.PLACES, really)
     for run_id in (run.name for run in set((WAREHOUSE / "runs").iterdir()) - runs):
         logged, in_force = (
             bool(sql(f"FROM {log} WHERE run_id = '{run_id}'")) for log in ("facts", "adoptions")
@@ -495,26 +497,11 @@ def _killed_replan(walk, places, really=False):
         walk.never_to_adopt.append(plan)
         if in_force:
             walk.check()
-            return killed
+            return where
     walk.check()
-    return killed, nightly(walk, earlier=0)
-
-
-@among(NIGHTS)
-def killed_publishing(walk):
-    return _killed_replan(walk, ["runs"])
-
-
-@among(NIGHTS)
-def killed_logging_facts(walk):
-    return _killed_replan(walk, ["facts", "facts.json"])
-
-
-@among(NIGHTS)
-def killed_adopting(walk):
-    return _killed_replan(walk, ["adoptions", "adoptions.json"])
+    return where, nightly(walk, earlier=0)
 
 
 def killed_by_signal(walk):
     """Not in `NIGHTS`, since a process of its own takes seconds to start."""
-    return _killed_replan(walk, kills.PLACES, really=True)
+    return killed(walk, really=True)

@@ -55,13 +55,13 @@ class Walk:
         if self.today > self.desk.end:
             self._turn()
         elif self.model.latest_as_of:
-            self._draw(events.COMMANDS, 0.2, then=self.check)
+            self._draw(events.COMMANDS, 0.2, most=3, then=self.check)
             self._roll()
         if self.model.latest_as_of and not self.has_turned():
-            self._draw(events.EDITS, 0.4)
+            self._draw(events.EDITS, 0.4, most=3)
         if self.today == self.desk.end:
             self._leave_work_over()
-        self._draw(events.REPORTS, 0.7)
+        self._draw(events.REPORTS, 0.7, most=3)
         self._draw(self.nights if self.model.latest_as_of else {events.replan: 1}, 1, most=1)
         self.given.append(self.files)
         self.check()
@@ -76,16 +76,16 @@ class Walk:
         any_day = self.pick(fact.known_on for fact in self.model.facts) or recent
         self.desk.check_facts({date.max, recent, any_day})
         self.counts["checks"] += 1
-        # These read every run, so a long walk takes them less often. Damage does not heal.
+        # `verify` reads every run, so a long walk calls it less often. Damage does not heal.
         if last or len(self.model.runs) < 40 or self.counts["checks"] % 25 == 0:
             verify()
-            marked = {
-                run["run_id"] for run in cli("runs", "--json").json["runs"] if run["in_force"]
-            }
-            assert marked == {plan.run_id for desk in self.desks for plan in desk.model.in_force()}
             self.counts["verified"] += 1
+        if last or self.counts["checks"] % 10 == 0:
+            runs = cli("runs", "--json").json["runs"]
+            in_force = {plan.run_id for desk in self.desks for plan in desk.model.in_force()}
+            assert {run["run_id"] for run in runs if run["in_force"]} == in_force
 
-    def _draw(self, table, chance, most=2, then=lambda: None):
+    def _draw(self, table, chance, most, then=lambda: None):
         """Let some events happen. Those that never have go first, so that a short walk has all."""
         order = sorted(table, key=lambda event: self.random.expovariate(table[event]))
         for event in sorted(order, key=self._has_had_its_turn):
@@ -158,7 +158,8 @@ class Walk:
         self._note("plan_ahead", self.next_list)
         this_year = desk.start, desk.end, desk.listed
         self._move_to_next_horizon()
-        desk.plan()
+        if not desk.plan():
+            self.next_list = None
         desk.start, desk.end, desk.listed = this_year
         self.check()
 
