@@ -61,7 +61,7 @@ def _plan_on_dask(driver: Driver, address: str | None, workers: int, wait: float
     """Plan the members as task runs. One whose worker fails is published as a failure."""
     from vazante.flows.members.cluster import Cluster, run_on_dask  # Dask takes a second to import
 
-    jobs = ((order.origin.label, order) for order in driver.orders())
+    jobs = ((str(order.origin.label), order) for order in driver.orders())
     cluster = Cluster(address, workers, wait)
     for order, result in run_on_dask(member_on_worker, jobs, cluster, upstream=driver.members):
         if isinstance(result, Exception):

@@ -53,7 +53,8 @@ def _meeting_rows(days: Ints, flows: Floats) -> Ints:
     first = int(np.searchsorted(days, 0))
     changes = np.flatnonzero(np.diff(flows)) + 1
     if len(changes) and not (changes % _WEEK).any():
-        return np.arange(len(days))[np.arange(len(days)) // _WEEK == first // _WEEK]
+        week = first - first % _WEEK
+        return np.arange(week, min(week + _WEEK, len(days)))
     return np.array([first])
 
 
