@@ -146,7 +146,7 @@ class Model:
 
     def standing(self, day):
         """Where each job of the plan in force stands on the morning of a day."""
-        return {job: self._stand(job, work, day) for job, work in self.planned(day).items()}
+        return self._stand_all(self.planned(day), day)
 
     def expected(self, day, start, listed, dates_from=None):
         """The work of a replan: what is listed, what has begun, and what is carried over."""
@@ -156,12 +156,12 @@ class Model:
             carried = job not in listed and (work.carried or has_turned)
             if job in listed or work.begun or carried:
                 expected[job] = replace(work, carried=carried)
-        for job, work in expected.items() if dates_from else ():
-            proposed = dates_from.work.get(job, Work())
-            if not work.begun and proposed.start and proposed.start >= day:
-                dates = {"start": proposed.start, "end": proposed.end}
-                expected[job] = self._stand(job, replace(work, **dates), day)
-        return expected
+        proposed = {
+            job: replace(expected[job], start=work.start, end=work.end)
+            for job, work in (dates_from.work if dates_from else {}).items()
+            if job in expected and not expected[job].begun and work.start and work.start >= day
+        }
+        return expected | self._stand_all(proposed, day)
 
     def contradicts(self, plan):
         """Whether a run lacks begun work, gives it other dates, or shows other work as begun."""
@@ -170,8 +170,15 @@ class Model:
         shown = {job: work for job, work in plan.work.items() if work.start and work.start < day}
         return _dates(begun, plan.start) != _dates(shown, plan.start)
 
-    def _stand(self, job, planned, day):
-        report, pin = self.known("progress", day).get(job), self.known("pin", day).get(job)
+    def _stand_all(self, planned, day):
+        reports, pins = self.known("progress", day), self.known("pin", day)
+        return {
+            job: self._stand(job, work, reports.get(job), pins.get(job), day)
+            for job, work in planned.items()
+        }
+
+    @staticmethod
+    def _stand(job, planned, report, pin, day):
         length = (job.days - 1) * DAY
 
         def dated(start, end, state=None, presumed=False):
