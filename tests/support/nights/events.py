@@ -466,6 +466,7 @@ def _retract(walk, plan):
     assert ran.code == 0, ran.err
     model.retract_to(plan)
     walk.never_to_adopt += later
+    walk.given.clear()  # the model does not know what a file adds that comes after a newer one
     walk.check()
     return plan.run_id, replan(walk)
 

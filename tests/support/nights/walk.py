@@ -150,7 +150,8 @@ class Walk:
     def _unfinished(self):
         """The listed jobs that are not over. A row that stays in the next list is that same job."""
         standing = self.model.standing(self.today)
-        return [job for job in self.desk.listed if standing[job].state != "finished"]
+        listed = (job for job in self.desk.listed if job in standing)
+        return [job for job in listed if standing[job].state != "finished"]
 
     def _plan_ahead(self):
         desk = self.desk
@@ -260,16 +261,23 @@ class Walk:
     def may_report(self, job, work):
         """Whether a job is recent, and its name has no row in tonight's file yet."""
         is_recent = not work.end or work.end >= self.desk.start - 5 * DAY
+        # A row with no name that is lengthened and reported finished at once would be refused.
+        if (
+            not job.name
+            and self.model.to_continue(self.today).listed.get(job, job.days) != job.days
+        ):
+            return False
         return is_recent and all(row.name != work.name for row in self.files.rows)
 
     def has_namesake(self, job):
         """Whether a later job has taken this one's name, or may take it tonight."""
         standing = self.model.standing(self.today)
+        to_come = self.desk.listed + (self.next_list or [])
         return any(
             standing.get(other, other).name == standing[job].name
             or (other not in standing and not (other.name or job.name) and other.unit == job.unit)
             for other in self.jobs[self.jobs.index(job) + 1 :]
-            if other in standing or other in self.desk.listed
+            if other in standing or other in to_come
         )
 
     def neighbour(self):
