@@ -53,7 +53,7 @@ def replan(
     study: Path | str,
     as_of: date,
     *,
-    from_run: str = "latest",
+    from_run: str = "current",
     observed: Path | str | None = None,
     forecast: Path | str | None = None,
     progress: Path | str | None = None,

@@ -2,26 +2,27 @@
 
 import getpass
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from typing import Any
 
 from vazante.flows.record import (
     facts_of,
     horizon_of,
     last_unretracted,
+    log_facts,
     past_of,
     record_of,
     unlogged_news,
 )
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, VazanteError, listing
 from vazante.schemas.messages import joined, msg
-from vazante.schemas.notices import warn
-from vazante.schemas.study import Study
-from vazante.schemas.tables.logs import Adoptions, Facts
+from vazante.schemas.notices import tell, warn
+from vazante.schemas.tables.logs import Adoptions
 from vazante.tasks.record.contradictions import contradictions
 from vazante.tasks.record.logbook import Fact, Logbook
 from vazante.tasks.record.past import Plan
-from vazante.tasks.record.progress import pins
+from vazante.tasks.record.pins import pins
 from vazante.warehouse import logs
 from vazante.warehouse.draft import replan_lock
 from vazante.warehouse.record import Adoption, Horizon, Record, StudyRecord
@@ -31,20 +32,21 @@ from vazante.warehouse.verify import damaged_files, refuse_damage
 _MOST_CONTRADICTIONS_SHOWN = 8
 
 
-def enter(warehouse: Warehouse, run: Run, study: Study) -> None:
+def enter_into_record(warehouse: Warehouse, run: Run, case: Case) -> None:
     """Log the facts of a run that was just published, and put it in force unless it is a proposal.
 
     The facts go first. A run that is cut off between the two is then a proposal, and nothing worse.
     """
+    study = case.study
     try:
         if run.index["kind"] == "replan":  # its flow holds the lock
-            record = record_of(warehouse, study)
+            record = record_of(warehouse, study, case.plant)
             _log_news(record, run, run.table("news").to_dicts())
             if study.replan.approval == "auto":
                 _log_adoptions(record, [_row(run.id, horizon_of(study), "replan")])
         elif run.index["kind"] == "plan":
             with replan_lock(warehouse):
-                record = record_of(warehouse, study)
+                record = record_of(warehouse, study, case.plant)
                 if not record.is_settled(horizon_of(study)):
                     _log_news(record, run, run.table("news").to_dicts())
                     _log_adoptions(record, [_row(run.id, horizon_of(study), "plan")])
@@ -152,7 +154,7 @@ def _warn_of_pins(run: Run, logged: list[Fact]) -> None:
         task.task
         for task in tasks
         if task.id in pinned and task.pinned_start != pinned[task.id]
-        if task.state not in ("finished", "running")
+        if not task.has_begun
     ]
     if unkept:
         warn(
@@ -169,12 +171,6 @@ def _log_news(record: StudyRecord, run: Run, news: list[Fact]) -> None:
         log_facts(record, run.case.plant.name, news, run.id)
 
 
-def log_facts(record: StudyRecord, plant: str, facts: list[Fact], run_id: str | None) -> None:
-    """Add these facts to the log, as one entry."""
-    about = {"plant": plant, "study_id": record.study_id, "recorded_at": _now(), "run_id": run_id}
-    logs.append(record.warehouse, Facts, Facts.from_rows(fact | about for fact in facts))
-
-
 def _row(run_id: str, horizon: Horizon, action: str) -> dict[str, Any]:
     return {
         "run_id": run_id,
@@ -186,15 +182,19 @@ def _row(run_id: str, horizon: Horizon, action: str) -> dict[str, Any]:
 
 
 def _log_adoptions(record: StudyRecord, rows: list[dict[str, Any]]) -> None:
-    about = {"study_id": record.study_id, "adopted_at": _now()}
+    about = {"study_id": record.study_id, "adopted_at": logs.now()}
     first, *others = (row | about for row in rows)
     if record.former_id_until == datetime.max:  # no row has yet recorded the change of id
         first["former_id"] = record.former_id
     logs.append(record.warehouse, Adoptions, Adoptions.from_rows([first, *others]))
-
-
-def _now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None)
+    if first.get("former_id"):
+        tell(
+            msg(
+                'The runs and facts of the study named "{name}" now belong to the id "{id}".',
+                name=record.former_id,
+                id=record.study_id,
+            )
+        )
 
 
 def _user() -> str:

@@ -1,6 +1,5 @@
 """What needs attention in a study's record. `status` shows it, and notices tell of it."""
 
-import shlex
 from datetime import date
 
 from vazante.schemas.messages import Message, msg
@@ -55,8 +54,3 @@ def forecast_warning(record: StudyRecord, study: Study, today: date, w: Words) -
         day=w.day(newest),
         days=(today - newest).days,
     )
-
-
-def adopt_command(run: Run) -> str:
-    """What puts a run in force, as it can be pasted into a shell in any folder."""
-    return shlex.join(["vazante", "adopt", run.id, "--warehouse", str(run.folder.parent.parent)])

@@ -15,10 +15,10 @@ from vazante.schemas.study import Study
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.past import Past, Plan
 from vazante.tasks.replan.inputs import Known
-from vazante.warehouse.record import Adoption, Record, StudyRecord
+from vazante.warehouse.record import Adoption, Record, StudyRecord, is_of_another_plant
 from vazante.warehouse.store import Run, Warehouse
 
-IN_FORCE = ("latest", "current")  # what `--from` calls the plan in force
+_IN_FORCE = ("current", "latest")  # what `--from` calls the plan in force
 # To continue a run of these kinds that is newer than the plan in force is to adopt its dates.
 _ADOPTED_BY_CONTINUING = ("evaluate", "sweep", "repeat")
 
@@ -38,7 +38,7 @@ class Continued:
         everything = Record(warehouse)
         record = everything.of_study(study.study_id, study.name)
         in_force = record.to_continue(horizon_of(study), as_of)
-        if from_run not in IN_FORCE:
+        if from_run not in _IN_FORCE:
             parent = warehouse.find(from_run)
             if all(run.id != parent.id for run in record.runs):
                 raise InputError(_of_another_study(parent, everything.of_run(parent), study))
@@ -64,12 +64,14 @@ class Continued:
 
     @property
     def origin(self) -> Origin:
+        """A replan where it continues the plan in force or newer dates, and else a what-if."""
         is_newer = self.in_force is None or self.in_force.adopted_at < self.parent.published_at
         adopts = is_newer and self.parent.index["kind"] in _ADOPTED_BY_CONTINUING
         kind = "replan" if self._continues_plan_in_force or adopts else "what-if"
         return Origin(kind, self.parent, self.as_of)
 
     def known(self) -> Known:
+        """The earlier plans and the facts that the replan starts from."""
         record, parent, logged = self.record, self.parent, facts_of(self.record)
         book = Logbook(logged, self.as_of)
         if not self._continues_plan_in_force:
@@ -81,7 +83,16 @@ class Continued:
         return Known(self._past(), book, record.run(earlier[-1]) if earlier else None, read_before)
 
     def _past(self) -> Past:
-        """The work so far is the plan in force's. Another parent gives only the dates to come."""
+        """Whose dates the work is presumed to have followed, where `--from` names another run.
+
+        Say that the last replan was on 10 November, and this one is on the 20th. Then that run's
+        dates hold from:
+
+        - the 20th, in a what-if or a proposal, since the crews went on with the plan in force;
+        - the 10th, where this replan adopts them, since no later word contradicts them;
+        - the horizon's first day, where there has been no replan yet, or this one is dated before
+          the plan in force.
+        """
         past = past_of(self.record, self.in_force)
         if self._continues_plan_in_force:
             return past
@@ -90,9 +101,11 @@ class Continued:
             return replace(past, followed=chosen)
         chosen = chosen.with_ids_of(past.followed)
         comes_into_force = self.origin.kind == "replan" and self.study.replan.approval == "auto"
-        is_first_word = latest is None and (comes_into_force or self.origin.kind == "what-if")
+        has_no_past_on_record = latest is None and (
+            comes_into_force or self.origin.kind == "what-if"
+        )
         is_of_an_earlier_day = self.as_of < (self.record.run(self.in_force).as_of or date.min)
-        if is_first_word or is_of_an_earlier_day:  # nothing on record can contradict its past
+        if has_no_past_on_record or is_of_an_earlier_day:
             return replace(past, followed=chosen)
         since = min(latest, self.as_of) if latest and comes_into_force else self.as_of
         return replace(past, chosen=chosen, chosen_from=since)
@@ -103,11 +116,16 @@ class Continued:
         return next((run for run in candidates if not _brings_news(case, run)), None)
 
     def _waiting_proposal(self) -> Run | None:
-        """A run that was cut off before its facts or its adoption were logged is not waiting."""
+        """The replan that awaits approval; not one that was killed before it entered the record."""
         run = self.record.proposal
         if run is None or self.study.replan.approval == "auto":
             return None
         return None if unlogged_news(self.record, run, facts_of(self.record)) else run
+
+
+def is_trial(warehouse: Warehouse, from_run: str) -> bool:
+    """Whether `--from` names a run that is not in force."""
+    return from_run not in _IN_FORCE and not warehouse.find(from_run).in_force
 
 
 def _brings_news(case: Case, run: Run) -> bool:
@@ -129,17 +147,14 @@ def _brings_news(case: Case, run: Run) -> bool:
 
 
 def require_same_plant(parent: Run, case: Case) -> None:
-    """Refuse to take two studies for one where only a name that they share says so."""
-    old, new = parent.case.plant, case.plant
-    is_unnamed = case.study.name == Study.model_fields["name"].default
-    if old.name != new.name and not case.study.id and (is_unnamed or old.units != new.units):
+    """Refuse to continue a plan of another plant, whose study has this one's name or id."""
+    if is_of_another_plant(parent, case.plant):
         raise InputError(
             msg(
                 "Run {run} plans another plant, {plant}. Give this study an id of its own, and run "
-                '`vazante plan`. If it is the same plant, set id = "{id}".',
+                "`vazante plan`. If it is the same plant, give it its old name back.",
                 run=parent.id,
-                plant=old.name,
-                id=case.study.study_id,
+                plant=parent.case.plant.name,
             )
         )
 
@@ -159,23 +174,22 @@ def notes_on(continued: Continued, known: Known) -> Iterator[Note]:
             "The log has facts that became known on {date}, after this replan's date, and they are "
             "not used. If that date was a slip, `vazante adopt {run} --retract` withdraws them.",
             date=later,
-            run=_last_adopted_before(continued.record, later),
+            run=_run_before_slip(continued.record, later, continued.as_of),
         )
         yield warning(text, "work")
 
 
-def _last_adopted_before(record: StudyRecord, day: date) -> str:
-    """The run that was in force just before the first replan of this date or a later one."""
-    too_late = (run for run in record.runs if run.is_plan and (run.as_of or date.min) >= day)
-    first = next((run for run in too_late if not record.is_retracted(run)), None)
-    return str(first.index["parent_run_id"] or first.id) if first else "RUN"
+def _run_before_slip(record: StudyRecord, slip: date, as_of: date) -> str:
+    """The id of the run to retract to, so that the replans of a mistyped date are undone."""
+    mistyped = (run for run in record.runs if run.is_plan and run.as_of == slip)
+    first = next((run for run in mistyped if not record.is_retracted(run)), None)
+    back_to = first and record.run_to_go_back_to(first, as_of)
+    return back_to.id if back_to else "RUN"
 
 
 def _before_its_date(record: StudyRecord, parent: Run, as_of: date) -> Message:
-    by_id, back_to = {run.id: run for run in record.runs}, parent
-    while (back_to.as_of or date.min) > as_of and back_to.index["parent_run_id"] in by_id:
-        back_to = by_id[back_to.index["parent_run_id"]]
-    if (back_to.as_of or date.min) > as_of:
+    back_to = record.run_to_go_back_to(parent, as_of)
+    if back_to is None:
         return msg(
             "--as-of {as_of} is before that of run {run}, {since}. Give a later date. If {since} "
             "was a slip, make a new `vazante plan`, and put it in force with `vazante adopt "

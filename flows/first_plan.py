@@ -15,7 +15,9 @@ from vazante.flows.record import facts_of, past_of, record_of
 from vazante.flows.replan import ReplanInputs, continue_plan, settings_of
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
+from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.logbook import Logbook
+from vazante.tasks.replan.inbox import progress_alone
 from vazante.tasks.replan.inputs import Known, read_replan
 from vazante.tasks.replan.news import News
 from vazante.tasks.schedule.task import find_schedule
@@ -27,7 +29,7 @@ from vazante.warehouse.store import Warehouse
 def first_plan(
     study: StudyFile,
     as_of: Annotated[date, Field(description="No work is planned to start before this date.")],
-    progress: Annotated[Path | None, Field(description="The work that has begun by then.")] = None,
+    inbox: Annotated[Path, Field(description="Its progress files say what has begun by then.")],
     overrides: Overrides = None,
     warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
     lang: Lang = "en",
@@ -36,11 +38,12 @@ def first_plan(
 ) -> Result:
     """Make a study's first plan, which starts nothing before the as-of date."""
     store = Warehouse(warehouse)
-    if as_of <= settings_of(Path(study), overrides).start:
+    settings = settings_of(Path(study), overrides)
+    if as_of <= settings.start:
         case = ingest_to_plan(study, overrides, store)
         request = RunRequest(store, Origin("plan"), options, lang)
         return chain(case, partial(find_schedule, options=options), request).result
-    inputs = ingest_under_way(study, overrides, store, News(as_of, progress=progress))
+    inputs = ingest_under_way(study, overrides, store, progress_alone(Path(inbox), as_of, settings))
     return continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
 
 
@@ -49,7 +52,8 @@ def ingest_under_way(
     study: Path, overrides: Overrides, warehouse: Warehouse, news: News
 ) -> ReplanInputs:
     """Read a study as a replan would, with no plan before it."""
-    record = record_of(warehouse, settings_of(Path(study), overrides))
+    listed = read_case(Path(study), overrides)
+    record = record_of(warehouse, listed.study, listed.plant)
     known = Known(past_of(record, None), Logbook(facts_of(record), news.as_of))
     case, _ = read_replan(Path(study), overrides or {}, news, known)
     return ReplanInputs(case, {}, Origin("plan", as_of=news.as_of))

@@ -79,7 +79,7 @@ def _night(
             warn(running_out)
         with unattended(), replan_lock(warehouse):
             news = partial(collect, inbox, today)
-            inputs = ingest_news(study, overrides, warehouse, "latest", today, news)
+            inputs = ingest_news(study, overrides, warehouse, "current", today, news)
             if inputs.unchanged_since:
                 result = _keep(inputs.unchanged_since, lang)
             else:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from vazante.flows.adopting import log_facts
-from vazante.flows.record import facts_of, horizon_of, past_of, record_of
+from vazante.flows.record import facts_of, horizon_of, log_facts, past_of, record_of
 from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import msg
@@ -14,8 +13,8 @@ from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.logbook import Logbook, Source
-from vazante.tasks.record.pins import doubts_about, require_can_be_pinned
-from vazante.tasks.record.progress import fact_id, pins
+from vazante.tasks.record.pins import doubts_about, pins, require_can_be_pinned
+from vazante.tasks.record.progress import fact_id
 from vazante.tasks.record.work import Work, work_to_replan
 from vazante.warehouse.draft import replan_lock
 from vazante.warehouse.record import StudyRecord
@@ -37,7 +36,7 @@ def pin(
     """Log a task's agreed start: this date, or else its start in the plan in force."""
     case = read_case(study, overrides)
     with replan_lock(warehouse):
-        record = record_of(warehouse, case.study)
+        record = record_of(warehouse, case.study, case.plant)
         book, work = _as_it_stands(record, case)
         found = _named(task, work)
         planned = work.old_starts.get(found.task)
@@ -61,7 +60,7 @@ def unpin(study: Path, task: str, overrides: Overrides, warehouse: Warehouse) ->
     """Withdraw a task's pin."""
     case = read_case(study, overrides)
     with replan_lock(warehouse):
-        record = record_of(warehouse, case.study)
+        record = record_of(warehouse, case.study, case.plant)
         book, work = _as_it_stands(record, case)
         found = _named(task, work)
         start = pins(book).get(found.id)

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from vazante.flows.adopting import enter
+from vazante.flows.adopting import enter_into_record
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
@@ -57,7 +57,7 @@ def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) 
             return Outcome(money.totals)
         run = publish(request, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
     del heads, dispatch, water  # the largest tables; the report needs their room
-    enter(request.warehouse, run, case.study)
+    enter_into_record(request.warehouse, run, case)
     report(request, run)
     return Outcome(money.totals, run)
 

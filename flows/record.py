@@ -6,11 +6,12 @@ from typing import Literal
 import polars as pl
 
 from vazante.schemas.case import Case
+from vazante.schemas.plant import Plant
 from vazante.schemas.study import Study
 from vazante.schemas.tables.logs import Facts
 from vazante.tasks.record.logbook import Fact, Logbook
 from vazante.tasks.record.past import Past, Plan
-from vazante.tasks.record.progress import pins
+from vazante.tasks.record.pins import pins
 from vazante.tasks.record.work import identified
 from vazante.warehouse import logs
 from vazante.warehouse.record import Adoption, Horizon, Record, StudyRecord
@@ -20,8 +21,8 @@ from vazante.warehouse.store import Run, Warehouse
 _DAYS_REMEMBERED = 366
 
 
-def record_of(warehouse: Warehouse, study: Study) -> StudyRecord:
-    return Record(warehouse).of_study(study.study_id, study.name)
+def record_of(warehouse: Warehouse, study: Study, plant: Plant | None = None) -> StudyRecord:
+    return Record(warehouse).of_study(study.study_id, study.name, plant)
 
 
 def horizon_of(study: Study) -> Horizon:
@@ -37,6 +38,17 @@ def facts_of(record: StudyRecord) -> list[Fact]:
     )
     rows = logs.read(record.warehouse, Facts)
     return rows.filter((pl.col("study_id") == record.study_id) | under_its_name).to_dicts()
+
+
+def log_facts(record: StudyRecord, plant: str, facts: list[Fact], run_id: str | None) -> None:
+    """Add these facts to the log, as one entry."""
+    about = {
+        "plant": plant,
+        "study_id": record.study_id,
+        "recorded_at": logs.now(),
+        "run_id": run_id,
+    }
+    logs.append(record.warehouse, Facts, Facts.from_rows(fact | about for fact in facts))
 
 
 def pins_of(record: StudyRecord) -> dict[str, date]:
@@ -56,6 +68,8 @@ def past_of(record: StudyRecord, followed: Adoption | None) -> Past:
         for plan in earlier
         if plan is earlier[-1] or (first_day - plan.horizon.end).days <= _DAYS_REMEMBERED
     ]
+    # Next year's plan takes up this year's leftovers once. It must do so again if this year's is
+    # replanned meanwhile, and a `plan`, which has no as-of date, has not done so at all.
     leftovers_are_new = any(
         plan in record.in_force and (run.as_of is None or plan.adopted_at > run.published_at)
         for plan in earlier[-1:]
@@ -77,7 +91,8 @@ def last_unretracted(record: StudyRecord, logged: list[Fact]) -> dict[str, Fact]
 def unlogged_news(record: StudyRecord, run: Run, logged: list[Fact]) -> list[Fact]:
     """The facts that a run rests on and the log lacks, as for a what-if or a retracted replan.
 
-    A fact of which the log has later word is left out.
+    A fact of which the log has later word is left out: if Monday's what-if says that 8 days remain,
+    and Tuesday's replan logs 5, adopting the what-if on Wednesday leaves the 5.
     """
     newest = {fact["fact_id"]: fact for fact in logged}
     standing = last_unretracted(record, logged)
@@ -110,7 +125,7 @@ def as_recorded(warehouse: Warehouse, case: Case, kind: Literal["plan", "evaluat
 
     A plan also gains the work of an earlier horizon that is still running on its first day.
     """
-    study, record = case.study, record_of(warehouse, case.study)
+    study, record = case.study, record_of(warehouse, case.study, case.plant)
     if not record.in_force:
         return case
     horizon = horizon_of(study)

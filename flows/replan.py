@@ -1,7 +1,7 @@
 """The `replan` flow: the chain, continuing the plan in force with what has become known."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -12,7 +12,7 @@ import polars as pl
 from pydantic import Field
 
 from vazante.flows import notify
-from vazante.flows.continuing import IN_FORCE, Continued, notes_on, require_same_plant
+from vazante.flows.continuing import Continued, is_trial, notes_on, require_same_plant
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
@@ -55,7 +55,7 @@ def replan(
     as_of: Annotated[date, Field(description="The first day that has not yet happened.")],
     from_run: Annotated[
         str, Field(description="The run to continue; one that is not in force makes a what-if.")
-    ] = "latest",
+    ] = "current",
     observed: Annotated[Path | None, Field(description="Flows up to the as-of date.")] = None,
     forecast: Annotated[Path | None, Field(description="Flows from the as-of date on.")] = None,
     progress: Annotated[
@@ -70,13 +70,14 @@ def replan(
 ) -> Result:
     """Continue the plan in force with new flows and progress, and publish the run."""
     store, news = Warehouse(warehouse), News(as_of, observed, forecast, progress)
-    # Planners run this from cron too. A what-if is someone's own trial, and no one else's news.
-    is_trial = from_run not in IN_FORCE
-    with nullcontext() if is_trial else notify.on_failure(store, study, lang, overrides, as_of):
+    with ExitStack() as told_of_failure:
+        # Planners run this from cron too. A what-if is someone's own trial, and no one else's news.
+        if not is_trial(store, from_run):
+            told_of_failure.enter_context(notify.on_failure(store, study, lang, overrides, as_of))
         with replan_lock(store):
             inputs = ingest_news(study, overrides, store, from_run, as_of, lambda _: news)
             result = continue_plan(inputs, RunRequest(store, inputs.origin, options, lang))
-        notify.after_replan(store, store.run(result.run_id), lang)
+    notify.after_replan(store, store.run(result.run_id), lang)
     return result
 
 

@@ -21,6 +21,7 @@ from vazante.flows.nightly import announced, nightly, reporting_failure, time_zo
 from vazante.flows.record import horizon_of, record_of
 from vazante.flows.server.connection import Connection, connected, pages_of
 from vazante.flows.server.deployment import Deployment, poll_seconds, sigterm_as_ctrl_c
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import tell, warn
@@ -29,7 +30,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_case, read_study
 from vazante.tasks.modes import attended
-from vazante.tasks.replan.inbox import newest
+from vazante.tasks.replan.inbox import has_forecast
 from vazante.warehouse.disk import writing
 from vazante.warehouse.store import Warehouse
 
@@ -79,14 +80,15 @@ def serve(cron: str | None, **parameters: Any) -> Result | None:
     time_zone(parameters["timezone"])
     schedule = _schedule(cron, parameters["timezone"]) if cron else None
     with night.failure_reported():
-        study = read_case(parameters["study"], parameters["overrides"]).study
+        case = read_case(parameters["study"], parameters["overrides"])
         _require_folder(night.inbox)
+    study = case.study
     if schedule is None:
-        with _ready(night, study, idle=None):
+        with _ready(night, case, idle=None):
             result: Result = nightly(**parameters)
             return result
     with _served_here_alone(night.warehouse, study):
-        with _ready(night, study, idle=_HANDOVER_SECONDS):
+        with _ready(night, case, idle=_HANDOVER_SECONDS):
             # A night that catches up says it anyway.
             if not _has_forecast(night) and (running_out := horizon_warning(study, night.today)):
                 warn(running_out)
@@ -102,19 +104,16 @@ def deployment_name(warehouse: Warehouse, study: Study) -> str:
 
 
 @contextmanager
-def _ready(night: Night, study: Study, idle: float | None) -> Iterator[None]:
+def _ready(night: Night, case: Case, idle: float | None) -> Iterator[None]:
     """Within this there is a server, and a plan to continue."""
     with ExitStack() as stack:
         with night.failure_reported():
             stack.enter_context(connected(idle))
             stack.enter_context(attended())
-            record = record_of(night.warehouse, study)
-            if record.to_continue(horizon_of(study), night.today) is None:
+            record = record_of(night.warehouse, case.study, case.plant)
+            if record.to_continue(horizon_of(case.study), night.today) is None:
                 tell(msg("There is no plan yet; making the first."))
-                given = night.parameters | {
-                    "as_of": night.today,
-                    "progress": newest(night.inbox, "progress"),
-                }
+                given = night.parameters | {"as_of": night.today}
                 first_plan(**{name: given[name] for name in first_plan.parameters.properties})
         yield
 
@@ -188,13 +187,13 @@ def _catch_up(night: Night) -> None:
 def _has_forecast(night: Night) -> bool:
     try:
         study = read_study(night.parameters["study"], night.parameters["overrides"], Reading())
-        return bool(study.replan.forecast_url or newest(night.inbox, "forecast"))
+        return bool(study.replan.forecast_url or has_forecast(night.inbox))
     except (VazanteError, OSError):
         return True  # so that the night runs, and says what is wrong
 
 
 def _report_crash(night: Night) -> None:
-    """A night whose process was killed could not report its own failure."""
+    """Report the failure of a night whose process was killed, and so could not do it itself."""
     died = msg("The night's process died. Check the machine's memory, and Prefect's log.")
     warn(died)
     with suppress(VazanteError), night.failure_reported():
@@ -203,7 +202,7 @@ def _report_crash(night: Night) -> None:
 
 @contextmanager
 def _served_here_alone(warehouse: Warehouse, study: Study) -> Iterator[None]:
-    """Two that served one study would share a deployment, which the first to stop would pause."""
+    """Refuse a second `serve` of one study. The first to stop would pause the other's nights."""
     lock = FileLock(warehouse.folder / f"serve-{_mark(study.study_id)}.lock")
     with writing(warehouse.folder), suppress(Timeout):
         warehouse.folder.mkdir(parents=True, exist_ok=True)

@@ -20,6 +20,7 @@ from vazante.schemas.study import Study, Uncertainty
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+BEGUN = ("finished", "running")  # of a task's states
 SPILL_TOLERANCE_M3S = 1e-6  # less than this is rounding, not a day with spill
 
 
@@ -39,20 +40,30 @@ class Task:
     min_gap_days: int = 0
     during: str | None = None
     derate: float = 1.0
+    # The start of work that cannot move, for any reason. In a task of an earlier run, as
+    # `as_planned` gives it, the start that it had there.
     pinned_start: date | None = None
-    state: str | None = None
+    state: str | None = None  # finished, running, frozen, pinned or deferred; None if free
     not_before: date | None = None
-    planned_days: int | None = None
+    planned_days: int | None = None  # the listed length, where progress has changed `days`
     task_id: str | None = None  # the name serves where there is none
     user_columns: str | None = None
-    unnamed: bool = False
-    presumed: bool = False
-    carried: bool = False
-    dropped: bool = False
+    unnamed: bool = False  # its row has no name
+    presumed: bool = False  # begun or finished on the plan's word alone
+    carried: bool = False  # left over from an earlier horizon
+    dropped: bool = False  # begun, and since deleted from the list
 
     @property
     def id(self) -> str:
         return self.task_id or self.task
+
+    @property
+    def has_begun(self) -> bool:
+        return self.state in BEGUN
+
+    @property
+    def listed_days(self) -> int:
+        return self.planned_days or self.days
 
     @property
     def units(self) -> list[str]:

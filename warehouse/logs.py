@@ -6,6 +6,7 @@ staging and lands by one rename.
 
 import json
 from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,11 @@ from vazante.warehouse.disk import flush, rename_with_retries, writing
 from vazante.warehouse.staging import seal, staged_folder
 from vazante.warehouse.store import MANIFEST, Warehouse, sha256
 from vazante.warehouse.verify import as_json, damaged_entries, refuse_damage
+
+
+def now() -> datetime:
+    """This moment as the logs write it: in UTC, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def append(warehouse: Warehouse, log: type[Table], rows: pl.DataFrame) -> None:

@@ -9,13 +9,16 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vazante.schemas.errors import InputError, VazanteError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import warn
 from vazante.warehouse.store import UNREADABLE, Run, Warehouse, read_manifest
 from vazante.warehouse.verify import damaged_entries, refuse_damage
+
+if TYPE_CHECKING:
+    from vazante.schemas.plant import Plant
 
 
 class Horizon(NamedTuple):
@@ -134,6 +137,14 @@ class StudyRecord:
                 return run
         return None
 
+    def run_to_go_back_to(self, run: Run, day: date) -> Run | None:
+        """The run, or its nearest ancestor, that is not dated after this day."""
+        by_id = {each.id: each for each in self.runs}
+        found: Run | None = run
+        while found and (found.as_of or date.min) > day:
+            found = by_id.get(found.index["parent_run_id"])
+        return found
+
     def was_adopted(self, run: Run) -> bool:
         return any(adoption.run_id == run.id for adoption in self.adoptions)
 
@@ -193,11 +204,16 @@ class Record:
             self._runs[former_id] = [run for run in self._runs[former_id] if run.published_at > now]
         study.adoptions.append(adoption)
 
-    def of_study(self, study_id: str, name: str) -> StudyRecord:
-        """A study's record. One that has just gained an id keeps what was done under its name."""
+    def of_study(self, study_id: str, name: str, plant: "Plant | None" = None) -> StudyRecord:
+        """A study's record. One that has just gained an id keeps what was done under its name.
+
+        Whoever is about to write to the record gives the `plant`, so that a study of another plant
+        cannot take over a namesake's.
+        """
         if study_id in self.studies:
             return self.studies[study_id]
-        if named := self.studies.get(name):
+        named = self.studies.get(name)
+        if named and not (plant and is_of_another_plant(named.run(named.in_force[-1]), plant)):
             runs = sorted(named.runs + self._runs[study_id], key=lambda run: run.published_at)
             return StudyRecord(self.warehouse, study_id, runs, named.adoptions, former_id=name)
         return StudyRecord(self.warehouse, study_id, self._runs[study_id])
@@ -207,7 +223,7 @@ class Record:
         for study in self.studies.values():
             if any(own.id == run.id for own in study.runs):
                 return study
-        return self.of_study(run.index["study_id"], run.index["study"])
+        return self.of_study(run.index["study_id"], run.index["study"], _plant_of(run))
 
     @property
     def runs_in_force(self) -> set[str]:
@@ -247,6 +263,24 @@ class Record:
             if study.former_id == study_id or study.study_id in names_of_its_runs:
                 return study
         return None
+
+
+def is_of_another_plant(run: Run, plant: "Plant") -> bool:
+    """Whether a run plans a plant of another name. One with the same units was merely renamed.
+
+    That is not believed of a study that has neither an id nor a name, since many share that.
+    """
+    from vazante.schemas.study import Study
+
+    old, study = _plant_of(run), Study.model_validate_json(run.row["study_json"])
+    is_anonymous = study.study_id == Study.model_fields["name"].default
+    return old.name != plant.name and (is_anonymous or old.units != plant.units)
+
+
+def _plant_of(run: Run) -> "Plant":
+    from vazante.schemas.plant import Plant
+
+    return Plant.model_validate_json(run.row["plant_json"])
 
 
 def runs_in_force(warehouse: Warehouse, runs: list[Run]) -> set[str]:

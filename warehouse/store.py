@@ -41,6 +41,10 @@ class Run:
         return self.folder.name
 
     @property
+    def warehouse(self) -> "Warehouse":
+        return Warehouse(self.folder.parent.parent)
+
+    @property
     def index(self) -> dict[str, Any]:
         """The run in brief: the `INDEXED` columns of its row, with dates as text."""
         return dict(self.manifest["index"])
@@ -80,7 +84,7 @@ class Run:
         """Whether it is, at this moment, its study's plan in force for its horizon."""
         from vazante.warehouse.record import is_in_force
 
-        return is_in_force(Warehouse(self.folder.parent.parent), self)
+        return is_in_force(self.warehouse, self)
 
     def table(self, name: str, *columns: str) -> "pl.DataFrame":
         """One table as its stage gave it, without `plant`; or only the named columns.

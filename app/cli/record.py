@@ -32,7 +32,7 @@ def replan(
         Option(
             "--from", metavar="RUN", help="The run to continue; one not in force makes a what-if."
         ),
-    ] = "latest",
+    ] = "current",
     observed: Annotated[
         Path | None, Option(metavar="FILE", help="Flows up to the as-of date.")
     ] = None,

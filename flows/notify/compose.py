@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from vazante.flows.attention import adopt_command, forecast_warning, horizon_warning
+from vazante.flows.attention import forecast_warning, horizon_warning
 from vazante.flows.record import horizon_of
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.notes import Note
 from vazante.schemas.study import Study
 from vazante.tasks.report.changes import move_rows, what_moved
+from vazante.tasks.report.standing import adopt_command
 from vazante.tasks.report.stored import deferred_tasks
 from vazante.tasks.report.words import Words
 from vazante.warehouse.record import StudyRecord
@@ -52,7 +53,7 @@ def proposal(warehouse: Warehouse, run: Run | None, w: Words) -> list[Matter]:
     lines = [
         w("Run {run} is a proposal, and waits to be adopted.", run=run.id),
         *(matter.text for matter in matters),
-        w("To put it in force: {command}", command=adopt_command(run)),
+        w("To put it in force: {command}", command=adopt_command(run.id, run.warehouse.folder)),
     ]
     gist = "\n".join(["proposal", *(matter.gist for matter in matters)])
     return [Matter(w("a proposal is waiting"), "\n".join(lines), gist)]

@@ -31,7 +31,7 @@ def flow_run_id() -> str | None:
 def name_flow_run(run: Run, prefix: str | None = None) -> None:
     """Name the flow run after its run in the warehouse, as in `plan-a1b2c3d4e5f6`."""
     if under_prefect():
-        log(f"Its run in the warehouse is {run.id}, in {run.folder.parent.parent}.")
+        log(f"Its run in the warehouse is {run.id}, in {run.warehouse.folder}.")
         with get_client(sync_client=True) as client:
             client.update_flow_run(flow_run.id, name=f"{prefix or run.index['kind']}-{run.id}")
 

@@ -1,7 +1,10 @@
 """What the record says of a run, for those who read its summary, its report or its exports."""
 
+from pathlib import Path
+
 from vazante.flows.record import horizon_of
 from vazante.schemas.errors import VazanteError
+from vazante.schemas.result import WAREHOUSE
 from vazante.tasks.report.standing import Standing
 from vazante.warehouse.record import Adoption, Record, StudyRecord
 from vazante.warehouse.store import Run, Warehouse
@@ -10,7 +13,7 @@ from vazante.warehouse.verify import damaged_files
 
 def standing_of(run: Run, record: StudyRecord | None = None) -> Standing:
     """Whether the run is in force at this moment. Give its study's record if it is at hand."""
-    record = record or Record(Warehouse(run.folder.parent.parent)).of_run(run)
+    record = record or Record(run.warehouse).of_run(run)
     in_force = any(plan.run_id == run.id for plan in record.in_force)
     own = [each for each in record.adoptions if each.run_id == run.id]
     instead = [] if in_force else _plans_for_its_days(record, run)
@@ -20,6 +23,7 @@ def standing_of(run: Run, record: StudyRecord | None = None) -> Standing:
         adopted_at=own[-1].adopted_at if own else None,
         adopted_by=own[-1].adopted_by if own else None,
         in_force_instead=tuple(plan.run_id for plan in instead),
+        warehouse=_unless_default(run.warehouse),
         parent=_readable_parent(record.warehouse, run),
     )
 
@@ -39,6 +43,11 @@ def run_to_compare_with(run: Run, record: StudyRecord) -> Run | None:
             if not any(damaged_files(other)):
                 return other
     return None
+
+
+def _unless_default(warehouse: Warehouse) -> Path | None:
+    """The folder, where a command that is typed in this one would need `--warehouse`."""
+    return None if warehouse.folder == Warehouse(WAREHOUSE).folder else warehouse.folder
 
 
 def _plans_for_its_days(record: StudyRecord, run: Run) -> list[Adoption]:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import polars as pl
 
-from vazante.flows.attention import adopt_command, forecast_warning, horizon_warning
+from vazante.flows.attention import forecast_warning, horizon_warning
 from vazante.flows.record import horizon_of, pins_of
 from vazante.schemas.status import Attention
 from vazante.schemas.study import Study
+from vazante.tasks.report.standing import adopt_command
 from vazante.tasks.report.stored import deferred_tasks, note_texts
 from vazante.tasks.report.words import Words
 from vazante.warehouse.record import Adoption, StudyRecord
@@ -70,16 +71,12 @@ class Concerns:
     def _future_as_of(self) -> Iterator[Attention]:
         w, as_of = self.w, self.plan.as_of
         if as_of and (as_of - self.day).days > 1:  # an evening's replan is as of tomorrow
-            earlier = [
-                run.id
-                for run in self.record.runs
-                if self.record.was_adopted(run) and (run.as_of or date.min) <= self.day
-            ]
+            back_to = self.record.run_to_go_back_to(self.plan, self.day)
             text = w(
                 "The plan in force is as of {as_of}, and no replan is accepted before then. If "
                 "that date was mistyped, go back with `vazante adopt {run} --retract`.",
                 as_of=w.day(as_of),
-                run=earlier[-1] if earlier else "RUN",
+                run=back_to.id if back_to else "RUN",
             )
             yield Attention("future as-of date", text)
 
@@ -118,7 +115,7 @@ class Concerns:
                 run=run.id,
                 day=w.day(run.as_of),
                 n=run.table("moves").height,
-                command=adopt_command(run),
+                command=adopt_command(run.id, run.warehouse.folder),
             )
             yield Attention("proposal", text)
 

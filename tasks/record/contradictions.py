@@ -8,7 +8,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.past import Past, Plan, known_work
 from vazante.tasks.record.standing import Standing
-from vazante.tasks.replan.state import BEGUN, as_listed
+from vazante.tasks.replan.state import as_listed
 
 
 def contradictions(run: Plan, study: Study, past: Past, book: Logbook) -> Iterator[Message]:
@@ -17,9 +17,9 @@ def contradictions(run: Plan, study: Study, past: Past, book: Logbook) -> Iterat
     for task in run.tasks:
         real = standing.of(as_listed(task), known.pop(task.id, None))
         start = task.pinned_start
-        if real.state in BEGUN and (real.pinned_start, real.days) != (start, task.days):
+        if real.has_begun and (real.pinned_start, real.days) != (start, task.days):
             yield msg("{fact} This run has {dates}.", fact=_fact(real), dates=_dates(task))
-        elif real.state not in BEGUN and start and start < book.as_of:
+        elif not real.has_begun and start and start < book.as_of:
             yield msg(
                 'Task "{task}" had not begun by {as_of}. This run has {dates}.',
                 task=task.task,
@@ -28,7 +28,7 @@ def contradictions(run: Plan, study: Study, past: Past, book: Logbook) -> Iterat
             )
     for real in map(standing.of_old, known.values()):
         start = real.pinned_start
-        if real.state in BEGUN and start and start <= run.end and run.start <= real.end(start):
+        if real.has_begun and start and start <= run.end and run.start <= real.end(start):
             yield msg("{fact} This run lacks it.", fact=_fact(real))
 
 

@@ -159,7 +159,7 @@ def _name(task: Task) -> Hashable:
 
 
 def _unit_and_length(task: Task) -> Hashable:
-    return frozenset(task.units), task.planned_days or task.days, _repeat(task)
+    return frozenset(task.units), task.listed_days, _repeat(task)
 
 
 def _every_column(task: Task) -> Hashable:

@@ -12,7 +12,6 @@ from vazante.tasks.record.identity import match
 from vazante.tasks.record.progress import progress_of
 from vazante.tasks.record.roster import Roster
 from vazante.tasks.record.standing import Standing
-from vazante.tasks.replan.state import BEGUN
 
 
 def notes_on_running(tasks: Iterable[Task], study: Study) -> list[Note]:
@@ -53,7 +52,7 @@ def notes_on_list(roster: Roster, tasks: list[Task], kept: list[Task]) -> list[N
         )
         notes.append(warning(text, "work"))
     for task in (task for task in kept if task.dropped and not roster.open[task.id].dropped):
-        length = task.planned_days or task.days
+        length = task.listed_days
         for row in (row for row in new if (row.unit, row.days) == (task.unit, length)):
             text = msg(
                 'Task "{new}" is planned as new work. If it is "{old}" under another name, that '
@@ -97,7 +96,7 @@ def notes_on_state(tasks: list[Task], standing: Standing) -> list[Note]:
                 start=task.pinned_start,
             )
             notes.append(warning(text, "work"))
-        if pin and pin != task.pinned_start and task.state not in BEGUN:
+        if pin and pin != task.pinned_start and not task.has_begun:
             text = msg(
                 'Task "{task}" did not start on {pin}, to which it is pinned, and is planned anew. '
                 "Pin it to another date, or unpin it.",

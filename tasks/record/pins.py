@@ -1,4 +1,4 @@
-"""Whether a start can be pinned, and when a pin ends. Replans obey a pin whatever it breaks."""
+"""Pins: which hold, which can be made, and when one ends. Replans obey one whatever it breaks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,14 +12,19 @@ from vazante.schemas.schedules import pinned_schedule
 from vazante.schemas.study import Study
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.record.logbook import Logbook, Source
-from vazante.tasks.replan.state import BEGUN, as_listed
+from vazante.tasks.replan.state import as_listed
+
+
+def pins(book: Logbook) -> dict[str, date]:
+    """The pinned starts, by task id."""
+    return {pin["task_id"]: pin["date"] for pin in book.of_kind("pin")}
 
 
 def require_can_be_pinned(
     task: Task, start: date, tasks: Sequence[Task], study: Study, as_of: date | None
 ) -> None:
     """Refuse a start that cannot be: of begun work, in the past, or on a unit that is out."""
-    if task.state in BEGUN:
+    if task.has_begun:
         raise InputError(
             msg(
                 'Task "{task}" began on {start}, as reported or presumed, so it cannot be pinned. '
@@ -40,7 +45,7 @@ def require_can_be_pinned(
             )
         )
     for other in tasks:
-        if other.state in (*BEGUN, "pinned") and _clashes(task, start, other):
+        if (other.has_begun or other.state == "pinned") and _clashes(task, start, other):
             assert other.pinned_start
             raise InputError(
                 msg(

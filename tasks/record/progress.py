@@ -17,11 +17,6 @@ def fact_id(kind: str, task_id: str) -> str:
     return f"{kind}: {task_id}"
 
 
-def pins(book: Logbook) -> dict[str, date]:
-    """The pinned starts, by task id."""
-    return {pin["task_id"]: pin["date"] for pin in book.of_kind("pin")}
-
-
 def reported_names(book: Logbook) -> set[str]:
     """The names under which any progress was reported."""
     return {fact["task"] for fact in book.of_kind(*_KINDS)}

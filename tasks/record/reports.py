@@ -14,7 +14,6 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.progress import Done, read_progress
 from vazante.tasks.record.flows import log_flows
 from vazante.tasks.record.logbook import Logbook, Source
@@ -26,6 +25,8 @@ from vazante.tasks.record.progress import (
     stale_file_warnings,
 )
 from vazante.tasks.record.work import Work
+from vazante.tasks.replan.doubts import begins_too_late
+from vazante.tasks.replan.forecast import read_observed
 from vazante.tasks.replan.outlook import known_before
 
 _DAYS_LOGGED_BEFORE = 366  # older flows than these tell a replan nothing
@@ -94,7 +95,7 @@ def log_observed(
     found: dict[Path, pl.DataFrame] = {}
 
     def read(arrival: _Arrival, reading: Reading) -> None:
-        flows = _read_observed(arrival.path, study, reading)
+        flows = _read_observed(arrival.path, study, book.as_of, reading)
         source = source_of(reading, "observed")
         read_on = book.receive(source, flows.select("date", "inflow_m3s").iter_rows())
         found[arrival.path] = known_before(flows, book.as_of)
@@ -120,9 +121,11 @@ def recent(flows: pl.DataFrame, study: Study, as_of: date) -> pl.DataFrame:
     return known_before(flows, as_of).filter(pl.col("date") >= first)
 
 
-def _read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
-    choice = {"site": study.replan.site, "column": study.replan.column}
-    observed = read_inflows(path, study.inflows.model_copy(update=choice), reading, "observed")
+def _read_observed(path: Path, study: Study, as_of: date, reading: Reading) -> pl.DataFrame:
+    """One series, which begins by the as-of date."""
+    observed = read_observed(path, study, reading)
+    if (first := min(observed["date"])) > as_of:
+        raise InputError(begins_too_late(path.name, first, as_of))
     if observed["scenario"].n_unique() > 1:
         raise InputError(
             msg(

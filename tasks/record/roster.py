@@ -14,7 +14,7 @@ from vazante.schemas.schedules import Starts
 from vazante.tasks.record.identity import Matches, as_matched, match
 from vazante.tasks.record.past import Past, known_work
 from vazante.tasks.record.standing import Standing
-from vazante.tasks.replan.state import BEGUN, as_listed
+from vazante.tasks.replan.state import as_listed
 
 
 class Roster:
@@ -93,7 +93,7 @@ class Roster:
         matches = match(rows, own)
 
         def is_settled(task: Task | None) -> bool:
-            return task is not None and (task.carried or task.state in (*BEGUN, "pinned"))
+            return task is not None and (task.carried or (task.has_begun or task.state == "pinned"))
 
         available = {row.task: row for row in rows if not is_settled(matches.old.get(row.task))}
         for name, task in match(list(available.values()), arriving).old.items():

@@ -5,7 +5,8 @@ from datetime import timedelta
 from vazante.schemas.case import Task
 from vazante.schemas.study import Study
 from vazante.tasks.record.logbook import Logbook
-from vazante.tasks.record.progress import pins, progress_of
+from vazante.tasks.record.pins import pins
+from vazante.tasks.record.progress import progress_of
 from vazante.tasks.replan.state import as_it_stands, as_listed
 
 

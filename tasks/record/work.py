@@ -1,4 +1,4 @@
-"""A study's task list, roster to what its earlier plans and its facts say of the work."""
+"""A study's task list, joined to what its earlier plans and its facts say of the work."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,6 @@ from vazante.tasks.record.notes import notes_on_list, notes_on_running, notes_on
 from vazante.tasks.record.past import Past
 from vazante.tasks.record.roster import Roster
 from vazante.tasks.record.standing import Standing
-from vazante.tasks.replan.state import BEGUN
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def work_to_replan(case: Case, past: Past, book: Logbook) -> Work:
         # An old task that was free keeps a `fixed_start` in the past from passing for a start.
         old = replace(row, not_before=book.as_of) if is_first else roster.open.get(row.id)
         tasks.append(standing.of(row, old))
-    kept = roster.unlisted(lambda task: task.carried or task.state in BEGUN)
+    kept = roster.unlisted(lambda task: task.carried or task.has_begun)
     tasks += kept
     notes = [warning(guess, "work") for guess in roster.matches.guesses] + roster.notes
     notes += notes_on_list(roster, tasks, kept) + notes_on_state(tasks, standing)

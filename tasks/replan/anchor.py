@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Floats, Ints
+from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.replan.outlook import Years
 
 RECENT_DAYS = 7  # an older observation says too little of where a forecast should begin
@@ -25,17 +25,18 @@ def corrected(
     They meet on the last observed day, or on the forecast's first if that is later. All members
     share one factor, so they keep their spread. `observed` holds one series, all before `as_of`.
     """
-    if observed.is_empty() or (as_of - observed["date"][-1]).days > RECENT_DAYS:
+    if not is_recent(observed, as_of):
         return None
     flow, weight = pl.col("inflow_m3s"), pl.col("weight")
-    mean = forecast.group_by("date").agg((flow * weight).sum() / weight.sum()).sort("date")
+    of_members = (flow * weight).sum() / weight.sum(), pl.col("interpolated").all()
+    mean = forecast.group_by("date").agg(*of_members).sort("date")
     day = (pl.col("date") - observed["date"][-1]).dt.total_days()  # 0 is the last one observed
     days, flows = mean.select(day).to_series().to_numpy(), mean["inflow_m3s"].to_numpy()
     if days[-1] < 0:
         return None
     seen_days, seen = observed.select(day).to_series().to_numpy(), observed["inflow_m3s"].to_numpy()
 
-    meeting = _meeting_rows(days, flows)
+    meeting = _meeting_rows(days, flows, mean["interpolated"].to_numpy())
     opening = flows[meeting[0]]
     if seen[-1] <= _DRY_SHARE * years.flows.mean() or opening <= _DRY_SHARE * flows.mean():
         return forecast.with_columns((flow + seen[-1] - opening).clip(0))
@@ -48,14 +49,20 @@ def corrected(
     return forecast.with_columns(flow * river.mean() / opening)
 
 
-def _meeting_rows(days: Ints, flows: Floats) -> Ints:
-    """The forecast's first row from day 0 on, or all that row's week in one of weekly means."""
+def is_recent(observed: pl.DataFrame, as_of: date) -> bool:
+    """Whether the last observation says where a forecast should begin."""
+    return not observed.is_empty() and (as_of - observed["date"].item(-1)).days <= RECENT_DAYS
+
+
+def _meeting_rows(days: Ints, flows: Floats, repeats_a_mean: Flags) -> Ints:
+    """The forecast's first row from day 0 on; or all that row's period, if its flow is a mean."""
     first = int(np.searchsorted(days, 0))
+    period = np.cumsum(~repeats_a_mean)
     changes = np.flatnonzero(np.diff(flows)) + 1
-    if len(changes) and not (changes % _WEEK).any():
-        week = first - first % _WEEK
-        return np.arange(week, min(week + _WEEK, len(days)))
-    return np.array([first])
+    if len(changes) and not (changes % _WEEK).any():  # weekly means, written out day by day
+        period = np.arange(len(days)) // _WEEK
+    rows: Ints = np.flatnonzero(period == period[first])
+    return rows if np.ptp(flows[rows]) == 0 else np.array([first])  # else it is a filled gap
 
 
 def _agreed_ratio(river: tuple[float, float], forecast: tuple[float, float]) -> float:

@@ -13,10 +13,10 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.replan.download import past_days
 from vazante.tasks.replan.forecast import read_forecast
+from vazante.tasks.replan.inbox import UNFINISHED
 
 # An old inbox may serve as the archive. Its observed flows must not pass for a perfect forecast.
 _OTHER_BEGINNINGS = (".", "~", "observ", "progress", "andamento", "readme", "leia")
-_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 
 
 class Archived(NamedTuple):
@@ -59,7 +59,7 @@ def _forecast_files(folder: Path) -> list[Path]:
         path
         for path in (sorted(folder.rglob("*")) if folder.is_dir() else ())
         if path.is_file()
-        and path.suffix.lower() not in _UNFINISHED
+        and path.suffix.lower() not in UNFINISHED
         and not any(
             part.lower().startswith(_OTHER_BEGINNINGS) for part in path.relative_to(folder).parts
         )
@@ -77,4 +77,5 @@ def _forecast_files(folder: Path) -> list[Path]:
 
 def _read(path: Path, study: Study) -> Archived:
     flows, url = read_forecast(path, study, Reading(study.formats)), study.replan.forecast_url
-    return Archived(path.name, flows["date"][0] + timedelta(past_days(url) if url else 0), flows)
+    days_of_past = past_days(url) if url and path.suffix.lower() == ".json" else 0  # a kept reply
+    return Archived(path.name, flows["date"][0] + timedelta(days_of_past), flows)

@@ -87,7 +87,7 @@ def replanned(
     curves = fit_curves(base, notes=[])  # they do not depend on the river
     moves, tasks, use = 0, base.tasks, ForecastUse()
     for as_of, then in replan_dates(study, year, every).items():
-        tasks = pin_tasks(base, tasks, schedule, as_of, progress=None, notes=[])
+        tasks = pin_tasks(base, tasks, schedule, as_of)
         if all(task.pinned_start for task in tasks):
             break
         observed = known_before(replay.record, then)

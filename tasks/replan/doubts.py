@@ -10,7 +10,7 @@ import polars as pl
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
-from vazante.tasks.replan.anchor import RECENT_DAYS
+from vazante.tasks.replan.anchor import is_recent
 
 MOST_DAYS_AHEAD = 7  # of a forecast's first day: next week's may come a week early
 _LARGEST_STEP = 10  # a forecast that begins so many times above or below the river is suspect
@@ -89,7 +89,7 @@ def grave(
             days=age,
             as_of=as_of,
         )
-    if not _is_recent(observed, as_of):
+    if not is_recent(observed, as_of):
         return
     river, opening = observed["inflow_m3s"].item(-1), mean_on(forecast, max(first, as_of))
     step = (opening + 1) / (river + 1)  # the 1 allows for a dry river
@@ -107,7 +107,7 @@ def far_start(
     file: str, forecast: pl.DataFrame, observed: pl.DataFrame, record: pl.DataFrame, as_of: date
 ) -> Message | None:
     """A warning, if the forecast starts further from the river than the river is used to move."""
-    if not _is_recent(observed, as_of):
+    if not is_recent(observed, as_of):
         return None
     seen_on, river = observed["date"].item(-1), observed["inflow_m3s"].item(-1)
     day = max(min(forecast["date"]), seen_on)
@@ -135,10 +135,6 @@ def mean_on(forecast: pl.DataFrame, day: date) -> float:
     """The weighted mean of the members on one of the forecast's days."""
     members = forecast.filter(pl.col("date") == day)
     return float(np.average(members["inflow_m3s"], weights=members["weight"]))
-
-
-def _is_recent(observed: pl.DataFrame, as_of: date) -> bool:
-    return not observed.is_empty() and (as_of - observed["date"].item(-1)).days <= RECENT_DAYS
 
 
 def _middle_of_period(forecast: pl.DataFrame, day: date) -> date:

@@ -27,6 +27,7 @@ _PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_EARLY, HTTPStatus.TOO_MAN
 _VARIABLE = re.compile(r"\$\{([^}]*)\}")
 _VARIABLE_PREFIX = "VAZANTE_FORECAST_"  # so that a study cannot send any other secret away
 _SECRET_PARAMETER = re.compile(r"[?&][\w-]*(?:key|token|secret|password)=([^&#]+)", re.IGNORECASE)
+_PASSWORD = re.compile(r"//[^/@:]*:([^/@]+)@")
 # What differs between two replies with one forecast: Open-Meteo's timing, and GEOGLOWS's clock.
 _VOLATILE = re.compile(rb'"(generationtime_ms|gen_date)"\s*:\s*("[^"]*"|[^,}]*)')
 
@@ -34,7 +35,8 @@ _VOLATILE = re.compile(rb'"(generationtime_ms|gen_date)"\s*:\s*("[^"]*"|[^,}]*)'
 def download(template: str, folder: Path) -> Path:
     """The file in `folder` that holds the reply. A forecast that came before is the same file."""
     url = _url(template)
-    if any(not _VARIABLE.search(value) for value in _SECRET_PARAMETER.findall(template)):
+    secrets = [*_SECRET_PARAMETER.findall(template), *_PASSWORD.findall(template)]
+    if any(not _VARIABLE.search(value) for value in secrets):
         notices.warn(
             msg(
                 "replan.forecast_url holds a key, which is stored with every run. Put it in an "
@@ -56,8 +58,10 @@ def download(template: str, folder: Path) -> Path:
 
 def past_days(template: str) -> int:
     """How many days before its forecast the URL asks Open-Meteo for."""
-    days = _url(template).params.get("past_days", "")
-    return int(days) if re.fullmatch(r"[0-9]{1,4}", days) else 0
+    # A backtest fetches nothing, so it may lack the key that the URL names.
+    url = _VARIABLE.sub(lambda variable: os.environ.get(variable.group(1), ""), template)
+    asked = re.search(r"[?&]past_days=([0-9]{1,4})(?![^&#])", url)
+    return int(asked.group(1)) if asked else 0
 
 
 def _url(template: str) -> httpx.URL:

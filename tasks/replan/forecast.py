@@ -45,8 +45,6 @@ def river_and_forecast(
     """A replan's scenarios and forecast. `observed` is one series, all before the as-of date."""
     as_of, notes = news.as_of, reading.notes
     notes += news.notes
-    if news.observed and news.observed.is_file():  # a pipe has been read already
-        _refuse_misdated_observations(news.observed, study, as_of)
     forecast = _obtain(news, observed, study, reading)
     years = learn_years(record, study, as_of, place, notes)
     if forecast is None:
@@ -82,12 +80,6 @@ def read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
     """A file of observed flows, with the columns of `read_forecast`."""
     choice = {"site": study.replan.site, "column": study.replan.column}
     return read_inflows(path, study.inflows.model_copy(update=choice), reading, "observed")
-
-
-def _refuse_misdated_observations(path: Path, study: Study, as_of: date) -> None:
-    first = min(read_observed(path, study, Reading(study.formats))["date"])
-    if first > as_of:
-        raise InputError(doubts.begins_too_late(path.name, first, as_of))
 
 
 def _obtain(news: News, observed: pl.DataFrame, study: Study, reading: Reading) -> _Forecast | None:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Self
 
 from vazante.schemas import notices
 from vazante.schemas.errors import InputError, TransientError, listing
@@ -26,15 +27,20 @@ _PREFIXES = {
     "observed": ("observ",),
     "progress": ("progress", "andamento"),
 }
-_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 _QUIET_SECONDS = 2
 _ONE_NIGHT_NS = 24 * 3600 * 10**9  # files copied within this of the last came for the same night
 
 
-def newest(inbox: Path, role: str) -> Path | None:
-    """The file of a role that was copied last: forecast, observed or progress."""
-    files = _files(inbox, role)
-    return max(files, key=lambda path: (files[path], path.name), default=None)
+def has_forecast(inbox: Path) -> bool:
+    return bool(_files(inbox, "forecast"))
+
+
+def progress_alone(inbox: Path, as_of: date, study: Study) -> News:
+    """The files of progress that this date may use, for a first plan, which needs no forecast."""
+    files = _files_at_rest(inbox)
+    progress = _Choice.among(files, as_of, study).usable("progress", files["progress"])
+    return News(as_of, progress=progress[-1] if progress else None, earlier_progress=progress[:-1])
 
 
 def collect(inbox: Path, as_of: date, study: Study) -> News:
@@ -47,10 +53,9 @@ def collect(inbox: Path, as_of: date, study: Study) -> News:
                 inbox=inbox,
             )
         )
-    last_copied_ns = max((ns for each in files.values() for ns, _ in each.values()), default=0)
-    night = _Night(as_of, study, last_copied_ns - _ONE_NIGHT_NS)
+    choice = _Choice.among(files, as_of, study)
     forecasts, observed, progress = (
-        night.usable(role, files[role]) for role in ("forecast", "observed", "progress")
+        choice.usable(role, files[role]) for role in ("forecast", "observed", "progress")
     )
     return News(
         as_of,
@@ -60,7 +65,7 @@ def collect(inbox: Path, as_of: date, study: Study) -> News:
         unattended=True,
         earlier_observed=observed[:-1],
         earlier_progress=progress[:-1],
-        notes=tuple(night.notes),
+        notes=tuple(choice.notes),
     )
 
 
@@ -68,7 +73,7 @@ def _files(inbox: Path, role: str) -> Files:
     found = {}
     for path in inbox.iterdir() if inbox.is_dir() else ():
         is_of_role = path.name.lower().startswith(_PREFIXES[role])
-        if is_of_role and path.suffix.lower() not in _UNFINISHED and path.is_file():
+        if is_of_role and path.suffix.lower() not in UNFINISHED and path.is_file():
             with suppress(FileNotFoundError):  # it was moved away just now
                 status = path.stat()
                 found[path] = status.st_mtime_ns, status.st_size
@@ -89,13 +94,18 @@ def _files_at_rest(inbox: Path) -> dict[str, Files]:
 
 
 @dataclass
-class _Night:
+class _Choice:
     """The choice among an inbox's files for one as-of date."""
 
     as_of: date
     study: Study
     began_ns: int  # what was copied by then came for an earlier night
     notes: list[Note] = field(default_factory=list)
+
+    @classmethod
+    def among(cls, files: dict[str, Files], as_of: date, study: Study) -> Self:
+        last_copied_ns = max((ns for each in files.values() for ns, _ in each.values()), default=0)
+        return cls(as_of, study, last_copied_ns - _ONE_NIGHT_NS)
 
     def usable(self, role: str, files: Files) -> tuple[Path, ...]:
         """The sound files that this date may use, oldest first. The last is tonight's."""

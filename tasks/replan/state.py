@@ -11,10 +11,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from vazante.schemas.case import Case, Task
-from vazante.schemas.notes import Note
 from vazante.tasks.ingest.progress import Done
-
-BEGUN = ("finished", "running")
 
 
 def pin_tasks(
@@ -23,7 +20,6 @@ def pin_tasks(
     old_schedule: pl.DataFrame,
     as_of: date,
     progress: Mapping[str, Done] | None = None,
-    notes: list[Note] | None = None,
 ) -> tuple[Task, ...]:
     """The case's tasks as they stand, where neither the list nor the horizon has changed."""
     old = {task.id: task for task in as_planned(old_tasks, old_schedule)}
@@ -49,7 +45,7 @@ def as_listed(task: Task) -> Task:
     """A task of an earlier run, as its row in the list gave it."""
     return replace(
         task,
-        days=task.planned_days or task.days,
+        days=task.listed_days,
         pinned_start=None,
         state=None,
         not_before=None,

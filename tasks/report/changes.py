@@ -8,7 +8,7 @@ from vazante.tasks.report.stored import Row, Stored
 from vazante.tasks.report.words import NOTHING, Words
 
 _REASONS = {
-    "progress": msg("reported progress"),
+    "progress": msg("the state of the work"),
     "pin": msg("a pinned start"),
     "added": msg("new task"),
     "dropped": msg("dropped task"),

@@ -1,7 +1,9 @@
 """Whether a run is the plan in force or only a proposal, and the words that say so."""
 
+import shlex
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from pathlib import Path
 
 from vazante.schemas.errors import listing
 from vazante.tasks.report.stored import Stored
@@ -17,6 +19,7 @@ class Standing:
     adopted_at: datetime | None = None  # when it was last put in force, if it ever was
     adopted_by: str | None = None
     in_force_instead: tuple[str, ...] = ()  # the runs that are in force for a proposal's days
+    warehouse: Path | None = None  # where it is not the default one
     parent: Stored | None = None  # where it has one whose dates can be read
     seen_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
@@ -41,7 +44,8 @@ class Standing:
             lines.append(w("It was adopted once, and has been replaced or withdrawn since."))
         if self.in_force_instead:
             lines.append(w("The plan to follow is run {run}.", run=listing(self.in_force_instead)))
-        return [*lines, w("To adopt this one: vazante adopt {run}", run=self.run_id)]
+        command = adopt_command(self.run_id, self.warehouse)
+        return [*lines, w("To adopt this one: {command}", command=command)]
 
     def caveat(self, w: Words) -> str:
         """For a file, which may be read long after."""
@@ -49,3 +53,9 @@ class Standing:
             "True on {when}; `vazante runs` shows what is in force now.",
             when=w.moment(self.seen_at),
         )
+
+
+def adopt_command(run_id: str, warehouse: Path | None) -> str:
+    """What puts a run in force, as it can be pasted into a shell."""
+    where = ["--warehouse", str(warehouse)] if warehouse else []
+    return shlex.join(["vazante", "adopt", run_id, *where])

@@ -58,7 +58,7 @@ class Plan:
 
     def replanned(self, as_of, options=OPTIONS, **progress):
         case = read_case(self.study)
-        tasks = pin_tasks(case, self.case.tasks, self.schedule, day(as_of), progress or None, [])
+        tasks = pin_tasks(case, self.case.tasks, self.schedule, day(as_of), progress)
         return self._decided(replace(case, tasks=tasks, as_of=day(as_of)), self.schedule, options)
 
     def repeated(self):
