@@ -231,7 +231,7 @@ def _nothing_to_continue(everything: Record, record: StudyRecord) -> Message:
 def _of_another_study(run: Run, owner: StudyRecord, study: Study) -> Message:
     return msg(
         'Run {run} belongs to the study "{owner}", and this is "{id}". Name a run of this study; '
-        "or score those dates with `vazante evaluate STUDY {run}`, and continue that.",
+        "or score those dates with `vazante evaluate STUDY --schedule {run}`, and continue that.",
         run=run.id,
         owner=owner.study_id,
         id=study.study_id,

@@ -10,6 +10,7 @@ import polars as pl
 
 from vazante.flows.attention import forecast_warning, horizon_warning
 from vazante.flows.record import horizon_of, pins_of
+from vazante.schemas.case import BEGUN
 from vazante.schemas.status import Attention
 from vazante.schemas.study import Study
 from vazante.tasks.report.standing import adopt_command
@@ -17,8 +18,6 @@ from vazante.tasks.report.stored import deferred_tasks, note_texts
 from vazante.tasks.report.words import Words
 from vazante.warehouse.record import Adoption, StudyRecord
 from vazante.warehouse.store import Run
-
-_BEGUN = ("running", "finished")
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ class Concerns:
             task = tasks.get(task_id)
             if task is None and not self.day <= pinned <= self.adoption.horizon.end:
                 continue  # it is of another horizon
-            if task and (task.state in _BEGUN or starts.get(task.task) == pinned):
+            if task and (task.state in BEGUN or starts.get(task.task) == pinned):
                 continue
             text = w(
                 'Task "{task}" is pinned to {day}, which this plan does not obey. Replan, or unpin '
@@ -184,7 +183,7 @@ class Concerns:
         rows = run.table("schedule").filter("listed").join(tasks, on="task").sort("start", "task")
         return {
             row["task"]: not row["presumed"]
-            and row["state"] in (_BEGUN if row["end"] >= self.day else ["finished"])
+            and row["state"] in (BEGUN if row["end"] >= self.day else ["finished"])
             for row in rows.iter_rows(named=True)
             if row["start"] < self.day
         }

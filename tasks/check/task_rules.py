@@ -63,7 +63,7 @@ def window(study: Study, one: Placed) -> Iterator[Breach]:
     task, start, end = one.task, one.start, one.end
     began_earlier = one.began_before(study.start)
     last_day = min(max(task.latest_end or study.end, study.end), study.last_day)
-    if task.state in ("running", "finished"):  # an overrun may reach into the tail
+    if task.has_begun:  # an overrun may reach into the tail
         last_day = study.last_day
     if (start < study.start and not began_earlier) or end > last_day:
         text = msg(

@@ -24,6 +24,7 @@ from vazante.tasks.record.progress import (
     reported_names,
     stale_file_warnings,
 )
+from vazante.tasks.record.roster import without_year
 from vazante.tasks.record.work import Work
 from vazante.tasks.replan.doubts import begins_too_late
 from vazante.tasks.replan.forecast import read_observed
@@ -188,7 +189,7 @@ def _task_meant(name: str, row: Done, work: Work, start: date) -> Task | None:
     None for a task that was dropped before it began.
     """
     own = next((task for task in work.tasks if task.task == name), None)
-    namesakes = [task for task in work.earlier if task.task == name]
+    namesakes = [task for task in work.earlier if name in (task.task, without_year(task.task))]
     if own and (row.started is None or row.started >= start):
         return own
     if row.started is None:

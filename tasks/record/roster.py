@@ -1,5 +1,6 @@
 """The task list set beside the tasks of earlier plans: which is which, and which are over."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date, timedelta
@@ -202,3 +203,8 @@ def _unused_name(name: str, last_day: date, used: Iterable[str]) -> str:
     names = [name, f"{name} ({last_day.year})"]
     numbered = (f"{name} ({last_day.year}, {number})" for number in count(2))
     return next(each for group in (names, numbered) for each in group if name_key(each) not in keys)
+
+
+def without_year(name: str) -> str:
+    """The name that a carried task had before `_unused_name` added its year."""
+    return re.sub(r" \(\d{4}(, \d+)?\)$", "", name)

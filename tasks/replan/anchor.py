@@ -57,7 +57,7 @@ def is_recent(observed: pl.DataFrame, as_of: date) -> bool:
 def _meeting_rows(days: Ints, flows: Floats, repeats_a_mean: Flags) -> Ints:
     """The forecast's first row from day 0 on; or all that row's period, if its flow is a mean."""
     first = int(np.searchsorted(days, 0))
-    period = np.cumsum(~repeats_a_mean)
+    period: Ints = np.cumsum(np.where(repeats_a_mean, 0, 1))
     changes = np.flatnonzero(np.diff(flows)) + 1
     if len(changes) and not (changes % _WEEK).any():  # weekly means, written out day by day
         period = np.arange(len(days)) // _WEEK

@@ -77,5 +77,4 @@ def _forecast_files(folder: Path) -> list[Path]:
 
 def _read(path: Path, study: Study) -> Archived:
     flows, url = read_forecast(path, study, Reading(study.formats)), study.replan.forecast_url
-    days_of_past = past_days(url) if url and path.suffix.lower() == ".json" else 0  # a kept reply
-    return Archived(path.name, flows["date"][0] + timedelta(days_of_past), flows)
+    return Archived(path.name, flows["date"][0] + timedelta(past_days(url) if url else 0), flows)

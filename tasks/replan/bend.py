@@ -48,7 +48,7 @@ class Link(NamedTuple):
     @property
     def has_depth(self) -> bool:
         """Once the follower has begun, the order is lost, and no date mends it in part."""
-        return self.task.state not in ("running", "finished")
+        return not self.task.has_begun
 
 
 class Bendable:

@@ -59,7 +59,7 @@ def test_a_trial_plan_is_a_proposal_and_cannot_finish_work_that_never_began(stud
 def test_a_rollback_keeps_the_facts_and_a_retraction_withdraws_them(study):
     first = vazante.current().run_id
     good = replan(study, 3, observed=flows_csv([10, 20, 30]), progress=rows(("rotor", 2, None, 5)))
-    replan(study, 33, observed=flows_csv([11]), progress=rows(("rotor", 2, 4)))
+    slip = replan(study, 33, observed=flows_csv([11]), progress=rows(("rotor", 2, 4)))
     with pytest.raises(vazante.InputError, match="reported to take 2021-01-03 to 2021-01-05"):
         vazante.adopt(first)
     early = cli("replan", study, "--as-of", day(4), "--direct")
@@ -70,6 +70,10 @@ def test_a_rollback_keeps_the_facts_and_a_retraction_withdraws_them(study):
     assert not any("--retract" in text for text in after["warnings"])
     on_day_0 = f"SELECT inflow_m3s FROM inflows WHERE date = '{day(0)}' AND run_id = "
     assert vazante.sql(f"{on_day_0} '{replan(study, 34)['run_id']}'").item() == 10
+    vazante.adopt(slip["run_id"], retract=True)  # it was no slip after all
+    again = replan(study, 35)
+    assert again["schedule"][0]["end"] == str(day(4))
+    assert vazante.sql(f"{on_day_0} '{again['run_id']}'").item() == 11
     assert cli("verify").code == 0
 
 
@@ -142,6 +146,8 @@ def test_another_plant_under_the_same_name_is_not_continued(study):
     more = ("--set", 'plant.groups.1.units=["A","B","C"]')
     ran = cli("replan", study, "--as-of", day(4), "--direct", *more)
     assert ran.code == 2 and "another plant" in ran.err
+    first, own = vazante.current().run_id, direct("plan", study, *more, "--set", "id=other")
+    assert in_force() == [first, own["run_id"]]  # the advice takes nothing from the namesake
 
 
 def test_next_years_plan_stands_beside_this_years_and_takes_its_overrun(study):

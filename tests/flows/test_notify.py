@@ -9,7 +9,7 @@ import pytest
 
 import vazante
 from support import cli, day, direct
-from support.nights import DRY_EARLIER, RIVER, SECRET, night, planned, put, service
+from support.unattended import DRY_EARLIER, RIVER, SECRET, night, planned, put, service
 from vazante.flows import notify
 from vazante.flows.notify import delivery, outbox
 from vazante.warehouse.store import Warehouse

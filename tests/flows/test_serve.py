@@ -12,9 +12,9 @@ import pytest
 
 import vazante
 from support import cli, day, finish, flows_csv, spawn, tiny, wait_for
-from support.nights import DRY_EARLIER, RIVER, SECRET, planned, put, service
 from support.own_server import configure_own_server, own_server_running
 from support.prefect import Api, running, server_file
+from support.unattended import DRY_EARLIER, RIVER, SECRET, planned, put, service
 
 pytestmark = pytest.mark.slow
 
@@ -131,6 +131,7 @@ def test_the_first_plan_starts_nothing_in_the_past_but_what_is_reported(tmp_path
     (tmp_path / "inbox").mkdir()
     put("forecast.csv", flows_csv(RIVER[70:], day(70)))
     put("progress.csv", f"task,started,finished\nseal,{day(5)},{day(7)}\n")
+    put("progress-later.csv", f"task,started\nrotor,{day(72)}\n")  # copied last, and not yet due
     ran = finish(spawn("serve", study, "--inbox", "inbox", "--once", "--as-of", day(70)))
     assert ran.code == 0 and ran.err.count("The horizon runs out") == 1
     starts = vazante.sql("SELECT task, min(start) FROM schedule GROUP BY task ORDER BY task")

@@ -10,7 +10,7 @@ import tomli_w
 
 import vazante
 from support import ROOT, cli, day, direct, flows_csv, tiny
-from support.nights import DRY_EARLIER, RIVER, night, planned, put
+from support.unattended import DRY_EARLIER, RIVER, night, planned, put
 from vazante.warehouse.store import Warehouse
 
 FIXED = f"""task,unit,days,fixed_start

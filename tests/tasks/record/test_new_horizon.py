@@ -31,6 +31,13 @@ def test_open_work_that_is_not_listed_is_carried_night_after_night(night):
     assert "gate" not in night(75, tasks="task,unit,days\nbearing,B,3\n").work
 
 
+@pytest.mark.parametrize("row", ["seal,B,5,", f"seal,A,5,{day(80)}"])
+def test_a_row_that_cannot_be_the_running_work_is_another_job(night, row):
+    night(60, tasks=f"task,unit,days,earliest_start\n{row}\n", place={"seal": 90})
+    night(62, progress=rows(("seal", 50, None, 12)))
+    assert night.work == {"seal": "free", "seal (2021)": ("running", 50, 73), "gate": "free"}
+
+
 def test_last_years_rows_go_to_last_years_work(night):
     night(60, place={"rotor": 80})
     assert night(61, progress=rows(("rotor", 1, 12))).work["rotor"] == "free"

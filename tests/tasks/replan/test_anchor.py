@@ -57,6 +57,13 @@ def test_a_forecast_that_began_earlier_meets_the_river_on_the_last_observed_day(
     assert result == approx([112.5, 100, 500, 250])
 
 
+def test_a_true_mean_of_ten_days_is_left_as_it_is():
+    true = 1000 * 1.02 ** np.arange(AS_OF + 30)
+    means = true[AS_OF:].reshape(3, 10).mean(1).repeat(10)
+    forecast = series(means, AS_OF).with_columns(interpolated=np.arange(30) % 10 > 0)
+    assert anchored(forecast, true[:AS_OF]) == approx(means)
+
+
 def test_a_weekly_mean_is_held_against_the_whole_of_its_week():
     true = 1000 * 0.98 ** np.arange(AS_OF + 21)
     weekly = true[AS_OF:].reshape(3, 7).mean(1).repeat(7)

@@ -13,6 +13,7 @@ from support.forecasts import daily, geoglows, open_meteo, reply, service
 from support.replans import replan
 from support.warehouses import STORE, files_of
 from vazante.schemas.errors import InputError, TransientError
+from vazante.schemas.notices import listening
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.study import read_study
@@ -144,3 +145,19 @@ def test_at_night_a_fresh_forecast_in_the_inbox_stands_in(tmp_path, answer, erro
         spare.write_text(daily(4, [99] * 9))
         with pytest.raises(error, match=r"500|forecast-\w+\.json"):
             river_and_forecast(record, study, "", news, record.clear(), reading)
+
+
+@pytest.mark.parametrize(
+    ("user", "query", "is_warned_of"),
+    [
+        ("ana:s3cret@", "", True),
+        ("", "?apikey=s3cret", True),
+        ("ana:${VAZANTE_FORECAST_KEY}@", "", False),
+    ],
+)
+def test_a_secret_that_is_written_in_the_study_is_warned_of(monkeypatch, user, query, is_warned_of):
+    monkeypatch.setenv("VAZANTE_FORECAST_KEY", "s3cret")
+    heard = []
+    with service(reply(open_meteo(3, [1.0]))) as server, listening(lambda _, m: heard.append(m)):
+        download(server.url.replace("//", f"//{user}") + query, KEPT)
+    assert any("holds a key" in text for text in heard) == is_warned_of

@@ -74,7 +74,9 @@ def test_each_date_has_the_newest_forecast_that_has_begun_unless_that_has_ended(
 
 def test_the_past_days_of_a_fetched_forecast_do_not_make_it_known_sooner(river):
     files = {"a.csv": forecast(1, first=8, days=20)}
-    url = {"replan.forecast_url": "http://127.0.0.1/flood?past_days=3"}
+    url = {
+        "replan.forecast_url": "http://127.0.0.1/flood?past_days=3&key=${VAZANTE_FORECAST_UNSET}"
+    }
     assert archived(river[0], files, url) == {20: 1}
 
 
