@@ -50,6 +50,14 @@ def enter_into_record(warehouse: Warehouse, run: Run, case: Case) -> None:
                 if not record.is_settled(horizon_of(study)):
                     _log_news(record, run, run.table("news").to_dicts())
                     _log_adoptions(record, [_row(run.id, horizon_of(study), "plan")])
+                    for plan in record.in_force:
+                        if plan.horizon.meets(horizon_of(study)):
+                            tell(
+                                msg(
+                                    "This plan is now in force, in place of run {run}.",
+                                    run=plan.run_id,
+                                )
+                            )
     except VazanteError as error:
         raise VazanteError(
             msg(
@@ -94,7 +102,8 @@ def _require_agreement(record: StudyRecord, run: Run, facts: list[Fact]) -> None
             msg(
                 "Run {run} contradicts the work as it stands on {as_of}.\n{contradictions}\n"
                 "`vazante replan STUDY --from {run} --as-of {as_of}` keeps its other dates, in a "
-                "run that you can adopt. If the later runs were a mistake, `vazante adopt {run} "
+                "run that you can adopt. If presumed work did not happen, say so in that replan's "
+                "progress file. If the later runs were a mistake, `vazante adopt {run} "
                 "--retract` goes back regardless, and withdraws their facts.",
                 run=run.id,
                 as_of=as_of,

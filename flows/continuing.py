@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
 
+from vazante.flows.attention import forecast_day
 from vazante.flows.publishing.request import Origin
 from vazante.flows.record import facts_of, horizon_of, past_of, unlogged_news
 from vazante.schemas.case import Case
@@ -112,8 +113,22 @@ class Continued:
 
     def unchanged_since(self, case: Case) -> Run | None:
         """The plan in force or the waiting proposal, if this case brings it nothing new."""
-        candidates = filter(None, (self._waiting_proposal(), self.parent))
-        return next((run for run in candidates if not _brings_news(case, run)), None)
+        for run in filter(None, (self._waiting_proposal(), self.parent)):
+            # A night does not undo a rollback with the very files whose replan was rolled back.
+            turned_down = self._rolled_back() if run is self.parent else None
+            has_its_files = any(_had_these_files(each, case) for each in (run, turned_down) if each)
+            if has_its_files and _agrees_with_facts(run, case):
+                return run
+        return None
+
+    def _rolled_back(self) -> Run | None:
+        """The plan that the one in force replaced, if someone chose that with `adopt`."""
+        adoptions = self.record.adoptions
+        if self.in_force is None or self.in_force.action != "adopt":
+            return None
+        before = adoptions[: adoptions.index(self.in_force)]
+        replaced = [each for each in before if self.in_force.replaces(each)]
+        return self.record.run(replaced[-1]) if replaced else None
 
     def _waiting_proposal(self) -> Run | None:
         """The replan that awaits approval; not one that was killed before it entered the record."""
@@ -128,19 +143,21 @@ def is_trial(warehouse: Warehouse, from_run: str) -> bool:
     return from_run not in _IN_FORCE and not warehouse.find(from_run).in_force
 
 
-def _brings_news(case: Case, run: Run) -> bool:
-    """Whether a file, a setting, an outage or a fixed date differs from the run's."""
-    if case.study != run.case.study or set(case.sources["sha256"]) - set(
-        run.case.sources["sha256"]
-    ):
-        return True
+def _had_these_files(run: Run, case: Case) -> bool:
+    """Whether the run had the case's settings and every one of its files."""
+    has_files = set(case.sources["sha256"]) <= set(run.case.sources["sha256"])
+    return has_files and case.study == run.case.study
+
+
+def _agrees_with_facts(run: Run, case: Case) -> bool:
+    """Whether the run has the case's outages and tasks, and the dates that are fixed in it."""
     if set(case.outages.iter_rows()) != set(run.case.outages.iter_rows()):
-        return True
+        return False
     old = {task.id: task for task in Plan.of(run).tasks}
     if old.keys() != {task.id for task in case.tasks}:
-        return True
-    return any(
-        (task.pinned_start, task.days) != (old[task.id].pinned_start, old[task.id].days)
+        return False
+    return all(
+        (task.pinned_start, task.days) == (old[task.id].pinned_start, old[task.id].days)
         for task in case.tasks
         if task.pinned_start or old[task.id].state not in (None, "deferred")
     )
@@ -159,7 +176,7 @@ def require_same_plant(parent: Run, case: Case) -> None:
         )
 
 
-def notes_on(continued: Continued, known: Known) -> Iterator[Note]:
+def notes_on(continued: Continued, known: Known, case: Case) -> Iterator[Note]:
     """Warnings of what the replan leaves out of the record."""
     if unlisted := continued.parent.table("schedule").filter(listed=False)["task"].to_list():
         yield warning(
@@ -169,6 +186,8 @@ def notes_on(continued: Continued, known: Known) -> Iterator[Note]:
                 rows=listing(unlisted),
             )
         )
+    yield from _displaced_replan(continued)
+    yield from _dropped_forecast(continued.parent, case)
     if (later := known.book.known_later_on) and continued.origin.kind == "replan":
         text = msg(
             "The log has facts that became known on {date}, after this replan's date, and they are "
@@ -177,6 +196,42 @@ def notes_on(continued: Continued, known: Known) -> Iterator[Note]:
             run=_run_before_slip(continued.record, later, continued.as_of),
         )
         yield warning(text, "work")
+
+
+def _displaced_replan(continued: Continued) -> Iterator[Note]:
+    """Format 1 put every `plan` in force, even a trial that came after replans."""
+    parent = continued.parent
+    if parent.format_version != 1 or parent.as_of or continued.origin.kind != "replan":
+        return
+    replans = [run for run in continued.record.runs if run.is_plan and run.as_of]
+    for replan in replans[-1:]:
+        if (
+            replan.published_at < parent.published_at
+            and (replan.as_of or date.min) >= parent.case.study.start
+        ):
+            text = msg(
+                "Run {run} is in force only because an earlier Vazante made it after the replan "
+                "{replan}, and work is presumed to have followed it. If it was a trial, run "
+                "`vazante adopt {replan} --retract`, and replan again.",
+                run=parent.id,
+                replan=replan.id,
+            )
+            yield warning(text, "work")
+
+
+def _dropped_forecast(parent: Run, case: Case) -> Iterator[Note]:
+    """Without the forecast that it was made on, a plan's moves would be undone as a saving."""
+    day = forecast_day(parent)
+    if day is None or case.as_of is None or not case.forecasts.is_empty():
+        return
+    if (case.as_of - day).days <= case.study.replan.max_forecast_age_days:
+        text = msg(
+            "Run {run} used a forecast of {day}, which is still fresh, and this replan has none. "
+            "Its moves may only undo that forecast's. Replan again with --forecast.",
+            run=parent.id,
+            day=day,
+        )
+        yield warning(text, "forecast")
 
 
 def _run_before_slip(record: StudyRecord, slip: date, as_of: date) -> str:

@@ -106,7 +106,7 @@ def ingest_news(
         news = replace(collect(settings), downloads=warehouse.folder / "downloads")
         case, old_starts = read_replan(Path(study), overrides or {}, news, known)
         require_same_plant(continued.parent, case)
-    case = replace(case, notes=(*case.notes, *notes_on(continued, known)))
+    case = replace(case, notes=(*case.notes, *notes_on(continued, known, case)))
     return ReplanInputs(case, old_starts, origin, continued.unchanged_since(case))
 
 

@@ -13,8 +13,9 @@ from vazante.flows.record import horizon_of, pins_of
 from vazante.schemas.case import BEGUN
 from vazante.schemas.status import Attention
 from vazante.schemas.study import Study
+from vazante.tasks.report.changes import move_rows
 from vazante.tasks.report.standing import adopt_command
-from vazante.tasks.report.stored import deferred_tasks, note_texts
+from vazante.tasks.report.stored import count_broken_rules, deferred_tasks, note_texts
 from vazante.tasks.report.words import Words
 from vazante.warehouse.record import Adoption, StudyRecord
 from vazante.warehouse.store import Run
@@ -110,10 +111,12 @@ class Concerns:
         w = self.w
         if run := self.record.proposal:
             text = w(
-                "Run {run}, as of {day}, is a proposal (moves: {n}). To put it in force: {command}",
+                "Run {run}, as of {day}, is a proposal (changes: {n}; broken rules: {broken}). To "
+                "put it in force: {command}",
                 run=run.id,
                 day=w.day(run.as_of),
-                n=run.table("moves").height,
+                n=len(move_rows(run, w, self.plan)),
+                broken=count_broken_rules(run),
                 command=adopt_command(run.id, run.warehouse.folder),
             )
             yield Attention("proposal", text)

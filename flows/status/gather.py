@@ -52,7 +52,7 @@ def study_status(
         forecast_day=forecast,
         forecast_age_days=(day - forecast).days if forecast else None,
         forecast_skill=recent_skill(record.warehouse, record.study_id),
-        running=_work([plan], (pl.col("start") < day) & (pl.col("end") >= day)),
+        running=_running(plan, proposal, day),
         starting=_work([plan, *later], pl.col("start").is_between(day, day + SOON, closed="left")),
         attention=Concerns(record, study, study_path, adoption, day, today, Words(lang)).all(),
     )
@@ -86,6 +86,25 @@ def _described(adoption: Adoption, plan: Run) -> PlanInForce:
         reason=adoption.reason,
         **{figure: plan.row[figure] for figure in _FIGURES},
     )
+
+
+def _running(plan: Run, proposal: Run | None, day: date) -> list[Work]:
+    """What is out on a day: the plan's work, and known outages.
+
+    A proposal has later reports than the plan, so its word on begun work and outages holds.
+    """
+    is_out = (pl.col("start") < day) & (pl.col("end") >= day)
+    newest = proposal if proposal and proposal.index["parent_run_id"] == plan.id else plan
+    reported = [task.task for task in newest.case.tasks if task.has_begun and not task.presumed]
+    work = _work([newest], is_out & pl.col("task").is_in(reported))
+    work += _work([plan], is_out & ~pl.col("task").is_in(reported))
+    outages = newest.case.outages.select(
+        "task",
+        "unit",
+        start=pl.col("start_time").dt.date(),
+        end=(pl.col("end_time") - pl.duration(microseconds=1)).dt.date(),
+    ).filter(pl.lit(day).is_between("start", "end"))
+    return [*work, *(Work(**row) for row in outages.to_dicts())]
 
 
 def _work(plans: list[Run], wanted: pl.Expr) -> list[Work]:

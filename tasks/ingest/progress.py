@@ -17,10 +17,12 @@ from vazante.tasks.ingest.tasks import TASK_HEADERS
 
 PROGRESS_COLUMNS = {
     "task": TASK_HEADERS,
-    "started": "inicio iniciada iniciado inicio_real start",
-    "finished": "fim concluida concluido termino fim_real end",
+    "started": "inicio iniciada iniciado inicio_real data_inicio data_de_inicio start",
+    "finished": "fim concluida concluido conclusao termino fim_real data_fim data_de_fim "
+    "data_termino data_de_termino data_de_conclusao end",
     "remaining_days": "dias_restantes restante restantes remaining",
-    "reported": "informado informado_em reportado reportado_em data_do_relato reported_on",
+    "reported": "informado informado_em reportado reportado_em data_do_relato "
+    "data_do_relatorio atualizado_em reported_on",
 }
 
 

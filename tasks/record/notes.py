@@ -73,6 +73,37 @@ def notes_on_list(roster: Roster, tasks: list[Task], kept: list[Task]) -> list[N
     return notes
 
 
+def notes_on_history(roster: Roster) -> list[Note]:
+    """Work of the past year that no report confirms, and begun work whose units have changed."""
+    notes, start = [], roster.study.start
+    unconfirmed = [
+        task.task
+        for task in roster.history
+        if task.presumed and task.pinned_start and (start - task.pinned_start).days <= 366
+    ]
+    if unconfirmed:
+        text = msg(
+            "This work is only presumed to have been finished before {start}, and is no longer "
+            "planned: {tasks}. Confirm its dates in a progress file. If it was not done, see that "
+            "it is in the task list.",
+            start=start,
+            tasks=listing(unconfirmed),
+        )
+        notes.append(warning(text, "work"))
+    for row in roster.rows:
+        old = roster.stands.get(row.id)
+        if old and old.has_begun and set(old.units) != set(row.units):
+            text = msg(
+                'Task "{task}" began on {old_unit}, and its row now says {unit}. That is taken as '
+                "a correction, of its past days too. If it is other work, give it a new name.",
+                task=row.task,
+                old_unit=old.unit,
+                unit=row.unit,
+            )
+            notes.append(warning(text, "work"))
+    return notes
+
+
 def notes_on_state(tasks: list[Task], standing: Standing) -> list[Note]:
     """What needs confirming."""
     notes = []

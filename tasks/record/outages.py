@@ -66,7 +66,9 @@ def with_logged_outages(
         if is_cancelled or max(midnight(book.as_of), first) <= fact["start_time"] < last:
             book.withdraw(fact["fact_id"], source)
         elif first < fact["end_time"] and fact["start_time"] < last:
-            kept.append(fact | {"kind": fact["outage_kind"]})
+            # The number of its old row may now be another outage's.
+            name = fact["task"] if has_own_name(fact["task"]) else f"outage {_in_brief(fact)}"
+            kept.append(fact | {"kind": fact["outage_kind"], "task": name})
     kept = [row for row in kept if row["unit"] in case.plant.units]
     if kept:
         text = msg(

@@ -51,8 +51,23 @@ def _facts_of(book: Logbook, task_id: str) -> dict[str, Fact]:
     return {kind: fact for kind in _KINDS if (fact := book.get(fact_id(kind, task_id)))}
 
 
+def is_unchanged(book: Logbook, task_id: str, row: Done) -> bool:
+    """Whether a row with no `reported` date says just what the task's last row said."""
+    known = _facts_of(book, task_id)
+    if row.reported or not known:
+        return False
+    started, finished = (
+        known[kind]["date"] if kind in known else None for kind in ("start", "finish")
+    )
+    estimate = None if "running" in known else known.get("remaining")
+    remaining_days = estimate["remaining_days"] if estimate else None
+    if (row.started, row.finished) != (started, finished):
+        return False
+    return not row.started or bool(row.finished) or row.remaining_days == remaining_days
+
+
 def log_row(book: Logbook, task: Task, row: Done, source: Source, seen_on: date) -> None:
-    """Log one row of a file that was first seen on this date, and withdraw what it contradicts."""
+    """Log one row that was first seen on this date, and withdraw what it contradicts."""
     known, on = _facts_of(book, task.id), row.reported or seen_on
 
     def say(kind: str, day: date, remaining_days: int | None = None) -> None:
@@ -69,13 +84,7 @@ def log_row(book: Logbook, task: Task, row: Done, source: Source, seen_on: date)
         say("running", on)
         holding = {"start", "running", "remaining"}  # an earlier estimate is not taken back
     else:
-        is_same_row = (
-            known.keys() == {"start", "remaining"}
-            and known["start"]["date"] == row.started
-            and known["remaining"]["remaining_days"] == row.remaining_days
-        )
-        if row.reported or not is_same_row:
-            say("remaining", on, row.remaining_days)
+        say("remaining", on, row.remaining_days)
         holding = {"start", "remaining"}
     if row.started:
         say("start", row.started)

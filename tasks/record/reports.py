@@ -11,7 +11,7 @@ import polars as pl
 from vazante.schemas.case import Task
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
-from vazante.schemas.notes import warning
+from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.progress import Done, read_progress
@@ -19,6 +19,7 @@ from vazante.tasks.record.flows import log_flows
 from vazante.tasks.record.logbook import Logbook, Source
 from vazante.tasks.record.progress import (
     is_outdated,
+    is_unchanged,
     last_word_on,
     log_row,
     reported_names,
@@ -165,22 +166,60 @@ def log_progress(
                 reading.notes += stale_file_warnings(arrival.path.name, read_on, rows, book)
             return
         seen_on = read_before.get(source.sha256 or "", book.as_of)
-        outdated = []
-        for task, row in rows.items():
-            known = last_word_on(book, task.id)
-            if not is_outdated(row, known, arrival.came_late):
-                log_row(book, task, row, source, seen_on)
-            elif row.reported and known and row._replace(reported=known.reported) != known:
-                outdated.append(task.task)
-        if outdated:
-            text = msg(
-                "{file}: its rows of {tasks} are older than what is known, and change nothing.",
-                file=arrival.path.name,
-                tasks=listing(outdated),
-            )
-            reading.notes.append(warning(text, "work"))
+        changed = {task: row for task, row in rows.items() if not is_unchanged(book, task.id, row)}
+        reading.notes += _log_rows(changed, arrival, source, seen_on, start, book)
 
     _read_in_turn("progress", earlier, newest, book, reading, read)
+
+
+def _log_rows(
+    rows: Mapping[Task, Done],
+    arrival: _Arrival,
+    source: Source,
+    seen_on: date,
+    start: date,
+    book: Logbook,
+) -> list[Note]:
+    """Log a file's new rows, and say what was passed over or had to be assumed."""
+    outdated, undated, early = [], [], []
+    for task, row in rows.items():
+        known = last_word_on(book, task.id)
+        if is_outdated(row, known, arrival.came_late):
+            if row.reported and known and row._replace(reported=known.reported) != known:
+                outdated.append(task.task)
+            continue
+        log_row(book, task, row, source, seen_on)
+        if row.started and row.remaining_days and not row.reported:
+            undated.append(task.task)
+        if row.started and row.started < start and not task.carried:
+            early.append(task.task)
+    file, notes = arrival.path.name, []
+    if outdated:
+        text = msg(
+            "{file}: its rows of {tasks} are older than what is known, and change nothing.",
+            file=file,
+            tasks=listing(outdated),
+        )
+        notes.append(warning(text, "work"))
+    if undated:
+        text = msg(
+            "{file}: the remaining days of {tasks} count from {date}. If they were true on another "
+            "day, give it in a column reported.",
+            file=file,
+            tasks=listing(undated),
+            date=seen_on,
+        )
+        notes.append(assumption(text))
+    if early:
+        text = msg(
+            "{file}: {tasks} started before the horizon did, on {start}. Check that day and month "
+            "are not swapped.",
+            file=file,
+            tasks=listing(early),
+            start=start,
+        )
+        notes.append(warning(text, "work"))
+    return notes
 
 
 def _task_meant(name: str, row: Done, work: Work, start: date) -> Task | None:

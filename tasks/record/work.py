@@ -8,7 +8,12 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.schedules import Starts
 from vazante.tasks.record.logbook import Logbook
-from vazante.tasks.record.notes import notes_on_list, notes_on_running, notes_on_state
+from vazante.tasks.record.notes import (
+    notes_on_history,
+    notes_on_list,
+    notes_on_running,
+    notes_on_state,
+)
 from vazante.tasks.record.past import Past
 from vazante.tasks.record.roster import Roster
 from vazante.tasks.record.standing import Standing
@@ -40,6 +45,7 @@ def work_to_replan(case: Case, past: Past, book: Logbook) -> Work:
     tasks += kept
     notes = [warning(guess, "work") for guess in roster.matches.guesses] + roster.notes
     notes += notes_on_list(roster, tasks, kept) + notes_on_state(tasks, standing)
+    notes += notes_on_history(roster)
     earlier = (standing.of_old(task) for task in roster.known.values() if task.carried)
     return Work(tuple(tasks), tuple(earlier), roster.old_starts(tasks), tuple(notes))
 

@@ -16,6 +16,7 @@ MOST_DAYS_AHEAD = 7  # of a forecast's first day: next week's may come a week ea
 _LARGEST_STEP = 10  # a forecast that begins so many times above or below the river is suspect
 _USUAL_QUANTILE = 0.95  # of the river's own changes
 _LEAST_USUAL_CHANGE = 0.05  # about a gauge's error
+_STRAY_RATIO, _AGREEING_RATIO = 1.5, 1.25  # of two flows, the larger over the smaller
 _SEASON_DAYS = 30  # on either side of the day of the year
 _LEAST_CHANGES = 100  # for a quantile
 
@@ -96,11 +97,40 @@ def grave(
     if not 1 / _LARGEST_STEP < step < _LARGEST_STEP:
         yield msg(
             "{file}: the forecast begins at {forecast:g} m³/s, with the river at {river:g}. "
-            "Check its units and site.",
+            "Check its units and site, and the last observed flow.",
             file=file,
             forecast=opening,
             river=river,
         )
+
+
+def stray_reading(forecast: pl.DataFrame, observed: pl.DataFrame, as_of: date) -> Message | None:
+    """A warning, if the last observation is far from both the one before and the forecast.
+
+    Where those two agree, it is more likely the gauge that is wrong, and anchoring to it would
+    rescale the whole forecast.
+    """
+    if observed.height < 2 or not is_recent(observed.head(-1), as_of):
+        return None
+    before, last = observed["inflow_m3s"].tail(2)
+    day = min(max(min(forecast["date"]), as_of), max(forecast["date"]))
+    opening = mean_on(forecast, day)
+
+    def ratio(one: float, other: float) -> float:
+        return (max(one, other) + 1) / (min(one, other) + 1)  # the 1 allows for a dry river
+
+    is_alone = min(ratio(last, before), ratio(last, opening)) > _STRAY_RATIO
+    if not (is_alone and ratio(before, opening) < _AGREEING_RATIO):
+        return None
+    return msg(
+        "The {last:,.1f} m³/s observed on {day} is far from the {before:,.1f} before it, and from "
+        "the forecast's {forecast:,.1f}, so this replan leaves it out. Check that reading. If it "
+        "is right, the forecast is wrong.",
+        last=last,
+        day=observed["date"].item(-1),
+        before=before,
+        forecast=opening,
+    )
 
 
 def far_start(

@@ -31,6 +31,7 @@ class River(NamedTuple):
 class _Forecast(NamedTuple):
     file: str
     flows: pl.DataFrame
+    observed: pl.DataFrame  # the river that it was checked against, less any stray reading
     first_day: date  # its rows may begin earlier, where past days were asked for
 
 
@@ -50,6 +51,7 @@ def river_and_forecast(
     if forecast is None:
         inflows = outlook(study, years, as_of, observed, None, notes)
         return River(inflows, tables.Forecasts.from_rows())
+    observed = forecast.observed
     if study.replan.anchor:
         used = _anchored(forecast, observed, as_of, years, notes)
     else:
@@ -121,6 +123,9 @@ def _checked(
     flows = read_forecast(path, study, own)
     first = min(flows["date"]) + timedelta(days_of_past)
     doubts.refuse_misdated(path.name, first, max(flows["date"]), news.as_of)
+    if stray := doubts.stray_reading(flows, observed, news.as_of):
+        own.notes.append(warning(stray, "forecast"))
+        observed = observed.head(-1)
     grave = list(doubts.grave(path.name, flows, first, observed, news.as_of, study))
     if grave and news.unattended:
         raise InputError(*grave)
@@ -136,7 +141,7 @@ def _checked(
         own.notes.append(warning(text))
     reading.notes += own.notes
     reading.sources += own.sources
-    return _Forecast(path.name, flows, first)
+    return _Forecast(path.name, flows, observed, first)
 
 
 def _anchored(

@@ -54,6 +54,7 @@ def collect(inbox: Path, as_of: date, study: Study) -> News:
             )
         )
     choice = _Choice.among(files, as_of, study)
+    choice.notes += _strays(inbox)
     forecasts, observed, progress = (
         choice.usable(role, files[role]) for role in ("forecast", "observed", "progress")
     )
@@ -67,6 +68,26 @@ def collect(inbox: Path, as_of: date, study: Study) -> News:
         earlier_progress=progress[:-1],
         notes=tuple(choice.notes),
     )
+
+
+def _strays(inbox: Path) -> list[Note]:
+    """A warning of tables whose names give them no role, since one may be a report."""
+    prefixes = tuple(prefix for each in _PREFIXES.values() for prefix in each)
+    names = sorted(
+        path.name
+        for path in (inbox.iterdir() if inbox.is_dir() else ())
+        if path.suffix.lower() in (".csv", ".xlsx", ".json")
+        and not path.name.lower().startswith((*prefixes, ".", "~"))
+    )
+    if not names:
+        return []
+    text = msg(
+        "These files in the inbox are not read: {files}. Begin a name with one of: {prefixes}.",
+        files=listing(names),
+        prefixes=", ".join(prefixes),
+    )
+    notices.warn(text)  # a night with nothing new makes no run to hold the note
+    return [warning(text, "work")]
 
 
 def _files(inbox: Path, role: str) -> Files:

@@ -54,15 +54,26 @@ def what_moved(run: Stored, w: Words, parent: Stored | None = None) -> str:
 def move_rows(run: Stored, w: Words, parent: Stored | None = None) -> list[MoveRow]:
     """The starts that moved, then what else differs from the `parent`, such as a length."""
     moves = run.table("moves")
-    rows = [_move_row(move, run.row["minimize"], w) for move in moves.iter_rows(named=True)]
-    if parent and run.row["as_of"]:
-        moved = set(moves["task"])
-        for change in changed_dates(parent, run):
-            names = {placed.task for placed in change if placed}
-            rolled_off = change.a and not change.b and is_history(change.a, run)
-            if not (names & moved or rolled_off):
-                rows.append(_other_row(change, w))
-    return rows
+    moved = {move["task"]: _move_row(move, run.row["minimize"], w) for move in moves.to_dicts()}
+    others = []
+    for change in changed_dates(parent, run) if parent and run.row["as_of"] else ():
+        names = {placed.task for placed in change if placed}
+        rolled_off = change.a and not change.b and is_history(change.a, run)
+        if not (names & moved.keys() or rolled_off):
+            others.append(_other_row(change, w))
+        for name in names & moved.keys():
+            moved[name] = _with_new_length(moved[name], change, w)
+    return [*moved.values(), *others]
+
+
+def _with_new_length(row: MoveRow, change: Change, w: Words) -> MoveRow:
+    """A move with its ends shown too, where a later start would otherwise hide an overrun."""
+    old, new = change
+    if not (old and new and old.start and old.end and new.start and new.end):
+        return row
+    if old.end - old.start == new.end - new.start:
+        return row
+    return row._replace(before=w.span(old.start, old.end), after=w.span(new.start, new.end))
 
 
 def _move_row(move: Row, minimize: str, w: Words) -> MoveRow:

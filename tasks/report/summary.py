@@ -200,7 +200,7 @@ def _proof(run: Stored, w: Words) -> str:
 def _basis_of_the_gap(row: Row, w: Words) -> list[str]:
     """What a replan's gap leaves out of the objective, and what it adds."""
     lines = []
-    if row["sunk"]:
+    if round(row["sunk"] or 0, 1):
         sunk = w.amount(row["sunk"], row["minimize"])
         lines.append(w("No move can change {sunk} of it, which the gap leaves out.", sunk=sunk))
     if row["move_charge"]:

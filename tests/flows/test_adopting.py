@@ -1,5 +1,6 @@
 """What is in force: adoption, rollback, retraction, approval, pins, and studies side by side."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -9,7 +10,14 @@ import vazante
 from support import cli, day, direct, flows_csv, starts, tiny
 from support.record import rows
 from support.replans import replan
-from support.warehouses import OLD_PLAN, OLD_REPLAN, old_warehouse, plain
+from support.unattended import DRY_EARLIER, night, planned
+from support.warehouses import OLD_PLAN, OLD_REPLAN, STORE, old_warehouse, plain
+from vazante.flows.continuing import Continued, notes_on
+from vazante.tasks.record.logbook import Logbook
+from vazante.tasks.record.past import Past
+from vazante.tasks.replan.inputs import Known
+from vazante.warehouse.record import Record
+from vazante.warehouse.store import Run, Warehouse
 
 TASKS = "task,unit,days\nrotor,A,4\ngate,B,3\n"
 BLACKOUT = f'rules.limits=[{{units=["B"],max_out=0,from={day(12)}}}]'
@@ -93,6 +101,9 @@ def test_under_manual_approval_facts_are_logged_and_the_dates_wait(study):
     assert second["parent_run_id"] == first and in_force() == [first]
     assert second["schedule"][0]["end"] == str(day(7))
     assert not direct("plan", study)["in_force"]
+    shown = vazante.status(study, as_of=day(7))
+    assert [(work["task"], work["end"]) for work in shown["running"]] == [("rotor", day(7))]
+    assert "(changes: 1; broken rules: 0)" in shown["attention"][0]["text"]
     vazante.adopt(second["run_id"])
     assert in_force() == [second["run_id"]] and cli("verify").code == 0
 
@@ -172,9 +183,37 @@ def test_a_released_warehouse_has_its_newest_plan_in_force_and_can_roll_back():
     assert in_force() == [OLD_PLAN] and cli("verify").code == 0
 
 
+def test_an_old_trial_plan_that_displaced_a_replan_is_pointed_out(study):
+    followed = replan(study, 5)["run_id"]
+    trial = direct("plan", study, "--set", BLACKOUT)["run_id"]
+    record = Record(Warehouse(STORE)).studies["Tiny"]
+    parent = Warehouse(STORE).run(trial)
+    as_released = Run(parent.folder, parent.manifest | {"format_version": 1})
+    adoption = replace(record.in_force[0], run_id=trial)
+    continued = Continued(record, parent.case.study, day(6), as_released, adoption)
+    known = Known(Past(), Logbook([], day(6)))
+    (note,) = notes_on(continued, known, parent.case)
+    assert f"vazante adopt {followed} --retract" in note.text
+
+
+def test_a_later_start_does_not_hide_an_overrun(study):
+    Path("p.csv").write_text(rows(("rotor", 3, None, 9)))
+    ran = cli("replan", study, "--as-of", day(4), "--progress", "p.csv", "--direct")
+    assert f"rotor: {day(2)} to {day(5)} -> {day(3)} to {day(12)}" in ran.out
+
+
 def test_a_damaged_log_of_adoptions_is_never_guessed_at(study):
     (entry,) = Path("vazante-warehouse/logs/adoptions").iterdir()
     (entry / "adoptions.parquet").write_bytes(b"x")
     assert "No run is marked as in force" in cli("runs").err
     with pytest.raises(vazante.VazanteError, match="damaged"):
         vazante.replan(study, date(2021, 1, 5), direct=True)
+
+
+def test_a_night_with_the_same_files_does_not_undo_a_rollback(tmp_path):
+    study = planned(tmp_path)
+    first = vazante.current().run_id
+    assert night(study, 2, DRY_EARLIER).schedule[0]["start"] == day(10)
+    vazante.adopt(first)
+    assert night(study, 3).run_id == first
+    assert night(study, 4, DRY_EARLIER).schedule[0]["start"] == day(10)

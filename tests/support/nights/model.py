@@ -119,7 +119,7 @@ class Model:
         read, known = self.known("file"), self.known("progress")
         for row in () if frozenset(rows) in read else rows:
             last, true_on = known.get(row.job), row.reported or as_of
-            if last and (true_on < last.true_on or (row == last.row and row.remaining_days)):
+            if last and (true_on < last.true_on or row == last.row):
                 continue
             estimate = last.estimate if last and row.started and not row.finished else None
             if row.remaining_days:

@@ -73,3 +73,8 @@ def test_work_that_comes_to_repeat_is_its_own_first_repeat():
 def test_renaming_begun_work_is_warned_of():
     night = Nights("task,unit,days\noil,A,2\n", oil=0)(10, tasks="task,unit,days\nlube,A,2\n")
     assert night.work["lube"] == "free" and 'If it is "oil" under another name' in night.warnings
+
+
+def test_giving_begun_work_another_unit_is_warned_of():
+    night = Nights("task,unit,days\noil,A,2\n", oil=0)(10, tasks="task,unit,days\noil,B,2\n")
+    assert "began on A, and its row now says B" in night.warnings

@@ -48,7 +48,10 @@ def test_a_late_report_brings_back_work_that_was_presumed_finished():
     night = Nights(THIS_YEAR, rotor=0, seal=50, gate=20)(58)
     night.horizon(60, 119)
     assert list(night(60, tasks="task,unit,days\nbearing,B,3\n").work) == ["bearing"]
-    assert night(62, progress=rows(("seal", 50, None, 4))).work["seal"] == ("running", 50, 65)
+    assert "no longer planned: rotor, seal, gate." in night.warnings
+    late = rows(("seal", 50, None, 4), ("rotor", 0, 9))
+    assert night(62, progress=late).work["seal"] == ("running", 50, 65)
+    assert "no longer planned: gate." in night.warnings
 
 
 def test_a_horizon_that_rolls_forward_keeps_its_dates_and_says_what_comes_again():

@@ -34,6 +34,16 @@ def test_an_unchanged_row_of_an_edited_file_counts_from_when_it_was_first_seen(n
     assert night(22, progress=rows(("rotor", 0, None, 30, 22))).work["rotor"] == ("running", 0, 51)
 
 
+@pytest.mark.parametrize("row", [("rotor",), ("rotor", 0)], ids=["not started", "only started"])
+def test_editing_one_row_gives_no_new_date_to_another(night, row):
+    night(0, progress=rows(row, ("gate",)))
+    assert night(21, progress=rows(row, ("gate", 20))).work["rotor"] == ("finished?", 0, 9)
+
+
+def test_a_start_before_the_horizon_is_questioned(night):
+    assert "day and month" in night(5, progress=rows(("rotor", -200, None, 4))).warnings
+
+
 def test_a_correction_wins_and_the_old_file_does_not_undo_it(night):
     first = rows(("rotor", 0, 3), ("gate",))
     night(5, progress=first)

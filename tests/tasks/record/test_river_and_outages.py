@@ -51,6 +51,7 @@ def test_an_outage_that_has_begun_stays_and_a_future_one_goes(night):
     night(6, outages=outages(("A", 6, 7, "forced")))
     assert counted(night) == [("A", 1, 2), ("B", 4, 9), ("A", 6, 7)]
     assert "still count: A 2021-01-02, B 2021-01-05" in night.warnings
+    assert night.case.outages["task"].n_unique() == 3
     assert night(7).case.news.is_empty()
 
 

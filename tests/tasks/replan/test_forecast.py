@@ -126,3 +126,13 @@ def test_far_is_judged_by_the_rivers_own_changes(file, column, scale, least, mos
         seen = river.filter(pl.col("date") < as_of)
         flagged.append(far_start("f", forecast, seen, record, as_of) is not None)
     assert least <= np.mean(flagged) <= most
+
+
+def test_one_stray_reading_does_not_rescale_the_forecast_and_dropping_it_is_warned_of(study):
+    news = {"forecast": daily(8, [140] * 5), "observed": daily(0, [150] * 7 + [0])}
+    result = replan(study, 8, "--set", "replan.anchor=true", **news)
+    assert stored(result, "SELECT DISTINCT used_m3s FROM forecasts WHERE RUN") == [(150,)]
+    (doubt,) = doubts(result)
+    assert f"The 0.0 m³/s observed on {day(7)}" in doubt
+    (doubt,) = doubts(replan(study, 9))
+    assert "still fresh, and this replan has none" in doubt

@@ -123,3 +123,11 @@ def test_with_a_url_the_inbox_needs_no_forecast_and_a_bad_one_blocks_nothing():
     copy("forecast.csv", "?\n", 8)
     (note,) = tonight(8, forecast_url="http://127.0.0.1/").notes
     assert note.topic == "forecast"
+
+
+def test_a_table_whose_name_gives_it_no_role_is_named():
+    copy("forecast.csv", daily(8, WEEK), 8)
+    copy("avanco.csv", "task,started\n", 8)
+    copy("readme.txt", "words", 8)
+    (note,) = tonight(8).notes
+    assert note.text.startswith("These files in the inbox are not read: avanco.csv. Begin")
