@@ -86,9 +86,9 @@ def adopt(
     warehouse: Path | str = WAREHOUSE,
 ) -> Result:
     """Put a run in force. With `retract`, do so regardless, and withdraw later runs' facts."""
-    from vazante.flows import adopting
     from vazante.flows.publishing.pages import rewrite_report
     from vazante.flows.publishing.result import result_of
+    from vazante.flows.record import adopting
     from vazante.warehouse.store import Warehouse
 
     adopted = adopting.adopt(store := Warehouse(warehouse), run, by, why, retract)
@@ -105,7 +105,7 @@ def pin(
     warehouse: Path | str = WAREHOUSE,
 ) -> date:
     """Record a task's agreed start, by default that of the plan in force, and return it."""
-    from vazante.flows import pinning
+    from vazante.flows.record import pinning
     from vazante.warehouse.store import Warehouse
 
     return pinning.pin(Path(study), task, date, overrides or {}, Warehouse(warehouse)).start
@@ -115,7 +115,7 @@ def unpin(
     study: Path | str, task: str, *, overrides: Overrides = None, warehouse: Path | str = WAREHOUSE
 ) -> None:
     """Withdraw a task's pin."""
-    from vazante.flows import pinning
+    from vazante.flows.record import pinning
     from vazante.warehouse.store import Warehouse
 
     pinning.unpin(Path(study), task, overrides or {}, Warehouse(warehouse))

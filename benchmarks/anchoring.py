@@ -25,12 +25,12 @@ from cases import ENSEMBLE, LONG_RECORD, SHARED
 from vazante.flows.scoring import score
 from vazante.schemas.case import Floats
 from vazante.schemas.options import SolveOptions
-from vazante.tasks.replan.anchor import corrected
-from vazante.tasks.replan.archive import Archived
-from vazante.tasks.replan.backtest import first_plan, outcome, replanned
-from vazante.tasks.replan.outlook import CHOSEN, known_before, outlook
-from vazante.tasks.replan.replay import Replay, on_study_dates, read_replay, replan_dates
-from vazante.tasks.replan.standings import standard_error
+from vazante.tasks.backtest.archive import Archived
+from vazante.tasks.backtest.comparison import standard_error
+from vazante.tasks.backtest.policies import first_plan, outcome, replanned
+from vazante.tasks.backtest.replay import Replay, on_study_dates, read_replay, replan_dates
+from vazante.tasks.replan.river.anchor import corrected
+from vazante.tasks.replan.river.outlook import CHOSEN, known_before, outlook
 
 EVERY = FROZEN = 14
 SCORED_DAYS = 60

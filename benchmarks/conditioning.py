@@ -21,10 +21,10 @@ from cases import ENSEMBLE, LONG_RECORD
 from vazante.flows.scoring import score
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
+from vazante.tasks.backtest.policies import first_plan, outcome, replanned
+from vazante.tasks.backtest.replay import read_replay
 from vazante.tasks.ingest.scenarios.build import scenario_table
-from vazante.tasks.replan.backtest import first_plan, outcome, replanned
-from vazante.tasks.replan.outlook import Conditioning, conditioned
-from vazante.tasks.replan.replay import read_replay
+from vazante.tasks.replan.river.outlook import Conditioning, conditioned
 from vazante.tasks.schedule.model.costs import Costs, build_costs
 
 CANDIDATES = [

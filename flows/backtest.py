@@ -18,11 +18,11 @@ from vazante.schemas.notices import tell, warn
 from vazante.schemas.options import DASK_WAIT_SECONDS, SolveOptions
 from vazante.schemas.study import FIRST_YEAR, LAST_YEAR, Study
 from vazante.schemas.terms import term
+from vazante.tasks.backtest import policies as replaying
+from vazante.tasks.backtest.comparison import paired_differences, policy_means
+from vazante.tasks.backtest.policies import ForecastUse, Plans, ReplayedYear
+from vazante.tasks.backtest.replay import Replay, read_replay, with_forecasts
 from vazante.tasks.modes import under_prefect
-from vazante.tasks.replan import backtest as replaying
-from vazante.tasks.replan.backtest import ForecastUse, Plans, ReplayedYear
-from vazante.tasks.replan.replay import Replay, read_replay, with_forecasts
-from vazante.tasks.replan.standings import paired_differences, policy_means
 from vazante.tasks.stage import stage
 
 

@@ -13,7 +13,7 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
 from vazante.flows.publishing.request import Origin, RunRequest
-from vazante.flows.record import as_recorded
+from vazante.flows.record.reading import as_recorded
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing

@@ -11,15 +11,15 @@ from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain, ingest_to_plan
 from vazante.flows.publishing.request import Origin, RunRequest
-from vazante.flows.record import facts_of, past_of, record_of
+from vazante.flows.record.reading import facts_of, past_of, record_of
 from vazante.flows.replan import ReplanInputs, continue_plan, settings_of
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.logbook import Logbook
-from vazante.tasks.replan.inbox import progress_alone
+from vazante.tasks.replan.files import ReplanFiles
+from vazante.tasks.replan.inbox.choice import progress_alone
 from vazante.tasks.replan.inputs import Known, read_replan
-from vazante.tasks.replan.news import News
 from vazante.tasks.schedule.task import find_schedule
 from vazante.tasks.stage import stage
 from vazante.warehouse.store import Warehouse
@@ -49,7 +49,7 @@ def first_plan(
 
 @stage("ingest")
 def ingest_under_way(
-    study: Path, overrides: Overrides, warehouse: Warehouse, news: News
+    study: Path, overrides: Overrides, warehouse: Warehouse, news: ReplanFiles
 ) -> ReplanInputs:
     """Read a study as a replan would, with no plan before it."""
     listed = read_case(Path(study), overrides)

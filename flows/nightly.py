@@ -12,14 +12,14 @@ from prefect.runtime import deployment
 from pydantic import Field
 
 from vazante.flows import notify
-from vazante.flows.attention import horizon_warning
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.artifacts import attach_run, name_flow_run
 from vazante.flows.publishing.request import Origin, RunRequest
 from vazante.flows.publishing.result import result_of
 from vazante.flows.publishing.standing import standing_of
-from vazante.flows.record import record_of
+from vazante.flows.record.attention import horizon_warning
+from vazante.flows.record.reading import record_of
 from vazante.flows.replan import continue_plan, ingest_news
 from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import msg, translated
@@ -31,7 +31,7 @@ from vazante.schemas.text import say
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_study
 from vazante.tasks.modes import unattended, under_prefect
-from vazante.tasks.replan.inbox import collect
+from vazante.tasks.replan.inbox.choice import collect
 from vazante.tasks.report.summary import summary
 from vazante.warehouse.draft import replan_lock
 from vazante.warehouse.store import Run, Warehouse

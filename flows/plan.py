@@ -3,12 +3,12 @@
 from functools import partial
 from pathlib import Path
 
-from vazante.flows.adopting import enter_into_record
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
 from vazante.flows.publishing.stages import Outcome, publish, report
-from vazante.flows.record import as_recorded
+from vazante.flows.record.adopting import enter_into_record
+from vazante.flows.record.reading import as_recorded
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result

@@ -12,11 +12,11 @@ import polars as pl
 from pydantic import Field
 
 from vazante.flows import notify
-from vazante.flows.continuing import Continued, is_trial, notes_on, require_same_plant
 from vazante.flows.define import vazante_flow
 from vazante.flows.parameters import DEFAULT_WAREHOUSE, Lang, Overrides, StudyFile, WarehouseFolder
 from vazante.flows.plan import chain
 from vazante.flows.publishing.request import Origin, RunRequest, recording_failure
+from vazante.flows.record.continuing import Continued, is_trial, notes_on, require_same_plant
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
@@ -27,8 +27,8 @@ from vazante.schemas.stages import StageResult
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_case, read_study
+from vazante.tasks.replan.files import ReplanFiles
 from vazante.tasks.replan.inputs import read_replan
-from vazante.tasks.replan.news import News
 from vazante.tasks.replan.task import reschedule
 from vazante.tasks.stage import stage
 from vazante.warehouse.draft import replan_lock
@@ -69,7 +69,7 @@ def replan(
     options: SolveOptions,
 ) -> Result:
     """Continue the plan in force with new flows and progress, and publish the run."""
-    store, news = Warehouse(warehouse), News(as_of, observed, forecast, progress)
+    store, news = Warehouse(warehouse), ReplanFiles(as_of, observed, forecast, progress)
     with ExitStack() as told_of_failure:
         # Planners run this from cron too. A what-if is someone's own trial, and no one else's news.
         if not is_trial(store, from_run):
@@ -95,7 +95,7 @@ def ingest_news(
     warehouse: Warehouse,
     from_run: str,
     as_of: date,
-    collect: Callable[[Study], News],
+    collect: Callable[[Study], ReplanFiles],
 ) -> ReplanInputs:
     """Read a study, the plan that it continues, and the files of news that `collect` names."""
     settings = settings_of(Path(study), overrides)

@@ -15,10 +15,10 @@ from filelock import FileLock, Timeout
 from prefect.schedules import Cron, Schedule
 
 from vazante.flows import notify
-from vazante.flows.attention import horizon_warning
 from vazante.flows.first_plan import first_plan
 from vazante.flows.nightly import announced, nightly, reporting_failure, time_zone
-from vazante.flows.record import horizon_of, record_of
+from vazante.flows.record.attention import horizon_warning
+from vazante.flows.record.reading import horizon_of, record_of
 from vazante.flows.server.connection import Connection, connected, pages_of
 from vazante.flows.server.deployment import Deployment, poll_seconds, sigterm_as_ctrl_c
 from vazante.schemas.case import Case
@@ -30,7 +30,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_case, read_study
 from vazante.tasks.modes import attended
-from vazante.tasks.replan.inbox import has_forecast
+from vazante.tasks.replan.inbox.choice import has_forecast
 from vazante.warehouse.disk import writing
 from vazante.warehouse.store import Warehouse
 

@@ -16,7 +16,7 @@ from vazante.schemas.months import add_months
 from vazante.schemas.plant import name_key
 from vazante.schemas.schedules import IN_WHOLE_DAYS
 from vazante.schemas.terms import term
-from vazante.tasks.availability.records import records_in_horizon
+from vazante.tasks.availability.recorded_months import records_in_horizon
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.dispatch.outage_days import by_unit

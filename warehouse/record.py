@@ -111,7 +111,7 @@ class StudyRecord:
                 last[adoption.horizon.start] = adoption
         return [last[began] for began in sorted(last) if began < start]
 
-    def is_settled(self, horizon: Horizon) -> bool:
+    def has_replan_or_adoption(self, horizon: Horizon) -> bool:
         """Whether a replan or an explicit `adopt` covers some of these days."""
         continued = {run.index["parent_run_id"] for run in self._replans}
         return any(
@@ -129,7 +129,7 @@ class StudyRecord:
         return max((run.as_of for run in runs if run.as_of), default=None)
 
     @property
-    def proposal(self) -> Run | None:
+    def awaiting_approval(self) -> Run | None:
         """The newest replan, if it continues a plan in force and waits to be adopted."""
         for run in self._replans[-1:]:
             continues = any(plan.run_id == run.index["parent_run_id"] for plan in self.in_force)

@@ -79,9 +79,9 @@ def adopt(
     lang: o.Lang = "en",
 ) -> None:
     """Put a run in force. An older one is a rollback."""
-    from vazante.flows.adopting import adopt
     from vazante.flows.publishing.pages import rewrite_report
     from vazante.flows.publishing.result import result_of
+    from vazante.flows.record.adopting import adopt
 
     store = Warehouse(warehouse)
     adopted = adopt(store, run, by, why, retract)
@@ -109,7 +109,7 @@ def pin(
     lang: o.Lang = "en",
 ) -> None:
     """Record an agreed start, which replans then obey."""
-    from vazante.flows.pinning import pin
+    from vazante.flows.record.pinning import pin
 
     day = start.date() if start else None
     pinned = pin(study, task, day, o.overrides(assignments), Warehouse(warehouse))
@@ -134,7 +134,7 @@ def unpin(
     lang: o.Lang = "en",
 ) -> None:
     """Withdraw a pin, so that replans may move the task again."""
-    from vazante.flows.pinning import unpin
+    from vazante.flows.record.pinning import unpin
 
     was = unpin(study, task, o.overrides(assignments), Warehouse(warehouse))
     if as_json:

@@ -9,8 +9,8 @@ from prefect.cache_policies import NO_CACHE
 from vazante.flows.scoring import score
 from vazante.schemas.notices import unheard
 from vazante.schemas.options import SolveOptions
-from vazante.tasks.replan.backtest import Plans, ReplayedYear, replay_year
-from vazante.tasks.replan.replay import Replay
+from vazante.tasks.backtest.policies import Plans, ReplayedYear, replay_year
+from vazante.tasks.backtest.replay import Replay
 
 
 @dataclass(frozen=True)

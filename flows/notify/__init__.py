@@ -12,7 +12,7 @@ from vazante.flows.notify import compose
 from vazante.flows.notify.compose import reason_of
 from vazante.flows.notify.delivery import address_count
 from vazante.flows.notify.outbox import open_outbox
-from vazante.flows.record import record_of
+from vazante.flows.record.reading import record_of
 from vazante.schemas.case import Case
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg
@@ -98,7 +98,7 @@ def _tell_news(warehouse: Warehouse, case: Case, w: Words, new_run_id: str | Non
             replans = [run for run in replans if run.id == new_run_id]
         changes = [matter for run in replans for matter in compose.changes(warehouse, run, w)]
         standing = [
-            *compose.proposal(warehouse, record.proposal, w),
+            *compose.proposal(warehouse, record.awaiting_approval, w),
             *compose.doubts(case.notes, w),
             *compose.running_out(record, study, today, w),
         ]

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from vazante.flows.attention import forecast_warning, horizon_warning
-from vazante.flows.record import horizon_of
+from vazante.flows.record.attention import forecast_warning, horizon_warning
+from vazante.flows.record.reading import horizon_of
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.notes import Note
 from vazante.schemas.study import Study
@@ -24,11 +24,11 @@ _MOST_REASON_CHARACTERS = 2000
 
 @dataclass(frozen=True)
 class Matter:
-    """One thing to tell. Two with the same `gist` are the same thing, whatever their words."""
+    """One thing to tell. Two with one `repeat_key` are the same thing, whatever their words."""
 
     headline: str
     text: str
-    gist: str = ""
+    repeat_key: str = ""
     is_failure: bool = False
 
 
@@ -55,8 +55,8 @@ def proposal(warehouse: Warehouse, run: Run | None, w: Words) -> list[Matter]:
         *(matter.text for matter in matters),
         w("To put it in force: {command}", command=adopt_command(run.id, run.warehouse.folder)),
     ]
-    gist = "\n".join(["proposal", *(matter.gist for matter in matters)])
-    return [Matter(w("a proposal is waiting"), "\n".join(lines), gist)]
+    repeat_key = "\n".join(["proposal", *(matter.repeat_key for matter in matters)])
+    return [Matter(w("a proposal is waiting"), "\n".join(lines), repeat_key)]
 
 
 def doubts(notes: Iterable[Note], w: Words) -> list[Matter]:
@@ -78,8 +78,8 @@ def running_out(record: StudyRecord, study: Study, today: date, w: Words) -> lis
     if text := forecast_warning(record, study, today, w):
         matters.append(Matter(w("no new forecast"), text, "no forecast"))
     if warning := horizon_warning(study, today):
-        gist = f"horizon {study.end}"
-        matters.append(Matter(w("the horizon is running out"), w.say(warning), gist))
+        repeat_key = f"horizon {study.end}"
+        matters.append(Matter(w("the horizon is running out"), w.say(warning), repeat_key))
     return matters
 
 
@@ -120,8 +120,8 @@ def _moved(parent: Run, run: Run, w: Words) -> Matter | None:
     if not moves:
         return None
     lines = [what_moved(run, w, parent), *(f"- {move.as_line()}" for move in moves)]
-    gist = str(sorted((move.task, move.after) for move in move_rows(run, Words(), parent)))
-    return Matter(w("dates moved"), "\n".join(lines), gist)
+    repeat_key = str(sorted((move.task, move.after) for move in move_rows(run, Words(), parent)))
+    return Matter(w("dates moved"), "\n".join(lines), repeat_key)
 
 
 def _newly_deferred(parent: Run, run: Run, w: Words) -> Matter | None:
@@ -138,8 +138,8 @@ def _newly_broken(parent: Run, run: Run, w: Words) -> Matter | None:
     before = {_DATE.sub("", text) for text in old["text"]}
     lines, gists = [], []
     for note in new.iter_rows(named=True):
-        if (gist := _DATE.sub("", note["text"])) not in before:
+        if (repeat_key := _DATE.sub("", note["text"])) not in before:
             text = note["text_pt" if w.portuguese else "text"]
             lines.append(w("A rule is broken: {breach}", breach=text))
-            gists.append(gist)
+            gists.append(repeat_key)
     return Matter(w("a rule broken"), "\n".join(lines), "\n".join(gists)) if lines else None

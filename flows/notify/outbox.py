@@ -30,7 +30,7 @@ _LOCK_SECONDS = 60
 class Outbox(BaseModel):
     """What one study's notices must remember from night to night."""
 
-    told: dict[str, date] = {}  # when each standing matter was last told, by its gist
+    told: dict[str, date] = {}  # when each standing matter was last told, by its repeat_key
     adoptions_seen: int | None = None  # how many of the study's adoptions have been looked at
     unsent: list[Notice] = []
 
@@ -39,15 +39,17 @@ class Outbox(BaseModel):
         due = [
             matter
             for matter in matters
-            if abs((today - self.told.get(matter.gist, date.min)).days) >= REMINDER_DAYS
+            if abs((today - self.told.get(matter.repeat_key, date.min)).days) >= REMINDER_DAYS
         ]
-        self.told |= {matter.gist: today for matter in due}
+        self.told |= {matter.repeat_key: today for matter in due}
         return due
 
     def forget_all_but(self, standing: Sequence[Matter]) -> None:
         """A matter that has passed is news again if it comes back."""
-        gists = {matter.gist for matter in standing}
-        self.told = {gist: day for gist, day in self.told.items() if gist in gists}
+        gists = {matter.repeat_key for matter in standing}
+        self.told = {
+            repeat_key: day for repeat_key, day in self.told.items() if repeat_key in gists
+        }
 
     def add(self, study: str, matters: Sequence[Matter], today: date, w: Words) -> None:
         """Make one notice of these matters. None make no notice."""

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vazante.flows.record import horizon_of
+from vazante.flows.record.reading import horizon_of
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.result import WAREHOUSE
 from vazante.tasks.report.standing import Standing

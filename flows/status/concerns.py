@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
-from vazante.flows.attention import forecast_warning, horizon_warning
-from vazante.flows.record import horizon_of, pins_of
+from vazante.flows.record.attention import forecast_warning, horizon_warning
+from vazante.flows.record.reading import horizon_of, pins_of
 from vazante.schemas.case import BEGUN
 from vazante.schemas.status import Attention
 from vazante.schemas.study import Study
@@ -109,7 +109,7 @@ class Concerns:
 
     def _proposal(self) -> Iterator[Attention]:
         w = self.w
-        if run := self.record.proposal:
+        if run := self.record.awaiting_approval:
             text = w(
                 "Run {run}, as of {day}, is a proposal (changes: {n}; broken rules: {broken}). To "
                 "put it in force: {command}",
@@ -167,7 +167,7 @@ class Concerns:
     def _work_in_doubt(self) -> Iterator[Attention]:
         w = self.w
         presumed = [task for task, reported in self._begun(self.plan).items() if not reported]
-        if proposal := self.record.proposal:  # it has read newer reports
+        if proposal := self.record.awaiting_approval:  # it has read newer reports
             newer = self._begun(proposal)
             presumed = [task for task in presumed if not newer.get(task)]
         if presumed:
@@ -197,7 +197,7 @@ class Concerns:
 
     def _warnings(self, topic: str) -> list[str]:
         """Those of the plan in force and of a proposal, each once."""
-        runs = filter(None, [self.plan, self.record.proposal])
+        runs = filter(None, [self.plan, self.record.awaiting_approval])
         notes = pl.concat(run.table("notes") for run in runs).filter(kind="warning", topic=topic)
         return (
             notes["text_pt" if self.w.portuguese else "text"].unique(maintain_order=True).to_list()

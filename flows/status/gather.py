@@ -5,8 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from vazante.flows.attention import forecast_day
-from vazante.flows.record import horizon_of, record_of
+from vazante.flows.record.attention import forecast_day
+from vazante.flows.record.reading import horizon_of, record_of
 from vazante.flows.status.concerns import Concerns
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
@@ -41,7 +41,7 @@ def study_status(
     day = (plan.as_of or horizon.start) if is_outside else today
     forecast = forecast_day(plan)
     later = [record.run(each) for each in record.in_force if each.horizon.start > horizon.start]
-    proposal = record.proposal
+    proposal = record.awaiting_approval
     return Status(
         study=study.name,
         study_id=study.study_id,

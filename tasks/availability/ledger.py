@@ -9,7 +9,7 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.months import WINDOW_MONTHS, add_months, counted_months, months_between
 from vazante.tasks.availability.rates import assumed_forced_rate
-from vazante.tasks.availability.records import records_in_horizon
+from vazante.tasks.availability.recorded_months import records_in_horizon
 
 HOURS = ("period_hours", "scheduled_hours", "forced_hours")
 _ROUNDING_MWH = 1e-6

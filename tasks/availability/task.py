@@ -9,7 +9,7 @@ from vazante.schemas.case import Case
 from vazante.schemas.stages import StageResult
 from vazante.tasks.availability.ledger import monthly_hours
 from vazante.tasks.availability.rates import availability
-from vazante.tasks.availability.records import notes_of_records
+from vazante.tasks.availability.recorded_months import notes_of_records
 from vazante.tasks.stage import stage
 
 

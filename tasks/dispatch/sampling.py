@@ -8,7 +8,7 @@ import polars as pl
 from vazante.schemas.case import Case, Floats, midnight
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
-from vazante.tasks.availability.records import records_in_horizon
+from vazante.tasks.availability.recorded_months import records_in_horizon
 from vazante.tasks.dispatch.outage_days import by_unit
 
 SAMPLED_FAILURE = "sampled failure"

@@ -26,7 +26,7 @@ PROGRESS_COLUMNS = {
 }
 
 
-class Done(NamedTuple):
+class ProgressReport(NamedTuple):
     """How far a task has come."""
 
     started: date | None
@@ -37,7 +37,7 @@ class Done(NamedTuple):
 
 def read_progress(
     path: Path, tasks: Iterable[str], as_of: date, reading: Reading
-) -> dict[str, Done]:
+) -> dict[str, ProgressReport]:
     """Read the progress of each task that the file lists, by the task's own name."""
     file = reading.open(path, "progress")
     table = Table.read_unless_empty(file, reading, PROGRESS_COLUMNS, "task", "started")
@@ -45,7 +45,7 @@ def read_progress(
         return {}
     table.drop_repeats()
     known = {name_key(name): name for name in tasks}
-    progress: dict[str, Done] = {}
+    progress: dict[str, ProgressReport] = {}
     with table.checking():
         table.report_unknown(PROGRESS_COLUMNS)
         at = table.locate(PROGRESS_COLUMNS)
@@ -67,7 +67,7 @@ def read_progress(
     return progress
 
 
-def _read_rows(table: Table, at: dict[str, int]) -> list[Done]:
+def _read_rows(table: Table, at: dict[str, int]) -> list[ProgressReport]:
     dated: list[str] = [name for name in ("started", "finished", "reported") if name in at]
     dates = table.moments(*(at[name] for name in dated)).dt.date()
     values = dict(zip(dated, table.unstack(dates, len(dated)), strict=True))
@@ -79,12 +79,14 @@ def _read_rows(table: Table, at: dict[str, int]) -> list[Done]:
         table.refuse((days % 1 != 0) | ~days.is_between(0, limits.DAYS), [column], problem)
         values["remaining_days"] = table.without_refused(days, column).cast(pl.Int64)
     return [
-        Done(row["started"], row.get("finished"), row.get("remaining_days"), row.get("reported"))
+        ProgressReport(
+            row["started"], row.get("finished"), row.get("remaining_days"), row.get("reported")
+        )
         for row in pl.DataFrame(values).iter_rows(named=True)
     ]
 
 
-def _contradictions(done: Done, as_of: date) -> Iterator[tuple[str, Message]]:
+def _contradictions(done: ProgressReport, as_of: date) -> Iterator[tuple[str, Message]]:
     """Each column of a row that cannot be true, with its problem."""
     for column in ("started", "finished", "reported"):
         day = getattr(done, column)

@@ -5,7 +5,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case
-from vazante.tasks.availability.records import records_in_horizon
+from vazante.tasks.availability.recorded_months import records_in_horizon
 from vazante.tasks.dispatch.batches import Batch, OutageDays, batches
 
 

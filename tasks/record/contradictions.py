@@ -7,15 +7,15 @@ from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.past import Past, Plan, known_work
-from vazante.tasks.record.standing import Standing
-from vazante.tasks.replan.state import as_listed
+from vazante.tasks.record.state import as_listed
+from vazante.tasks.record.task_states import TaskStates
 
 
 def contradictions(run: Plan, study: Study, past: Past, book: Logbook) -> Iterator[Message]:
     """What keeps a run of this study from being put in force, as of the logbook's date."""
-    standing, known = Standing(study, book, freeze_days=0), known_work(past, study, book.as_of)
+    states, known = TaskStates(study, book, freeze_days=0), known_work(past, study, book.as_of)
     for task in run.tasks:
-        real = standing.of(as_listed(task), known.pop(task.id, None))
+        real = states.of(as_listed(task), known.pop(task.id, None))
         start = task.pinned_start
         if real.has_begun and (real.pinned_start, real.days) != (start, task.days):
             yield msg("{fact} This run has {dates}.", fact=_fact(real), dates=_dates(task))
@@ -26,7 +26,7 @@ def contradictions(run: Plan, study: Study, past: Past, book: Logbook) -> Iterat
                 as_of=book.as_of,
                 dates=_dates(task),
             )
-    for real in map(standing.of_old, known.values()):
+    for real in map(states.of_old, known.values()):
         start = real.pinned_start
         if real.has_begun and start and start <= run.end and run.start <= real.end(start):
             yield msg("{fact} This run lacks it.", fact=_fact(real))

@@ -11,7 +11,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.record.identity import match
 from vazante.tasks.record.progress import progress_of
 from vazante.tasks.record.roster import Roster
-from vazante.tasks.record.standing import Standing
+from vazante.tasks.record.task_states import TaskStates
 
 
 def notes_on_running(tasks: Iterable[Task], study: Study) -> list[Note]:
@@ -104,7 +104,7 @@ def notes_on_history(roster: Roster) -> list[Note]:
     return notes
 
 
-def notes_on_state(tasks: list[Task], standing: Standing) -> list[Note]:
+def notes_on_state(tasks: list[Task], states: TaskStates) -> list[Note]:
     """What needs confirming."""
     notes = []
     presumed = [task for task in tasks if task.presumed]
@@ -116,7 +116,7 @@ def notes_on_state(tasks: list[Task], standing: Standing) -> list[Note]:
         )
         notes.append(assumption(text, "work"))
     for task in tasks:
-        done, pin = progress_of(standing.book, task.id), standing.pins.get(task.id)
+        done, pin = progress_of(states.book, task.id), states.pins.get(task.id)
         if done and not done.started and task.presumed:
             text = msg(
                 'Task "{task}" had not started by {date}, and there is no later word. It is '

@@ -60,7 +60,7 @@ def with_logged_outages(
     """Log the study's outages, and return them with the logged ones that have left its file."""
     study, unlisted = case.study, _log_rows(book, case.outages.to_dicts(), source, notes)
     first, last = midnight(study.start), midnight(study.last_day + timedelta(1))
-    kept = []
+    kept: list[Row] = []
     for fact in unlisted:
         is_cancelled = any(_overlaps(row, fact) for row in cancelled.iter_rows(named=True))
         if is_cancelled or max(midnight(book.as_of), first) <= fact["start_time"] < last:

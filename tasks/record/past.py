@@ -7,7 +7,7 @@ from typing import Self
 from vazante.schemas.case import Task
 from vazante.schemas.study import Study
 from vazante.tasks.record.identity import match
-from vazante.tasks.replan.state import as_listed, as_planned
+from vazante.tasks.record.state import as_listed, as_planned
 from vazante.tasks.report.stored import Stored
 
 

@@ -12,7 +12,7 @@ from vazante.schemas.schedules import pinned_schedule
 from vazante.schemas.study import Study
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.record.logbook import Logbook, Source
-from vazante.tasks.replan.state import as_listed
+from vazante.tasks.record.state import as_listed
 
 
 def pins(book: Logbook) -> dict[str, date]:

@@ -7,7 +7,7 @@ from vazante.schemas.case import Task
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
-from vazante.tasks.ingest.progress import Done
+from vazante.tasks.ingest.progress import ProgressReport
 from vazante.tasks.record.logbook import Fact, Logbook, Source
 
 _KINDS = ("start", "not started", "running", "remaining", "finish")
@@ -22,24 +22,24 @@ def reported_names(book: Logbook) -> set[str]:
     return {fact["task"] for fact in book.of_kind(*_KINDS)}
 
 
-def progress_of(book: Logbook, task_id: str) -> Done | None:
+def progress_of(book: Logbook, task_id: str) -> ProgressReport | None:
     """How far a task is known to have come. None where nothing was reported."""
     facts = _facts_of(book, task_id)
     if "start" not in facts:
         unbegun = facts.get("not started")
-        return Done(None, None, None, unbegun["date"]) if unbegun else None
+        return ProgressReport(None, None, None, unbegun["date"]) if unbegun else None
     started = facts["start"]["date"]
     if finish := facts.get("finish"):
-        return Done(started, finish["date"], None, finish["date"])
+        return ProgressReport(started, finish["date"], None, finish["date"])
     running_on = facts["running"]["date"] if "running" in facts else started
     if remaining := facts.get("remaining"):
         back_on = remaining["date"] + timedelta(remaining["remaining_days"])
         if "running" not in facts or running_on < back_on:
-            return Done(started, None, remaining["remaining_days"], remaining["date"])
-    return Done(started, None, None, running_on)
+            return ProgressReport(started, None, remaining["remaining_days"], remaining["date"])
+    return ProgressReport(started, None, None, running_on)
 
 
-def last_word_on(book: Logbook, task_id: str) -> Done | None:
+def last_word_on(book: Logbook, task_id: str) -> ProgressReport | None:
     """`progress_of`, dated like the newest report: an estimate may outlast a later `running`."""
     known, running = progress_of(book, task_id), book.get(fact_id("running", task_id))
     if known and known.reported and running:
@@ -51,7 +51,7 @@ def _facts_of(book: Logbook, task_id: str) -> dict[str, Fact]:
     return {kind: fact for kind in _KINDS if (fact := book.get(fact_id(kind, task_id)))}
 
 
-def is_unchanged(book: Logbook, task_id: str, row: Done) -> bool:
+def is_unchanged(book: Logbook, task_id: str, row: ProgressReport) -> bool:
     """Whether a row with no `reported` date says just what the task's last row said."""
     known = _facts_of(book, task_id)
     if row.reported or not known:
@@ -66,7 +66,7 @@ def is_unchanged(book: Logbook, task_id: str, row: Done) -> bool:
     return not row.started or bool(row.finished) or row.remaining_days == remaining_days
 
 
-def log_row(book: Logbook, task: Task, row: Done, source: Source, seen_on: date) -> None:
+def log_row(book: Logbook, task: Task, row: ProgressReport, source: Source, seen_on: date) -> None:
     """Log one row that was first seen on this date, and withdraw what it contradicts."""
     known, on = _facts_of(book, task.id), row.reported or seen_on
 
@@ -92,7 +92,7 @@ def log_row(book: Logbook, task: Task, row: Done, source: Source, seen_on: date)
         book.withdraw(fact_id(kind, task.id), source)
 
 
-def is_outdated(row: Done, known: Done | None, came_late: bool) -> bool:
+def is_outdated(row: ProgressReport, known: ProgressReport | None, came_late: bool) -> bool:
     """Whether the logbook has later word of a task than this row.
 
     Without a `reported` date, a row is the latest word, unless its file came after a newer one.
@@ -106,11 +106,11 @@ def is_outdated(row: Done, known: Done | None, came_late: bool) -> bool:
 
 
 def stale_file_warnings(
-    file: str, read_on: date, rows: Mapping[Task, Done], book: Logbook
+    file: str, read_on: date, rows: Mapping[Task, ProgressReport], book: Logbook
 ) -> list[Note]:
     """Say where a file that was read before differs from what has been reported since."""
 
-    def differs(row: Done, known: Done | None) -> bool:
+    def differs(row: ProgressReport, known: ProgressReport | None) -> bool:
         return known is not None and (
             (row.started, row.finished) != (known.started, known.finished)
             or row.remaining_days not in (None, known.remaining_days)

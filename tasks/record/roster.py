@@ -14,21 +14,21 @@ from vazante.schemas.plant import name_key
 from vazante.schemas.schedules import Starts
 from vazante.tasks.record.identity import Matches, as_matched, match
 from vazante.tasks.record.past import Past, known_work
-from vazante.tasks.record.standing import Standing
-from vazante.tasks.replan.state import as_listed
+from vazante.tasks.record.state import as_listed
+from vazante.tasks.record.task_states import TaskStates
 
 
 class Roster:
     """The list's rows, each with the id of the old task that it is, and the old tasks left over."""
 
     def __init__(
-        self, case: Case, past: Past, standing: Standing, rename: bool, keep_rows: bool = False
+        self, case: Case, past: Past, states: TaskStates, rename: bool, keep_rows: bool = False
     ) -> None:
-        self.case, self.study, self.past, self.standing = case, case.study, past, standing
+        self.case, self.study, self.past, self.states = case, case.study, past, states
         self.notes: list[Note] = []
-        self.known = known_work(past, case.study, standing.book.as_of)
+        self.known = known_work(past, case.study, states.book.as_of)
         self._take_chosen_dates()
-        self.stands = {task_id: standing.of_old(task) for task_id, task in self.known.items()}
+        self.stands = {task_id: states.of_old(task) for task_id, task in self.known.items()}
         self.history = [task for task in self.stands.values() if self._is_history(task)]
         over = {task.id for task in self.history}
         self.open = {task_id: task for task_id, task in self.known.items() if task_id not in over}
@@ -44,7 +44,7 @@ class Roster:
         since = self.past.chosen_from
         for task in self.past.chosen.tasks if self.past.chosen else ():
             own = self.known.get(task.id)
-            start = self.standing.of_old(own).pinned_start if own else None
+            start = self.states.of_old(own).pinned_start if own else None
             if task.pinned_start and since <= min(task.pinned_start, start or date.max):
                 listed = as_listed(own or task)
                 self.known[task.id] = replace(listed, pinned_start=task.pinned_start)
@@ -93,10 +93,10 @@ class Roster:
             (own if is_own else arriving).append(with_state)
         matches = match(rows, own)
 
-        def is_settled(task: Task | None) -> bool:
+        def cannot_move(task: Task | None) -> bool:
             return task is not None and (task.carried or (task.has_begun or task.state == "pinned"))
 
-        available = {row.task: row for row in rows if not is_settled(matches.old.get(row.task))}
+        available = {row.task: row for row in rows if not cannot_move(matches.old.get(row.task))}
         for name, task in match(list(available.values()), arriving).old.items():
             if self._can_be(available[name], task):
                 self._take_for_leftover(matches, name, task)

@@ -16,7 +16,7 @@ from vazante.tasks.record.notes import (
 )
 from vazante.tasks.record.past import Past
 from vazante.tasks.record.roster import Roster
-from vazante.tasks.record.standing import Standing
+from vazante.tasks.record.task_states import TaskStates
 
 
 @dataclass(frozen=True)
@@ -32,33 +32,33 @@ class Work:
 def work_to_replan(case: Case, past: Past, book: Logbook) -> Work:
     """The tasks as they stand on the as-of date. Rows whose identity is in doubt are refused."""
     is_first = past.followed is None  # nothing was agreed, so nothing is frozen
-    standing = Standing(case.study, book, 0 if is_first else case.study.replan.freeze_days)
-    roster = Roster(case, past, standing, rename=True)
+    states = TaskStates(case.study, book, 0 if is_first else case.study.replan.freeze_days)
+    roster = Roster(case, past, states, rename=True)
     if roster.matches.doubts:
         raise InputError(*roster.matches.doubts)
     tasks = []
     for row in roster.rows:
         # An old task that was free keeps a `fixed_start` in the past from passing for a start.
         old = replace(row, not_before=book.as_of) if is_first else roster.open.get(row.id)
-        tasks.append(standing.of(row, old))
+        tasks.append(states.of(row, old))
     kept = roster.unlisted(lambda task: task.carried or task.has_begun)
     tasks += kept
     notes = [warning(guess, "work") for guess in roster.matches.guesses] + roster.notes
-    notes += notes_on_list(roster, tasks, kept) + notes_on_state(tasks, standing)
+    notes += notes_on_list(roster, tasks, kept) + notes_on_state(tasks, states)
     notes += notes_on_history(roster)
-    earlier = (standing.of_old(task) for task in roster.known.values() if task.carried)
+    earlier = (states.of_old(task) for task in roster.known.values() if task.carried)
     return Work(tuple(tasks), tuple(earlier), roster.old_starts(tasks), tuple(notes))
 
 
-def identified(case: Case, past: Past, book: Logbook, rename: bool, carry: bool) -> Case:
+def with_task_ids(case: Case, past: Past, book: Logbook, rename: bool, carry: bool) -> Case:
     """The case of a plan or an evaluation, with the ids by which the record knows its tasks.
 
     With `carry`, it also has the work of an earlier horizon that is running on its first day.
     """
-    roster = Roster(case, past, Standing(case.study, book, 0), rename, keep_rows=True)
+    roster = Roster(case, past, TaskStates(case.study, book, 0), rename, keep_rows=True)
     if not carry:
         return replace(case, tasks=tuple(replace(row, carried=False) for row in roster.rows))
-    tasks = [roster.standing.of(r, roster.open[r.id]) if r.carried else r for r in roster.rows]
+    tasks = [roster.states.of(r, roster.open[r.id]) if r.carried else r for r in roster.rows]
     unlisted = roster.unlisted(lambda task: task.carried)
     tasks += [task for task in unlisted if roster.began_earlier(task)]
     notes = roster.notes + notes_on_running(tasks, case.study)

@@ -14,11 +14,11 @@ from vazante.schemas.notes import Note, assumption
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import Starts, starts_of
 from vazante.tasks.curves.fit import Curves
-from vazante.tasks.replan.defer import marked_deferred, without_deferred
-from vazante.tasks.replan.move_cost import move_cost
-from vazante.tasks.replan.moves import choose_moves
-from vazante.tasks.replan.reasons import moves_table
-from vazante.tasks.replan.relax import made_feasible
+from vazante.tasks.replan.bending.defer import marked_deferred, without_deferred
+from vazante.tasks.replan.bending.feasible import made_feasible
+from vazante.tasks.replan.moves.choice import choose_moves
+from vazante.tasks.replan.moves.move_cost import move_cost
+from vazante.tasks.replan.moves.reasons import moves_table
 from vazante.tasks.schedule.model.costs import Costs, build_costs
 from vazante.tasks.schedule.solve import OldPlan, solve
 from vazante.tasks.schedule.solved import Solved

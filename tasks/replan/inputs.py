@@ -24,10 +24,10 @@ from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.outages import with_logged_outages
 from vazante.tasks.record.past import Past
 from vazante.tasks.record.pins import withdraw_orphaned_pins
-from vazante.tasks.record.reports import log_observed, log_progress, recent, source_of
 from vazante.tasks.record.work import work_to_replan
-from vazante.tasks.replan.forecast import river_and_forecast
-from vazante.tasks.replan.news import News
+from vazante.tasks.replan.files import ReplanFiles
+from vazante.tasks.replan.reports import log_observed, log_progress, recent, source_of
+from vazante.tasks.replan.river.forecast import river_and_forecast
 from vazante.tasks.report.stored import Stored
 
 
@@ -47,7 +47,7 @@ class ToReplan(NamedTuple):
     old_starts: Starts
 
 
-def read_replan(path: Path, overrides: Overrides, news: News, known: Known) -> ToReplan:
+def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Known) -> ToReplan:
     """The study as it stands on the as-of date, with all that is known by then."""
     reading, book = Reading(), known.book
     case = _read_with_river(path, overrides, news, book, reading)
@@ -80,7 +80,7 @@ def read_replan(path: Path, overrides: Overrides, news: News, known: Known) -> T
 
 
 def _read_with_river(
-    path: Path, overrides: Overrides, news: News, book: Logbook, reading: Reading
+    path: Path, overrides: Overrides, news: ReplanFiles, book: Logbook, reading: Reading
 ) -> Case:
     """The study, with scenarios that follow the observed river and the forecast."""
     tonight: pl.DataFrame | None = None

@@ -9,7 +9,7 @@ from pytest import approx
 
 from support import cli, day, direct, finish, flows_csv, spawn, tiny
 from support.prefect import Api
-from vazante.tasks.replan import backtest
+from vazante.tasks.backtest import policies as backtest
 
 
 def least_spill(flows, year):

@@ -7,8 +7,8 @@ from support import START, day, tiny
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.past import Past, Plan
+from vazante.tasks.replan.files import ReplanFiles
 from vazante.tasks.replan.inputs import Known, read_replan
-from vazante.tasks.replan.news import News
 
 PROGRESS = "task,started,finished,remaining_days,reported\n"
 
@@ -63,7 +63,9 @@ class Nights:
             news[f"earlier_{role}"] = tuple(self._file(n, text) for n, text in enumerate(older))
         past = Past(self.plan, self.earlier, horizon_starts=frozenset([self.plan.start]))
         known = Known(past, Logbook(self.facts, day(as_of)))
-        self.case, old = read_replan(self.study, self.overrides, News(day(as_of), **news), known)
+        self.case, old = read_replan(
+            self.study, self.overrides, ReplanFiles(day(as_of), **news), known
+        )
         self.facts += self.case.news.to_dicts()
         self.old_starts = {name: (start - START).days for name, start in old.items()}
         self._follow(self.old_starts | (place or {}))

@@ -9,10 +9,10 @@ from vazante.schemas.schedules import starts_of
 from vazante.tasks.check.rules import check_schedule, require_rules_kept
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
-from vazante.tasks.ingest.progress import Done
+from vazante.tasks.ingest.progress import ProgressReport
 from vazante.tasks.ingest.study import read_case
+from vazante.tasks.record.state import tasks_as_they_stand
 from vazante.tasks.replan.decide import decide
-from vazante.tasks.replan.state import pin_tasks
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.solve import solve
 
@@ -34,10 +34,10 @@ def forecast(as_of, free):
 
 
 def running(started, remaining):
-    return Done(day(started), None, remaining)
+    return ProgressReport(day(started), None, remaining)
 
 
-NOT_BEGUN = Done(None, None, None)
+NOT_BEGUN = ProgressReport(None, None, None)
 
 
 @dataclass
@@ -58,7 +58,7 @@ class Plan:
 
     def replanned(self, as_of, options=OPTIONS, **progress):
         case = read_case(self.study)
-        tasks = pin_tasks(case, self.case.tasks, self.schedule, day(as_of), progress)
+        tasks = tasks_as_they_stand(case, self.case.tasks, self.schedule, day(as_of), progress)
         return self._decided(replace(case, tasks=tasks, as_of=day(as_of)), self.schedule, options)
 
     def repeated(self):

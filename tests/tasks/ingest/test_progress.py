@@ -5,7 +5,7 @@ from pathlib import Path
 from support import day
 from support.inputs import faults_of, places
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.progress import Done, read_progress
+from vazante.tasks.ingest.progress import ProgressReport, read_progress
 
 
 def progress(*rows):
@@ -15,8 +15,8 @@ def progress(*rows):
 
 def test_progress_is_given_under_the_tasks_own_names():
     assert progress("A,2021-01-01,2021-01-03,", "b,2021-01-02,,4") == {
-        "a": Done(day(0), day(2), None),
-        "b": Done(day(1), None, 4),
+        "a": ProgressReport(day(0), day(2), None),
+        "b": ProgressReport(day(1), None, 4),
     }
 
 

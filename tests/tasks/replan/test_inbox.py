@@ -9,7 +9,7 @@ import pytest
 from support import day
 from support.forecasts import daily, settings
 from vazante.schemas.errors import InputError
-from vazante.tasks.replan.inbox import collect
+from vazante.tasks.replan.inbox.choice import collect
 
 INBOX = Path("inbox")
 WEEK = [100] * 7

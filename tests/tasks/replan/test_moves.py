@@ -12,7 +12,7 @@ from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import schedule_table
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.replan.move_cost import move_cost
+from vazante.tasks.replan.moves.move_cost import move_cost
 
 
 def test_only_free_tasks_follow_a_forecast_and_only_once(study):

@@ -8,7 +8,7 @@ import pytest
 from support.forecasts import settings
 from vazante.schemas.errors import InputError
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.replan.forecast import read_forecast
+from vazante.tasks.replan.river.forecast import read_forecast
 
 TWO_WEEKS = [10] * 7 + [20] * 7
 

@@ -1,0 +1,1 @@
+"""Replaying past years with only what was known on each date."""

@@ -1,0 +1,1 @@
+"""What gives when the facts leave the rules no schedule."""

@@ -1,0 +1,164 @@
+"""The schedule that bends the rules least, by a MILP that is solved for one aim after another."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vazante.schemas.case import Floats, Ints
+from vazante.schemas.errors import SolverError
+from vazante.schemas.messages import msg
+from vazante.schemas.options import SolveOptions
+from vazante.tasks.replan.bending.bend import Bendable
+from vazante.tasks.schedule.alternatives import alternatives
+from vazante.tasks.schedule.diagnosis.conflict import LEAST_SECONDS
+from vazante.tasks.schedule.diagnosis.requirements import DATE_MOVED, LINK_CLEARED, RULE_RAISED
+from vazante.tasks.schedule.milp.compact import run_model
+from vazante.tasks.schedule.milp.rule_rows import StartModel
+from vazante.tasks.schedule.milp.solvers.model import Matrix
+from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.problem import window_sums
+from vazante.tasks.schedule.state import SolveState
+
+SIZE, DEPTH, MOVES, COST = AIMS = range(4)  # in order: a later one only settles ties
+
+
+class LeastBend(NamedTuple):
+    starts: Ints
+    proven: bool  # False where time ran out before the bend was shown to be least
+
+
+def least_bend(
+    rules: Bendable, costs: Costs, old: Ints, solver: str, options: SolveOptions
+) -> LeastBend:
+    """Starts that keep the firm rules and bend the others least; then with the fewest moves from
+    the `old` starts; and then cheap. So no rule bends further to spare a move or to save."""
+    problem, seconds = rules.problem, max(options.time_limit, LEAST_SECONDS) / len(AIMS)
+    start_costs = np.zeros(problem.allowed.shape)
+
+    def scores(starts: Ints) -> tuple[float, ...]:
+        bends, cost = rules.bends(starts), start_costs[np.arange(len(starts)), starts].sum()
+        size, depth = sum(bend.size for bend in bends), sum(bend.depth for bend in bends)
+        return size, depth, int((starts != old).sum()), cost
+
+    model, proven = _BendModel(rules, old), True
+    best = old if model.keeps_firm_rules(old) else None
+    for aim in AIMS:
+        if best is not None:
+            if aim == COST and (best != old).any():
+                start_costs = _start_costs(rules, costs, best)
+                model.cost_of_starts(start_costs)
+            model.aim, model.reached = aim, scores(best)[:aim]
+            if not scores(best)[aim]:
+                continue
+        found = [] if best is None else [best]
+        last = run_model(
+            model, solver, options.seed, SolveState(seconds), found.append, warm_start=best
+        )
+        best = min(filter(model.keeps_firm_rules, found), key=scores, default=None)
+        if best is None:
+            raise SolverError(
+                msg(
+                    "As the work stands, the rules admit no schedule, and none that bends them was "
+                    "found in time. Raise --time-limit, or ease the tightest rules."
+                )
+            )
+        proven &= last.kind == "optimal" or aim not in (SIZE, DEPTH)
+    assert best is not None
+    return LeastBend(best, proven)
+
+
+def _start_costs(rules: Bendable, costs: Costs, starts: Ints) -> Floats:
+    """Tasks × days: the mean cost that each start adds, with every other task where it is."""
+    problem = rules.problem
+    return np.array(
+        [
+            window_sums(alternatives(problem, costs, starts, task).daily.clip(0), length)
+            for task, length in enumerate(problem.length)
+        ]
+    )
+
+
+class _BendModel(StartModel):
+    """The firm rules, and a variable for each aim's total, as `Bendable.bends` measures it.
+
+    It minimizes the total of `aim`, and holds those before it at what they have `reached`.
+    """
+
+    def __init__(self, rules: Bendable, old: Ints) -> None:
+        problem = rules.problem
+        self.firm = np.ones(problem.capacity.shape, bool)
+        self.firm[[shared.resource for shared in rules.shared_rules]] = False
+        super().__init__(problem, problem.allowed, self.firm)
+        self.rules, self.aim = rules, SIZE
+        self.reached: tuple[float, ...] = ()
+        self.totals, self.sums = self.variables(len(AIMS)), self.rows(len(AIMS), high=0)
+        self.add(self.sums, self.totals, -1)
+        self._add_by_start(SIZE, rules.start_sizes())
+        self._add_by_start(MOVES, 1.0 * (np.arange(problem.days) != old[:, None]))
+        self.links()
+        self.shared_rules()
+
+    def links(self) -> None:
+        """A follower that comes too soon narrows the gap, or else clears the link."""
+        rules = self.rules
+        for link in rules.links:
+            pinned = sum(
+                sign * rules.study.day_of(task.pinned_start)
+                for task, sign in ((link.before, -1), (link.task, 1))
+                if task.pinned_start
+            )
+            row = self.rows(1, low=link.lag - pinned)
+            for task, sign in ((link.before, -1), (link.task, 1)):
+                if not task.pinned_start:
+                    starts, binaries = self.options(rules.number[task.task])
+                    self.add(row, binaries, sign * starts)
+            narrowed, too_soon = self.variables(1, high=link.most_narrowed), self.variables(1)
+            cleared = self._any_of(too_soon, most=link.lag + abs(pinned) + self.problem.days)
+            self.add(row, [narrowed, too_soon])
+            self.add(self.sums[SIZE], narrowed, DATE_MOVED)
+            self.add(self.sums[SIZE], cleared, LINK_CLEARED)
+            self.add(self.sums[DEPTH], too_soon, float(link.has_depth))
+
+    def shared_rules(self) -> None:
+        """Each day may take more than a rule leaves. A rule passed at all counts `RULE_RAISED`."""
+        problem, days = self.problem, np.arange(self.problem.days)
+        for shared in self.rules.shared_rules:
+            rows = self.rows(len(days), high=problem.capacity[shared.resource])
+            counts = self.counts(problem.uses[problem.uses["resource"] == shared.resource], days)
+            for count in counts:
+                self.add(rows, count.variables, count.amount)
+            beyond = self.variables(len(days))
+            self.add(rows, beyond, -1)
+            passed = self._any_of(beyond, sum(count.most * count.amount.max() for count in counts))
+            size, (by_days, at_least) = self.variables(1), self.rows(2, low=0)
+            self.add([by_days, at_least], size)
+            self.add(by_days, beyond, -1)
+            self.add(at_least, passed, -RULE_RAISED)
+            self.add(self.sums[SIZE], size)
+            self.add(self.sums[DEPTH], beyond)
+
+    def cost_of_starts(self, start_costs: Floats) -> None:
+        # Scaled to 1, since costs in money would dwarf every other coefficient.
+        self._add_by_start(COST, start_costs / (start_costs.max() or 1.0))
+
+    def matrix(self) -> Matrix:
+        matrix = super().matrix()
+        matrix.cost[self.totals[self.aim]] = 1.0
+        matrix.high[self.totals[: len(self.reached)]] = self.reached
+        return matrix
+
+    def keeps_firm_rules(self, starts: Ints) -> bool:
+        problem = self.problem
+        firm = replace(problem, capacity=np.where(self.firm, problem.capacity, np.inf))
+        return firm.is_feasible(starts)
+
+    def _add_by_start(self, aim: int, amounts: Floats) -> None:
+        self.add(self.sums[aim], self.binary[self.task, self.day], amounts[self.task, self.day])
+
+    def _any_of(self, amounts: Ints, most: float) -> Ints:
+        """A binary that is 1 where any of these variables, each at most `most`, is above 0."""
+        binary, rows = self.variables(1, high=1, integer=True), self.rows(len(amounts), high=0)
+        self.add(rows, amounts)
+        self.add(rows, binary, -most)
+        return binary

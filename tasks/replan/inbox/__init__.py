@@ -1,0 +1,1 @@
+"""An inbox: which of its files a night reads."""
