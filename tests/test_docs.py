@@ -77,6 +77,18 @@ def test_sweep():
     assert follow("sweep.md") == 2
 
 
+@pytest.mark.slow
+def test_backtest(tmp_path):
+    record = "month,inflow_m3s\n" + "".join(
+        f"{y}-{m:02},150\n" for y in range(2012, 2026) for m in range(1, 13)
+    )
+    inflows = {"file": "flows.csv", "use": "years", "years": [2012, 2014]}
+    tiny(tmp_path, [0] * 7, files={"flows.csv": record}, inflows=inflows).rename(
+        "ensemble-1968-2014.toml"
+    )
+    assert follow("backtest.md") == 1
+
+
 def test_warehouse_and_its_ten_questions():
     assert follow("warehouse.md") == 5
     run = vazante.runs()[0]

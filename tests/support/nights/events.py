@@ -336,7 +336,7 @@ def same_files_again(walk):
     model = walk.model
     before = model.to_continue(walk.today)
     files = walk.pick(files for files in walk.given[-5:] if files.rows)
-    if not files or not walk.has_replan_or_adoption():
+    if not files or not walk.is_settled():
         return None
     facts = sql("SELECT count(*) FROM facts")
     after = walk.desk.replan(before.as_of, replace(files, forecast=walk.given[-1].forecast))
