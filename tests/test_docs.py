@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import vazante
-from support import DATA, ROOT, cli, finish, needs_shared, spawn
+from support import DATA, ROOT, cli, finish, needs_shared, spawn, tiny
 from vazante.schemas.plant import Group, Plant
 from vazante.schemas.study import Study
 

@@ -90,6 +90,7 @@ def test_backtest_uses_only_what_was_known(river):
     assert "its own future" in cli("backtest", study, "--years", 2018, 2019, "--direct").err
 
 
+@pytest.mark.slow
 def test_a_biased_archive_misleads_unless_it_is_anchored(tmp_path):
     """The river is 200, but for four days of 100, when a unit can be out with no spill.
 
@@ -121,6 +122,7 @@ def test_a_biased_archive_misleads_unless_it_is_anchored(tmp_path):
     assert "refuses: 1. The first: one.csv: the forecast looks stale" in ran.err
 
 
+@pytest.mark.slow
 def test_an_archive_of_other_years_is_warned_of(river):
     Path("archive").mkdir()
     Path("archive/one.csv").write_text(flows_csv([100] * 30, date(2021, 1, 1)))
@@ -128,6 +130,7 @@ def test_an_archive_of_other_years_is_warned_of(river):
     assert "none was used" in cli("backtest", river[0], *options).err
 
 
+@pytest.mark.slow
 def test_a_year_left_out_gets_the_plans_of_the_other_years(tmp_path):
     """Each of two years has its dry days elsewhere, so each is planned for the other's."""
     flows = np.full(730, 200.0)

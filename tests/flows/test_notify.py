@@ -123,6 +123,7 @@ def test_the_horizons_end_is_in_each_log_and_in_one_notice(tmp_path, told, capsy
     assert "the horizon is running out" in notice and "days left: 61" in notice
 
 
+@pytest.mark.slow
 def test_a_notice_waits_for_each_address_that_missed_it(tmp_path, told, monkeypatch, capsys):
     study = planned(tmp_path)
     with service() as other:

@@ -10,6 +10,7 @@ import pytest
 import vazante
 from support.warehouses import (
     CATALOGUE,
+    OLD_PLAN,
     STORE,
     adoption,
     fact,
@@ -107,7 +108,7 @@ def test_an_entry_lands_whole_or_not_at_all(warehouse, monkeypatch):
         logs.append(warehouse, Adoptions, adoption("No room"))
     with monkeypatch.context() as as_if_killed:
         refuse_renames(as_if_killed, lambda target: target.name == "adoptions.json" and landed())
-        logs.append(warehouse, Adoptions, adoption("Its head was not written"))
+        logs.append(warehouse, Adoptions, adoption("Its head was not written", run_id=OLD_PLAN))
     assert not any(faults(warehouse)) and not any(warehouse.staging_folder.iterdir())
     logs.append(warehouse, Adoptions, adoption("Next"))
     assert logs.read(warehouse, Adoptions)["reason"].to_list() == [

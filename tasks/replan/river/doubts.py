@@ -124,8 +124,8 @@ def stray_reading(forecast: pl.DataFrame, observed: pl.DataFrame, as_of: date) -
         return None
     return msg(
         "The {last:,.1f} m³/s observed on {day} is far from the {before:,.1f} before it, and from "
-        "the forecast's {forecast:,.1f}, so this replan leaves it out. Check that reading. If it "
-        "is right, the forecast is wrong.",
+        "the forecast's {forecast:,.1f}, so it counts for that day alone. Check that reading. If "
+        "it is right, the forecast is wrong.",
         last=last,
         day=observed["date"].item(-1),
         before=before,

@@ -51,15 +51,33 @@ def river_and_forecast(
     if forecast is None:
         inflows = outlook(study, years, as_of, observed, None, notes)
         return River(inflows, tables.Forecasts.from_rows())
-    observed = forecast.observed
     if study.replan.anchor:
-        used = _anchored(forecast, observed, as_of, years, notes)
+        used = _anchored(forecast, forecast.observed, as_of, years, notes)
     else:
         used = forecast.flows
-        if doubt := doubts.far_start(forecast.file, used, observed, record, as_of):
+        if doubt := doubts.far_start(forecast.file, used, forecast.observed, record, as_of):
             notes.append(warning(doubt, "forecast"))
-    inflows = outlook(study, years, as_of, observed, used, notes)
+    if forecast.observed.height == observed.height:
+        inflows = outlook(study, years, as_of, observed, used, notes)
+    else:
+        inflows = _outlook_past_stray_reading(study, years, as_of, observed, used, notes)
     return River(inflows, _forecasts_table(forecast, used, as_of))
+
+
+def _outlook_past_stray_reading(
+    study: Study,
+    years: Years,
+    as_of: date,
+    observed: pl.DataFrame,
+    forecast: pl.DataFrame,
+    notes: list[Note],
+) -> pl.DataFrame:
+    """The last reading stands for its own day, as a fact, and the future follows the one before."""
+    stray = observed.row(-1, named=True)
+    on_its_day, flow = pl.when(pl.col("date") == stray["date"]), pl.col("inflow_m3s")
+    level = observed.with_columns(inflow_m3s=on_its_day.then(flow.shift()).otherwise(flow))
+    inflows = outlook(study, years, as_of, level, forecast, notes)
+    return inflows.with_columns(inflow_m3s=on_its_day.then(stray["inflow_m3s"]).otherwise(flow))
 
 
 def read_forecast(path: Path, study: Study, reading: Reading) -> pl.DataFrame:

@@ -134,6 +134,7 @@ def test_a_pin_is_refused_on_a_unit_that_is_out_and_warns_of_a_rule(study):
     assert late.code == 0 and "after latest_end" in late.err
 
 
+@pytest.mark.slow
 def test_a_study_keeps_its_runs_when_it_gains_an_id_and_never_takes_anothers(study):
     first = replan(study, 3, progress=rows(("rotor", 2, None, 5)))["run_id"]
     for more in (), ("--from", first):
@@ -161,6 +162,7 @@ def test_another_plant_under_the_same_name_is_not_continued(study):
     assert in_force() == [first, own["run_id"]]  # the advice takes nothing from the namesake
 
 
+@pytest.mark.slow
 def test_next_years_plan_stands_beside_this_years_and_takes_its_overrun(study):
     Path("next.csv").write_text("task,unit,days\nrotor,A,4\nbearing,B,2\n")
     sets = [f"start={day(40)}", f"end={day(79)}", "tasks=next.csv"]
@@ -183,6 +185,7 @@ def test_a_released_warehouse_has_its_newest_plan_in_force_and_can_roll_back():
     assert in_force() == [OLD_PLAN] and cli("verify").code == 0
 
 
+@pytest.mark.slow
 def test_an_old_trial_plan_that_displaced_a_replan_is_pointed_out(study):
     followed = replan(study, 5)["run_id"]
     trial = direct("plan", study, "--set", BLACKOUT)["run_id"]
@@ -210,6 +213,7 @@ def test_a_damaged_log_of_adoptions_is_never_guessed_at(study):
         vazante.replan(study, date(2021, 1, 5), direct=True)
 
 
+@pytest.mark.slow
 def test_a_night_with_the_same_files_does_not_undo_a_rollback(tmp_path):
     study = planned(tmp_path)
     first = vazante.current().run_id

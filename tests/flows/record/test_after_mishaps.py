@@ -36,6 +36,7 @@ def first_flow_known_on(number):
     return rows[-1]["inflow_m3s"]
 
 
+@pytest.mark.slow
 def test_a_retraction_undoes_each_later_run_and_a_rollback_then_keeps_the_facts(study):
     first, _ = replan_with_first_flow(study, 1, 201), replan_with_first_flow(study, 2, 202)
     last_good = direct("replan", study, "--as-of", day(3))["run_id"]

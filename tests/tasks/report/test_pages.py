@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import pytest
 from pytest import approx
 
 from support import cli, direct, flows_csv, tiny
@@ -48,6 +49,7 @@ def test_portuguese_on_a_phone(run, visit):
     assert page.locator('#afa [data-title="Restaurar eixos"]').count() == 1
 
 
+@pytest.mark.slow
 def test_comparison_pages(run, visit, tmp_path):
     sweep = direct("sweep", "study.toml", "--vary", "market.gsf=0.5,1")
     assert trace(visit(sweep["report"]), "members", "R$")["x"] == approx(

@@ -43,6 +43,7 @@ def test_the_summary_table_workbook_and_calendar_give_each_tasks_status(replan):
         assert STATUSES[event["summary"].split()[0]] in event["description"]
 
 
+@pytest.mark.slow
 def test_the_chart_marks_them_and_shows_the_as_of_date_and_the_tail(replan, visit):
     assert cli("report", "current", "--out", "r.html").code == 0
     page = visit("r.html")

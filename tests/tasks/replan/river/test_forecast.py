@@ -128,11 +128,13 @@ def test_far_is_judged_by_the_rivers_own_changes(file, column, scale, least, mos
     assert least <= np.mean(flagged) <= most
 
 
-def test_one_stray_reading_does_not_rescale_the_forecast_and_dropping_it_is_warned_of(study):
+def test_one_stray_reading_does_not_rescale_the_forecast_and_going_without_is_warned_of(study):
     news = {"forecast": daily(8, [140] * 5), "observed": daily(0, [150] * 7 + [0])}
     result = replan(study, 8, "--set", "replan.anchor=true", **news)
     assert stored(result, "SELECT DISTINCT used_m3s FROM forecasts WHERE RUN") == [(150,)]
     (doubt,) = doubts(result)
+    past = f"SELECT inflow_m3s FROM inflows WHERE RUN AND date = '{day(7)}'"
+    assert stored(result, past) == [(0,)]
     assert f"The 0.0 m³/s observed on {day(7)}" in doubt
     (doubt,) = doubts(replan(study, 9))
     assert "still fresh, and this replan has none" in doubt
