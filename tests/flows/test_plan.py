@@ -110,7 +110,8 @@ def test_every_kind_of_run_has_the_same_stages_and_a_failed_one_is_named_too(tmp
         ["replan", study, "--as-of", day(2)],
         ["repeat", "latest"],
     ):
-        task_runs = Api().task_runs(finish(spawn(*command, "--json")).json["flow_run_id"])
+        flow_run_id = finish(spawn(*command, "--json")).json["flow_run_id"]  # starts the server
+        task_runs = Api().task_runs(flow_run_id)
         assert set(pairwise(stages_in_the_manual())) <= edges(task_runs)
     assert finish(spawn("plan", study, "--set", "rules.max_units_out=0")).code == 3
     failed = vazante.sql("FROM runs WHERE status = 'failed'").row(0, named=True)

@@ -131,7 +131,7 @@ def test_the_first_plan_starts_nothing_in_the_past_but_what_is_reported(tmp_path
     (tmp_path / "inbox").mkdir()
     put("forecast.csv", flows_csv(RIVER[70:], day(70)))
     put("progress.csv", f"task,started,finished\nseal,{day(5)},{day(7)}\n")
-    put("progress-later.csv", f"task,started\nrotor,{day(72)}\n")  # copied last, and not yet due
+    put(f"progress_{day(72)}.csv", f"task,started\nrotor,{day(72)}\n")  # last, and not yet due
     ran = finish(spawn("serve", study, "--inbox", "inbox", "--once", "--as-of", day(70)))
     assert ran.code == 0 and ran.err.count("The horizon runs out") == 1
     starts = vazante.sql("SELECT task, min(start) FROM schedule GROUP BY task ORDER BY task")
