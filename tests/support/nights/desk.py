@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from support import cli, group, tiny
-from support.nights.model import DAY, FREEZE, Fact, Model, Plan, Work
+from support.nights.model import DAY, FREEZE, Model, Plan, Work
 from vazante.flows.launch import launch
 
 UNITS = ("U1", "U2", "U3")
@@ -122,9 +122,7 @@ class Desk:
         self._check_dates(expected, shown, as_of)
         self._check_river(run_id, as_of)
         plan.work = history | shown
-        for job, pin in model.known("pin").items():
-            if pin and pin >= self.start and job not in plan.work:
-                model.facts.append(Fact("pin", job, None, as_of, plan))
+        model.withdraw_pins_of_work_gone(plan)
         if logged:
             model.latest_as_of = max(as_of, model.latest_as_of or as_of)
         else:

@@ -424,6 +424,7 @@ def what_if(walk):
         walk.never_to_adopt.append(plan)
         return older.run_id, "left", replan(walk)
     walk.model.learn(walk.files.rows, walk.files.flows, walk.today, plan)
+    walk.model.withdraw_pins_of_work_gone(plan)
     walk.model.latest_as_of = walk.today
     ran = cli("adopt", plan.run_id)
     assert ran.code == 0, ran.err

@@ -130,6 +130,11 @@ class Model:
         for contents in {frozenset(rows), frozenset(flows.items())} - read.keys():
             log("file", contents)
 
+    def withdraw_pins_of_work_gone(self, plan):
+        for job, pin in self.known("pin").items():
+            if pin and pin >= plan.start and job not in plan.work:
+                self.facts.append(Fact("pin", job, None, plan.as_of, plan))
+
     def retract_to(self, plan):
         later = self.runs[self.runs.index(plan) + 1 :]
         self.facts = [fact for fact in self.facts if fact.run not in later]
