@@ -16,7 +16,8 @@ from vazante.schemas.errors import InputError, VazanteError
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.notices import tell, warn
 from vazante.schemas.options import DASK_WAIT_SECONDS, SolveOptions
-from vazante.schemas.study import FIRST_YEAR, LAST_YEAR, Study
+from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
+from vazante.schemas.study import Study
 from vazante.schemas.terms import term
 from vazante.tasks.backtest import policies as replaying
 from vazante.tasks.backtest.comparison import paired_differences, policy_means

@@ -65,7 +65,7 @@ def ingest_with_schedule(
 ) -> Inputs:
     """Read a study, and a schedule from a file or else from a run."""
     case = as_recorded(warehouse, read_case(Path(study), overrides), "evaluate")
-    reading, parent = Reading(case.study.formats), None
+    reading, parent = Reading.of(case.study), None
     if Path(source).exists() or not (source.isalnum() or names_current(source)):
         rows = read_rows(Path(source), "schedule", case.plant, reading)
     else:

@@ -36,7 +36,7 @@ class SolveOptions:
         """The options that a user gave. An `InputError` names each that is wrong."""
         from pydantic import Field, create_model
 
-        from vazante.schemas.study import Settings
+        from vazante.schemas.settings import Settings
         from vazante.schemas.validation import validated
 
         specs: dict[str, Any] = {

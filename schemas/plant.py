@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from vazante.schemas import limits
 from vazante.schemas.messages import Message, msg
-from vazante.schemas.study import (
+from vazante.schemas.settings import (
     Name,
     NotNegative,
     Number,

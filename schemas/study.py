@@ -4,42 +4,36 @@ Warehouses store the JSON that these models dump, and a sweep resumes by its has
 their order must not change, and a key that came later is `optional`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from vazante.schemas import limits
+from vazante.schemas.formats import Formats, OwnHeaders
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.settings import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Count,
+    Day,
+    Name,
+    NotNegative,
+    Number,
+    Rate,
+    Settings,
+    Share,
+    Twelve,
+    Whole,
+    as_list,
+    optional,
+    refuse_any,
+)
 from vazante.schemas.terms import OBJECTIVE_UNITS
 
-FIRST_YEAR, LAST_YEAR = 1800, 2200  # a date outside these is a slip
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-
-
-def refuse_any(problems: Iterable[Message]) -> None:
-    """Fail a model's validator with all its problems: each becomes a fault of its own."""
-    if found := list(problems):
-        raise ValueError(*found)
-
-
-def optional(default: Any) -> Any:
-    """A key that is left out of the stored JSON while it has its default."""
-    return Field(default=default, exclude_if=lambda value: value == default)
-
-
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):  # pydantic would read true as 1
-        raise ValueError(msg("write a number, not true or false"))
-    return value
-
-
-def _not_number(value: object) -> object:
-    if isinstance(value, int | float):  # pydantic would read it as seconds since 1970
-        raise ValueError(msg("write a date, such as 2021-01-31"))
-    return value
 
 
 def _short_weekday(value: object) -> object:
@@ -51,40 +45,9 @@ def _short_weekday(value: object) -> object:
     return value
 
 
-def _as_list(value: object) -> object:
-    return [value] if isinstance(value, str) else value
-
-
-Whole = Annotated[int, BeforeValidator(_not_boolean)]
-Count = Annotated[Whole, Field(ge=0, le=10**9)]
-Number = Annotated[float, BeforeValidator(_not_boolean)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-Rate = Annotated[Number, Field(ge=0, lt=1)]
-Positive = Annotated[Number, Field(gt=0)]
-NotNegative = Annotated[Number, Field(ge=0)]
-Day = Annotated[
-    date, BeforeValidator(_not_number), Field(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 1, 1))
-]
-Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
-Twelve = Annotated[list[Number], Field(min_length=12, max_length=12)]  # January to December
 Weekday = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_weekday)
 ]
-
-
-class Settings(BaseModel):
-    """A table of a TOML file. An unknown key is an error, since it may be a misspelt rule."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True
-    )
-
-
-class Formats(Settings):
-    """How to read the files that do not settle the matter themselves."""
-
-    decimal: Literal[".", ","] | None = None
-    dates: Literal["day-first", "month-first"] | None = None
 
 
 class Inflows(Settings):
@@ -190,7 +153,7 @@ class Regulation(Settings):
     """Which hours out are penalized, and the files of the hours already recorded."""
 
     penalty_rule: Literal["spill", "needed", "always"] = "spill"
-    history: Annotated[list[str], BeforeValidator(_as_list)] = []
+    history: Annotated[list[str], BeforeValidator(as_list)] = []
     codes: str | None = None
 
 
@@ -267,6 +230,7 @@ class Study(Settings):
     formats: Formats = Formats()
     id: Name | None = optional(None)
     tail_days: Annotated[Whole, Field(ge=0, le=limits.DAYS)] = optional(0)
+    columns: OwnHeaders = optional({})
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -321,4 +285,5 @@ class Loose(Settings):
     """What `--set` may give to a command that reads a file and no study."""
 
     formats: Formats = Formats()
+    columns: OwnHeaders = optional({})
     inflows: Inflows | None = None

@@ -1,14 +1,15 @@
-"""init, check, inflows and afa."""
+"""init, check and inflows."""
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from vazante.cli import options as o
 from vazante.cli.output import csv_output, say, say_notes, show, show_json
+from vazante.cli.table_flags import reads_table
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.text import inert, printable
@@ -87,13 +88,15 @@ def check(
         )
 
 
-@commands.command(epilog="Example: vazante inflows vazoes.csv --site jirau --set formats.decimal=,")
+@commands.command(epilog="Example: vazante inflows vazoes.csv --site jirau --unit l/s")
+@reads_table("inflows")
 def inflows(
     file: Annotated[Path, Argument(metavar="FILE", help="Flows in any format that Vazante reads.")],
     site: Annotated[str | None, Option(help="One of the file's reservoirs or stations.")] = None,
     column: Annotated[str | None, Option(help="The column that holds the flow.")] = None,
-    assignments: o.Set = None,
     lang: o.Lang = "en",
+    *,
+    overrides: dict[str, Any],
 ) -> None:
     """Print the daily flows that are read from a file, as CSV."""
     from vazante.tasks.ingest.files import Reading
@@ -105,37 +108,11 @@ def inflows(
         for key, value in (("file", str(file)), ("site", site), ("column", column))
         if value
     }
-    settings = loose_settings(o.overrides(assignments) | chosen)
+    settings = loose_settings(overrides | chosen)
     assert settings.inflows
-    reading = Reading(settings.formats)
+    reading = Reading.of(settings)
     record = read_inflows(file, settings.inflows, reading)
     say_notes(reading.notes)
     names = {name: printable(inert(name)) for name in record["scenario"].unique()}
     record = record.with_columns(record["scenario"].replace(names))
     csv_output().write(record.select("scenario", "date", "inflow_m3s").write_csv())
-
-
-@commands.command(epilog="Example: vazante afa events-1.csv events-2.csv --plant plant.toml")
-def afa(
-    files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="ONS event logs or monthly hours.")
-    ],
-    plant: Annotated[Path, Option(metavar="FILE", help="The plant file.")],
-    codes: Annotated[
-        Path | None, Option(metavar="FILE", help="Code tables to use for event logs.")
-    ] = None,
-    assignments: o.Set = None,
-    lang: o.Lang = "en",
-) -> None:
-    """Print each month's rates, AFA and guarantee from a history, as CSV."""
-    from vazante.schemas.plant import Plant
-    from vazante.tasks.availability.rates import recorded_availability
-    from vazante.tasks.ingest.files import Reading
-    from vazante.tasks.ingest.history.read import read_history
-    from vazante.tasks.ingest.settings import loose_settings, read_settings
-
-    reading = Reading(loose_settings(o.overrides(assignments)).formats)
-    ratings = read_settings(Plant, plant, "plant", reading)
-    rates = recorded_availability(ratings, read_history(files, ratings, codes, reading))
-    say_notes(reading.notes)
-    csv_output().write(rates.write_csv(date_format="%Y-%m"))

@@ -76,5 +76,5 @@ def _forecast_files(folder: Path) -> list[Path]:
 
 
 def _read(path: Path, study: Study) -> Archived:
-    flows, url = read_forecast(path, study, Reading(study.formats)), study.replan.forecast_url
+    flows, url = read_forecast(path, study, Reading.of(study)), study.replan.forecast_url
     return Archived(path.name, flows["date"][0] + timedelta(past_days(url) if url else 0), flows)

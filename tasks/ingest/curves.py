@@ -88,7 +88,8 @@ def _read_curve(path: Path, kind: str, reading: Reading) -> pl.DataFrame:
     """The points of one file as x, y and z, in order."""
     layout = _LAYOUTS[kind]
     required = [name for name in layout.axes.values() if name != layout.optional]
-    table = Table.read(reading.open(path, kind), reading, CURVE_COLUMNS, *required)
+    file = reading.open(path, kind, table="volume_curve" if kind == "forebay" else kind)
+    table = Table.read(file, reading, CURVE_COLUMNS, *required)
     table.drop_repeats()
     with table.checking():
         at = table.locate({name: CURVE_COLUMNS[name] for name in layout.axes.values()})

@@ -8,14 +8,16 @@ import re
 import unicodedata
 import zipfile
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 from vazante.schemas import limits
 from vazante.schemas.errors import InputError, listing
+from vazante.schemas.formats import TABLE_NAMES, Formats, Layout, OwnHeaders
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note
-from vazante.schemas.study import Formats
+from vazante.schemas.study import Loose, Study
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it begins
@@ -32,10 +34,11 @@ _AS_TYPED = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "
 
 @dataclass(frozen=True)
 class File:
-    """A file's bytes, and the name by which messages call it."""
+    """A file's bytes, the name by which messages call it, and what the user says of its layout."""
 
     name: str
     data: bytes
+    layout: Layout = field(default_factory=Layout)
 
     @property
     def is_zip(self) -> bool:
@@ -84,11 +87,31 @@ class Reading:
     """One reading of a study: its format settings, and what it has read and noticed so far."""
 
     formats: Formats = field(default_factory=Formats)
+    own_headers: OwnHeaders = field(default_factory=dict)
+    has_flags: bool = False  # the command has --sheet and the like
     notes: list[Note] = field(default_factory=list)
     sources: list[dict[str, object]] = field(default_factory=list)
 
-    def open(self, path: Path, role: str) -> File:
-        """Read a file, unzip it, and list it among the sources under its role."""
+    @classmethod
+    def of(cls, settings: Study | Loose) -> Self:
+        """A reading by a study's settings, or by those of a command that has no study."""
+        return cls(settings.formats, settings.columns, has_flags=isinstance(settings, Loose))
+
+    def afresh(self) -> Self:
+        """A reading by the same settings, which has read and noticed nothing."""
+        return type(self)(self.formats, self.own_headers, self.has_flags)
+
+    def layout(self, table: str) -> Layout:
+        if table not in TABLE_NAMES:
+            return Layout()
+        own_headers = tuple(self.own_headers.get(table, {}).items())
+        return Layout(table, self.formats.of_table(table), own_headers, self.has_flags)
+
+    def open(self, path: Path, role: str, table: str | None = None) -> File:
+        """Read a file, unzip it, and list it among the sources under its role.
+
+        `table` is its name in `[formats]` and `[columns]`, where that is not its role.
+        """
         name = path.name or str(path)
         try:
             with path.open("rb") as stream:
@@ -107,7 +130,7 @@ class Reading:
         }
         if source not in self.sources:  # two groups may share one chart
             self.sources.append(source)
-        return _unzip(File(name, data))
+        return replace(_unzip(File(name, data)), layout=self.layout(table or role))
 
 
 def named_path(folder: Path, name: str) -> Path:

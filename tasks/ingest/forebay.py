@@ -13,6 +13,7 @@ from vazante.schemas.plant import Forebay
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.curves import CURVE_COLUMNS
 from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
 
@@ -45,7 +46,10 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
     with table.checking():
         at = table.locate(columns)
         table.require(at["date"])
-        dates, values = table.moments(at["date"], daily=True).dt.date(), table.numbers(at[name])
+        dates, values = (
+            read_moments(table, at["date"], daily=True).dt.date(),
+            table.numbers(at[name]),
+        )
         table.refuse(values.is_null(), [at[name]], msg("is empty. Fill it in or delete the row."))
         table.refuse(dates.is_duplicated(), [at["date"]], msg("has two values. Keep one."))
         if study and name == "volume_hm3":

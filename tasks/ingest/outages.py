@@ -1,7 +1,6 @@
 """Tables of outages: the known ones of a study, and the schedules that `evaluate` scores."""
 
 import re
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,9 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.tables.grid import header_key
+from vazante.tasks.ingest.outage_times import read_times
+from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
@@ -78,7 +79,7 @@ def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
         table.report_unknown(_COLUMNS | statuses)
         at = table.locate(_COLUMNS)
         values = {"unit": read_units(table, at["unit"], plant)}
-        values["start_time"], values["end_time"] = _read_times(table, at["start"], at["end"])
+        values["start_time"], values["end_time"] = read_times(table, at["start"], at["end"])
         values["derate"] = read_derate(table, at.get("derate"))
         values["kind"] = _read_kinds(table, at.get("kind"))
         versions = (
@@ -92,32 +93,6 @@ def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
         is_latest = pl.col("version") == pl.col("version").max().over("record", "unit")
         rows = rows.with_columns(version=versions).filter(is_latest | pl.col("record").is_null())
     return rows.unique([*values, "task"], keep="first", maintain_order=True)
-
-
-def _read_times(table: Table, start_column: int, end_column: int) -> tuple[pl.Series, pl.Series]:
-    """The first moment out, and the first moment back.
-
-    A plain end date is the last day out. With a clock time, it is the moment of return.
-    """
-    table.require(start_column)
-    table.require(end_column)
-    moments = table.moments(start_column, end_column)
-    start, end = table.unstack(moments, 2)
-    if table.grid.delimiter is None:  # a workbook's dates all carry a clock
-        has_clock = _is_past_midnight(start) | _is_past_midnight(end)
-    else:
-        # Spreadsheets add 00:00 to plain dates, so it is a clock time only beside other ones.
-        shows_clock = table.text(end_column).str.contains(r"\d[:h]\d")
-        has_clock = (shows_clock & _is_past_midnight(moments).any()) | _is_past_midnight(end)
-    end = end.zip_with(has_clock, end + timedelta(1))
-    table.refuse(
-        end <= start, [end_column], msg("is not after the row's start. Correct one of the two.")
-    )
-    return start, end
-
-
-def _is_past_midnight(moments: pl.Series) -> pl.Series:
-    return moments != moments.dt.truncate("1d")
 
 
 def _read_kinds(table: Table, column: int | None) -> pl.Series:
@@ -135,7 +110,7 @@ def _read_versions(table: Table, column: int) -> pl.Series:
     """The version of each of ONS's records: a number, or the date of its deck."""
     table.require(column)
     is_numbered = table.text(column).str.contains(r"^\d+$").all()
-    return table.numbers(column) if is_numbered else table.moments(column)
+    return table.numbers(column) if is_numbered else read_moments(table, column)
 
 
 def _label(prefix: str) -> pl.Expr:

@@ -14,7 +14,8 @@ from vazante.schemas.months import counted_months
 from vazante.schemas.notes import warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading, named_path
-from vazante.tasks.ingest.tables.grid import header_key
+from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
 _COLUMNS = {
@@ -70,7 +71,7 @@ def read_price_file(path: Path, submarket: str | None, reading: Reading) -> Pric
         table.refuse(
             price.is_null() | (price < 0), [at["pld_brl_mwh"]], msg("is no price. Correct it.")
         )
-        rows = pl.DataFrame({"moment": table.moments(at["month"], months=True, daily=True)})
+        rows = pl.DataFrame({"moment": read_moments(table, at["month"], months=True, daily=True)})
         rows = rows.with_columns(
             **{key: table.text(at[key]) for key in ("dia", "hora") if key in at}
         )

@@ -12,6 +12,7 @@ from vazante.schemas.errors import suggest
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 
@@ -69,7 +70,7 @@ def read_progress(
 
 def _read_rows(table: Table, at: dict[str, int]) -> list[ProgressReport]:
     dated: list[str] = [name for name in ("started", "finished", "reported") if name in at]
-    dates = table.moments(*(at[name] for name in dated)).dt.date()
+    dates = read_moments(table, *(at[name] for name in dated)).dt.date()
     values = dict(zip(dated, table.unstack(dates, len(dated)), strict=True))
     if (column := at.get("remaining_days")) is not None:
         days = table.numbers(column)

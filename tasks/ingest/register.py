@@ -16,7 +16,7 @@ import numpy as np
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.tables.grid import header_key
+from vazante.tasks.ingest.tables.measures import header_key
 
 _RECORD_BYTES = (792, 832)  # the two layouts
 _POWERS = range(5)  # of the register's polynomials

@@ -11,10 +11,11 @@ from pydantic import BaseModel, ValidationError, ValidatorFunctionWrapHandler, f
 from vazante.schemas import limits, tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import Faults, InputError
+from vazante.schemas.formats import Formats, OwnHeaders
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant, name_key
-from vazante.schemas.study import Formats, Inflows, Market, Regulation, Study
+from vazante.schemas.study import Inflows, Market, Regulation, Study
 from vazante.schemas.validation import validated
 from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.files import Reading, named_path
@@ -46,6 +47,7 @@ class _NamedFiles(BaseModel):
     regulation: Regulation | None = Regulation()
     market: Market | None = None
     formats: Formats | None = None
+    columns: OwnHeaders | None = None
 
     @field_validator("*", mode="wrap")
     @classmethod
@@ -59,7 +61,7 @@ class _NamedFiles(BaseModel):
 def read_study(path: Path, overrides: Overrides | None, reading: Reading) -> Study:
     """Read the study file alone, and none of the files that it names."""
     study = read_settings(Study, path, "study", reading, _study_overrides(overrides or {}))
-    reading.formats = study.formats
+    reading.formats, reading.own_headers = study.formats, study.columns
     return study
 
 
@@ -81,7 +83,7 @@ def read_case(
     )
     document = read_document(path, "study", reading, _study_overrides(overrides), faults)
     named = _NamedFiles.model_validate(document.values)
-    reading.formats = named.formats or Formats()
+    reading.formats, reading.own_headers = named.formats or Formats(), named.columns or {}
     # Either stays None if its file has a fault. The other files are then checked without it.
     study: Study | None = None
     plant: Plant | None = None

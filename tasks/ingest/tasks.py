@@ -13,7 +13,9 @@ from vazante.schemas.errors import listing, suggest
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
+from vazante.tasks.ingest.counts import read_counts, read_days
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
 
@@ -37,7 +39,6 @@ _REQUIRED = ("unit", "days")
 _TEXTS = ("task", "after", "during")
 _DATES = ("earliest_start", "latest_end", "fixed_start")
 _LEAST_WHOLE_NUMBER = {"days": 1, "crew_size": 0, "min_gap_days": 0, "repeats": 1}
-_MOST_WHOLE_NUMBER = 10**6
 Row = dict[str, Any]  # by column; an optional cell that is empty is left out
 
 
@@ -81,9 +82,10 @@ def _read_rows(
     values = {name: table.text(at[name]) for name in _TEXTS if name in at}
     values["unit"] = read_units(table, at["unit"], plant)
     values["derate"] = read_derate(table, at.get("derate"))
-    for name in _LEAST_WHOLE_NUMBER:
+    for name, least in _LEAST_WHOLE_NUMBER.items():
         if name in at:
-            values[name] = _read_whole_numbers(table, name, at[name])
+            read = read_days if name.endswith("days") else read_counts
+            values[name] = read(table, at[name], least, required=name in _REQUIRED)
     if study:
         problem = msg(
             "is longer than the horizon of {days} days ({start} to {end}). Shorten the task or "
@@ -94,7 +96,7 @@ def _read_rows(
         )
         table.refuse(values["days"] > study.days, [at["days"]], problem)
     if dated := [name for name in _DATES if name in at]:
-        dates = table.moments(*(at[name] for name in dated)).dt.date()
+        dates = read_moments(table, *(at[name] for name in dated)).dt.date()
         values.update(zip(dated, table.unstack(dates, len(dated)), strict=True))
     if study and "crew" in at:
         values["crew"] = _read_crews(table, at["crew"], study)
@@ -102,14 +104,6 @@ def _read_rows(
         {name: value for name, value in row.items() if value is not None or name in _REQUIRED}
         for row in pl.DataFrame(values).iter_rows(named=True)
     ]
-
-
-def _read_whole_numbers(table: Table, name: str, column: int) -> pl.Series:
-    values, least = table.numbers(column), _LEAST_WHOLE_NUMBER[name]
-    bad = (values % 1 != 0) | ~values.is_between(least, _MOST_WHOLE_NUMBER)
-    problem = msg("is not a whole number of {least} or more. Correct it.", least=least)
-    table.refuse(bad.fill_null(name in _REQUIRED), [column], problem)
-    return table.without_refused(values, column).cast(pl.Int64)
 
 
 def _read_crews(table: Table, column: int, study: Study) -> pl.Series:

@@ -62,7 +62,7 @@ def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Know
     cancelled = tables.Outages.from_rows()
     if study.outages:
         file = named_path(path.parent, study.outages)
-        cancelled = read_outages(file, case.plant, Reading(study.formats), cancelled=True)
+        cancelled = read_outages(file, case.plant, Reading.of(study), cancelled=True)
     source = source_of(reading, "outages")
     outages = with_logged_outages(book, case, cancelled, source, reading.notes)
     case = replace(

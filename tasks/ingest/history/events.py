@@ -10,9 +10,10 @@ from vazante.schemas.case import midnight, units_table
 from vazante.schemas.messages import msg
 from vazante.schemas.months import add_months
 from vazante.schemas.plant import Plant
-from vazante.schemas.study import Settings
+from vazante.schemas.settings import Settings
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.settings import read_settings
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.units import read_units
 
@@ -76,7 +77,7 @@ def read_events(table: Table, plant: Plant, codes: Codes) -> pl.DataFrame:
         for name, known in is_known.items():
             table.refuse(~known, [at[name]], problem)
         table.require(at["start"])
-        start = table.moments(at["start"], order="day-first")
+        start = read_moments(table, at["start"], order="day-first")
         unit = read_units(table, at["unit"], plant)
         ratings = units_table(plant)
         rating = unit.replace_strict(ratings["unit"], ratings["rated_mw"], default=None)

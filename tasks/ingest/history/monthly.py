@@ -5,7 +5,8 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
-from vazante.tasks.ingest.inflows.readings import match_site
+from vazante.tasks.ingest.inflows.sites import match_site
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table, spellings
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_units
 
@@ -50,7 +51,9 @@ def read_monthly(table: Table, plant: Plant) -> pl.DataFrame:
             _keep_plant(table, table.keys.index(_PLANT), at["unit"], plant)
         table.require(at["month"])
         units = read_units(table, at["unit"], plant)
-        months = table.moments(at["month"], months=True, daily=True).dt.date().dt.month_start()
+        months = (
+            read_moments(table, at["month"], months=True, daily=True).dt.date().dt.month_start()
+        )
         rows = pl.DataFrame({"unit": units, "month": months, "row": table.rows})
         if _is_open_data(table.keys):
             rows = _hours_from_rows(table, rows)

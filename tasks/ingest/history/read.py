@@ -56,7 +56,7 @@ def _read_table(path: Path, reading: Reading) -> Table:
     grid = read_grid(
         file, lambda keys: events.recognizes(keys) or monthly.recognizes(keys), expected
     )
-    return Table(file.name, grid, reading)
+    return Table(file, grid, reading)
 
 
 def _disagreements(history: pl.DataFrame) -> list[Message]:

@@ -9,20 +9,17 @@ import polars as pl
 from vazante.schemas import limits
 from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
-from vazante.schemas.study import FIRST_YEAR, LAST_YEAR
+from vazante.tasks.ingest.inflows.dating import Dating, read_dating
 from vazante.tasks.ingest.inflows.readings import (
     Choice,
     check_scenario_count,
-    keep_site,
-    match_site,
     read_flows,
     readings,
-    several_sites,
     split_unit,
     unit_factor,
 )
-from vazante.tasks.ingest.tables.dates import month_number
-from vazante.tasks.ingest.tables.grid import header_key
+from vazante.tasks.ingest.inflows.sites import keep_site, match_site, several_sites
+from vazante.tasks.ingest.tables.measures import header_key
 from vazante.tasks.ingest.tables.table import Table
 
 # The keys that each kind of column may have. Where a table has several, the first counts.
@@ -54,7 +51,6 @@ _NOT_FLOWS = re.compile(
 )
 _STATISTICS = re.compile(r"(^|_)(mean|media|median|mediana|avg|min|max|std|p\d+|\d+p)(_|$)")
 _OUTER_ROWS = 400  # at either end; enough even for hourly rows to show the order of day and month
-_LAST_MINUTE = 24 * 60 - 1
 
 
 def recognizes(keys: list[str]) -> bool:
@@ -92,7 +88,9 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     if site_columns:
         keep_site(table, site_columns, choice)
         choice = replace(choice, site=None)
-    moment, time_columns = _read_moments(table)
+    dating = find_dating(table)
+    moment = read_dating(table, dating, choice.role)
+    time_columns = [*dating.columns, *(table.keys.index(key) for key in DATES if key in table.keys)]
     scenario_column, weight_column = table.find(_SCENARIOS), table.find(_WEIGHTS)
     taken = {*site_columns, *time_columns, scenario_column, weight_column}
     names = {
@@ -126,7 +124,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     return _member_readings(table, moment, flows)
 
 
-def outer_moments(table: Table) -> pl.Series:
+def outer_moments(table: Table, role: str) -> pl.Series:
     """The moments of the first and the last rows that have more than a date."""
     dating = [column for column, key in enumerate(table.keys) if key in (*DATES, *_YEARS, *_CLOCKS)]
     if others := table.cells.drop(table.cells.columns[column] for column in dating).columns:
@@ -134,47 +132,18 @@ def outer_moments(table: Table) -> pl.Series:
     new_dates = table.cells.select(pl.struct(pl.nth(dating)).is_first_distinct()).to_series()
     rank = new_dates.cum_sum()
     table.keep(new_dates & ((rank <= _OUTER_ROWS) | (rank + _OUTER_ROWS > new_dates.sum())))
-    moments, _ = _read_moments(table)
-    return moments
+    return read_dating(table, find_dating(table), role)["moment"]
 
 
-def _read_moments(table: Table) -> tuple[pl.Series, list[int]]:
-    """Each row's moment, and the columns that give it.
-
-    These are a date, or a year, a month and perhaps a day; either may have a clock time beside it.
-    """
+def find_dating(table: Table) -> Dating:
+    """The columns that say when each row is: a date or its parts, and perhaps a clock time."""
     year, month, day = table.find(_YEARS), table.find(_MONTHS), table.find(_DAYS)
     date_column = table.find(DATES)
     assert date_column is not None  # `recognizes` found it
-    table.require(date_column)
-    if year is not None and month is not None and date_column in (month, day):
-        moment = _join_date_parts(table, year, month, day)
-        wrong = ~moment.dt.year().is_between(FIRST_YEAR, LAST_YEAR).fill_null(False)
-        table.refuse(wrong, [date_column], msg("makes no date with its year. Correct the row."))
-        moment = table.without_refused(moment, date_column)
-        used = [column for column in (year, month, day) if column is not None]
-    else:
-        moment = table.moments(date_column, daily=True, months=True)
-        used = [table.keys.index(key) for key in DATES if key in table.keys]
     clock = table.find(key for key in _CLOCKS if key != table.keys[date_column])
-    if clock is not None:
-        hours, minutes = (
-            table.text(clock).str.extract(pattern).cast(pl.Int64).fill_null(0)
-            for pattern in (r"^([0-9]{1,2})", r"[:h]([0-9]{2})")
-        )
-        # The clock only tells a day's readings apart, and hour 24 closes its own day.
-        time_of_day = pl.duration(minutes=pl.lit(hours * 60 + minutes).clip(0, _LAST_MINUTE))
-        moment = pl.select(pl.lit(moment) + time_of_day).to_series()
-        used.append(clock)
-    return moment, used
-
-
-def _join_date_parts(table: Table, year: int, month: int, day: int | None) -> pl.Series:
-    """The dates that these columns give together; null where they give none."""
-    months = [str(month_number(header_key(cell or "")) or cell) for cell in table.text(month)]
-    parts = [table.text(year), pl.Series(months), "1" if day is None else table.text(day)]
-    text = pl.concat_str([pl.lit(part) for part in parts], separator="-")
-    return pl.select(text.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)).to_series()
+    if year is not None and month is not None and date_column in (month, day):
+        return Dating(year=year, month=month, day=day, clock=clock)
+    return Dating(date=date_column, clock=clock)
 
 
 def _flow_columns(table: Table, names: dict[int, str], choice: Choice) -> list[int]:
@@ -313,7 +282,9 @@ def _read_weights(table: Table, column: int | None) -> pl.Series | None:
     return table.without_refused(weights, column)
 
 
-def _member_readings(table: Table, moment: pl.Series, flows: dict[int, pl.Series]) -> pl.DataFrame:
+def _member_readings(
+    table: Table, moment: pl.DataFrame, flows: dict[int, pl.Series]
+) -> pl.DataFrame:
     """The readings of a wide table, with a scenario for each column of flows."""
     names = [_member_name(table, column) for column in flows]
     if len(set(names)) < len(names):

@@ -4,14 +4,15 @@ import polars as pl
 
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
+from vazante.tasks.ingest.inflows.dating import Dating, read_dating
 from vazante.tasks.ingest.inflows.readings import (
     CUBIC_FOOT_M3,
     Choice,
-    keep_site,
     read_flows,
     readings,
     refuse_huge_flows,
 )
+from vazante.tasks.ingest.inflows.sites import keep_site
 from vazante.tasks.ingest.tables.table import Table
 
 _USGS_DISCHARGE, _USGS_DAILY_MEAN = "00060", "00003"  # a parameter, in ft³/s, and a statistic
@@ -47,8 +48,7 @@ def read_usgs(table: Table, choice: Choice) -> pl.DataFrame:
         )
     flow_column, date_column = table.keys.index(names.pop()), table.keys.index("datetime")
     table.keep(~table.text(flow_column).is_in(_USGS_NO_VALUE).fill_null(False))
-    table.require(date_column)
-    moment = table.moments(date_column, daily=True)
+    moment = read_dating(table, Dating(date_column), choice.role)
     (cubic_feet,) = read_flows(table, [flow_column], decimal=".")
     return readings(table, moment, cubic_feet * CUBIC_FOOT_M3)
 
@@ -67,5 +67,4 @@ def read_grdc(table: Table, choice: Choice) -> pl.DataFrame:
     if missing := table.rows.filter(flow.is_null()).to_list():
         table.warn(msg("-999 marks a missing flow in rows {rows}.", rows=listing(missing)))
     date_column = table.keys.index("yyyy_mm_dd")
-    table.require(date_column)
-    return readings(table, table.moments(date_column, months=True), flow)
+    return readings(table, read_dating(table, Dating(date_column), choice.role), flow)

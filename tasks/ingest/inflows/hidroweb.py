@@ -4,7 +4,9 @@ import polars as pl
 
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.inflows.readings import Choice, keep_site, read_flows, readings
+from vazante.tasks.ingest.inflows.readings import Choice, read_flows, readings
+from vazante.tasks.ingest.inflows.sites import keep_site
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
 _FLOW_KEYS = [f"vazao{day:02}" for day in range(1, 32)]
@@ -35,7 +37,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     hour = table.text(table.keys.index("hora")) if "hora" in table.keys else pl.lit(None, pl.String)
     flows = read_flows(table, [table.keys.index(key) for key in _FLOW_KEYS], decimal=",")
     days = pl.concat(
-        readings(table, month, flow).with_columns(
+        readings(table, pl.DataFrame({"moment": month}), flow).with_columns(
             month=pl.col("moment").dt.month(),
             moment=pl.col("moment") + pl.duration(days=days_after_first),
             rank=rank,
@@ -56,10 +58,10 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
 def _read_months(table: Table, column: int) -> pl.Series:
     """The first moment of each row's month."""
     table.require(column)
-    month = table.moments(column, order="day-first", months=True)
+    month = read_moments(table, column, order="day-first", months=True)
     # Rows are dated the first of a month, which tells a re-saved month-first file apart.
     if (month.dt.day() != 1).any():
-        month = table.moments(column, order="month-first", months=True)
+        month = read_moments(table, column, order="month-first", months=True)
     table.refuse(
         month.dt.day() != 1, [column], msg("is not the first of a month. Export it again.")
     )

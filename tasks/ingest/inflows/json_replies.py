@@ -8,7 +8,8 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File
-from vazante.tasks.ingest.tables.grid import NATIVE, Grid, IsHeader, header_key
+from vazante.tasks.ingest.tables.grid import NATIVE, Grid, IsHeader
+from vazante.tasks.ingest.tables.measures import header_key
 
 _ENCODING_BYTES = b"\x00\xff\xfe\xef\xbb\xbf"  # byte order marks, and UTF-16's zeros
 

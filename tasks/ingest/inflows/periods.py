@@ -10,6 +10,7 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.inflows import columns
 from vazante.tasks.ingest.inflows.readings import Choice
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
 _STARTS = (
@@ -55,7 +56,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     )
     header = [*(table.header[column] for column in kept), "date"]
     grid = replace(table.grid, header=header, cells=days.drop("row"), rows=days["row"])
-    daily = Table(table.name, grid, table.reading)
+    daily = table.reshaped(grid)
     with daily.checking():
         return columns.read(daily, choice)
 
@@ -68,7 +69,7 @@ def days_of_rows(table: Table) -> pl.Series:
     bounds = [start] if end is None else [start, end]
     for column in bounds:
         table.require(column)
-    read = table.unstack(table.moments(*bounds, daily=True).dt.date(), len(bounds))
+    read = table.unstack(read_moments(table, *bounds, daily=True).dt.date(), len(bounds))
     first, last = read[0], read[-1]
     if (last > first).all() and last.is_in(first.implode()).any():
         last = last.dt.offset_by("-1d")  # a period that ends as the next begins excludes that day

@@ -10,7 +10,7 @@ import polars as pl
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note
-from vazante.schemas.study import Formats, Inflows
+from vazante.schemas.study import Inflows
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.inflows import columns, gauges, hidroweb, json_replies, periods
 from vazante.tasks.ingest.inflows.daily import daily_record, distinct_readings
@@ -39,7 +39,7 @@ def read_inflows(
     file = reading.open(path, role)
     parse = _parse if len(file.data) > _MOST_BYTES_REMEMBERED else _remembered
     choice = Choice(settings.site, settings.column, role)
-    record, notes = parse(file, choice, settings.max_gap_days, reading.formats)
+    record, notes = parse(file, choice, settings.max_gap_days)
     reading.notes += notes
     return record
 
@@ -50,14 +50,14 @@ def _reader_for(keys: list[str], choice: Choice) -> Reader | None:
     return next((read for recognizes, read in _READERS.items() if recognizes(keys)), None)
 
 
-def outer_dates(file: File, choice: Choice, formats: Formats) -> list[date]:
+def outer_dates(file: File, choice: Choice) -> list[date]:
     """The dates at either end of a file of flows. This is much quicker than reading its flows."""
-    table, read = _table(file, choice, formats)
+    table, read = _table(file, choice)
     with table.checking():
         if read is periods.read:
             dates = periods.days_of_rows(table).explode()
         elif read is columns.read:
-            dates = columns.outer_moments(table).dt.date()
+            dates = columns.outer_moments(table, choice.role).dt.date()
         else:
             dates = read(table, choice).drop_nulls("flow")["moment"].dt.date()
     if dates.is_empty():
@@ -65,7 +65,7 @@ def outer_dates(file: File, choice: Choice, formats: Formats) -> list[date]:
     return dates.unique().to_list()
 
 
-def _table(file: File, choice: Choice, formats: Formats) -> tuple[Table, Reader]:
+def _table(file: File, choice: Choice) -> tuple[Table, Reader]:
     """A file's table, and the reader of its format."""
 
     def is_header(keys: list[str]) -> bool:
@@ -78,17 +78,15 @@ def _table(file: File, choice: Choice, formats: Formats) -> tuple[Table, Reader]
         grid = json_replies.as_grid(file, is_header)
     else:
         grid = read_grid(file, is_header, msg("a date and a flow, such as date,inflow_m3s"))
-    table = Table(file.name, grid, Reading(formats))
+    table = Table(file, grid, Reading())
     read = _reader_for(table.keys, choice)
     assert read  # `is_header` found it
     return table, read
 
 
-def _parse(
-    file: File, choice: Choice, max_gap_days: int, formats: Formats
-) -> tuple[pl.DataFrame, list[Note]]:
+def _parse(file: File, choice: Choice, max_gap_days: int) -> tuple[pl.DataFrame, list[Note]]:
     """A file's daily record, and the notes about it."""
-    table, read = _table(file, choice, formats)
+    table, read = _table(file, choice)
     with table.checking():
         readings = distinct_readings(table, read(table, choice))
     return daily_record(table, readings, choice, max_gap_days), table.reading.notes

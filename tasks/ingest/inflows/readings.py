@@ -7,9 +7,8 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from vazante.schemas import limits
-from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.tables.grid import header_key
+from vazante.tasks.ingest.tables.measures import header_key
 from vazante.tasks.ingest.tables.table import Table
 
 ONLY_SCENARIO = "base"
@@ -97,13 +96,18 @@ def refuse_huge_flows(table: Table, values: pl.Series, columns: list[int]) -> No
 
 def readings(
     table: Table,
-    moment: pl.Series,
+    when: pl.DataFrame,
     flow: pl.Series,
     scenario: pl.Series | None = None,
     weight: pl.Series | None = None,
 ) -> pl.DataFrame:
-    """A reading for each row of the table. Columns: moment, flow (m³/s), row, scenario, weight."""
-    return pl.DataFrame({"moment": moment, "flow": flow, "row": table.rows}).with_columns(
+    """A reading for each row of the table.
+
+    Columns: those of `when`, which `read_dating` gives; flow (m³/s), row, scenario and weight.
+    """
+    return when.with_columns(
+        flow=flow,
+        row=table.rows,
         scenario=pl.lit(ONLY_SCENARIO) if scenario is None else scenario,
         weight=pl.lit(1.0) if weight is None else weight,
     )
@@ -111,57 +115,3 @@ def readings(
 
 def check_scenario_count(count: int, file: str) -> None:
     limits.require_at_most(count, limits.SCENARIOS, msg("scenarios"), file, msg("Keep fewer."))
-
-
-def match_site(site: str, names: list[str], file: str) -> str:
-    """The name that a user means: the same name, else the only one that has these words in it."""
-    key = header_key(site)
-    found = [name for name in names if header_key(name) == key]
-    found = found or [name for name in names if f"_{key}_" in f"_{header_key(name)}_"]
-    if not found:
-        raise InputError(
-            msg(
-                '{file}: it has no site "{site}". {cure}',
-                file=file,
-                site=site,
-                cure=suggest(site, names),
-            )
-        )
-    if len(found) > 1:
-        raise InputError(
-            msg(
-                '{file}: site "{site}" fits {names}. Give the whole name.',
-                file=file,
-                site=site,
-                names=listing(found),
-            )
-        )
-    return found.pop()
-
-
-def several_sites(file: str, names: list[str], choice: Choice) -> InputError:
-    """The error for a file of several rivers, of which none was picked."""
-    return InputError(
-        msg(
-            "{file}: it holds several sites ({names}). Pick one with {key}.",
-            key=choice.how_to_pick_a_site,
-            file=file,
-            names=listing(names),
-        )
-    )
-
-
-def keep_site(table: Table, columns: list[int], choice: Choice) -> None:
-    """Keep the rows of one site, named in any of these columns."""
-    names_in = {
-        column: table.text(column).drop_nulls().unique(maintain_order=True).to_list()
-        for column in columns
-    }
-    if choice.site is None:
-        if len(most := max(names_in.values(), key=len)) > 1:
-            raise several_sites(table.name, most, choice)
-        return
-    every_name = dict.fromkeys(name for names in names_in.values() for name in names)
-    chosen = match_site(choice.site, list(every_name), table.name)
-    column = next(column for column, names in names_in.items() if chosen in names)
-    table.keep((table.text(column) == chosen).fill_null(False))

@@ -14,7 +14,8 @@ from vazante.schemas.case import Flags, Floats
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, assumption, warning
-from vazante.schemas.study import FIRST_YEAR, LAST_YEAR, Study
+from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
+from vazante.schemas.study import Study
 from vazante.tasks.ingest.scenarios.synthetic import synthetic_years
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from vazante.schemas.study import FIRST_YEAR, LAST_YEAR
+from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
 from vazante.tasks.ingest.tables.grid import NATIVE
 
 Order = Literal["day-first", "month-first"]

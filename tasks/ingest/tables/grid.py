@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import unicodedata
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File
+from vazante.tasks.ingest.tables.measures import header_key
 
 NATIVE = "\ue000"  # marks a cell that its file stored as a number, and so has no locale
 _DELIMITERS = ";\t,|"
@@ -36,12 +36,6 @@ class Grid:
 
 class NoRowsError(InputError):
     """A table has a header and no rows, which some lists may rightly have."""
-
-
-def header_key(text: str) -> str:
-    """A header in the form in which it is matched: `Vazão (m³/s)` becomes `vazao_m3_s`."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")
 
 
 def read_grid(file: File, is_header: IsHeader, expected: str) -> Grid:

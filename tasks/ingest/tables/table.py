@@ -15,8 +15,8 @@ from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import warning
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables import numbers
-from vazante.tasks.ingest.tables.dates import ORDERS, Moment, Order, is_regular, read_moment
-from vazante.tasks.ingest.tables.grid import NATIVE, Grid, NoRowsError, header_key, read_grid
+from vazante.tasks.ingest.tables.grid import NATIVE, Grid, NoRowsError, read_grid
+from vazante.tasks.ingest.tables.measures import header_key, split_header
 
 Columns = Mapping[str, str]  # a column's own name, and its other names joined by spaces
 _NUMBER = re.compile(rf"[{NATIVE}+\-.,\s]*\d[\d.,eE+\-\s]*")
@@ -27,6 +27,20 @@ def spellings(columns: Columns, name: str) -> list[str]:
     return [name, *columns[name].split()]
 
 
+def _matches(keys: list[str], columns: Columns, name: str) -> list[str]:
+    """The keys that stand for a column, the likeliest first.
+
+    Where our own name has a unit, as `level_m` has, the user's may have another: `Cota (cm)`. The
+    reader of such a column converts it or refuses it.
+    """
+    known = spellings(columns, name)
+    found = [word for word in known if word in keys]
+    if found or not (split_header(name).measure or name == "days"):
+        return found
+    names = [split_header(word).name for word in known]
+    return [key for bare in names for key in keys if split_header(key).name == bare]
+
+
 class Table:
     """A grid that is being read. A column is addressed by its position, which `locate` finds.
 
@@ -34,8 +48,10 @@ class Table:
     reading goes on, with null for a cell that cannot be read; the block's end raises them all.
     """
 
-    def __init__(self, name: str, grid: Grid, reading: Reading) -> None:
-        self.name = name
+    def __init__(self, file: File, grid: Grid, reading: Reading) -> None:
+        self.file = file
+        self.name = file.name
+        self.layout = file.layout
         self.reading = reading
         self.grid = grid
         self.header = grid.header
@@ -50,10 +66,10 @@ class Table:
         """The table below the first row that names all the required columns."""
 
         def is_header(keys: list[str]) -> bool:
-            return all(not set(keys).isdisjoint(spellings(columns, name)) for name in required)
+            return all(_matches(keys, columns, name) for name in required)
 
         expected = msg("the columns {names}", names=", ".join(required))
-        return cls(file.name, read_grid(file, is_header, expected), reading)
+        return cls(file, read_grid(file, is_header, expected), reading)
 
     @classmethod
     def read_unless_empty(
@@ -67,6 +83,10 @@ class Table:
                 warning(msg("{file}: it has a header and no rows.", file=file.name))
             )
             return None
+
+    def reshaped(self, grid: Grid) -> Self:
+        """The same file's table, laid out in another way."""
+        return type(self)(self.file, grid, self.reading)
 
     @property
     def height(self) -> int:
@@ -150,14 +170,14 @@ class Table:
         which, index = divmod(place, self.height)
         return self._cell_fault(index, columns[which], problem)
 
-    def _refuse_ambiguous(
+    def refuse_ambiguous(
         self, ambiguous: pl.Series, columns: Sequence[int], problem: Message
     ) -> None:
         """Report only the first such cell, since one setting cures them all."""
-        self._set_aside(ambiguous, columns)
+        self.set_aside(ambiguous, columns)
         self.report(self._stacked_fault(ambiguous.arg_true().item(0), columns, problem))
 
-    def _set_aside(self, marked: pl.Series, columns: Sequence[int]) -> None:
+    def set_aside(self, marked: pl.Series, columns: Sequence[int]) -> None:
         """Keep cells out of later checks, where a fault that is already reported covers them."""
         self._refused[list(columns)] |= self._by_column(marked, columns)
 
@@ -183,7 +203,7 @@ class Table:
 
     def locate(self, columns: Columns) -> dict[str, int]:
         """The position of each of these columns that the table has, by its own name."""
-        found = {name: self.find(spellings(columns, name)) for name in columns}
+        found = {name: self.find(_matches(self.keys, columns, name)) for name in columns}
         return {name: column for name, column in found.items() if column is not None}
 
     def report_unknown(self, columns: Columns) -> None:
@@ -231,7 +251,7 @@ class Table:
         """Part again what `numbers` or `moments` gave for so many columns."""
         return [values.slice(which * self.height, self.height) for which in range(count)]
 
-    def _stacked(self, columns: Iterable[int]) -> pl.Series:
+    def stacked(self, columns: Iterable[int]) -> pl.Series:
         return pl.concat([self.cells.to_series(column) for column in columns], rechunk=True)
 
     # Numbers
@@ -241,7 +261,7 @@ class Table:
 
         `decimal` is the mark that the file's format usually has. A number may end in `suffix`.
         """
-        cells = self._stacked(columns)
+        cells = self.stacked(columns)
         cells = numbers.tidy(cells.str.strip_chars_end(f"{suffix} ") if suffix else cells)
         values = numbers.parse(cells, self._decimal_mark(cells, columns, decimal))
         unreadable = cells.is_not_null() & ~values.is_finite().fill_null(False)
@@ -279,92 +299,18 @@ class Table:
             return "."
         if self.grid.delimiter == "," and not cells.str.contains(",").any():
             usual = usual or "."  # a decimal comma would have needed quotes
-        decided = self._mark_of_other_columns(columns) or self.reading.formats.decimal or usual
+        decided = self._mark_of_other_columns(columns) or self.layout.format.decimal or usual
         if decided is None:
             problem = msg(
                 "is ambiguous: its mark may be a decimal or a thousands separator. Set "
                 'formats.decimal to "." or ",".'
             )
-            self._refuse_ambiguous(evidence.ambiguous, columns, problem)
+            self.refuse_ambiguous(evidence.ambiguous, columns, problem)
         return decided or "."
 
     def _mark_of_other_columns(self, columns: Sequence[int]) -> str | None:
         if others := sorted(set(range(len(self.header))) - set(columns)):
-            match numbers.evidence(numbers.tidy(self._stacked(others))).marks:
+            match numbers.evidence(numbers.tidy(self.stacked(others))).marks:
                 case [mark]:
                     return mark
         return None
-
-    # Dates
-
-    def moments(
-        self, *columns: int, order: Order | None = None, daily: bool = False, months: bool = False
-    ) -> pl.Series:
-        """The columns as dates with times, one below the other, in one order; null where empty.
-
-        `order` is the one that the file's format usually has. In a `daily` series, an unbroken run
-        of days settles the order. `months` allows a month with no day.
-        """
-        cells = self._stacked(columns)
-        distinct = cells.drop_nulls().unique(maintain_order=True)
-        read = {
-            cell: moment
-            for cell, moment in zip(distinct, map(read_moment, distinct), strict=True)
-            if (moment.day_first or moment.month_first) and (months or not moment.month_only)
-        }
-        if len(read) < len(distinct):
-            unreadable = ~cells.is_in(pl.Series(list(read), dtype=pl.String).implode())
-            self.refuse(unreadable, columns, msg("is not a date. Write it as 2021-12-31."))
-        chosen = self._date_order(read, cells, columns, order, daily)
-        values = pl.Series(
-            [moment.in_order(chosen) for moment in read.values()], dtype=pl.Datetime("us")
-        )
-        known = pl.Series(list(read), dtype=pl.String)
-        moments = cells.replace_strict(known, values, default=None, return_dtype=values.dtype)
-        return self.without_refused(moments, *columns)
-
-    def _date_order(
-        self,
-        read: dict[str, Moment],
-        cells: pl.Series,
-        columns: Sequence[int],
-        usual: Order | None,
-        daily: bool,
-    ) -> Order:
-        """The order that the cells prove, else that of the study, the format or a run of days."""
-        misfits = {
-            order: [cell for cell, moment in read.items() if not moment.in_order(order)]
-            for order in ORDERS
-        }
-        if any(misfits.values()):
-            commoner = min(ORDERS, key=lambda order: len(misfits[order]))
-            if misfits[commoner]:
-                problem = msg(
-                    "has its day and month in another order than the other rows. Use one order."
-                )
-                self.refuse(cells.is_in(misfits[commoner]), columns, problem)
-            return commoner
-        ambiguous = [
-            cell for cell, moment in read.items() if moment.day_first != moment.month_first
-        ]
-        if not ambiguous:
-            return "day-first"
-        if given := self.reading.formats.dates or usual:
-            return given
-        if daily and len(read) > 2:
-            match [
-                order
-                for order in ORDERS
-                if is_regular(moment.in_order(order) for moment in read.values())
-            ]:
-                case [order]:
-                    return order
-        if self.is_sound(*columns):
-            problem = msg(
-                "is ambiguous: the day or the month may come first. Set formats.dates to "
-                '"day-first" or "month-first".'
-            )
-            self._refuse_ambiguous(cells.is_in(ambiguous), columns, problem)
-        else:  # the faulty cells may settle the order, once they are mended
-            self._set_aside(cells.is_in(ambiguous), columns)
-        return "day-first"

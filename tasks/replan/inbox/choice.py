@@ -190,7 +190,7 @@ class _Choice:
         if role != "progress" and not delivery.fault:
             read = read_forecast if role == "forecast" else read_observed
             try:
-                read(delivery.path, self.study, Reading(self.study.formats))
+                read(delivery.path, self.study, Reading.of(self.study))
             except InputError as fault:
                 delivery.fault = fault
         return delivery.fault is None

@@ -10,13 +10,15 @@ from datetime import date
 from pathlib import Path
 
 from vazante.schemas.errors import InputError
+from vazante.schemas.formats import Formats
 from vazante.schemas.messages import msg
-from vazante.schemas.study import Formats, Study
+from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.inflows.read import outer_dates
 from vazante.tasks.ingest.inflows.readings import Choice
 from vazante.tasks.ingest.progress import PROGRESS_COLUMNS
 from vazante.tasks.ingest.tables.dates import read_moment
+from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)(\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d[-_.]\d\d[-_.]\d{4})(?![0-9])")
@@ -39,12 +41,11 @@ class Delivery:
 
 def dated(path: Path, copied_ns: int, role: str, as_of: date, study: Study) -> Delivery:
     """A forecast goes by its first day, observed flows by their last, progress by its newest."""
-    formats = study.formats
-    delivery = Delivery(path, copied_ns, _day_in_name(path.name, formats))
+    delivery = Delivery(path, copied_ns, _day_in_name(path.name, study.formats))
     try:
-        file = Reading().open(path, role)
+        file = Reading.of(study).open(path, role)
         if role == "progress":
-            delivery.day = _day_of_progress(file, delivery, as_of, formats)
+            delivery.day = _day_of_progress(file, delivery, as_of)
         elif _may_be_cut(file):
             delivery.fault = _half_copied(path)
             with suppress(InputError):
@@ -71,7 +72,7 @@ def _day_in_name(name: str, formats: Formats) -> date | None:
 def _day_of_flows(file: File, delivery: Delivery, role: str, as_of: date, study: Study) -> date:
     site = study.replan.site if role == "observed" else study.replan.forecast_site
     column = study.replan.column if role == "observed" else study.replan.forecast_column
-    days = outer_dates(file, Choice(site, column, role), study.formats)
+    days = outer_dates(file, Choice(site, column, role))
     if role == "observed":  # one mistyped row must not make it the newest for a year
         return max((day for day in days if day < as_of), default=min(days))
     if delivery.named_day and max(days) < delivery.named_day:
@@ -86,15 +87,15 @@ def _day_of_flows(file: File, delivery: Delivery, role: str, as_of: date, study:
     return min(days)
 
 
-def _day_of_progress(file: File, delivery: Delivery, as_of: date, formats: Formats) -> date:
+def _day_of_progress(file: File, delivery: Delivery, as_of: date) -> date:
     """The newest date in its rows or its name; else the day on which it was copied."""
     days = [delivery.named_day]
-    table = Table.read_unless_empty(file, Reading(formats), PROGRESS_COLUMNS, "task", "started")
+    table = Table.read_unless_empty(file, Reading(), PROGRESS_COLUMNS, "task", "started")
     if table is not None:
         with table.checking():
             found = table.locate(PROGRESS_COLUMNS)
             columns = [found[name] for name in ("started", "finished", "reported") if name in found]
-            held = table.moments(*columns).dt.date()
+            held = read_moments(table, *columns).dt.date()
             problem = msg(
                 "is after the as-of date {as_of}. List only what has happened.", as_of=as_of
             )

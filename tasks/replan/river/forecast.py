@@ -139,7 +139,7 @@ def _checked(
     days_of_past: int = 0,
 ) -> _Forecast:
     """A forecast of the coming days. One that is refused leaves no note and no source."""
-    own = Reading(reading.formats)
+    own = reading.afresh()
     flows = read_forecast(path, study, own)
     first = min(flows["date"]) + timedelta(days_of_past)
     doubts.refuse_misdated(path.name, first, max(flows["date"]), news.as_of)

@@ -1,0 +1,41 @@
+"""afa: what a plant's recorded hours come to."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from vazante.cli import options as o
+from vazante.cli.output import csv_output, say_notes
+from vazante.cli.table_flags import reads_table
+
+commands = typer.Typer()
+
+
+@commands.command(epilog="Example: vazante afa events-1.csv events-2.csv --plant plant.toml")
+@reads_table("history")
+def afa(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="ONS event logs or monthly hours.")
+    ],
+    plant: Annotated[Path, Option(metavar="FILE", help="The plant file.")],
+    codes: Annotated[
+        Path | None, Option(metavar="FILE", help="Code tables to use for event logs.")
+    ] = None,
+    lang: o.Lang = "en",
+    *,
+    overrides: dict[str, Any],
+) -> None:
+    """Print each month's rates, AFA and guarantee from a history, as CSV."""
+    from vazante.schemas.plant import Plant
+    from vazante.tasks.availability.rates import recorded_availability
+    from vazante.tasks.ingest.files import Reading
+    from vazante.tasks.ingest.history.read import read_history
+    from vazante.tasks.ingest.settings import loose_settings, read_settings
+
+    reading = Reading.of(loose_settings(overrides))
+    ratings = read_settings(Plant, plant, "plant", reading)
+    rates = recorded_availability(ratings, read_history(files, ratings, codes, reading))
+    say_notes(reading.notes)
+    csv_output().write(rates.write_csv(date_format="%Y-%m"))
