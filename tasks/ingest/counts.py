@@ -3,6 +3,7 @@
 import polars as pl
 
 from vazante.schemas.messages import msg
+from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
 
 _MOST_WHOLE_NUMBER = 10**6
@@ -10,12 +11,18 @@ _MOST_WHOLE_NUMBER = 10**6
 
 def read_days(table: Table, column: int, least: int, *, required: bool) -> pl.Series:
     """A column of lengths, in whole days."""
-    return read_counts(table, column, least, required=required)
+    days = read_quantity(table, column, "duration").round(9)
+    return _whole_numbers(table, column, days, least, required)
 
 
 def read_counts(table: Table, column: int, least: int, *, required: bool) -> pl.Series:
     """A column of whole numbers."""
-    values = table.numbers(column)
+    return _whole_numbers(table, column, table.numbers(column), least, required)
+
+
+def _whole_numbers(
+    table: Table, column: int, values: pl.Series, least: int, required: bool
+) -> pl.Series:
     bad = (values % 1 != 0) | ~values.is_between(least, _MOST_WHOLE_NUMBER)
     problem = msg("is not a whole number of {least} or more. Correct it.", least=least)
     table.refuse(bad.fill_null(required), [column], problem)

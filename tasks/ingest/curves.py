@@ -11,6 +11,8 @@ from vazante.schemas.errors import Faults, InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.tables.measures import Quantity
+from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
 
 CURVE_COLUMNS = {
@@ -21,6 +23,15 @@ CURVE_COLUMNS = {
     "flow_m3s": "flow flow_m3_s vazao vazao_m3s vazao_m3_s engolimento",
     "efficiency": "rendimento eficiencia",
     "power_mw": "power potencia potencia_mw",
+}
+QUANTITIES: dict[str, Quantity] = {
+    "volume_hm3": "volume",
+    "level_m": "length",
+    "outflow_m3s": "flow",
+    "head_m": "length",
+    "flow_m3s": "flow",
+    "efficiency": "share",
+    "power_mw": "power",
 }
 
 
@@ -118,7 +129,7 @@ def _read_curve(path: Path, kind: str, reading: Reading) -> pl.DataFrame:
 
 
 def _read_axis(table: Table, name: str, column: int) -> pl.Series:
-    values = table.numbers(column)
+    values = read_quantity(table, column, QUANTITIES[name])
     bad = values.is_null() if name == "level_m" else values.is_null() | (values < 0)
     table.refuse(bad, [column], msg("is empty or negative. Correct it or delete the row."))
     if name == "efficiency":

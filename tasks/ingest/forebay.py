@@ -11,9 +11,10 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Forebay
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.curves import CURVE_COLUMNS
+from vazante.tasks.ingest.curves import CURVE_COLUMNS, QUANTITIES
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
 
 
@@ -48,7 +49,7 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
         table.require(at["date"])
         dates, values = (
             read_moments(table, at["date"], daily=True).dt.date(),
-            table.numbers(at[name]),
+            read_quantity(table, at[name], QUANTITIES[name]),
         )
         table.refuse(values.is_null(), [at[name]], msg("is empty. Fill it in or delete the row."))
         table.refuse(dates.is_duplicated(), [at["date"]], msg("has two values. Keep one."))

@@ -16,6 +16,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.tables.measures import header_key
 from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
 
 _COLUMNS = {
@@ -67,7 +68,7 @@ def read_price_file(path: Path, submarket: str | None, reading: Reading) -> Pric
             _keep_submarket(table, at["submarket"], submarket)
         table.drop_repeats()
         table.require(at["month"])
-        price = table.numbers(at["pld_brl_mwh"])
+        price = read_quantity(table, at["pld_brl_mwh"], "price")
         table.refuse(
             price.is_null() | (price < 0), [at["pld_brl_mwh"]], msg("is no price. Correct it.")
         )

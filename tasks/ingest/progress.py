@@ -13,6 +13,7 @@ from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 
@@ -73,7 +74,7 @@ def _read_rows(table: Table, at: dict[str, int]) -> list[ProgressReport]:
     dates = read_moments(table, *(at[name] for name in dated)).dt.date()
     values = dict(zip(dated, table.unstack(dates, len(dated)), strict=True))
     if (column := at.get("remaining_days")) is not None:
-        days = table.numbers(column)
+        days = read_quantity(table, column, "duration").round(9)
         problem = msg(
             "is not a whole number of days from 0 to {most}. Correct it.", most=limits.DAYS
         )
