@@ -2,18 +2,21 @@
 
 The work is in finding a unit among other words, in several languages and garbled encodings. A
 library of units parses only what is already a clean English unit.
+
+A rate, such as `l/s` or `R$/MWh`, is hard to mistake and counts wherever it stands. A plain unit,
+such as `m`, counts in brackets, at the end of a header, or after a title's `in` or `Unit:`.
 """
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from itertools import chain
+from typing import NamedTuple
 
-# In our units: m³/s, m, hm³, MW, MWh, days, a share of 1, and R$/MWh.
-Quantity = Literal[
-    "flow", "length", "volume", "power", "energy", "duration", "share", "price", "runoff", "other"
-]
+from vazante.tasks.ingest.tables import unit_words as words
+from vazante.tasks.ingest.tables.unit_words import FOOT_M as FOOT_M
+from vazante.tasks.ingest.tables.unit_words import Quantity as Quantity
 
 
 class Measure(NamedTuple):
@@ -22,6 +25,7 @@ class Measure(NamedTuple):
     text: str
     quantity: Quantity
     factor: float = 1.0  # to our unit of that quantity
+    stands_for: Quantity | None = None  # of a unit that cannot be converted: US$/MWh for a price
 
 
 class Heading(NamedTuple):
@@ -31,84 +35,78 @@ class Heading(NamedTuple):
     measure: Measure | None
 
 
-FOOT_M = 0.3048
-_CUBIC_METRES_IN = {
-    r"m_?3|cubic[ _]met(?:er|re)s?|metros?[ _]cubicos?|metres?[ _]cubes?|kl": 1.0,
-    r"l|lit(?:er|re|ro)s?|dm3": 1e-3,
-    r"ft_?3|cu\.?[ _]?ft|cubic[ _]f(?:ee|oo)t|pi?es[ _]cubicos|pi?es?3": FOOT_M**3,
-    r"ml|megalit(?:er|re|ro)s?|dam3": 1e3,  # no river is gauged in millilitres
-    r"hm_?3|mm3|mcm|gl|gigalit(?:er|re|ro)s?|hectometros?[ _]cubicos?": 1e6,
-    r"km3|bcm": 1e9,
-    r"acre[ _-]?f(?:ee|oo)?t|ac[ _-]?ft|af": 43_560 * FOOT_M**3,
-    r"taf|kaf": 43_560_000 * FOOT_M**3,
-}
-_SECONDS_IN = {
-    r"s|sec|seg|seconde?s?|segundos?": 1,
-    r"min|minut[eo]s?": 60,
-    r"h|hrs?|hours?|horas?": 3_600,
-    r"d|days?|dias?|j|jours?|tag": 86_400,
-}
-_SCALES = {r"mil|thousands?|1[., ]?000|10\^3": 1e3, r"millions?|milhoes|millones|10\^6": 1e6}
-_SHORT_FLOWS = {
-    r"cms|cumecs?|m_?3s|m_s": 1.0,  # R's janitor turns m³/s into m_s
-    r"cfs|cusecs?|ft_?3s": FOOT_M**3,
-    r"kcfs": 1e3 * FOOT_M**3,
-    r"lps|ls": 1e-3,
-    r"m3h": 1 / 3_600,
-    r"m3d|m3dia|m3day": 1 / 86_400,
-    r"mld": 1e3 / 86_400,
-    r"hm3d|hm3dia|hm3day": 1e6 / 86_400,
-}
-_PLAIN_UNITS: dict[Quantity, dict[str, float]] = {
-    "length": {
-        r"m|met(?:er|re|ro)s?|masl|msnm|m\.s\.n\.m\.?|mca": 1.0,
-        r"cm|centimet(?:er|re|ro)s?": 1e-2,
-        r"mm|mill?imet(?:er|re|ro)s?": 1e-3,
-        r"ft|feet|pi?es": FOOT_M,
-        r"inch(?:es)?": FOOT_M / 12,
-    },
-    "volume": {pattern: size / 1e6 for pattern, size in _CUBIC_METRES_IN.items()},
-    "power": {r"mw|mw[ _]?med(?:ios?)?|mwm|amw": 1.0, r"kw": 1e-3, r"gw": 1e3},
-    "energy": {r"mwh": 1.0, r"kwh": 1e-3, r"gwh": 1e3},
-    "duration": {
-        r"d|days|dias": 1.0,
-        r"h|hrs|hours|horas": 1 / 24,
-        r"minut[eo]s": 1 / 1_440,
-        r"weeks|semanas": 7.0,
-    },
-    "share": {r"%|pct|percent|percentual|%[ _]?mlt": 1e-2},
-    "other": {r"mgd|gpm|gpd|gal|gallons?|bbl|km2|degc|ntu|months|meses": 1.0},
-}
-_PRICES = {r"(?:r\$?|brl)[ /_]*mwh": 1.0, r"(?:r\$?|brl)[ /_]*kwh": 1e3}
+class _Find(NamedTuple):
+    """A unit, and where it stands in a text."""
+
+    start: int
+    end: int
+    measure: Measure
 
 
-def _any(patterns: Iterable[str]) -> str:
-    return "(?:" + "|".join(patterns) + ")"
+@lru_cache(maxsize=256)
+def _any(*patterns: str) -> str:
+    """One pattern for any of these from `unit_words`, with any gap between words."""
+    return "(?:" + "|".join(patterns).replace(" ", "(?:[ _.·-]{1,2})") + ")"
 
 
-def _size(sizes: Mapping[str, float], word: str) -> float | None:
-    return next((size for pattern, size in sizes.items() if re.fullmatch(pattern, word)), None)
+def _size(sizes: Mapping[str, float], word: str | None) -> float | None:
+    """The size that stands beside the pattern that a word fits."""
+    return next((size for key, size in sizes.items() if re.fullmatch(_any(key), word or "")), None)
 
 
-_BEGIN, _END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
-_PER = r"(?: ?/ ?|[ _](?:per|por|par|pro|a)[ _]|[ _.·*])"
-_TIME = rf"{_any(_SECONDS_IN)}|weeks?|semanas?|months?|mes|years?|yr|ano|a"
+_LONGEST_TEXT = 300  # characters that are searched for a unit
+_BEGIN, _END = r"(?<![^\W_])", r"(?![^\W_])"  # of a word; an underscore parts words
+_PER = r"(?:[ ]?/[ ]?\(?|[ _](?:per|por|par|pro)[ _]|[ _.·*])"
+_TIME = _any(*words.SECONDS, words.OTHER_TIMES)
 # A bare number scales a unit only at the start of a bracket: `member 1000 m3/s` names a member.
-_SCALE = rf"(?:(?:(?<![^(\[])|(?=[a-z]|10\^))(?P<scale>{_any(_SCALES)})(?:[ _](?:de|of))?[ _]?)?"
-_TIMES_TEN = r"(?<![a-z])[x*] ?1[.,]?0[0-9^]*"  # which way it goes is anyone's guess
-_RATE = re.compile(
-    rf"{_BEGIN}(?:(?P<before>{_TIMES_TEN} ?)?{_SCALE}"
-    rf"(?:(?P<amount>{_any(_CUBIC_METRES_IN)}|mm|gal(?:lons?)?|bbl|kg){_PER}(?P<time>{_TIME})"
-    rf"(?:[-_]1)?|(?P<short>{_any(_SHORT_FLOWS)}))"
-    rf"(?P<area>{_PER}(?:km[-_]?2|ha|m2|mi2))?(?P<after>[ )]*\(?{_TIMES_TEN})?"
-    rf"|(?P<price>{_any(_PRICES)})|(?P<foreign>(?:us\$|usd|eur)[ /_]*[mk]wh|(?:m|ft)/s)){_END}"
+_SCALE = rf"""
+    (?: (?: (?P<scale>{_any(*words.SCALES)}) | (?<=[(\[]) (?P<number>1(?:[.,\ ]?0){{1,9}}) )
+        \.? (?:[ _](?:de|of))? [ _]? )?
+"""
+_TIMES_TEN = r"(?:(?<![a-z])x|[*/])\ ?1[.,]?0[0-9^.,]*"  # which way it goes is anyone's guess
+_FLOW = rf"""
+    (?P<times_ten_before> {_TIMES_TEN} \ ? )?
+    {_SCALE}
+    (?: (?P<amount>{_any(*words.CUBIC_METRES, words.OTHER_AMOUNTS, words.DEPTHS)})
+        {_PER} (?P<time>{_TIME})
+      | (?P<flow>{_any(*words.FLOWS)}) )
+    (?:[-_]1)?
+    (?P<area> {_PER} {_any(words.AREAS)} \)? )?
+    (?P<times_days> [·*-] (?:days?|dias?) )?
+    (?P<times_ten_after> [ )]{{0,3}} \(? {_TIMES_TEN} )?
+"""
+_PRICE = rf"""
+    (?P<thousands> {_any(*words.SCALES)} [ _] )?
+    (?: (?P<reais>{_any(words.REAIS)}) | {_any(words.OTHER_MONEYS)} )
+    (?: [ /_]{{0,3}} | [ _](?:per|por)[ _] ) (?P<energy>{_any(*words.MEGAWATT_HOURS)})
+"""
+_SPEED = r"(?P<speed>(?:m|ft)/s)"
+_PLAIN = rf"""
+    (?P<unit> {_SCALE}
+        (?P<plain>{_any(*chain(*words.PLAIN_UNITS.values()), *words.REFUSED_UNITS)}) )
+"""
+_RATE = re.compile(rf"{_BEGIN} (?: {_FLOW} | {_PRICE} | {_SPEED} ) {_END}", re.VERBOSE)
+# A plain unit fills a bracket, or one of its parts: `(cm)`, `(em cm)`, `(média, cm)`.
+_BRACKETED = re.compile(
+    rf"(?: [(\[] | [,;](?=[^(\[]*[)\]]) ) \ ? (?:(?:em|in|en)\ )? {_PLAIN} \.? \ ? (?=[)\],;])",
+    re.VERBOSE,
 )
-_PLAIN = rf"(?P<unit>{_SCALE}(?P<plain>{'|'.join(map(_any, _PLAIN_UNITS.values()))}))"
-_BRACKETED = re.compile(r"[(\[](?P<inside>[^()\[\]]{1,40})[)\]]")
-_ANNOUNCED = re.compile(rf"{_BEGIN}(?:em |in |en |(?:unidade|units?) ?[:=;,] ?){_PLAIN}{_END}")
-_TRAILING = re.compile(rf"(?:^|(?<![ _,/-])[ _,/-]+|(?<=[a-z])(?=%))(?<![0-9] ){_PLAIN}$")
-_LOOKS_LIKE_A_UNIT = re.compile(rf"[a-z0-9$]{{1,12}}(?: ?/ ?| per | por )(?:{_TIME}|km2|[mk]wh)$|°")
-_LONGEST_HEADER = 300  # characters that are searched for a unit
+_TRAILING = re.compile(rf"(?: (?<=[ _,./-]) | (?<=[a-z])(?=%) ) {_PLAIN} \.? $", re.VERBOSE)
+_ANNOUNCED = re.compile(
+    rf"""{_BEGIN} (?: (?:em|in|en)\ | (?:unidades?|unidad|units?|unite|einheit) \ ?[:=;,]?\ ? )
+    {_PLAIN} (?= $ | [,;:)] | \.$ | \ (?:[-(]|(?:e|and|y|et|und|d[aeo]s?|of|n[ao]|at)\ ) )""",
+    re.VERBOSE,
+)
+# A rate that we do not know. Dates are written so too: `(mês/ano)`, `(data/hora)`.
+_UNKNOWN_RATE = re.compile(
+    rf"[(\[](?!(?:{_TIME}|dat[ae]|dd|mean|media|total)[ /])"
+    rf"(?P<unit>[^()\[\]/]{{1,20}}(?:/ ?| per | por )(?:{_TIME}|km2|[mk]wh))[)\]]"
+)
+# What ends these is a label or a count, as in `member_m` and `flow 7 days`.
+_LABELLED = re.compile(
+    r"(?:member|membro|s?cenario|escenario|ensemble|serie|series|run|trace)[ _-]$|[0-9] $"
+)
+_NAMES_A_SPEED = re.compile(r"veloc|speed|wind|vento|viento|vitesse")
 
 
 def header_key(text: str) -> str:
@@ -120,89 +118,117 @@ def header_key(text: str) -> str:
 @lru_cache(maxsize=4096)
 def split_header(header: str) -> Heading:
     """The name and the unit in a header, or in its key."""
-    text = _simplified(header[:_LONGEST_HEADER])
-    for (start, end), measure in _measures_of_header(text):
-        name = header_key(f"{text[:start]} {text[end:]}")
-        return Heading(re.sub(r"(^|_)(em|in|en)$", "", name), _as_written(measure, header))
-    return Heading(header_key(header), None)
+    text = _simplified(header)
+    found = next(_units_of_header(text), None)
+    if found is None:
+        return Heading(header_key(header), None)
+    before = re.sub(r"(^|[ _(\[])(em|in|en)[ _]$", "", text[: found.start])
+    return Heading(header_key(f"{before} {text[found.end :]}"), _as_written(found.measure, header))
 
 
 def measure_named(text: str) -> Measure:
     """The unit that a whole cell or setting names. One that we do not know is `other`."""
-    name, measure = split_header(f"({text.strip('()[] ')})")
+    bare = text.strip()
+    bare = bare[1:-1] if bare.startswith(("(", "[")) and bare.endswith((")", "]")) else bare
+    if seconds := _size(words.SECONDS, _simplified(bare)):  # in a header, `min` is the least
+        return Measure(bare, "duration", seconds / 86_400)
+    name, measure = split_header(f"({bare})")
     return measure if measure and not name else Measure(text, "other")
 
 
 def measures_in_title(line: str) -> list[Measure]:
-    """The units that a line of text states. A short one counts in brackets, or after `in`."""
-    text = _simplified(line[:_LONGEST_HEADER])
+    """The units that a line of text states."""
+    text = _simplified(line)
     found = [_rate(match) for match in _RATE.finditer(text)]
     text = _RATE.sub(" ", text)
-    found += [measure for _span, measure in _bracketed(text)]
-    found += [_plain(match) for match in _ANNOUNCED.finditer(text)]
+    found += [_plain(match) for match in _BRACKETED.finditer(text)]
+    found += [_plain(match) for match in _ANNOUNCED.finditer(_BRACKETED.sub(" ", text))]
+    found += [Measure(match["unit"], "other") for match in _UNKNOWN_RATE.finditer(text)]
     return [_as_written(measure, line) for measure in found]
 
 
 def _simplified(text: str) -> str:
-    """Text in lower case without accents, with each way to write a power made one."""
-    text = re.sub(r"10([³⁶])", r"10^\1", text).replace("Â", "").replace("×", "x")
-    text = re.sub(r"(?<=[mt])[?\ufffdü≥]+(?=/)", "3", text)  # ³, saved in another encoding
-    text = re.sub(r"(?<=[a-z])(?=M3|Hm3|Ft3|Cfs|CFS|Cms|CMS)", "_", text)  # as in VazaoM3s
-    letters = unicodedata.normalize("NFKD", text.replace("º", "°")).lower().replace("\u2212", "-")
+    """Text in lower case without accents, with each way to write a power or a bracket made one."""
+    text = " ".join(text[:_LONGEST_TEXT].split()).replace("Â", "").replace("×", "x")
+    text = re.sub(r"10([³⁶⁹])", r"10^\1", text)
+    text = re.sub(r"(?<=[mt])[?\ufffdü≥]+(?=[/)\]])", "3", text)  # ³, saved in another encoding
+    text = re.sub(r"(?<=[a-z]{2})(?=M3|Hm3|Ft3|C[fm]s|C[FM]S|Cm$|[MK]W)", "_", text)  # VazaoM3s
+    letters = unicodedata.normalize("NFKD", text).lower()
     text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.sub(r"(?<=[a-z])(\^|\*\*|<sup>)|</sup>", "", text).split())
+    text = text.replace("\u2212", "-").replace("\u2215", "/").replace("\u22c5", "·")
+    text = re.sub(r"(?<=[a-z])(?:\^|\*\*|<sup>)\{?(-?[123])(?:\}|</sup>)?", r"\1", text)
+    # R writes `Cota (cm)` as `Cota..cm.`, and its janitor writes `m³/s` as `m_s`.
+    if from_r := re.fullmatch(r"(?P<name>[\w.]+?)\.\.(?P<unit>[\w.]+)\.", text):
+        text = f"{from_r['name']} ({re.sub(r'[.]+', '_', from_r['unit']).strip('_')})"
+    return text if _NAMES_A_SPEED.search(text) else re.sub(rf"{_BEGIN}m_s{_END}", "m3_s", text)
 
 
 def _as_written(measure: Measure, source: str) -> Measure:
-    """The measure in the user's own spelling, where that differs only in case and in powers."""
-    pattern = re.escape(measure.text).replace("3", r"(?:\^?3|³)").replace("2", r"(?:\^?2|²)")
-    found = re.search(rf"(?i)(?<![a-z]){pattern}(?![a-z])", source[:_LONGEST_HEADER])
-    return measure._replace(text=found.group()) if found else measure
+    """The measure in the user's own spelling, where only case, accents and powers differ."""
+    source = source[:_LONGEST_TEXT]
+    letter_for_letter = "".join(unicodedata.normalize("NFKD", sign)[0].lower() for sign in source)
+    pattern = re.escape(measure.text).replace("3", r"\^?3").replace("2", r"\^?2")
+    found = re.search(rf"(?<![a-z]){pattern}(?![a-z])", letter_for_letter)
+    return measure._replace(text=source[found.start() : found.end()]) if found else measure
 
 
-def _measures_of_header(text: str) -> Iterator[tuple[tuple[int, int], Measure]]:
-    """Each unit in a header, with its place; the least mistakable first."""
+def _units_of_header(text: str) -> Iterator[_Find]:
+    """Each unit in a header; the least mistakable first."""
     for match in _RATE.finditer(text):
-        yield match.span(), _rate(match)
-    yield from _bracketed(text)
+        yield _Find(*match.span(), _rate(match))
+    for match in _BRACKETED.finditer(text):
+        yield _Find(*match.span(), _plain(match))
+    for match in _UNKNOWN_RATE.finditer(text):
+        yield _Find(*match.span("unit"), Measure(match["unit"], "other"))
+    last = _TRAILING.search(text)
+    if (
+        last
+        and not re.fullmatch(_any(words.ONLY_IN_BRACKETS), last["plain"])
+        and not _LABELLED.search(text[: last.start()])
+    ):
+        yield _Find(*last.span(), _plain(last))
+    if text.startswith("%"):
+        yield _Find(0, 1, Measure("%", "share", 1e-2))
     # Alone, `m3` is the third member of an ensemble and `dias` is a column's name.
-    if (last := _TRAILING.search(text)) and (last.start() or text in ("mm", "cm")):
-        yield last.span(), _plain(last)
+    if text in ("mm", "cm"):
+        yield _Find(0, len(text), measure_named(text))
 
 
-def _bracketed(text: str) -> Iterator[tuple[tuple[int, int], Measure]]:
-    for bracket in _BRACKETED.finditer(text):
-        inside = re.sub(r"^(em|in|en) ", "", bracket["inside"].strip())
-        if plain := re.fullmatch(_PLAIN, inside):
-            yield bracket.span(), _plain(plain)
-        elif _LOOKS_LIKE_A_UNIT.search(inside):
-            yield bracket.span(), Measure(inside, "other")
-
-
-def _scale(match: re.Match[str]) -> float:
-    return _size(_SCALES, match["scale"] or "") or 1.0
+def _scale(match: re.Match[str]) -> float | None:
+    """What a word or a number before a unit multiplies it by; None for an unusual number."""
+    if match["number"]:
+        number = float(re.sub(r"\D", "", match["number"]))
+        return number if number in words.SCALES.values() else None
+    return _size(words.SCALES, match["scale"]) or 1.0
 
 
 def _plain(match: re.Match[str]) -> Measure:
-    return next(
-        Measure(match["unit"], quantity, size * _scale(match))
-        for quantity, sizes in _PLAIN_UNITS.items()
-        if (size := _size(sizes, match["plain"]))
+    for quantity, sizes in words.PLAIN_UNITS.items():
+        if (size := _size(sizes, match["plain"])) and (scale := _scale(match)):
+            return Measure(match["unit"], quantity, size * scale)
+    stands_for = (
+        quantity
+        for word, quantity in words.REFUSED_UNITS.items()
+        if re.fullmatch(_any(word), match["plain"])
     )
+    return Measure(match["unit"], "other", stands_for=next(stands_for, None))
 
 
 def _rate(match: re.Match[str]) -> Measure:
     text = match.group()
-    if match["price"]:
-        return Measure(text, "price", _size(_PRICES, text) or 1.0)
-    if match["area"] or match["amount"] == "mm":
-        return Measure(text, "runoff")
-    if match["short"]:
-        factor = _size(_SHORT_FLOWS, match["short"])
-    else:
-        volume = _size(_CUBIC_METRES_IN, match["amount"] or "")
-        seconds = _size(_SECONDS_IN, match["time"] or "")
-        factor = volume and seconds and volume / seconds
-    if not factor or match["before"] or match["after"]:
-        return Measure(text, "other")
-    return Measure(text, "flow", factor * _scale(match))
+    if match["reais"] and not match["thousands"]:
+        return Measure(text, "price", 1 / (_size(words.MEGAWATT_HOURS, match["energy"]) or 1))
+    if match["energy"] or match["speed"]:
+        return Measure(text, "other", stands_for="price" if match["energy"] else None)
+    if match["area"] or re.fullmatch(r"mm|cm|in.*", match["amount"] or ""):
+        return Measure(text, "runoff", stands_for="flow")
+    volume, seconds = (
+        _size(words.CUBIC_METRES, match["amount"]),
+        _size(words.SECONDS, match["time"]),
+    )
+    size = volume / seconds if volume and seconds else _size(words.FLOWS, match["flow"])
+    scale = _scale(match)
+    is_changed = match["times_ten_before"] or match["times_ten_after"] or match["times_days"]
+    if not size or not scale or is_changed:
+        return Measure(text, "other", stands_for="flow")
+    return Measure(text, "flow", size * scale)
