@@ -43,6 +43,8 @@ def plan(
 
 def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) -> Outcome:
     """Every stage after ingestion, written once: flows differ only in how the schedule is made."""
+    # The other rules' figures are for a run's summary, which a sweep's member does not get.
+    every_rule = request is not None and request.origin.kind != "sweep"
     with recording_failure(request, case):
         fit = fit_curves(case)
         heads = flow_limits(case, fit.curves)
@@ -50,9 +52,11 @@ def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) 
         checked = check_rules(case, scheduled)
         dispatch = dispatch_units(case, heads.hydraulics, checked.schedule)
         water = adjust_spill(case, fit.curves, heads.hydraulics, dispatch.groups)
-        hours = penalize_hours(case, heads.hydraulics, dispatch.outages, water.operation)
+        hours = penalize_hours(
+            case, heads.hydraulics, dispatch.outages, water.operation, every_rule
+        )
         afa = rate_availability(case, hours.monthly)
-        money = count_money(case, checked.schedule, water.operation, hours.monthly, afa)
+        money = count_money(case, checked.schedule, water.operation, hours, afa)
         if request is None:  # a backtest or an explanation needs only the figures
             return Outcome(money.totals)
         run = publish(request, case, fit, heads, scheduled, checked, dispatch, water, afa, money)

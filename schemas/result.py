@@ -29,3 +29,6 @@ class Result:
     deferred: list[str] = field(default_factory=list)  # tasks that a replan found no room for
     in_force: bool = False  # any other run is a proposal
     presumed: list[str] = field(default_factory=list)  # tasks whose start or finish is unconfirmed
+    penalty_rule: str = "spill"  # which the figures above follow
+    # By each rule's name: this schedule's penalized_mwh, afa and cost_brl under it.
+    by_rule: dict[str, dict[str, float | None]] = field(default_factory=dict)

@@ -149,10 +149,14 @@ class Objective(Settings):
         return OBJECTIVE_UNITS[self.minimize]
 
 
+PenaltyRule = Literal["spill", "needed", "always"]
+PENALTY_RULES: tuple[PenaltyRule, ...] = ("spill", "needed", "always")
+
+
 class Regulation(Settings):
     """Which hours out are penalized, and the files of the hours already recorded."""
 
-    penalty_rule: Literal["spill", "needed", "always"] = "spill"
+    penalty_rule: PenaltyRule = "spill"
     history: Annotated[list[str], BeforeValidator(as_list)] = []
     codes: str | None = None
 

@@ -16,6 +16,7 @@ _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
         "flow_run_id": _NO_TEXT,
         "sunk": _NO_NUMBER,
         "move_charge": _NO_NUMBER,
+        "penalty_rule": pl.col("study_json").str.json_path_match("$.regulation.penalty_rule"),
     },
     tables.Moves: {"why": _NO_TEXT, "why_pt": _NO_TEXT},
     tables.Notes: {"topic": _NO_TEXT},

@@ -71,6 +71,7 @@ class RunRequest:
             "study": study.study.name,
             "study_id": study.study.study_id,
             "minimize": study.study.objective.minimize,
+            "penalty_rule": study.study.regulation.penalty_rule,
             "scenarios": len(study.scenarios),
             "study_json": study.study.model_dump_json(),
             "plant_json": study.plant.model_dump_json(),

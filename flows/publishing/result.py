@@ -3,6 +3,7 @@
 from dataclasses import fields
 
 from vazante.schemas.result import Result
+from vazante.tasks.report.regulation import figures_by_rule
 from vazante.warehouse.store import Run
 
 
@@ -22,4 +23,5 @@ def result_of(run: Run) -> Result:
         deferred=run.table("tasks").filter(state="deferred")["task"].to_list(),
         in_force=run.in_force,
         presumed=run.table("tasks").filter("presumed")["task"].to_list(),
+        by_rule=figures_by_rule(run),
     )

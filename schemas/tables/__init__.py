@@ -21,7 +21,7 @@ from vazante.schemas.tables.inputs import (
     Units,
 )
 from vazante.schemas.tables.logs import News
-from vazante.schemas.tables.money import Finance, Ledger, Outcomes, TaskCosts
+from vazante.schemas.tables.money import Finance, Ledger, Outcomes, RuleCosts, TaskCosts
 from vazante.schemas.tables.run import Notes, Runs, Sources
 from vazante.schemas.tables.water import (
     Curves,
@@ -58,6 +58,7 @@ __all__ = [
     "Points",
     "Prices",
     "Projection",
+    "RuleCosts",
     "Runs",
     "Schedule",
     "Slack",
@@ -97,4 +98,5 @@ STORED: dict[str, type[Table]] = {
     "finance": Finance,
     "outcomes": Outcomes,
     "task_costs": TaskCosts,
+    "rule_costs": RuleCosts,
 }

@@ -5,9 +5,10 @@ from datetime import date
 import pandera.polars as pa
 import polars as pl
 
+from vazante.schemas.study import PENALTY_RULES
 from vazante.schemas.tables import fields
 from vazante.schemas.tables.base import Table
-from vazante.schemas.tables.fields import amount, equal, holds, number
+from vazante.schemas.tables.fields import amount, equal, holds, number, plain, words
 from vazante.schemas.tables.hours import MonthlyHours
 
 
@@ -92,3 +93,17 @@ class TaskCosts(Table):
     class Config:
         name = "task_costs"
         unique = ["plant", "task", "kind"]
+
+
+class RuleCosts(Table):
+    """The run's schedule under each penalty rule. A sweep's member has only its own rule"""
+
+    penalty_rule: str = words("spill, needed or always", among=PENALTY_RULES)
+    applied: bool = plain("Whether it is the study's rule, which every other table follows")
+    penalized_mwh: float = amount("Mean penalized MWh")
+    afa: float = amount("Mean AFA in the month of the study's end")
+    cost_brl: float = number("Mean cost; null with no prices", null=True)
+
+    class Config:
+        name = "rule_costs"
+        unique = ["plant", "penalty_rule"]

@@ -64,6 +64,7 @@ class Runs(Table):
     move_charge: float = amount(
         "What move_cost_days charges for a replan's moves; no part of the objective", null=True
     )
+    penalty_rule: str = words("spill, needed or always; `rule_costs` has the others", null=True)
 
     class Config:
         name = "runs"

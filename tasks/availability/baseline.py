@@ -35,7 +35,8 @@ def baseline(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Baseline:
     outages = lay_out_outages(case, pinned_schedule(case.tasks))
     dispatch = dispatch_by_group(case, heads, outages)
     operation = operation_table(case, heads, dispatch, part_load(case, curves, heads, dispatch))
-    penalties = monthly_penalties(case, heads, outages, operation)
+    rule = case.study.regulation.penalty_rule
+    penalties = monthly_penalties(case, heads, outages, operation, [rule])[rule]
     hours = monthly_hours(case, penalties)
     months = len(counted_months(case.study))
     windows = modelled_beyond_records(hours, penalties).select(

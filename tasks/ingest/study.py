@@ -89,6 +89,7 @@ def read_case(
     plant: Plant | None = None
     with faults.gather():
         study = validated(Study, document.values, document.place)
+        _warn_of_unnamed_rule(study, path.name, reading)
 
     # The files are opened in a fixed order, because a sweep resumes by a hash of its sources.
     if named.plant is not None:
@@ -141,6 +142,19 @@ def read_case(
         sources=tables.Sources.from_rows(reading.sources),
         notes=tuple(dict.fromkeys(reading.notes)),
     )
+
+
+def _warn_of_unnamed_rule(study: Study, file: str, reading: Reading) -> None:
+    """The default rule is one plant's waiver, which must not pass for every plant's."""
+    if "penalty_rule" not in study.regulation.model_fields_set:
+        doubt = msg(
+            '{file} names no regulation.penalty_rule, so "spill" is used: hours out on days with '
+            "no spill do not count against the plant. That waiver is known only for Santo "
+            'Antônio. Under [regulation], write penalty_rule = "always" to count every hour, or '
+            'penalty_rule = "spill" if your plant has the waiver.',
+            file=file,
+        )
+        reading.notes.append(warning(doubt))
 
 
 def _study_overrides(overrides: Overrides) -> Overrides:

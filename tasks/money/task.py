@@ -10,7 +10,9 @@ from vazante.schemas.stages import StageResult
 from vazante.tasks.availability.task import Rated
 from vazante.tasks.money.finance import monthly_finance, priced_ledger, task_costs
 from vazante.tasks.money.risk import projection
+from vazante.tasks.money.rules import rule_costs
 from vazante.tasks.money.totals import Totals, run_totals, scenario_outcomes
+from vazante.tasks.penalties.task import Penalized
 from vazante.tasks.stage import stage
 
 
@@ -21,6 +23,7 @@ class Priced(StageResult):
     projection: DataFrame[tables.Projection]
     outcomes: DataFrame[tables.Outcomes]
     task_costs: DataFrame[tables.TaskCosts]
+    rule_costs: DataFrame[tables.RuleCosts]
     totals: Totals
 
 
@@ -29,18 +32,21 @@ def count_money(
     case: Case,
     schedule: DataFrame[tables.Schedule],
     operation: DataFrame[tables.Operation],
-    penalties: DataFrame[tables.MonthlyPenalties],
+    hours: Penalized,
     afa: Rated,
 ) -> Priced:
     """Price the guarantee that is lost, share that among the outages, and total each scenario."""
+    penalties = hours.monthly
     finance = monthly_finance(case, afa.availability, operation)
     ledger = priced_ledger(case, afa.hours, penalties, finance)
     outcomes = scenario_outcomes(case, operation, penalties, afa.availability, finance)
+    totals = run_totals(case, outcomes)
     return Priced(
         finance=finance,
         ledger=ledger,
         projection=projection(case, afa.availability),
         outcomes=outcomes,
         task_costs=task_costs(case, schedule, penalties, ledger),
-        totals=run_totals(case, outcomes),
+        rule_costs=rule_costs(case, operation, totals, hours.under_other_rules),
+        totals=totals,
     )

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.stages import StageResult
+from vazante.schemas.study import PENALTY_RULES, PenaltyRule
 from vazante.tasks.dispatch.batches import OutageDays
 from vazante.tasks.penalties.hours import monthly_penalties
 from vazante.tasks.stage import stage
@@ -14,7 +16,8 @@ from vazante.tasks.stage import stage
 
 @dataclass(frozen=True)
 class Penalized(StageResult):
-    monthly: DataFrame[tables.MonthlyPenalties]
+    monthly: DataFrame[tables.MonthlyPenalties]  # under the study's rule
+    under_other_rules: dict[PenaltyRule, pl.DataFrame]  # laid out as `monthly` is
 
 
 @stage("penalized hours")
@@ -23,6 +26,10 @@ def penalize_hours(
     hydraulics: DataFrame[tables.Hydraulics],
     outages: OutageDays,
     operation: DataFrame[tables.Operation],
+    every_rule: bool = False,
 ) -> Penalized:
-    """Sum the hours out that count against the plant under its penalty rule, by month."""
-    return Penalized(monthly_penalties(case, hydraulics, outages, operation))
+    """Sum the hours out that count against the plant by month, under its own rule or every one."""
+    own = case.study.regulation.penalty_rule
+    rules = PENALTY_RULES if every_rule else [own]
+    by_rule = monthly_penalties(case, hydraulics, outages, operation, rules)
+    return Penalized(monthly=by_rule.pop(own), under_other_rules=dict(by_rule))

@@ -73,4 +73,4 @@ def _sampled_sunk_cost(
         water = adjust_spill(case, curves, hydraulics, dispatch.groups)
         hours = penalize_hours(case, hydraulics, dispatch.outages, water.operation)
         afa = rate_availability(case, hours.monthly)
-        return count_money(case, facts, water.operation, hours.monthly, afa).totals.objective
+        return count_money(case, facts, water.operation, hours, afa).totals.objective

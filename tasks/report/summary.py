@@ -3,6 +3,7 @@
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.tasks.report.changes import move_rows, what_moved
+from vazante.tasks.report.regulation import rule_lines
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
     Row,
@@ -92,7 +93,7 @@ def the_cost(run: Stored, w: Words) -> list[str]:
         a=w.number(row["avoidable_spill_m3s_days"], 1),
         b=w.number(row["unavoidable_spill_m3s_days"]),
     )
-    lines = [money, penalty, spill]
+    lines = [money, penalty, *rule_lines(run, w), spill]
     if deferred := _deferred_names(run):
         lines.append(
             w(

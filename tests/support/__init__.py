@@ -76,6 +76,7 @@ def tiny(
         "inflows": {"file": "flows.csv"},
         "market": {"pld_brl_mwh": 110.0, "teo_brl_mwh": 10.0},
     } | study
+    study["regulation"] = {"penalty_rule": "spill"} | study.get("regulation", {})
     texts = {
         "study.toml": tomli_w.dumps(study),
         "plant.toml": tomli_w.dumps(plant),

@@ -37,6 +37,7 @@ ADDED = dict.fromkeys(RELEASED, PLANT) | {
         ("flow_run_id", "VARCHAR"),
         ("sunk", "DOUBLE"),
         ("move_charge", "DOUBLE"),
+        ("penalty_rule", "VARCHAR"),
     ],
     "moves": [("why", "VARCHAR"), ("why_pt", "VARCHAR"), *PLANT],
     "notes": [("topic", "VARCHAR"), *PLANT],
