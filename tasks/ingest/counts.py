@@ -3,7 +3,7 @@
 import polars as pl
 
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.tables.quantities import read_quantity
+from vazante.tasks.ingest.durations import read_durations
 from vazante.tasks.ingest.tables.table import Table
 
 _MOST_WHOLE_NUMBER = 10**6
@@ -11,8 +11,7 @@ _MOST_WHOLE_NUMBER = 10**6
 
 def read_days(table: Table, column: int, least: int, *, required: bool) -> pl.Series:
     """A column of lengths, in whole days."""
-    days = read_quantity(table, column, "duration").round(9)
-    return _whole_numbers(table, column, days, least, required)
+    return _whole_numbers(table, column, read_durations(table, column), least, required)
 
 
 def read_counts(table: Table, column: int, least: int, *, required: bool) -> pl.Series:

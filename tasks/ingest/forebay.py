@@ -11,7 +11,7 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Forebay
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.curves import CURVE_COLUMNS, QUANTITIES
+from vazante.tasks.ingest.curves import FOREBAY_LEVELS, QUANTITIES, VOLUMES
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.quantities import read_quantity
@@ -41,7 +41,7 @@ def read_forebay(
 
 def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> list[float]:
     """A value for each day of the horizon, on straight lines between the file's dated values."""
-    columns = {"date": "data", name: CURVE_COLUMNS[name]}
+    columns = {"date": "data", name: FOREBAY_LEVELS if name == "level_m" else VOLUMES}
     table = Table.read(reading.open(path, "forebay"), reading, columns, "date", name)
     table.drop_repeats()
     with table.checking():

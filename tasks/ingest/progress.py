@@ -11,9 +11,9 @@ from vazante.schemas import limits
 from vazante.schemas.errors import suggest
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
+from vazante.tasks.ingest.durations import read_durations
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.tables.moments import read_moments
-from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
 
@@ -22,7 +22,8 @@ PROGRESS_COLUMNS = {
     "started": "inicio iniciada iniciado inicio_real data_inicio data_de_inicio start",
     "finished": "fim concluida concluido conclusao termino fim_real data_fim data_de_fim "
     "data_termino data_de_termino data_de_conclusao end",
-    "remaining_days": "dias_restantes restante restantes remaining",
+    "remaining_days": "dias_restantes restante restantes remaining duracao_restante "
+    "remaining_duration",
     "reported": "informado informado_em reportado reportado_em data_do_relato "
     "data_do_relatorio atualizado_em reported_on",
 }
@@ -74,7 +75,7 @@ def _read_rows(table: Table, at: dict[str, int]) -> list[ProgressReport]:
     dates = read_moments(table, *(at[name] for name in dated)).dt.date()
     values = dict(zip(dated, table.unstack(dates, len(dated)), strict=True))
     if (column := at.get("remaining_days")) is not None:
-        days = read_quantity(table, column, "duration").round(9)
+        days = read_durations(table, column)
         problem = msg(
             "is not a whole number of days from 0 to {most}. Correct it.", most=limits.DAYS
         )

@@ -2,12 +2,19 @@
 
 import polars as pl
 
-from vazante.schemas.errors import suggest
+from vazante.schemas.errors import listing, suggest
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant, name_key
+from vazante.tasks.ingest.tables.quantities import (
+    read_shares,
+    stated_unit,
+    unit_in_header,
+    unit_in_settings,
+)
 from vazante.tasks.ingest.tables.table import Table
 
 UNIT_HEADERS = "units unidade unidades unidade_geradora ug uge maquina turbina"
+_UP_TO_ONE = r"^(0?[.,][0-9]+|1([.,]0*)?)$"
 _MOST_UNKNOWN_UNITS = 50  # that are listed
 
 
@@ -52,14 +59,52 @@ def read_units(table: Table, column: int, plant: Plant | None) -> pl.Series:
 
 
 def read_derate(table: Table, column: int | None) -> pl.Series:
-    """The share of the unit lost, written 0.25 or 25%; 1 where empty."""
+    """The share of the unit lost, written 0.25 or 25%, or 25 under `(%)`; 1 where empty."""
     if column is None:
         return pl.ones(table.height, eager=True)
-    is_percent = table.text(column).str.ends_with("%").fill_null(False)
-    whole_unit = pl.select(pl.when(is_percent).then(100.0).otherwise(1.0)).to_series()
-    share = (table.numbers(column, suffix="%") / whole_unit).fill_null(1)
+    cells, unit = table.text(column), unit_in_header(table, column, "share")
+    in_power = msg(
+        "is a power. Write the share of the unit lost, such as 25% for 50 MW off a unit of 200 MW."
+    )
+    if unit and unit.quantity == "power" and not unit_in_settings(table, "share"):
+        table.refuse(cells.is_not_null(), [column], in_power)
+        return pl.ones(table.height, eager=True)
+    table.refuse(cells.str.contains(r"(?i)[0-9] ?[mk]w$"), [column], in_power)
+    share = read_shares(table, column)
     problem = msg(
         "is not a share above 0 and up to 1. Write 0.25 or 25% for a quarter of the unit lost."
     )
     table.refuse((share <= 0) | (share > 1), [column], problem)
-    return share
+    _warn_of_doubtful_derates(table, column, share)
+    return share.fill_null(1)
+
+
+def _warn_of_doubtful_derates(table: Table, column: int, share: pl.Series) -> None:
+    """Say how a word such as `n/a` is read, and a number up to 1 in a column of percentages."""
+    cells, header = table.text(column), table.header[column]
+    is_sound = table.sound_rows(column)
+    if not (rows := table.rows.filter(is_sound & cells.is_not_null() & share.is_null())).is_empty():
+        table.warn(
+            msg(
+                "row {rows}: {column} is not known, so the whole unit is taken to be out. Write "
+                "the share that is lost, or 100%.",
+                rows=listing(rows),
+                column=header,
+            )
+        )
+    if not stated_unit(table, column, "share") or unit_in_settings(table, "share"):
+        return
+    bare = (is_sound & ~cells.str.ends_with("%") & share.is_not_null()).fill_null(False)
+    if (bare & (share <= 0.01)).any() and (bare & (share > 0.01)).any():
+        problem = msg("may be a share of 1 or a percentage. Write it with its sign, as 25%.")
+        table.refuse(bare & (share <= 0.01), [column], problem)
+    # A workbook stores a cell that shows 25% as 0.25, so there this is the usual thing.
+    elif bare.any() and table.grid.delimiter and cells.filter(bare).str.contains(_UP_TO_ONE).all():
+        table.warn(
+            msg(
+                'column "{column}" has no number above 1, so 0.25 is read as a quarter. If they '
+                'are percentages, set {key} to "%".',
+                column=header,
+                key=table.layout.setting("unit"),
+            )
+        )

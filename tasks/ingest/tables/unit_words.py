@@ -86,7 +86,7 @@ PLAIN_UNITS: dict[Quantity, dict[str, float]] = {
         r"weeks|wks|semanas|semaines|wochen": 7.0,
     },
     "share": {r"%(?: ?(?:mlt|vu|util))?|pct|perc|percent(?:ual|age)?|por ?ci?ento": 1e-2},
-    "price": {r"r\$": 1.0},
+    "price": {r"r\$|brl|reais": 1.0},
 }
 # Units that are known, and not converted; each beside the quantity that it is given for.
 REFUSED_UNITS: dict[str, Quantity] = {
@@ -98,4 +98,4 @@ REFUSED_UNITS: dict[str, Quantity] = {
     r"km2|km|degc|°[cf]|ntu|mg/l|k?pa|bar|psi": "other",
 }
 # Outside brackets these are more often something else: `PLD_MEDIA_DIA`, `Belo Monte PA`.
-ONLY_IN_BRACKETS = r"l|л|lts?|w|day|dia|hr|mc|hm|km|pa|bar|cv|hp|gal"
+ONLY_IN_BRACKETS = r"l|л|lts?|w|day|dia|hr|mc|hm|km|pa|bar|cv|hp|gal|brl|reais"
