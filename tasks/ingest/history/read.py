@@ -14,6 +14,8 @@ from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history import events, monthly
+from vazante.tasks.ingest.history.codes import read_codes
+from vazante.tasks.ingest.history.unknown_codes import report_unknown_codes
 from vazante.tasks.ingest.tables.grid import read_grid
 from vazante.tasks.ingest.tables.table import Table
 
@@ -25,16 +27,20 @@ def read_history(
     logs, parts, faults = [], [], Faults()
     codes = None
     with faults.gather():
-        codes = events.read_codes(codes_path, reading)
+        codes = read_codes(codes_path, reading)
     for path in paths:
         with faults.gather():
             table = _read_table(path, reading)
             if not events.recognizes(table.keys):
                 parts.append(monthly.read_monthly(table, plant))
             elif codes:
-                logs.append(events.read_events(table, plant, codes))
-    if logs and not faults.found:  # logs continue one another, so their hours need them all
-        parts.append(events.monthly_hours(pl.concat(logs)))
+                logs.append(events.read_events(table, plant, codes, faults))
+    if any(log.height for log in logs):
+        spans = events.with_ends(pl.concat(log for log in logs if log.height))
+        report_unknown_codes(spans, faults, reading.notes)
+        if not faults.found:  # logs continue one another, so their hours need them all
+            parts.append(events.monthly_hours(spans))
+            reading.notes += events.notes_of_retired_units(spans)
     records = (
         tables.History.shaped(part.with_columns(source=pl.lit("recorded"))) for part in parts
     )
