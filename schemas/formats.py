@@ -133,7 +133,10 @@ class Layout:
     def column_setting(self, name: str) -> str:
         """How the user names the header of one of our columns, for a message."""
         key = f"columns.{self.table}.{name}"
-        return self._with_flag(key, "--date-column") if name == "date" else key
+        flag = {"date": "--date-column", "inflow_m3s": "--column"}.get(name)
+        if name == "inflow_m3s" and self.table != "inflows":
+            return key
+        return self._with_flag(key, flag) if flag else key
 
     def _with_flag(self, key: str, flag: str) -> str:
         return msg("{flag} or {key}", flag=flag, key=key) if self.has_flags else key

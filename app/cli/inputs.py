@@ -1,6 +1,7 @@
 """init, check and inflows."""
 
 import re
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,11 +16,16 @@ from vazante.schemas.messages import msg
 from vazante.schemas.text import inert, printable
 
 commands = typer.Typer()
+Site = Annotated[
+    str | None, Option(metavar="NAME", help="One of the file's reservoirs or stations.")
+]
+Column = Annotated[str | None, Option(metavar="NAME", help="The column that holds the flow.")]
 
 
 @commands.command(
     epilog="Example: vazante init jirau --register hidr.dat --plant Jirau --tailrace polinjus.csv"
 )
+@reads_table("inflows")
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the study.")],
     register: Annotated[
@@ -34,21 +40,22 @@ def init(
     inflows: Annotated[
         Path | None, Option(metavar="FILE", help="A record of the plant's flows.")
     ] = None,
+    site: Site = None,
+    column: Column = None,
     lang: o.Lang = "en",
+    *,
+    overrides: dict[str, Any],
 ) -> None:
     """Write a study to edit: the example, or a plant from the register."""
-    from vazante.tasks.ingest.new_study import example_files, registered_files, write_study
-    from vazante.tasks.ingest.register import read_registered
+    from vazante.tasks.ingest.new_study import example_files, write_study
 
+    overrides = overrides | _series(site, column)
+    if overrides and not inflows:
+        raise InputError(
+            msg("These options say how to read a record of flows. Name it with --inflows FILE.")
+        )
     if register and plant:
-        found = read_registered(register, plant, tailrace)
-        study = write_study(folder, registered_files(found, inflows))
-        for message in found.messages:
-            say(message)
-        say(msg('Replace the figures that are marked "assumed".'))
-        if not inflows:
-            record = folder / "inflows.csv"
-            say(msg("Put the river's record in {file}, or name it in inflows.file.", file=record))
+        study = _init_registered(folder, register, plant, tailrace, inflows, overrides)
     elif register or plant or tailrace or inflows:
         raise InputError(
             msg("A study from the register needs both --register hidr.dat and --plant NAME.")
@@ -59,14 +66,59 @@ def init(
     show(msg("Wrote {study}. Next: vazante plan {argument}", study=study, argument=to_paste))
 
 
+def _init_registered(
+    folder: Path,
+    register: Path,
+    name: str,
+    tailrace: Path | None,
+    inflows: Path | None,
+    overrides: dict[str, Any],
+) -> Path:
+    from vazante.schemas.study import Loose
+    from vazante.tasks.ingest import registered_study
+    from vazante.tasks.ingest.new_study import write_study
+    from vazante.tasks.ingest.register import read_registered
+
+    plant, settings = read_registered(register, name, tailrace), Loose()
+    if inflows:
+        settings, reading = registered_study.read_plants_flows(plant, inflows, overrides)
+        for understood in reading.understood:
+            say(understood)
+        say_notes(reading.notes)
+    study = write_study(folder, registered_study.registered_files(plant, settings))
+    for message in (*plant.messages, registered_study.about_penalty_rule(plant)):
+        say(message)
+    say(msg('Replace the figures that are marked "assumed".'))
+    if not inflows:
+        record = folder / "inflows.csv"
+        say(msg("Put the river's record in {file}, or name it in inflows.file.", file=record))
+    return study
+
+
+def _series(site: str | None, column: str | None) -> dict[str, str]:
+    """--site and --column, as the study's keys."""
+    given = {"inflows.site": site, "inflows.column": column}
+    return {key: value for key, value in given.items() if value}
+
+
 @commands.command(epilog="Example: vazante check study.toml")
 def check(
     study: o.Study, assignments: o.Set = None, as_json: o.Json = False, lang: o.Lang = "en"
 ) -> None:
-    """Validate all inputs, and report every fault at once."""
+    """Show what is understood of all inputs, and report every fault at once."""
     from vazante.flows.checking import check_study
+    from vazante.tasks.ingest.files import Reading
 
-    case = check_study(study, o.overrides(assignments))
+    reading = Reading()
+    try:
+        case = check_study(study, o.overrides(assignments), reading)
+    except InputError:
+        for understood in reading.understood:  # a misreading may be the cause
+            say(understood)
+        raise
+    for understood in reading.understood if not as_json else ():
+        show(understood)
+    sys.stdout.flush()  # so that it comes before the warnings, where both go to one file
     counts = {
         "units": len(case.units),
         "tasks": len(case.tasks),
@@ -76,7 +128,7 @@ def check(
     say_notes(case.notes)
     if as_json:
         warnings = [note.text for note in case.notes if note.kind == "warning"]
-        show_json(counts | {"warnings": warnings})
+        show_json(counts | {"warnings": warnings, "understood": reading.understood})
     else:
         show(
             msg(
@@ -92,8 +144,8 @@ def check(
 @reads_table("inflows")
 def inflows(
     file: Annotated[Path, Argument(metavar="FILE", help="Flows in any format that Vazante reads.")],
-    site: Annotated[str | None, Option(help="One of the file's reservoirs or stations.")] = None,
-    column: Annotated[str | None, Option(help="The column that holds the flow.")] = None,
+    site: Site = None,
+    column: Column = None,
     lang: o.Lang = "en",
     *,
     overrides: dict[str, Any],
@@ -103,15 +155,12 @@ def inflows(
     from vazante.tasks.ingest.inflows.read import read_inflows
     from vazante.tasks.ingest.settings import loose_settings
 
-    chosen = {
-        f"inflows.{key}": value
-        for key, value in (("file", str(file)), ("site", site), ("column", column))
-        if value
-    }
-    settings = loose_settings(overrides | chosen)
+    settings = loose_settings(overrides | _series(site, column) | {"inflows.file": str(file)})
     assert settings.inflows
     reading = Reading.of(settings)
     record = read_inflows(file, settings.inflows, reading)
+    for understood in reading.understood:
+        say(understood)
     say_notes(reading.notes)
     names = {name: printable(inert(name)) for name in record["scenario"].unique()}
     record = record.with_columns(record["scenario"].replace(names))

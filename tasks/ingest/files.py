@@ -1,6 +1,5 @@
 """Bytes from disk: paths, size limits, zips, encodings, and the record of what was read."""
 
-import codecs
 import hashlib
 import io
 import os
@@ -10,26 +9,25 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from vazante.schemas import limits
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.formats import TABLE_NAMES, Formats, Layout, OwnHeaders
-from vazante.schemas.messages import Message, msg
+from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import Note
 from vazante.schemas.study import Loose, Study
+from vazante.tasks.ingest.encodings import encoding_of
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it begins
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
 _MOST_NESTED_ZIPS = 2
 # What TOML makes of a backslash and a letter in double quotes, and how it was typed.
 _AS_TYPED = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
 
 
 @dataclass(frozen=True)
@@ -45,41 +43,35 @@ class File:
         return self.data.startswith(b"PK\x03\x04")
 
     def text(self) -> str:
-        """The text of a file in UTF-8, UTF-16 or Windows-1252, with line ends made uniform."""
-        text = unicodedata.normalize("NFC", self._decode()).lstrip("\ufeff").rstrip("\x1a")
+        """The file's text, with line ends made uniform."""
+        return self.decoded().text
+
+    def decoded(self) -> Decoded:
+        given = self.layout.format.encoding
+        encoding = encoding_of(self.data, given)
+        is_guess = encoding != given and not encoding.startswith("utf")
+        try:
+            text = self.data.decode(encoding, errors="replace" if is_guess else "strict")
+        except UnicodeError as error:
+            raise InputError(self._not_in(encoding, getattr(error, "start", 0))) from None
+        text = unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")
         if "\x00" in text:
             raise InputError(
                 msg("{file}: this is not a text file. Save it as CSV or xlsx.", file=self.name)
             )
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        name = encoding.removesuffix("-sig").replace("utf", "UTF")
+        return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), name)
 
-    def _decode(self) -> str:
-        encoding = self._evident_encoding()
-        try:
-            return self.data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding or _UTF8_ACCENT.search(self.data):
-                raise InputError(
-                    msg(
-                        "{file}, byte {byte}: this is not valid {encoding}. The file may be cut "
-                        "short or mix encodings; save it again as CSV or xlsx.",
-                        file=self.name,
-                        byte=error.start,
-                        encoding=encoding or "UTF-8",
-                    )
-                ) from None
-        # A statistical guess among code pages fails on short files, and the users' is known.
-        return self.data.decode("cp1252", errors="replace")
-
-    def _evident_encoding(self) -> str | None:
-        """The encoding that a byte order mark states, or that UTF-16's zero bytes betray."""
-        head = self.data[:400]
-        for mark, encoding in _BYTE_ORDER_MARKS.items():
-            if head.startswith(mark):
-                return encoding
-        if head.count(0) > len(head) / 4:
-            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        return None
+    def _not_in(self, encoding: str, byte: int) -> Message:
+        fault = msg(
+            "{file}, byte {byte}: this is not valid {encoding}. The file may be cut "
+            "short or mix encodings; save it again as CSV or xlsx.",
+            file=self.name,
+            byte=byte,
+            encoding=encoding.replace("utf-8", "UTF-8"),
+        )
+        cure = msg("Or name its encoding with {key}.", key=self.layout.setting("encoding"))
+        return joined([fault, cure]) if self.layout.table else fault
 
 
 @dataclass
@@ -91,6 +83,7 @@ class Reading:
     has_flags: bool = False  # the command has --sheet and the like
     notes: list[Note] = field(default_factory=list)
     sources: list[dict[str, object]] = field(default_factory=list)
+    understood: list[Message] = field(default_factory=list)  # of each table, for `check` to show
 
     @classmethod
     def of(cls, settings: Study | Loose) -> Self:
@@ -192,6 +185,10 @@ def _unzip(file: File, depth: int = 0) -> File:
             ]
             if "[Content_Types].xml" in names:
                 return file
+            if "content.xml" in names:
+                raise InputError(
+                    msg("{file}: ods workbooks are not read. Save it as xlsx.", file=file.name)
+                )
             # HidroWeb zips a station's flows together with its stages and rainfall.
             chosen = [name for name in names if "vazoes" in name.lower()] or names
             if len(chosen) != 1 or depth >= _MOST_NESTED_ZIPS:

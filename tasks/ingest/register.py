@@ -29,6 +29,7 @@ class Registered:
     """A plant of the register: its plant file, and what the user should know about that file."""
 
     name: str
+    code: int
     site: int  # the number of its flow series
     units: list[str]
     toml: str
@@ -74,7 +75,7 @@ def read_registered(register: Path, name: str, tailrace: Path | None) -> Registe
         *(_group_toml(plant, each) for each in sets),
     ]
     units = [unit for each in sets for unit in each.units]
-    return Registered(_name(plant), int(plant["posto"]), units, "\n".join(parts), messages)
+    return Registered(_name(plant), code, int(plant["posto"]), units, "\n".join(parts), messages)
 
 
 def _read_register(path: Path) -> Any:

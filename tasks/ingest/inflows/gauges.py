@@ -1,24 +1,22 @@
 """Gauge records of the USGS (RDB) and the GRDC."""
 
+import re
+
 import polars as pl
 
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.inflows.dating import Dating, read_dating
-from vazante.tasks.ingest.inflows.readings import (
-    CUBIC_FOOT_M3,
-    Choice,
-    read_flows,
-    readings,
-    refuse_huge_flows,
-)
-from vazante.tasks.ingest.inflows.sites import keep_site
+from vazante.tasks.ingest.inflows.flow_units import read_flows
+from vazante.tasks.ingest.inflows.readings import Choice, readings
+from vazante.tasks.ingest.inflows.sites import keep_site, site_columns
+from vazante.tasks.ingest.tables.measures import measure_named
 from vazante.tasks.ingest.tables.table import Table
 
 _USGS_DISCHARGE, _USGS_DAILY_MEAN = "00060", "00003"  # a parameter, in ft³/s, and a statistic
 _USGS_NO_VALUE = ["Ice", "Eqp", "Ssn", "Bkw", "Dis", "Rat", "Mnt", "Fld", "Dry", "***"]
 _GRDC_FLOWS = ("value", "original", "calculated")  # a provider's value outranks GRDC's own
-_GRDC_NO_VALUE = -999
+_GRDC_STATION = re.compile(r"(?im)^# (?:GRDC-No\.|River|Station): *([^;\n]*[^;\s])")
 
 
 def is_usgs(keys: list[str]) -> bool:
@@ -48,9 +46,12 @@ def read_usgs(table: Table, choice: Choice) -> pl.DataFrame:
         )
     flow_column, date_column = table.keys.index(names.pop()), table.keys.index("datetime")
     table.keep(~table.text(flow_column).is_in(_USGS_NO_VALUE).fill_null(False))
-    moment = read_dating(table, Dating(date_column), choice.role)
-    (cubic_feet,) = read_flows(table, [flow_column], decimal=".")
-    return readings(table, moment, cubic_feet * CUBIC_FOOT_M3)
+    dating = Dating(date_column, zone=table.find(["tz_cd"]))
+    table.understood.dates = [table.header[column] for column in dating.columns]
+    when = read_dating(table, dating, choice.role)
+    (flow,) = read_flows(table, [flow_column], decimal=".", unit=measure_named("ft³/s"))
+    table.note_unused({*dating.columns, flow_column, *site_columns(table)})
+    return readings(table, when, flow)
 
 
 def is_grdc(keys: list[str]) -> bool:
@@ -60,11 +61,9 @@ def is_grdc(keys: list[str]) -> bool:
 def read_grdc(table: Table, choice: Choice) -> pl.DataFrame:
     """The daily or monthly readings of a station. Its file has one, so there is no choice."""
     columns = [table.keys.index(key) for key in _GRDC_FLOWS if key in table.keys]
-    values = table.numbers(*columns, decimal=".").replace(_GRDC_NO_VALUE, None)
-    table.refuse(values < 0, columns, msg("is a negative flow. Correct it."))
-    refuse_huge_flows(table, values, columns)
-    flow = pl.select(pl.coalesce(table.unstack(values, len(columns)))).to_series()
-    if missing := table.rows.filter(flow.is_null()).to_list():
-        table.warn(msg("-999 marks a missing flow in rows {rows}.", rows=listing(missing)))
-    date_column = table.keys.index("yyyy_mm_dd")
-    return readings(table, read_dating(table, Dating(date_column), choice.role), flow)
+    flow = pl.select(pl.coalesce(read_flows(table, columns, decimal="."))).to_series()
+    dating = Dating(table.keys.index("yyyy_mm_dd"))
+    table.understood.dates = [table.header[column] for column in dating.columns]
+    table.understood.site = _GRDC_STATION.findall(table.grid.preamble)
+    table.note_unused({*dating.columns, *columns})
+    return readings(table, read_dating(table, dating, choice.role), flow)

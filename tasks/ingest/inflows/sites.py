@@ -1,25 +1,116 @@
-"""Which river: picking one site out of a file that has several."""
+"""Which river: the columns that name sites, and picking one site out of several."""
+
+import re
+from typing import NamedTuple
+
+import polars as pl
 
 from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
+from vazante.tasks.ingest.inflows import words
 from vazante.tasks.ingest.inflows.readings import Choice
-from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.measures import header_key, split_header
 from vazante.tasks.ingest.tables.table import Table
 
-SITE_KEYS = (
+_SITE_KEYS = (
     "nom_reservatorio", "id_reservatorio", "cod_usina", "reservatorio", "codigo_reservatorio",
     "codigo_do_reservatorio", "site", "station", "posto", "estacao", "usina",
 )  # fmt: skip
+PLANT_WORDS = "usinas?|uhe|plant|central|aproveitamento|reservatorio|reservoir|embalse|dam"
+_GAUGE_WORDS = (
+    "estacao|estacion|station|stn|sta|gauge|gage|posto|site|monitoringlocation|location|local|"
+    "ponto|point|reach|river|rio|comid|rivid|linkno|feature|grdc|hydro|pegel|messstelle|stazione"
+)
+CODE_WORDS = "id|no|nr|num|numero|number|code|codigo|cod|cd|ref|reference"
+_AFFIXES = f"{CODE_WORDS}|name|nome|nom|nombre|nm|de|da|do|ana|usgs|fluviometrica"
+_SITE_KEY = re.compile(
+    rf"(?P<before>({_AFFIXES})*)({PLANT_WORDS}|{_GAUGE_WORDS})(?P<after>({_AFFIXES})*)"
+)
+_LABEL_KEY = re.compile(rf"({CODE_WORDS}|name|nome|nombre|lat|latitude|lon|longitude)")
+_ABBREVIATIONS = {"santo": "sto", "santa": "sta", "sao": "s"}
+_NOT_OF_A_NAME = re.compile(rf"{words.FLOW_WORDS}|natural|media|diaria|obs|uhe|pch|de|do|da")
+_STATION_CODE = r"^\d{7,15}(\.0)?$"
+_LEAST_STATION_DIGITS = 5  # in a header, where years have four
+
+
+class HeaderSite(NamedTuple):
+    """The site that a column is named for, as in `Vazão Jirau (285)` or `posto_285`."""
+
+    name: str  # its words, without those of flows and units; may be empty
+    number: str | None
+
+    @property
+    def whole(self) -> str:
+        return "_".join(filter(None, self))
+
+
+def same_name(one: str, other: str) -> bool:
+    """Whether whole names are the same: `UHE Santo Antônio` and `STO ANTONIO`, 287 and 287.0."""
+    return bool(_name_key(one)) and _name_key(one) == _name_key(other)
+
+
+def _name_key(name: str) -> str:
+    if code := re.fullmatch(r"0*([0-9]+)([.,]0+)?", name.strip()):
+        return code[1]
+    parts = [_ABBREVIATIONS.get(word, word) for word in header_key(name).split("_")]
+    return "".join(word for word in parts if word not in ("uhe", "usina", "de", "do", "da"))
+
+
+def site_in_header(header: str) -> HeaderSite:
+    parts = [
+        word for word in split_header(header).name.split("_") if not _NOT_OF_A_NAME.fullmatch(word)
+    ]
+    found = re.fullmatch(r"(?P<name>.*?)_?(?P<number>\d+)?", "_".join(parts)[:200])
+    assert found
+    return HeaderSite(found["name"], found["number"])
+
+
+def are_named_for_sites(headers: list[str]) -> bool:
+    """Whether columns are surely those of different rivers, and no members of an ensemble."""
+    sites = list(map(site_in_header, headers))
+    if not all(site.number for site in sites):
+        return False
+    if len({site.name for site in sites}) > 1:  # as in "JIRAU (285)"
+        return all(re.search(r"[a-z]_\d+$", split_header(header).name) for header in headers)
+    is_code = all(
+        len(site.number or "") >= _LEAST_STATION_DIGITS + 2 * bool(site.name) for site in sites
+    )
+    return is_code or is_site_key(sites[0].name)
+
+
+def is_site_key(key: str) -> bool:
+    return len(key) < 60 and bool(_SITE_KEY.fullmatch(key.replace("_", "")))
 
 
 def site_columns(table: Table) -> list[int]:
-    return [table.keys.index(key) for key in SITE_KEYS if key in table.keys]
+    """The columns that say which site a row is of."""
+    usual = [table.keys.index(key) for key in _SITE_KEYS if key in table.keys]
+    leading = range(min(len(table.keys), 40))
+    return usual + [at for at in leading if at not in usual and _names_sites(table, at)]
+
+
+def _names_sites(table: Table, column: int) -> bool:
+    key, cells = table.keys[column], table.text(column).drop_nulls()
+    found = _SITE_KEY.fullmatch(key.replace("_", "")) if len(key) < 60 else None
+    if found and (found["before"] or found["after"] or not table.is_numeric(column)):
+        return True
+    # A column of flows may be named `gauge`, and `id` may number the rows: a site's name repeats.
+    others = (at for at in range(min(len(table.keys), 40)) if at != column)
+    is_code = cells.str.contains(_STATION_CODE).all() and not split_header(key).measure
+    is_code = is_code and not words.FLOW.search(key) and cells.str.len_chars().n_unique() == 1
+    if not (found or _LABEL_KEY.fullmatch(key) or is_code) or cells.is_empty():
+        return False
+    repeats = cells.n_unique() <= len(cells) / 2
+    is_a_date = is_code and cells.str.to_date("%Y%m%d", strict=False).is_not_null().all()
+    return repeats and not is_a_date and any(map(table.is_numeric, others))
 
 
 def match_site(site: str, names: list[str], file: str) -> str:
     """The name that a user means: the same name, else the only one that has these words in it."""
     key = header_key(site)
     found = [name for name in names if header_key(name) == key]
+    found = found or [name for name in names if same_name(name, site)]
+    found = found or [name for name in names if same_name(site_in_header(name).name, site)]
     found = found or [name for name in names if f"_{key}_" in f"_{header_key(name)}_"]
     if not found:
         raise InputError(
@@ -54,17 +145,38 @@ def several_sites(file: str, names: list[str], choice: Choice) -> InputError:
     )
 
 
-def keep_site(table: Table, columns: list[int], choice: Choice) -> None:
-    """Keep the rows of one site, named in any of these columns."""
-    names_in = {
+def names_in(table: Table, columns: list[int]) -> dict[int, list[str]]:
+    """The distinct names or codes in each of these columns."""
+    return {
         column: table.text(column).drop_nulls().unique(maintain_order=True).to_list()
         for column in columns
     }
-    if choice.site is None:
-        if len(most := max(names_in.values(), key=len)) > 1:
-            raise several_sites(table.name, most, choice)
-        return
-    every_name = dict.fromkeys(name for names in names_in.values() for name in names)
-    chosen = match_site(choice.site, list(every_name), table.name)
-    column = next(column for column, names in names_in.items() if chosen in names)
-    table.keep((table.text(column) == chosen).fill_null(False))
+
+
+def keep_site(table: Table, columns: list[int], choice: Choice) -> None:
+    """Keep the rows of one site, named in any of these columns."""
+    names = names_in(table, columns)
+    if choice.site is not None:
+        every_name = dict.fromkeys(name for of_column in names.values() for name in of_column)
+        chosen = match_site(choice.site, list(every_name), table.name)
+        if not same_name(chosen, choice.site):
+            table.warn(msg('site "{site}" is taken to be "{name}".', site=choice.site, name=chosen))
+        column = next(column for column in columns if chosen in names[column])
+        # Merged cells leave a site's name on its first row alone.
+        is_once_a_site = table.text(column).count() == len(names[column])
+        cells = table.text(column).forward_fill() if is_once_a_site else table.text(column)
+        table.keep((cells == chosen).fill_null(False))
+        names = names_in(table, columns)
+        # Two plants may share a name, and a river has many stations; a renamed site keeps its code.
+        is_code = re.fullmatch(r"\d+(\.0)?", chosen)
+        if not is_code and any(len(set(map(_name_key, found))) > 1 for found in names.values()):
+            raise several_sites(table.name, sites_in_rows(table, columns), choice)
+    elif any(len(found) > 1 for found in names.values()):
+        raise several_sites(table.name, sites_in_rows(table, columns), choice)
+    table.understood.site = list(dict.fromkeys(name for found in names.values() for name in found))
+
+
+def sites_in_rows(table: Table, columns: list[int]) -> list[str]:
+    """Each site of a table, with all its names and codes: `RIO CLARO / 901`."""
+    rows = pl.DataFrame([table.text(column) for column in columns]).unique(maintain_order=True)
+    return [" / ".join(filter(None, row)) for row in rows.iter_rows() if any(row)]

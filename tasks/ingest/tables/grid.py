@@ -1,25 +1,26 @@
-"""From a CSV, xlsx or Parquet file to a header and a grid of text cells."""
+"""From a file to a header and a grid of text cells: CSV, xlsx, xls, Parquet or JSON."""
 
-import csv
-import io
-import re
-import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from datetime import date, datetime, time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import polars as pl
 
-from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError
-from vazante.schemas.messages import msg
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing, suggest
+from vazante.schemas.formats import Layout
+from vazante.schemas.messages import joined, msg
 from vazante.tasks.ingest.files import File
+from vazante.tasks.ingest.tables import headers
+from vazante.tasks.ingest.tables.headers import Header
+from vazante.tasks.ingest.tables.json_tables import is_json, json_sheets
 from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.parquet import PARQUET_MARK, parquet_sheets
+from vazante.tasks.ingest.tables.sheet import NATIVE, Sheet, check_cell_count
+from vazante.tasks.ingest.tables.text import SPACES, text_sheets
+from vazante.tasks.ingest.tables.unrecognized import Wanted, no_header
+from vazante.tasks.ingest.tables.workbook import XLS_MARK, xls_sheets, xlsx_sheets
 
-NATIVE = "\ue000"  # marks a cell that its file stored as a number, and so has no locale
-_DELIMITERS = ";\t,|"
-_HEADER_SEARCH_ROWS = 300
-_MOST_CELLS = 60_000_000
-IsHeader = Callable[[list[str]], bool]
+IsHeader = Callable[[list[str]], bool]  # of a row's keys
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,21 @@ class Grid:
     preamble: str = ""  # the titles above the header
     delimiter: str | None = None  # None unless the file is text
     faults: tuple[str, ...] = ()  # of the rows that do not fit the header, and are left out
+    warnings: tuple[str, ...] = ()  # of what else is left out
+    format: str = ""  # in words: the kind of file, and where in it the table is
+    has_header: bool = True  # if not, `header` holds the columns' numbers
+    row_above: list[str] = field(default_factory=list)  # the header's, which may name groups
+    our_names: dict[str, str] = field(default_factory=dict)  # by header, from `[columns]`
+    sheet: str | None = None
+    like_sheets: tuple[str, ...] = ()  # the other sheets that hold such a table
+    is_workbook: bool = False
+
+
+class Attempt(NamedTuple):
+    """One way to find a header: the first of these candidates that passes this test."""
+
+    candidates: Callable[[Sheet, Layout], Iterator[Header]]
+    passes: Callable[[Header], bool]
 
 
 class NoRowsError(InputError):
@@ -41,25 +57,95 @@ class NoRowsError(InputError):
 def read_grid(file: File, is_header: IsHeader, expected: str) -> Grid:
     """The table below the first row whose keys `is_header` accepts.
 
-    `is_header` is asked before the rows below are read, so it may refuse the file at little cost.
     `expected` says what a header should name, for a file that has none.
     """
-    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            msg("{file}: old .xls workbooks are not read. Save it as xlsx or CSV.", file=file.name)
-        )
-    read = _read_workbook if file.is_zip else _read_text
-    if file.data.startswith(b"PAR1"):
-        read = _read_parquet
-    grid = read(file, lambda row: is_header([header_key(cell) for cell in row]))
-    if grid is None:
+    return find_grid(file, by_names(is_header), Wanted(expected))
+
+
+def by_names(is_header: IsHeader) -> list[Attempt]:
+    """The ways to find a header by its names alone. With no header, they come from `[columns]`."""
+
+    def is_named(header: Header) -> bool:
+        said_absent = header.layout.format.header_row == 0
+        return (said_absent or not header.is_absent) and is_header(header.keys)
+
+    return [Attempt(rows, is_named) for rows in (headers.one_row, headers.two_rows, headers.no_row)]
+
+
+def find_grid(file: File, attempts: Sequence[Attempt], wanted: Wanted) -> Grid:
+    """The table that the first successful attempt finds, on the first sheet that has it.
+
+    An attempt's test runs before the rows are read, so it may refuse the file at little cost.
+    """
+    sheets = _sheets(file)
+    in_question = [sheet for sheet in _sheets_in_question(file, sheets) if sheet.top]
+    # Any line of words splits at spaces, so that delimiter is tried last.
+    spaced = [sheet for sheet in in_question if sheet.delimiter == SPACES]
+    for group in ([sheet for sheet in in_question if sheet.delimiter != SPACES], spaced):
+        for attempt in attempts:
+            found = [_first_header(sheet, file.layout, attempt) for sheet in group]
+            if passing := [header for header in found if header]:
+                return _checked(file, _grid_of(file, passing, sheets))
+    raise no_header(file, in_question, wanted)
+
+
+def _sheets(file: File) -> list[Sheet]:
+    if file.data.startswith(XLS_MARK):
+        return xls_sheets(file)
+    if file.is_zip:
+        return xlsx_sheets(file)
+    if file.data.startswith(PARQUET_MARK):
+        return parquet_sheets(file)
+    return json_sheets(file) if is_json(file) else text_sheets(file)
+
+
+def _sheets_in_question(file: File, sheets: list[Sheet]) -> list[Sheet]:
+    """The sheet that the user named, or else all that are not hidden."""
+    wanted, names = file.layout.format.sheet, [sheet.name for sheet in sheets if sheet.name]
+    if wanted is None or not names:  # one study may be given a CSV one night, a workbook the next
+        return [sheet for sheet in sheets if not sheet.is_hidden]
+    place = headers.column_named([sheet.name or "" for sheet in sheets], wanted)
+    if place is None:
         raise InputError(
             msg(
-                "{file}: no header row was found. It should name {expected}.",
+                '{file}: it has no sheet "{name}". {cure}',
                 file=file.name,
-                expected=expected,
+                name=wanted,
+                cure=suggest(wanted, names),
             )
         )
+    return [sheets[place]]
+
+
+def _first_header(sheet: Sheet, layout: Layout, attempt: Attempt) -> Header | None:
+    for header in attempt.candidates(sheet, layout):
+        if header.cells and None not in header.own_columns.values() and attempt.passes(header):
+            return header
+    return None
+
+
+def _grid_of(file: File, passing: list[Header], sheets: list[Sheet]) -> Grid:
+    """The table of the best of these headers, with a warning that names the other sheets."""
+    header, *others = passing
+    if header.sheet.delimiter:
+        header = min(passing, key=lambda each: (each.row_number, -len(each.cells)))
+    grid = _lay_out(file, header)
+    unread = [
+        sheet.name for sheet in sheets if sheet.name and sheet.top and sheet is not header.sheet
+    ]
+    like = tuple(other.sheet.name for other in others if other.sheet.name)
+    if file.layout.format.sheet is not None or not (like or (unread and grid.is_workbook)):
+        return grid
+    warning = msg(
+        'sheet "{sheet}" is read, and not {others}. Set {key} to choose.',
+        sheet=header.sheet.name or "",
+        others=joined((f'"{name}"' for name in (unread if grid.is_workbook else like)), ", "),
+        key=file.layout.setting("sheet"),
+    )
+    return replace(grid, warnings=(warning, *grid.warnings), like_sheets=like)
+
+
+def _checked(file: File, grid: Grid) -> Grid:
     if grid.rows.is_empty() and grid.faults:
         raise InputError(*grid.faults)
     if grid.rows.is_empty():
@@ -69,166 +155,99 @@ def read_grid(file: File, is_header: IsHeader, expected: str) -> Grid:
     return grid
 
 
-def _read_text(file: File, is_header: IsHeader) -> Grid | None:
-    """The delimiter is the one that Excel's `sep=` line declares, or that makes a line a header."""
-    lines = file.text().split("\n")
-    declared = re.fullmatch(r'\s*"?sep=(?P<delimiter>.)"?[;,\t]*', lines[0], re.IGNORECASE)
-    for index, line in enumerate(lines[:_HEADER_SEARCH_ROWS]):
-        if re.match(r"\s*#\s", line):
-            continue
-        commonest_first = sorted(_DELIMITERS, key=line.count)[::-1]
-        for delimiter in [declared["delimiter"]] if declared else commonest_first:
-            try:
-                header = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            except (csv.Error, ValueError):
-                continue
-            if is_header(header):
-                body = _split_lines(file, lines[index + 1 :], delimiter, first_row=index + 2)
-                return _lay_out(file, header, body, "\n".join(lines[:index]), delimiter)
-    return None
-
-
-def _split_lines(file: File, lines: list[str], delimiter: str, first_row: int) -> pl.DataFrame:
-    """Each row's number, and the list of its cells."""
-    text = pl.Series(lines, dtype=pl.String)
-    if not text.str.contains('"', literal=True).any():  # the usual case, and much the faster
-        body = pl.DataFrame({"cells": text.str.split(delimiter)})
-        return body.with_row_index("row", first_row)
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    rows: list[tuple[int, list[str]]] = []
-    row = first_row
-    cause: str | None = None
-    try:
-        for cells in reader:
-            if cells and cells[-1].endswith("\n") and reader.line_num == len(lines):
-                cause = msg("a quote is never closed")
-                break
-            rows.append((row, cells))
-            row = first_row + reader.line_num
-    except csv.Error as error:
-        cause = str(error)
-    if cause:
-        raise InputError(
-            msg(
-                "{file}, row {row}: {cause}. Check the row's quotes.",
-                file=file.name,
-                row=row,
-                cause=cause,
-            )
-        )
-    return _body(rows)
-
-
-def _body(rows: Iterable[tuple[int, list[str]]]) -> pl.DataFrame:
-    schema = {"row": pl.UInt32(), "cells": pl.List(pl.String)}
-    return pl.DataFrame(list(rows), schema=schema, orient="row")
-
-
-def _lay_out(
-    file: File, header: list[str], body: pl.DataFrame, preamble: str, delimiter: str | None
-) -> Grid:
+def _lay_out(file: File, header: Header) -> Grid:
     """Put the cells of each row under the header, without comments and empty rows."""
-    header = [cell.strip().removeprefix(NATIVE) for cell in header]
-    while not header[-1]:
-        header.pop()
-    width = len(header)
-    if width * body.height > _MOST_CELLS:
-        raise InputError(
-            msg(
-                "{file}: it has over {limit:,} cells. Keep those you need.",
-                file=file.name,
-                limit=_MOST_CELLS,
-            )
-        )
-    first = pl.col("cells").list.first().fill_null("")
-    is_comment = first.str.contains(r"^\s*#(\s|$)") | (
-        first.str.starts_with("#") & (pl.col("cells").list.len() == 1)
-    )
-    body = body.filter(~is_comment)
-    faults = []
-    if delimiter:  # in a workbook, a remark beside the table cannot have shifted its cells
-        has_more = pl.col("cells").list.slice(width).list.join("").str.strip_chars() != ""
-        too_long = body.filter(pl.col("cells").list.len() > width).filter(has_more)
-        faults = [
-            msg(
-                '{file}, row {row}: "{text}" has more cells than the header\'s {width}. Quote '
-                'values that hold "{delimiter}", or name the column.',
-                file=file.name,
-                row=row,
-                text=delimiter.join(cells)[:80],
-                width=width,
-                delimiter=delimiter,
-            )
-            for row, cells in too_long.select("row", "cells").head(MOST_FAULTS_ALIKE).iter_rows()
-        ]
-        if faults:
-            body = body.join(too_long, on="row", how="anti", maintain_order="left")
+    sheet, names = header.sheet, _distinct_own_headers(header)
+    width, rest = len(names), sheet.top[header.body_start :]
+    body = sheet.body(rest[0].number if rest else sheet.top[-1].number + 1)
+    body = body.filter(pl.col("cells").list.join("").str.strip_chars() != "")
+    body, commented = _without_comments(body, width)
+    check_cell_count(width * body.height, file, is_compressed=sheet.format == "Parquet")
+    beyond = pl.col("cells").list.slice(width).list.join("").str.strip_chars()
+    too_long = body.filter(pl.col("cells").list.len() > width).filter(beyond != "")
+    faults, warnings = [], [*sheet.warnings, *commented]
+    if sheet.delimiter and too_long.height:
+        faults = list(_too_many_cells(file, too_long, width, sheet.delimiter))
+        body = body.join(too_long, on="row", how="anti", maintain_order="left")
+    elif too_long.height:  # in a workbook, a remark beside the table cannot have shifted its cells
+        warnings.append(_cells_beside(too_long, width))
     cells = body.select(
         pl.col("cells").list.get(column, null_on_oob=True).str.strip_chars().alias(str(column))
         for column in range(width)
     ).select(pl.all().replace("", None))
-    filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-    rows = body["row"].filter(filled)
-    return Grid(header, cells.filter(filled), rows, preamble, delimiter, tuple(faults))
+    # Files that were joined end to end repeat their header.
+    is_header = pl.all_horizontal(pl.nth(n).fill_null("") == names[n] for n in range(min(width, 9)))
+    is_row = pl.any_horizontal(pl.all().is_not_null()) & (~is_header | header.is_absent)
+    kept = cells.select(is_row).to_series()
+    titles = sheet.top[: header.first + sheet.top[header.first].is_comment]
+    lines = [(sheet.delimiter or "; ").join(headers.filled(row.cells)) for row in titles]
+    return Grid(
+        names,
+        cells.filter(kept),
+        body["row"].filter(kept),
+        preamble="\n".join([*sheet.titles.splitlines(), *lines]).replace(NATIVE, ""),
+        delimiter=sheet.delimiter,
+        faults=tuple(faults),
+        warnings=tuple(warnings),
+        format=_format_in_words(header),
+        has_header=not header.is_absent,
+        row_above=titles[-1].cells if titles else [],
+        our_names={names[at]: name for name, at in header.own_columns.items() if at is not None},
+        sheet=sheet.name,
+        is_workbook=sheet.format in ("xlsx", "xls"),
+    )
 
 
-def _read_workbook(file: File, is_header: IsHeader) -> Grid | None:
-    """The first visible sheet that has the header."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
-            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # writers misstate them
-                rows = enumerate((list(map(_cell_text, row)) for row in sheet.values), 1)
-                preamble: list[str] = []
-                for number, row in rows:
-                    if is_header(row):
-                        return _lay_out(file, row, _body(rows), "\n".join(preamble), None)
-                    if number > _HEADER_SEARCH_ROWS:
-                        break
-                    preamble.append(" ".join(row))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its XML and zip layers raise
-        raise InputError(
-            msg(
-                "{file}: the workbook is damaged ({cause}). Save it again.",
-                file=file.name,
-                cause=str(error),
-            )
-        ) from None
-    return None
+def _distinct_own_headers(header: Header) -> list[str]:
+    """The header's cells. One that `[columns]` names by its number gets it, if it has no other."""
+    names = list(header.cells)
+    for place in header.own_columns.values():
+        if place is not None and (not header_key(names[place]) or names.count(names[place]) > 1):
+            names[place] = f"{place + 1} {names[place]}".strip()
+    return names
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{NATIVE}{value!r}"
-    if isinstance(value, datetime | date | time):
-        return value.isoformat()
-    return "" if value is None else str(value)
+def _without_comments(body: pl.DataFrame, width: int) -> tuple[pl.DataFrame, list[str]]:
+    """The rows that are no comments, and a warning of the comments that look like rows."""
+    first, others = pl.col("cells").list.first(), pl.col("cells").list.slice(1).list.join("")
+    is_alone = others.str.strip_chars() == ""
+    is_comment = first.str.contains(r"^\s*#(\s|$)") | (first.str.contains(r"^#\D") & is_alone)
+    like_rows = body.filter(is_comment, ~is_alone, pl.col("cells").list.len() == width)["row"]
+    warning = msg('rows that begin with "# " are comments: {rows}.', rows=listing(like_rows))
+    return body.filter(~is_comment), [warning] if len(like_rows) else []
 
 
-def _read_parquet(file: File, is_header: IsHeader) -> Grid | None:
-    try:
-        if not is_header(list(pl.read_parquet_schema(io.BytesIO(file.data)))):
-            return None
-        frame = pl.read_parquet(io.BytesIO(file.data))
-        cells = frame.select(
-            _column_text(column, dtype) for column, dtype in enumerate(frame.dtypes)
+def _too_many_cells(file: File, rows: pl.DataFrame, width: int, delimiter: str) -> Iterator[str]:
+    for row, cells in rows.select("row", "cells").head(MOST_FAULTS_ALIKE).iter_rows():
+        yield msg(
+            '{file}, row {row}: "{text}" has more cells than the header\'s {width}. Quote '
+            'values that hold "{delimiter}", or name the column.',
+            file=file.name,
+            row=row,
+            text=delimiter.join(cells)[:80],
+            width=width,
+            delimiter=delimiter,
         )
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(
-            msg(
-                "{file}: the Parquet file cannot be read ({cause}). Copy it again.",
-                file=file.name,
-                cause=str(error),
-            )
-        ) from None
-    return Grid(frame.columns, cells, pl.int_range(1, frame.height + 1, eager=True))
 
 
-def _column_text(column: int, dtype: pl.DataType) -> pl.Expr:
-    text = pl.nth(column).cast(pl.String).str.strip_chars().replace("", None)
-    return (NATIVE + text if dtype.is_float() or dtype.is_decimal() else text).alias(str(column))
+def _cells_beside(rows: pl.DataFrame, width: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    places = rows["cells"].list.eval(pl.arg_where(pl.element().str.strip_chars() != "")).explode()
+    beside = places.filter(places >= width).unique().sort()
+    return msg(
+        "columns with no header are not read: {columns}.",
+        columns=listing(get_column_letter(min(place + 1, 16_384)) for place in beside),
+    )
+
+
+def _format_in_words(header: Header) -> str:
+    sheet = header.sheet
+    parts = [sheet.format]
+    if sheet.name:
+        parts.append(msg('sheet "{name}"', name=sheet.name))
+    if header.is_absent:
+        parts.append(msg("no header"))
+    elif header.row_number:
+        parts.append(msg("header on row {row}", row=header.row_number))
+    return joined(parts, ", ")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from vazante.tasks.ingest.tables.grid import NATIVE
+from vazante.tasks.ingest.tables.sheet import NATIVE
 
 _MISSING = ("NA", "N/A", "n/a", "#N/A", "#N/D", "N/D", "null", "NULL", "None", "-", "--", "–")
 _PLAIN_SIGNS = {"R$": "", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-"}

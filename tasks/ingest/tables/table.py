@@ -1,8 +1,9 @@
 """A user's table: columns found by name, and read as text, numbers or dates."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Self
 
@@ -10,13 +11,18 @@ import numpy as np
 import polars as pl
 
 from vazante.schemas.case import Flags
-from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, InputError
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, InputError, listing, suggest
 from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import warning
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables import numbers
-from vazante.tasks.ingest.tables.grid import NATIVE, Grid, NoRowsError, read_grid
-from vazante.tasks.ingest.tables.measures import header_key, split_header
+from vazante.tasks.ingest.tables.dated_values import as_dated_values
+from vazante.tasks.ingest.tables.grid import Grid, NoRowsError, by_names, find_grid
+from vazante.tasks.ingest.tables.headers import column_keys
+from vazante.tasks.ingest.tables.measures import split_header
+from vazante.tasks.ingest.tables.sheet import NATIVE
+from vazante.tasks.ingest.tables.understood import Understood
+from vazante.tasks.ingest.tables.unrecognized import Wanted
 
 Columns = Mapping[str, str]  # a column's own name, and its other names joined by spaces
 _NUMBER = re.compile(rf"[{NATIVE}+\-.,\s]*\d[\d.,eE+\-\s]*")
@@ -41,6 +47,22 @@ def _matches(keys: list[str], columns: Columns, name: str) -> list[str]:
     return [key for bare in names for key in keys if split_header(key).name == bare]
 
 
+def _refuse_unknown_names(file: File, names: Iterable[str]) -> None:
+    known = list(names)
+    faults = [
+        msg(
+            '{key}: such a table has no column "{name}". {cure}',
+            key=f"columns.{file.layout.table}.{name}",
+            name=name,
+            cure=suggest(name, known),
+        )
+        for name, _own in file.layout.own_headers
+        if name not in known
+    ]
+    if faults:
+        raise InputError(*faults)
+
+
 class Table:
     """A grid that is being read. A column is addressed by its position, which `locate` finds.
 
@@ -54,22 +76,39 @@ class Table:
         self.layout = file.layout
         self.reading = reading
         self.grid = grid
-        self.header = grid.header
-        self.keys = [header_key(cell) for cell in grid.header]
+        self.header = list(grid.header)
+        ours = {
+            at: grid.our_names[cell]
+            for at, cell in enumerate(grid.header)
+            if cell in grid.our_names
+        }
+        self.keys = column_keys(grid.header, ours)
+        self.understood = Understood()
         self.cells = grid.cells
         self.rows = grid.rows
         self._faults: Faults | None = None
         self._refused = np.zeros((grid.cells.width, grid.cells.height), bool)
+        for left_out in grid.warnings:
+            self.warn(left_out)
 
     @classmethod
     def read(cls, file: File, reading: Reading, columns: Columns, *required: str) -> Self:
-        """The table below the first row that names all the required columns."""
+        """The table below the first row that names all the required columns.
 
-        def is_header(keys: list[str]) -> bool:
-            return all(_matches(keys, columns, name) for name in required)
+        Where those are a date and a value, a file of just these two needs no header.
+        """
 
-        expected = msg("the columns {names}", names=", ".join(required))
-        return cls(file, read_grid(file, is_header, expected), reading)
+        def lacking(keys: list[str]) -> list[str]:
+            return [name for name in required if not _matches(keys, columns, name)]
+
+        _refuse_unknown_names(file, columns)
+        attempts = by_names(lambda keys: not lacking(keys))
+        if len(required) == 2 and required[0] in ("date", "month"):
+            attempts.append(as_dated_values(*required))
+        wanted = Wanted(msg("the columns {names}", names=", ".join(required)), lacking)
+        table = cls(file, find_grid(file, attempts, wanted), reading)
+        reading.understood.append(table.in_brief())
+        return table
 
     @classmethod
     def read_unless_empty(
@@ -86,7 +125,25 @@ class Table:
 
     def reshaped(self, grid: Grid) -> Self:
         """The same file's table, laid out in another way."""
-        return type(self)(self.file, grid, self.reading)
+        table = type(self)(self.file, replace(grid, warnings=()), self.reading)
+        table.understood = self.understood
+        return table
+
+    def in_brief(self) -> Message:
+        """A line that says where in its file the table was found."""
+        return msg(
+            "Understood from {file}: {format}; rows: {rows:,}; columns: {columns}",
+            file=self.name,
+            format=self.grid.format,
+            rows=self.height,
+            columns=listing(map(self.label, range(len(self.header))), most=12),
+        )
+
+    def label(self, column: int) -> str:
+        """What messages call a column: its header, or else its number."""
+        if self.header[column] and self.grid.has_header:
+            return self.header[column]
+        return msg("column {number}", number=column + 1)
 
     @property
     def height(self) -> int:
@@ -161,7 +218,7 @@ class Table:
             '{file}, row {row}: {column} "{value}" {problem}',
             file=self.name,
             row=self.rows[index],
-            column=self.header[column],
+            column=self.label(column),
             value=value,
             problem=problem,
         )
@@ -213,7 +270,8 @@ class Table:
             word for name in columns if name not in found for word in spellings(columns, name)
         ]
         for column, (key, header) in enumerate(zip(self.keys, self.header, strict=True)):
-            if column in found.values() or not key:
+            header = header or str(column + 1)
+            if column in found.values() or not (key or self._holds_data(column)):
                 continue
             match get_close_matches(key, absent, n=1, cutoff=0.8):
                 case [closest]:  # ignoring a misspelt column would drop a rule in silence
@@ -228,6 +286,45 @@ class Table:
                     )
                 case _:
                     self.warn(msg('column "{column}" is ignored.', column=header))
+
+    def note_unused(self, used: Collection[int]) -> None:
+        """Note the other columns that hold anything. A workbook's are named in a warning too."""
+        others = (column for column in range(len(self.header)) if column not in used)
+        self.understood.unused += [self.label(at) for at in others if self._holds_data(at)]
+        if self.understood.unused and self.grid.is_workbook:
+            unused = listing(self.understood.unused, most=40)
+            self.warn(msg("these columns are not used: {columns}.", columns=unused))
+
+    def refuse_unknown_names(self, names: Iterable[str]) -> None:
+        """Refuse a key of `[columns]` that is not one of our names for this table's columns."""
+        _refuse_unknown_names(self.file, names)
+
+    def _holds_data(self, column: int) -> bool:
+        """Whether a column has more than the numbers of the rows, as pandas and R write them."""
+        cells = self.text(column)
+        steps = cells.cast(pl.Int64, strict=False).diff().slice(1)
+        is_index = column == 0 and not self.keys[0] and (steps > 0).fill_null(False).all()
+        return bool(cells.count()) and not is_index
+
+    def drop_rows(self, dropped: pl.Series, warn_of: pl.Series) -> None:
+        """Drop the marked rows, and name those that held totals or notes."""
+        named = (dropped & warn_of).fill_null(False)
+        if named.any():
+            self.warn(
+                msg(
+                    "rows of totals or notes are not read: {rows}.",
+                    rows=listing(self.rows.filter(named)),
+                )
+            )
+        self.keep(~dropped.fill_null(False))
+
+    def blank(self, marked: pl.Series, columns: Sequence[int]) -> None:
+        """Empty the cells marked in `marked`, which runs down each of the columns in turn."""
+        self.cells = self.cells.with_columns(
+            self.cells.to_series(column).set(marks, None)
+            for column, marks in zip(columns, self.unstack(marked, len(columns)), strict=True)
+            if marks.any()
+        )
 
     def keep(self, mask: pl.Series) -> None:
         """Drop the rows that are not marked."""

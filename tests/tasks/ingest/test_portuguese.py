@@ -59,7 +59,7 @@ def test_no_english_is_left_in_the_faults_of_a_study(tmp_path, kind):
     faults = study_faults(tmp_path, **BROKEN[kind])
     error = pickle.loads(pickle.dumps(InputError(*faults)))  # as it comes back from a worker
     portuguese = translated(error.message, "pt-BR").splitlines()
-    assert len(portuguese) == len(faults) >= 4
+    assert len(portuguese) == len(str(error).splitlines()) and len(faults) >= 4
     assert [line for line in portuguese if ENGLISH.search(line)] == []
 
 

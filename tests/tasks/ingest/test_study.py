@@ -9,7 +9,7 @@ from vazante.tasks.ingest.study import read_case
 
 
 def test_every_fault_is_reported_at_once_and_nothing_is_written(tmp_path):
-    study = tiny(tmp_path, [1, -2, 3], "unit,days\nAa,2\nB,9\n")
+    study = tiny(tmp_path, [1, 2e12, 3], "unit,days\nAa,2\nB,9\n")
     for command in (["check"], ["plan", "--direct"]):
         ran = cli(*command, study)
         assert ran.code == 2
@@ -26,7 +26,7 @@ def test_a_fault_in_the_study_file_hides_none_in_the_files_that_it_names(tmp_pat
         "p.csv": "month,pld\n2021-01,abc\n",
         "t.csv": "outflow_m3s,level_m\n-1,1\n",
         "f.csv": "date,level_m\nsoon,20\n",
-        "flows.csv": "date,flow\n2021-01-01,-1\n",
+        "flows.csv": "date,flow\n2021-01-01,x\n",
     }
     faults = study_faults(
         tmp_path,

@@ -8,7 +8,7 @@ import pytest
 
 from support.inputs import read, workbook
 from vazante.schemas import limits
-from vazante.tasks.ingest.tables import grid
+from vazante.tasks.ingest.tables import text
 from vazante.tasks.ingest.tables.table import Table
 
 
@@ -44,7 +44,7 @@ def wide_file(kind, names):
 
 
 def test_20001_members_are_refused_before_a_row_is_split(monkeypatch):
-    monkeypatch.delattr(grid, "_split_lines")
+    monkeypatch.setattr(text, "_split_lines", lambda *_: pytest.fail("a row was split"))
     ran = read(wide_file("csv", [f"m{number}" for number in range(20_001)]))
     assert ran.code == 2
     assert "f.csv: 20,001 scenarios is more than the limit of 20,000. Keep fewer." in ran.err
@@ -89,4 +89,4 @@ def test_a_column_in_doubt_is_counted_before_its_numbers_are_read(monkeypatch):
 
 def test_json_with_dates_and_no_flows_is_refused():
     ran = read(json.dumps({"daily": {"time": ["2021-01-01"]}}))
-    assert ran.code == 2 and "has no flows" in ran.err
+    assert ran.code == 2 and "no header row" in ran.err and "time" in ran.err

@@ -10,14 +10,11 @@ from support.inputs import PORTUGUESE, lines, read
     [
         (lines() + "2021-01-12,5\n", ["2021-01-12", "row"]),
         ("date,inflow_m3s\n", ["no rows"]),
-        ("date,m1,m2\n2021-01-01,5,NaN\n", ["m2", "NaN"]),
+        ("date,m1,m2\n2021-01-01,5,NaN\n", ["m2", "no flows"]),
         ("date,m1,m2\n2021-01-01,5,\n", ["m2", "no flows"]),
         ("data;codigo_reservatorio;afluencia\n2021-01-01;1;17.595\n", ["formats.decimal"]),
         (PORTUGUESE.encode() + b"\xe7", ["mix encodings"]),
-        *(
-            (lines().replace("987.25", bad), ["row 4", bad])
-            for bad in ("inf", "NaN", "-999", "-3", "abc")
-        ),
+        *((lines().replace("987.25", bad), ["row 4", bad]) for bad in ("inf", "abc")),
         (
             "date,inflow_m3s\n"
             + "".join(f"{y}-01-{d:02},{d}\n" for y in (2001, 2002, 2003) for d in range(1, 32)),

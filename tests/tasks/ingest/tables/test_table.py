@@ -22,7 +22,7 @@ def test_settings_settle_what_the_file_does_not():
 
 
 def test_faults_of_different_kinds_in_one_column_are_reported_together_and_once():
-    text = "date;flow\n2021-01-01;abc\n2021-01-02;-3\nsoon;1,5\n;2,5\n2021-01-05;3.5\n"
+    text = "date;flow\n2021-01-01;abc\n2021-01-02;3e12\nsoon;1,5\n;2,5\n2021-01-05;3.5\n"
     Path("f.csv").write_text(text)
     faults = faults_of(read_inflows, Path("f.csv"), Inflows(file="f.csv"), Reading())
     assert places(faults) == ["2 flow", "3 flow", "4 date", "5 date", "6 flow"]
@@ -34,8 +34,8 @@ def test_a_bad_date_does_not_make_its_neighbours_look_ambiguous():
 
 
 def test_only_twenty_like_faults_are_listed_and_the_rest_are_counted():
-    ran = read("date,flow\n" + "".join(f"{day(number)},-1\n" for number in range(25)))
-    assert ran.err.count("is a negative flow") == 20 and "5 more cells" in ran.err
+    ran = read("date,flow\n" + "".join(f"{day(number)},3e12\n" for number in range(25)))
+    assert ran.err.count("is far too large") == 20 and "5 more cells" in ran.err
 
 
 def test_a_fault_outside_checking_is_raised_at_once():

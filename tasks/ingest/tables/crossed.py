@@ -1,0 +1,252 @@
+"""Tables that have part of the date across the top, laid out with a row for each value.
+
+They are year by month, month by year, day by month, month by day, and site by date.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import polars as pl
+
+from vazante.schemas.errors import InputError
+from vazante.schemas.messages import joined, msg
+from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
+from vazante.tasks.ingest.tables import calendar_words as words
+from vazante.tasks.ingest.tables.dates import month_number
+from vazante.tasks.ingest.tables.headers import Header
+from vazante.tasks.ingest.tables.measures import header_key, split_header
+from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.table import Table
+
+VALUE = "value"  # the header of the values, in the long table
+_LEAST_MONTHS = 3  # by name; fewer may be the names of rivers, or `mar` for the sea
+_YEAR = r"(?:18|19|20|21)\d\d"
+_YEAR_IN_TITLE = re.compile(rf"(?<![\d/.,-])({_YEAR})(?![\d/-]|[.,]\d)")
+_LABELLED_YEAR = re.compile(
+    rf"(?i)\b(?:ano|año|year|année|jahr)\W{{0,4}}(?:de )?({_YEAR})(?![\d/-])"
+)
+
+
+class _Across(NamedTuple):
+    """What the columns across the top are: months, years, days or dates."""
+
+    part: str
+    labels: dict[int, str]  # each such column's month, year, day or date
+    lay_out: Callable[[Table, "_Across"], Table]
+
+
+def is_crossed(header: Header) -> bool:
+    return _across(header.cells, header.keys, header.below) is not None
+
+
+def uncrossed(table: Table) -> Table:
+    """The table with a column `value` and columns that date it; or itself, if it is not crossed."""
+    sample = [[cell or "" for cell in row] for row in table.cells.head(12).iter_rows()]
+    across = _across(table.header, table.keys, sample) if table.grid.has_header else None
+    if across is None:
+        return table
+    table.report(*table.grid.faults)
+    table.understood.crossed = [table.header[column] for column in across.labels]
+    return across.lay_out(table, across)
+
+
+def _across(header: list[str], keys: list[str], below: list[list[str]]) -> _Across | None:
+    if not below:
+        return None
+    names = [split_header(cell).name for cell in header]
+    months = {at: str(month) for at, name in enumerate(names) if (month := month_number(name))}
+    has_date = any(map(words.is_date, below[0][:12]))
+    if _LEAST_MONTHS <= len(set(months.values())) == len(months) and not has_date:
+        return _Across("month", months, _months_across)
+    numbered = {
+        at: str(int(found["number"]))
+        for at, key in enumerate(keys)
+        if (found := re.fullmatch(r"[a-z_]{0,8}(?P<number>[0-9]{1,4})", key))
+    }
+    numbers = sorted(map(int, numbered.values()))
+    has_year, has_month, has_day = (
+        not set(keys).isdisjoint(part) for part in (words.YEARS, words.MONTHS, words.DAYS)
+    )
+    if numbers == list(range(1, 13)) and (has_year or has_day) and not (has_month or has_date):
+        return _Across("month", numbered, _months_across)
+    if numbers == list(range(1, 32)) and not has_day and _are_months_of_days(numbered, keys, below):
+        return _Across("day", numbered, _days_across)
+    if numbers and min(numbers) >= FIRST_YEAR and max(numbers) <= LAST_YEAR:
+        first = below[0][0]
+        if month_number(header_key(first)) or (keys[0] in words.MONTHS and len(first) <= 2):
+            return _Across("year", numbered, _years_across)
+    dates = {at: cell for at, cell in enumerate(header[:3]) if words.is_date(cell)}
+    if len(header) > 2 and (dates or any(map(words.is_date, header[3:12]))):
+        dates = {at: cell for at, cell in enumerate(header) if words.is_date(cell)}
+        is_row_of_values = any(map(words.is_number, header))
+        over_dates = any(words.is_date(cell) for cell in below[0][min(dates) :][:12])
+        if len(dates) > 1 and not is_row_of_values and not over_dates:
+            return _Across("date", dates, _dates_across)
+    return None
+
+
+def _are_months_of_days(days: dict[int, str], keys: list[str], below: list[list[str]]) -> bool:
+    """Whether 31 numbered columns are days. Unlike an ensemble's members, some months lack one."""
+    last = next(at for at, day in days.items() if day == "31")
+    stem = keys[last].removesuffix("31").strip("_")
+    has_short_month = any(not re.match(r"\W?[1-9]", "".join(row[last : last + 1])) for row in below)
+    return stem in words.DAYS or has_short_month
+
+
+def _months_across(table: Table, across: _Across) -> Table:
+    """A row is a year, or a day of the month."""
+    year, day = table.find(words.YEARS), table.find(words.DAYS)
+    if year is None and day is None:  # an unnamed first column
+        is_day = table.text(0).str.contains(r"^0?1$").any()
+        year, day = (None, 0) if is_day else (0, None)
+    if day is not None:
+        years = _years_of_blocks(table, day) if year is None else table.text(year).forward_fill()
+        years = years.filter(_keep_values(table, day, across))
+        long = _melted(table, across, [year, day], year=years, day=table.text(day))
+        return _without_days_that_are_none(long)
+    assert year is not None
+    _keep_values(table, year, across)
+    long = _melted(table, across, [year], year=table.text(year))
+    return _with_water_years(long, [int(month) for month in across.labels.values()])
+
+
+def _years_across(table: Table, across: _Across) -> Table:
+    """A row is a month, or a month and a day."""
+    _keep_values(table, 0, across)
+    day = table.find(words.DAYS)
+    if day is None:
+        return _melted(table, across, [0], month=table.text(0))
+    long = _melted(table, across, [0, day], month=table.text(0), day=table.text(day))
+    return _without_days_that_are_none(long)
+
+
+def _days_across(table: Table, across: _Across) -> Table:
+    """A row is a month: in two columns, or as a date."""
+    year, month = table.find(words.YEARS), table.find(words.MONTHS)
+    if year is not None and month is not None:
+        _keep_values(table, month, across)
+        years, months = table.text(year).forward_fill(), table.text(month)
+        long = _melted(table, across, [year, month], year=years, month=months)
+        return _without_days_that_are_none(long)
+    column = table.find(words.DATES) or 0
+    _keep_values(table, column, across)
+    with table.checking():
+        table.require(column)
+        first = read_moments(table, column, daily=True, months=True)
+    years, months = first.dt.year().cast(pl.String), first.dt.month().cast(pl.String)
+    return _without_days_that_are_none(_melted(table, across, [column], year=years, month=months))
+
+
+def _dates_across(table: Table, across: _Across) -> Table:
+    """A row is a site, a member or a quantity. A label in the corner says that dates follow."""
+    corner = [
+        at for at, key in enumerate(table.keys) if key in words.DATES and at < min(across.labels)
+    ]
+    header = ["" if at in corner else cell for at, cell in enumerate(table.header)]
+    return _melted(table.reshaped(replace(table.grid, header=header)), across, [])
+
+
+def _keep_values(table: Table, label: int, across: _Across) -> pl.Series:
+    """Drop the rows of statistics and titles, and say which rows are kept."""
+    labels = table.text(label)
+    values = table.cells.select(pl.nth(list(across.labels)))
+    kept = (
+        ~words.is_summary(labels)
+        & values.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+    )
+    kept &= ~labels.fill_null("").str.contains(r"(?i)^(ano|año|year)\b")
+    table.drop_rows(~kept, warn_of=words.is_summary(labels))
+    return kept
+
+
+def _years_of_blocks(table: Table, day: int) -> pl.Series:
+    """Each row's year, from the title above its block of days."""
+    rows = table.cells.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
+    is_title = ~table.text(day).fill_null("").str.contains(r"^\d\d?$")
+    is_title &= ~words.is_summary(table.text(day))
+    is_title &= table.cells.select(pl.sum_horizontal(pl.all().is_not_null()) <= 2).to_series()
+    later = [_year_in(row) if title else None for row, title in zip(rows, is_title, strict=True)]
+    first = _year_in(table.grid.preamble) or _year_in(table.grid.sheet or "")
+    if first is None:
+        raise InputError(
+            msg(
+                "{file}: it has days by month, and no title gives one year. Add a line such as "
+                '"Year: 2021" above the header, or a column of years.',
+                file=table.name,
+            )
+        )
+    return pl.Series(later, dtype=pl.String).forward_fill().fill_null(first)
+
+
+def _year_in(title: str) -> str | None:
+    years = set(_LABELLED_YEAR.findall(title)) or set(_YEAR_IN_TITLE.findall(title))
+    return years.pop() if len(years) == 1 else None
+
+
+def _melted(table: Table, across: _Across, used: list[int | None], **dating: pl.Series) -> Table:
+    """A row for each cell across. The other columns go with it, but for those of statistics."""
+    others = [at for at in range(len(table.header)) if at not in across.labels and at not in used]
+    is_summary = words.is_summary(pl.Series([table.header[at] for at in others], dtype=pl.String))
+    labels = [at for at, summary in zip(others, is_summary, strict=True) if not summary]
+    table.understood.unused += [table.header[at] for at in others if at not in labels]
+    count = len(across.labels)
+    row = pl.int_range(table.height * count, eager=True) % max(table.height, 1)
+    place = pl.int_range(table.height * count, eager=True) // max(table.height, 1)
+    columns = [
+        *(table.cells.to_series(at).gather(row) for at in labels),
+        *(part.gather(row) for part in dating.values()),
+        pl.Series(list(across.labels.values())).gather(place),
+        table.stacked(across.labels),
+    ]
+    header = [*(table.header[at] for at in labels), *dating, across.part, VALUE]
+    # The unit may stand in the corner, or beside each month.
+    corner = [
+        table.header[at] for at in (0, *across.labels) if split_header(table.header[at]).measure
+    ]
+    grid = replace(
+        table.grid,
+        header=header,
+        cells=pl.DataFrame({str(at): column for at, column in enumerate(columns)}),
+        rows=table.rows.gather(row),
+        preamble="\n".join([table.grid.preamble, *dict.fromkeys(corner)]),
+    )
+    return table.reshaped(grid)
+
+
+def _without_days_that_are_none(long: Table) -> Table:
+    """Drop 30 February and its like, which such a table leaves empty or fills with a mark."""
+    year, month, day = (long.text(long.keys.index(part)) for part in ("year", "month", "day"))
+    by_name = {
+        name: str(month_number(header_key(name)) or name) for name in month.drop_nulls().unique()
+    }
+    text = pl.select(pl.concat_str(year, month.replace(by_name), day, separator="-")).to_series()
+    is_none = text.str.to_date("%Y-%m-%d", strict=False).is_null() & day.is_in(["29", "30", "31"])
+    has_value = long.text(long.keys.index(VALUE)).str.contains(r"^[0.,]*[1-9]").fill_null(False)
+    long.keep(~is_none.fill_null(False) | has_value)
+    return long
+
+
+def _with_water_years(long: Table, months: list[int]) -> Table:
+    """Where the months run past December, a row spans two years, and must name both."""
+    if months == sorted(months):
+        return long
+    year, month = long.keys.index("year"), long.keys.index("month")
+    first_year = long.text(year).str.extract(rf"^({_YEAR}) ?[/-] ?(?:\d\d)?\d\d$").cast(pl.Int64)
+    if first_year.has_nulls():
+        raise InputError(
+            joined(
+                [
+                    long.name,
+                    msg(
+                        "its months do not run from January, so a row may span two years. Write "
+                        "each row's years as 2019/2020, or put the months in the calendar's order."
+                    ),
+                ],
+                ": ",
+            )
+        )
+    years = first_year + (long.text(month).cast(pl.Int64) < months[0]).cast(pl.Int64)
+    cells = long.cells.with_columns(years.cast(pl.String).alias(str(year)))
+    return long.reshaped(replace(long.grid, cells=cells, rows=long.rows))

@@ -1,0 +1,149 @@
+"""The sheets of an xlsx or xls workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from functools import partial
+from typing import Any
+
+import polars as pl
+
+from vazante.schemas.errors import InputError, listing
+from vazante.schemas.messages import msg
+from vazante.tasks.ingest.files import File
+from vazante.tasks.ingest.tables.sheet import (
+    Row,
+    Sheet,
+    body_of,
+    check_cell_count,
+    number_text,
+    top_rows,
+)
+
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+_MOST_ROWS = 1_048_576  # of a worksheet
+_UNSAVED_FORMULA = re.compile(
+    rb'<c r="(?P<cell>[A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
+)
+
+
+def xlsx_sheets(file: File) -> list[Sheet]:
+    import openpyxl
+
+    with _clear_errors(file):
+        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+        return [
+            _sheet(
+                file,
+                "xlsx",
+                sheet.title,
+                partial(_xlsx_rows, file, sheet),
+                is_hidden=sheet.sheet_state != "visible",
+                warnings=tuple(_unsaved_formulas(file, sheet)),
+            )
+            for sheet in book.worksheets
+        ]
+
+
+def xls_sheets(file: File) -> list[Sheet]:
+    import xlrd
+
+    with _clear_errors(file):
+        book = xlrd.open_workbook(
+            file_contents=file.data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+        return [
+            _sheet(
+                file, "xls", sheet.name, partial(_xls_rows, sheet), is_hidden=bool(sheet.visibility)
+            )
+            for sheet in book.sheets()
+        ]
+
+
+def _sheet(
+    file: File, format: str, name: str, rows: Callable[[], Iterator[Row]], **more: Any
+) -> Sheet:
+    def body(first_row: int) -> pl.DataFrame:
+        with _clear_errors(file):
+            return body_of(row for row in rows() if row.number >= first_row)
+
+    return Sheet(format, top_rows(rows()), body, name, **more)
+
+
+@contextmanager
+def _clear_errors(file: File) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # the libraries pass on whatever their XML and zip layers raise
+        raise InputError(
+            msg(
+                "{file}: the workbook is damaged or has a password ({cause}). Save it again as "
+                "xlsx.",
+                file=file.name,
+                cause=str(error)[:200],
+            )
+        ) from None
+
+
+def _xlsx_rows(file: File, sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # writers misstate them
+    cells_read = 0
+    for number, cells in enumerate(sheet.iter_rows(max_row=_MOST_ROWS), 1):
+        cells_read += len(cells)
+        check_cell_count(cells_read // 10, file)  # formatted empty cells are usual, and cheap
+        if any(cell.value is not None for cell in cells):
+            texts = [_cell_text(cell.value, lambda cell=cell: cell.number_format) for cell in cells]
+            yield Row(number, texts)
+
+
+def _xls_rows(sheet: Any) -> Iterator[Row]:
+    import xlrd
+
+    book = sheet.book
+
+    def text(cell: Any) -> str:
+        value = cell.value
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[value])
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(value, book.datemode)
+            value = moment if value > 1 else timedelta(value)
+        format_key = book.xf_list[cell.xf_index].format_key
+        return _cell_text(value, lambda: book.format_map[format_key].format_str)
+
+    for index in range(sheet.nrows):
+        yield Row(index + 1, [text(cell) for cell in sheet.row(index)])
+
+
+def _cell_text(value: object, number_format: Callable[[], str]) -> str:
+    """A cell as text. A date has a clock time only if it is past midnight or shows one."""
+    if isinstance(value, float):
+        return number_text(value)
+    if isinstance(value, timedelta):  # a time in the format [h]:mm, which can show 24:00
+        minutes = round(value.total_seconds() / 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}"
+    if isinstance(value, datetime) and value.time() == time():
+        shown = re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", number_format())
+        return (value if "h" in shown.lower() else value.date()).isoformat()
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return "" if value is None else str(value)
+
+
+def _unsaved_formulas(file: File, sheet: Any) -> Iterator[str]:
+    """A warning of formulas that no spreadsheet has calculated, since they read as empty."""
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        xml = archive.read(sheet._worksheet_path)  # openpyxl gives formulas or values, not both
+    if cells := [found["cell"].decode() for found in _UNSAVED_FORMULA.finditer(xml)]:
+        yield msg(
+            "the formulas in {cells} have no saved result, and are read as empty. Open the "
+            "workbook in a spreadsheet program and save it.",
+            cells=listing(cells),
+        )
