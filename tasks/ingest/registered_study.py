@@ -85,15 +85,16 @@ def about_penalty_rule(plant: Registered) -> Message:
 def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tuple[Loose, Reading]:
     """The settings that pick the plant's own series in a file, and what reading it showed."""
     overrides = {**overrides, "inflows.file": str(path.absolute())}
+    given = loose_settings(overrides)
+    assert given.inflows
+    if given.inflows.site is None:
+        file = Reading.of(given).open(path, "inflows")
+        identity = PlantIdentity(plant.name, plant.code, plant.site)
+        series = series_of_plant(file, identity, given.inflows.column)
+        picked = {"inflows.site": series.site, "formats.inflows.sheet": series.sheet}
+        overrides |= {key: text for key, text in picked.items() if text}
     settings = loose_settings(overrides)
     assert settings.inflows
-    if settings.inflows.site is None:
-        file = Reading.of(settings).open(path, "inflows")
-        identity = PlantIdentity(plant.name, plant.code, plant.site)
-        series = series_of_plant(file, identity, settings.inflows.column)
-        picked = {"inflows.site": series.site, "formats.inflows.sheet": series.sheet}
-        settings = loose_settings(overrides | {key: text for key, text in picked.items() if text})
-        assert settings.inflows
     reading = Reading.of(settings)
     record = read_inflows(path, settings.inflows, reading)
     groups = tomllib.loads(plant.toml)["groups"]

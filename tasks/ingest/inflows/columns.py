@@ -1,5 +1,6 @@
 """Any long or wide table of dated flows. ONS, SAR, GEOGLOWS and Open-Meteo files are such."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from vazante.tasks.ingest.tables.calendar_words import CLOCKS, DATES, YEARS
 from vazante.tasks.ingest.tables.measures import header_key, split_header
 from vazante.tasks.ingest.tables.table import Table
 
+# As Canada's Water Survey explains its codes: "Daily Water Level (m) (PARAM = 2)".
+_LEGEND = re.compile(r"(?:^|and )([\w ]{1,60}\([^()]*\)) \(PARAM = (\d)\)")
 _OUTER_ROWS = 400  # at either end; enough even for hourly rows to show the order of day and month
 
 
@@ -113,7 +116,8 @@ def outer_moments(table: Table, role: str) -> pl.Series:
 def _keep_variable(table: Table, labels: Labels, choice: Choice) -> Choice:
     """Where a column names each row's quantity, keep the flow's rows, under that name."""
     assert labels.variable is not None
-    cells = table.text(labels.variable)
+    legend = {code: text.strip() for text, code in _LEGEND.findall(table.grid.preamble[:2_000])}
+    cells = table.text(labels.variable).replace(legend)
     names = {
         cell: split_header(cell).name for cell in cells.drop_nulls().unique(maintain_order=True)
     }
@@ -146,6 +150,7 @@ def _keep_variable(table: Table, labels: Labels, choice: Choice) -> Choice:
         table.understood.unused += [cell for cell in names if cell != variable]
         if (value := table.find(words.ANY_VALUES)) is not None:
             table.header[value] = variable  # so that its unit, or that it is a level, is seen
+            choice = replace(choice, column=choice.column or variable)
     return choice
 
 

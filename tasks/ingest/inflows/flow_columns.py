@@ -79,7 +79,9 @@ def flow_columns(table: Table, names: Names, choice: Choice, are_dates_named: bo
     members = [column for column in numeric if words.MEMBER.search(names[column])]
     named = _column_named_as_flow(table, names, choice)
     if named is None and not members:
-        centres = words.CENTRES if choice.role == "forecast" else ()
+        centres: tuple[str, ...] = words.CENTRES if choice.role == "forecast" else ()
+        if all(words.STATISTIC.search(names[column]) for column in numeric):
+            centres += words.MEANS
         by_name = {names[column]: column for column in reversed(numeric)}
         named = next(
             (by_name[key] for key in (*centres, *words.ANY_VALUES) if key in by_name), None

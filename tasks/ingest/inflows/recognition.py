@@ -14,7 +14,7 @@ from vazante.tasks.ingest.inflows.flow_columns import refuse_too_many_members
 from vazante.tasks.ingest.inflows.readings import Choice
 from vazante.tasks.ingest.inflows.sites import same_name, several_sites, site_columns
 from vazante.tasks.ingest.tables import calendar_words, headers
-from vazante.tasks.ingest.tables.crossed import VALUE, is_crossed, uncrossed
+from vazante.tasks.ingest.tables.crossed import VALUE, is_crossed, uncrossed, years_of_twelve
 from vazante.tasks.ingest.tables.grid import Attempt, Grid, find_grid
 from vazante.tasks.ingest.tables.headers import Header
 from vazante.tasks.ingest.tables.measures import header_key
@@ -98,6 +98,7 @@ def _find_grid(file: File, choice: Choice) -> Grid:
         Attempt(headers.one_row, is_named),
         Attempt(headers.commented_row, is_over_dates),
         Attempt(headers.one_row, is_over_dates),
+        Attempt(years_of_twelve, _has_one_row_a_year),
         Attempt(headers.no_row, _begins_dated_rows),
         # What is left has faulty dates, or dates in the user's own format.
         Attempt(headers.one_row, has_date_name),
@@ -151,6 +152,12 @@ def _begins_dated_rows(header: Header) -> bool:
     )
 
 
+def _has_one_row_a_year(header: Header) -> bool:
+    """A year that repeats is part of a date, as in `2021 3 13` before ten members."""
+    labels = [tuple(row[: len(header.cells) - 12]) for row in header.below]
+    return len(set(labels)) == len(labels)
+
+
 def _is_dated_row(row: list[str], dated: list[int]) -> bool:
     cells = cells_of([row], dated[0])
     return any(calendar_words.may_be_date(cell) or cell.isdecimal() for cell in cells)
@@ -192,8 +199,8 @@ def _with_whole_header(table: Table) -> Table:
         for old, new in zip(table.header, header, strict=True)
         if old in grid.our_names
     }
-    cells, rows = table.cells.slice(extra_rows), table.rows.slice(extra_rows)
-    return table.reshaped(replace(grid, header=header, cells=cells, rows=rows, our_names=our_names))
+    body, rows = table.cells.slice(extra_rows), table.rows.slice(extra_rows)
+    return table.reshaped(replace(grid, header=header, cells=body, rows=rows, our_names=our_names))
 
 
 def _without_footer(table: Table) -> Table:

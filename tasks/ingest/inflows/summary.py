@@ -1,12 +1,14 @@
 """What was understood of a file of flows, in a few lines that let a user see a misreading."""
 
+import re
 from datetime import date
 
 import polars as pl
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, joined, msg
-from vazante.tasks.ingest.tables.measures import measure_named
+from vazante.tasks.ingest.inflows.sites import is_site_key
+from vazante.tasks.ingest.tables.measures import header_key, measure_named
 from vazante.tasks.ingest.tables.table import Table
 
 
@@ -21,7 +23,10 @@ def summary(table: Table, record: pl.DataFrame) -> Message:
         ),
         _columns(table),
         _unit(understood.units),
-        msg("Site: {site}", site=listing(understood.site) or msg("the file names none")),
+        msg(
+            "Site: {site}",
+            site=listing(understood.site or _site_in_words(table)) or msg("none is named"),
+        ),
         *_figures(record),
     ]
     return joined(lines, "\n  ")
@@ -45,6 +50,21 @@ def _columns(table: Table) -> Message:
         return columns
     unused = listing(dict.fromkeys(understood.unused), most=40)
     return msg("{columns}; not used: {unused}", columns=columns, unused=unused)
+
+
+def _site_in_words(table: Table) -> list[str]:
+    """The site that a title gives, as in `Posto: 285`, or whose code heads the only flows."""
+    labelled = (
+        re.split(r"\s*[:;=,\t]+\s*", line.strip("# ")[:200])
+        for line in table.grid.preamble.splitlines()
+    )
+    in_titles = [
+        parts[1] for parts in labelled if len(parts) > 1 and is_site_key(header_key(parts[0]))
+    ]
+    values = table.understood.values if table.grid.has_header else []
+    return in_titles or [
+        header for header in values if len(values) == 1 and re.search(r"\d{3}", header)
+    ]
 
 
 def _unit(stated: list[str]) -> Message:

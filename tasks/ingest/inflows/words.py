@@ -8,16 +8,17 @@ WEIGHTS = ("weight", "peso", "probability", "probabilidade")
 UNITS = ("unit", "units", "unidade", "unidad", "unit_of_measure", "unidade_de_medida", "uom",
          "unitcode", "unit_code", "unitname", "unite", "einheit")  # fmt: skip
 VARIABLES = ("variable", "variavel", "variablename", "variable_name", "parameter", "parametro",
-             "parameter_name", "parameter_code", "grandeza")  # fmt: skip
+             "parameter_name", "parameter_code", "param", "grandeza")  # fmt: skip
 FLOWS = (
     "inflow", "inflows", "val_vazaoafluente", "afluencia", "vazao_afluente", "vazao", "vazoes",
     "vazao_media", "vazao_diaria", "flow", "discharge", "streamflow", "river_discharge", "q",
     "val_vazaonatural", "vazao_natural", "natural_flow", "caudal", "debit", "abfluss", "durchfluss",
-    "portata", "qobs", "q_obs", "vazao_adotada",
+    "portata", "qobs", "q_obs", "vazao_adotada", "dis24", "dis06",
 )  # fmt: skip
 ANY_VALUES = ("value", "valor", "values", "valores", "valeur", "wert")
 # Of a service's statistics, the one to read: their extremes are no equally likely scenarios.
 CENTRES = ("flow_avg", "flow_median", "flow_med", "river_discharge_mean", "river_discharge_median")
+MEANS = ("mean", "media", "avg", "median", "mediana")
 
 
 def _any_word(words: str) -> re.Pattern[str]:

@@ -4,25 +4,28 @@ They are year by month, month by year, day by month, month by day, and site by d
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
 
 from vazante.schemas.errors import InputError
+from vazante.schemas.formats import Layout
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
 from vazante.tasks.ingest.tables import calendar_words as words
 from vazante.tasks.ingest.tables.dates import month_number
-from vazante.tasks.ingest.tables.headers import Header
+from vazante.tasks.ingest.tables.headers import Header, filled, no_row
 from vazante.tasks.ingest.tables.measures import header_key, split_header
 from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.sheet import Sheet
 from vazante.tasks.ingest.tables.table import Table
 
 VALUE = "value"  # the header of the values, in the long table
 _LEAST_MONTHS = 3  # by name; fewer may be the names of rivers, or `mar` for the sea
 _YEAR = r"(?:18|19|20|21)\d\d"
+_DAY_WITHOUT_YEAR = re.compile(r"\d\d?(/\d\d?|[-/ ][A-Za-z]{3})")
 _YEAR_IN_TITLE = re.compile(rf"(?<![\d/.,-])({_YEAR})(?![\d/-]|[.,]\d)")
 _LABELLED_YEAR = re.compile(
     rf"(?i)\b(?:ano|año|year|année|jahr)\W{{0,4}}(?:de )?({_YEAR})(?![\d/-])"
@@ -41,10 +44,23 @@ def is_crossed(header: Header) -> bool:
     return _across(header.cells, header.keys, header.below) is not None
 
 
+def years_of_twelve(sheet: Sheet, layout: Layout) -> Iterator[Header]:
+    """With no header, rows of a year and its twelve months. ONS puts the gauge before the year."""
+    for header in no_row(sheet, layout):
+        names = ["posto", "year", *map(str, range(1, 13))][-len(header.cells) :]
+        if len(header.cells) in (13, 14) and all(
+            len(filled(row)) == len(names)
+            and re.fullmatch(_YEAR, filled(row)[-13])
+            and all(map(words.is_number, filled(row)))
+            for row in header.below[:2]
+        ):
+            yield replace(header, cells=names)
+
+
 def uncrossed(table: Table) -> Table:
     """The table with a column `value` and columns that date it; or itself, if it is not crossed."""
     sample = [[cell or "" for cell in row] for row in table.cells.head(12).iter_rows()]
-    across = _across(table.header, table.keys, sample) if table.grid.has_header else None
+    across = _across(table.header, table.keys, sample)
     if across is None:
         return table
     table.report(*table.grid.faults)
@@ -71,7 +87,12 @@ def _across(header: list[str], keys: list[str], below: list[list[str]]) -> _Acro
     )
     if numbers == list(range(1, 13)) and (has_year or has_day) and not (has_month or has_date):
         return _Across("month", numbered, _months_across)
-    if numbers == list(range(1, 32)) and not has_day and _are_months_of_days(numbered, keys, below):
+    is_a_month = 28 <= len(numbers) <= 31 and numbers == list(range(1, len(numbers) + 1))
+    if (
+        is_a_month
+        and not has_day
+        and ((has_year and has_month) or _are_days(numbered, keys, below))
+    ):
         return _Across("day", numbered, _days_across)
     if numbers and min(numbers) >= FIRST_YEAR and max(numbers) <= LAST_YEAR:
         first = below[0][0]
@@ -84,15 +105,18 @@ def _across(header: list[str], keys: list[str], below: list[list[str]]) -> _Acro
         over_dates = any(words.is_date(cell) for cell in below[0][min(dates) :][:12])
         if len(dates) > 1 and not is_row_of_values and not over_dates:
             return _Across("date", dates, _dates_across)
+    days = {at: cell for at, cell in enumerate(header) if _DAY_WITHOUT_YEAR.fullmatch(cell)}
+    if len(days) > 2:
+        return _Across("date", days, _days_of_a_year_across)
     return None
 
 
-def _are_months_of_days(days: dict[int, str], keys: list[str], below: list[list[str]]) -> bool:
-    """Whether 31 numbered columns are days. Unlike an ensemble's members, some months lack one."""
-    last = next(at for at, day in days.items() if day == "31")
-    stem = keys[last].removesuffix("31").strip("_")
+def _are_days(days: dict[int, str], keys: list[str], below: list[list[str]]) -> bool:
+    """Whether numbered columns are days. Unlike an ensemble's members, some months lack one."""
+    last = max(days)
+    stem = keys[last].rstrip("0123456789").strip("_")
     has_short_month = any(not re.match(r"\W?[1-9]", "".join(row[last : last + 1])) for row in below)
-    return stem in words.DAYS or has_short_month
+    return stem in words.DAYS or (len(days) == 31 and has_short_month)
 
 
 def _months_across(table: Table, across: _Across) -> Table:
@@ -130,7 +154,9 @@ def _days_across(table: Table, across: _Across) -> Table:
         years, months = table.text(year).forward_fill(), table.text(month)
         long = _melted(table, across, [year, month], year=years, month=months)
         return _without_days_that_are_none(long)
-    column = table.find(words.DATES) or 0
+    dated = (at for at, cell in enumerate(table.cells.row(0)) if words.is_date(cell or ""))
+    column = table.find(words.DATES)
+    column = next(dated, 0) if column is None else column
     _keep_values(table, column, across)
     with table.checking():
         table.require(column)
@@ -146,6 +172,20 @@ def _dates_across(table: Table, across: _Across) -> Table:
     ]
     header = ["" if at in corner else cell for at, cell in enumerate(table.header)]
     return _melted(table.reshaped(replace(table.grid, header=header)), across, [])
+
+
+def _days_of_a_year_across(table: Table, across: _Across) -> Table:
+    """Like `_dates_across`, where the year stands in a title. New Year would leave it in doubt."""
+    year, (_first, *later) = _year_in(table.grid.preamble), across.labels.values()
+    if year is None or any(re.fullmatch(r"(?i)0?1\W(0?1|jan\w*)", day) for day in later):
+        raise InputError(
+            msg(
+                "{file}: the dates in its header have no year. Write them as 2021-12-31.",
+                file=table.name,
+            )
+        )
+    dated = {column: f"{day}/{year}" for column, day in across.labels.items()}
+    return _dates_across(table, across._replace(labels=dated))
 
 
 def _keep_values(table: Table, label: int, across: _Across) -> pl.Series:

@@ -115,7 +115,9 @@ def _is_keyed_by_number(node: Any) -> bool:
 
 def _object_as_records(file: File, node: dict[str, Any]) -> list[Record]:
     """The records of an object that is itself a table; none if it is not."""
-    names = next((node[key] for key in _NAMES_OF_COLUMNS if isinstance(node.get(key), list)), [])
+    names: list[Any] = next(
+        (node[key] for key in _NAMES_OF_COLUMNS if isinstance(node.get(key), list)), []
+    )
     for rows in node.values() if names else ():
         if isinstance(rows, list) and rows and all(map(_is_list_of_cells, rows)):
             records = _rows_as_records(rows, names)

@@ -208,7 +208,7 @@ class Table:
         """Whether every row of the file was laid out, with no refused cell in these columns."""
         return not self.grid.faults and self.sound_rows(*columns).all()
 
-    def warn(self, message: Message) -> None:
+    def warn(self, message: str) -> None:
         """Note a warning, which follows the file's name."""
         self.reading.notes.append(warning(joined([self.name, message], ": ")))
 

@@ -25,7 +25,7 @@ class Wanted(NamedTuple):
 
 def no_header(file: File, sheets: list[Sheet], wanted: Wanted) -> InputError:
     layout = file.layout
-    lines = [
+    lines: list[str] = [
         msg(
             "{file}: no header row was found. It should name {expected}.",
             file=file.name,
@@ -40,8 +40,7 @@ def no_header(file: File, sheets: list[Sheet], wanted: Wanted) -> InputError:
             lines.append(" ".join(file.text()[:_SHOWN_TEXT].split()))
     else:
         if sheets[0].delimiter:
-            split = [sheet for sheet in sheets if sheet.delimiter != SPACES] or sheets
-            sheets = [max(split, key=lambda sheet: _usual_width(sheet.top))]
+            sheets = [max(sheets, key=_fit_of_delimiter)]
         likeliest = [_likeliest_header(file, sheet, wanted) for sheet in sheets[:_SHOWN_SHEETS]]
         for header in likeliest:
             lines += _what_was_seen(header)
@@ -49,6 +48,12 @@ def no_header(file: File, sheets: list[Sheet], wanted: Wanted) -> InputError:
             nearest = min(likeliest, key=lambda header: len(wanted.lacking(header.keys)))
             lines += _cures(nearest, wanted, has_sheets=len(sheets) > 1)
     return InputError(joined(lines, "\n  "))
+
+
+def _fit_of_delimiter(sheet: Sheet) -> float:
+    """More cells are better, but spaces part any words: they count only where nothing else does."""
+    width = _usual_width(sheet.top)
+    return min(width, 1.5) if sheet.delimiter == SPACES else width
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -93,6 +98,10 @@ def _cures(header: Header, wanted: Wanted, has_sheets: bool) -> Iterator[str]:
         yield msg(
             "Give the header or the number of your column in {keys}.",
             keys=joined(map(layout.column_setting, lacking), "; "),
+        )
+    if "date" in lacking:
+        yield msg(
+            "For a date in parts, use {key}, month and day.", key=layout.column_setting("year")
         )
     others = ["sheet"] * has_sheets + ["delimiter", "encoding"] * bool(header.sheet.delimiter)
     if header.row_number:

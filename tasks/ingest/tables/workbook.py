@@ -99,8 +99,11 @@ def _xlsx_rows(file: File, sheet: Any) -> Iterator[Row]:
         cells_read += len(cells)
         check_cell_count(cells_read // 10, file)  # formatted empty cells are usual, and cheap
         if any(cell.value is not None for cell in cells):
-            texts = [_cell_text(cell.value, lambda cell=cell: cell.number_format) for cell in cells]
-            yield Row(number, texts)
+            yield Row(number, [_xlsx_text(cell) for cell in cells])
+
+
+def _xlsx_text(cell: Any) -> str:
+    return _cell_text(cell.value, lambda: cell.number_format)
 
 
 def _xls_rows(sheet: Any) -> Iterator[Row]:

@@ -47,6 +47,8 @@ LAYOUTS = {
     "stray quote in a title": text('Tubo de 12"\ndate,flow'),
     "two files joined": text("date,flow").replace("2021-03-15", "date,flow\n2021-03-15"),
     "a row for each quantity": text("date,variable,value", "{d},stage,3\n{d},discharge,{q}"),
+    "the year in a title": "Março de 2021\nPosto;13/03;14/03;15/03;16/03\nA;100;110;120;130",
+    "USGS's parameter": text("time,parameter_code,value,unit", "{d},00060,{q},m3/s"),
     "dates across": "Data;" + ";".join(map(str, DAYS)) + "\nCota;3;3;3;3\nVazão;100;110;120;130\n",
     "empty first columns": book(a=[[None, None, *row] for row in sheet_of("Data", "Q")]),
     "workbook with no header": book(a=list(zip(DAYS, FLOWS, strict=True))),
@@ -100,6 +102,25 @@ def test_a_second_column_of_flows_is_named():
     ran = read(text("date,flow,flow_corrected,rain", "{d},{q},7,0"))
     assert ran.flows == approx(FLOWS)
     assert 'column "flow" is read as the flow, and not flow_corrected. Set' in ran.err
+
+
+def test_the_mean_is_read_and_not_the_extremes():
+    assert_read(read(text("date,min,mean,max", "{d},1,{q},999")))
+
+
+def test_codes_of_quantities_go_by_the_files_legend():
+    legend = "Daily Discharge (m3/s) (PARAM = 1) and Daily Water Level (m) (PARAM = 2)"
+    assert_read(read(text(f"{legend}\nPARAM,Date,Value", "1,{d},{q}\n2,{d},3")))
+    assert_refused(read(text(f"{legend}\nPARAM,Date,Value", "2,{d},3")), "is a level")
+
+
+def test_unnamed_parts_of_a_date_can_be_named():
+    content = text("", "G1 {d:%Y %m %d} {q} A")
+    assert_refused(read(content), "G1 | 2021 | 03", "columns.inflows.year")
+    parts = [
+        f"--set=columns.inflows.{name}={at}" for name, at in [("year", 2), ("month", 3), ("day", 4)]
+    ]
+    assert_read(read(content, "--header-row", "0", *parts))
 
 
 def test_part_of_a_columns_name_is_said_to_be_that():

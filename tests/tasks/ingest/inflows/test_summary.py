@@ -29,6 +29,11 @@ def test_a_unit_that_is_not_stated_is_said_to_be_assumed():
     assert "m³/s is assumed" in read(text("date,flow")).err
 
 
+def test_a_site_in_a_title_or_over_the_flows():
+    assert "Site: Porto Velho" in read(text("Estação: Porto Velho\ndate,flow")).err
+    assert "Site: 11110000" in read(text(",11110000")).err
+
+
 def test_in_portuguese():
     assert "Média: 100 m³/s" in read(RECORD, "--lang", "pt-BR").err
 

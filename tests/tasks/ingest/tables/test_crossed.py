@@ -50,6 +50,8 @@ MONTHLY = {
     "with an annual mean": csv(by_year("Year", *calendar.month_abbr[1:], "Annual", more=[7])),
     "unnamed years": csv(by_year("", *calendar.month_name[1:])),
     "numbered months": csv(by_year("year", *MONTHS)),
+    "no header": csv(by_year()[1:]),
+    "ONS's text": "".join("  6 " + " ".join(map(str, row)) + "\n" for row in by_year()[1:]),
     "workbook": book(a=by_year("Ano", *MESES)),
     "month by year": csv(zip(*by_year("Mês", *MESES), strict=True)),
 }  # fmt: skip
@@ -102,6 +104,10 @@ def test_a_water_year_must_name_both_its_years():
 @pytest.mark.parametrize("titles", [[], [["Vazões de 2019, emitido em 2024"]]])
 def test_days_by_month_need_one_year(titles):
     assert_refused(read(csv([*titles, *block(2019)])), "Year: 2021")
+
+
+def test_days_across_new_year_need_their_years():
+    assert_refused(read("2021\nPosto;30/12;31/12;01/01\nA;1;2;3\n"), "have no year")
 
 
 def test_a_flow_on_a_day_that_the_year_lacks_is_a_fault():
