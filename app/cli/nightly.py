@@ -1,7 +1,6 @@
 """serve and status."""
 
 from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -30,9 +29,8 @@ def serve(
     ] = "America/Sao_Paulo",
     once: Annotated[bool, Option("--once", help="Replan from the inbox now, and exit.")] = False,
     as_of: Annotated[
-        datetime | None,
+        str | None,
         Option(
-            formats=o.DATE_FORMATS,
             metavar="DATE",
             help="For a rehearsal; by default, each night's date.",
         ),
@@ -49,7 +47,7 @@ def serve(
         None if once else cron,
         inbox=inbox.absolute(),
         timezone=timezone,
-        as_of=as_of.date() if as_of else None,
+        as_of=None if as_of is None else o.day(as_of, "--as-of"),
         **o.flow_parameters(study.absolute(), assignments, warehouse.absolute(), lang),
         **asdict(options),
     )
@@ -61,8 +59,8 @@ def serve(
 def status(
     study: o.Study,
     as_of: Annotated[
-        datetime | None,
-        Option(formats=o.DATE_FORMATS, metavar="DATE", help="The day to show; by default, today."),
+        str | None,
+        Option(metavar="DATE", help="The day to show; by default, today."),
     ] = None,
     assignments: o.Set = None,
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
@@ -73,7 +71,7 @@ def status(
     from vazante.flows.status.gather import study_status
     from vazante.flows.status.screen import screen
 
-    day = as_of.date() if as_of else None
+    day = None if as_of is None else o.day(as_of, "--as-of")
     found = study_status(study, day, o.overrides(assignments), warehouse, lang)
     if as_json:
         show_json(asdict(found))

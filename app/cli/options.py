@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from vazante.cli.output import LANGUAGE
-from vazante.schemas.messages import Language
+from vazante.schemas.errors import InputError
+from vazante.schemas.messages import Language, msg
 from vazante.schemas.options import spread_options
 from vazante.schemas.result import WAREHOUSE
 
@@ -42,11 +43,24 @@ Lang = Annotated[
     Option(help="Language of reports and messages.", case_sensitive=False, callback=_speak),
 ]
 Page = Annotated[Path | None, Option("--out", metavar="FILE", help="Where to write the HTML page.")]
-DATE_FORMATS = ["%Y-%m-%d"]
-AsOf = Annotated[
-    datetime,
-    Option(formats=DATE_FORMATS, metavar="DATE", help="The first day that has not yet happened."),
-]
+AsOf = Annotated[str, Option(metavar="DATE", help="The first day that has not yet happened.")]
+
+
+def day(text: str, argument: str) -> date:
+    """The date that was typed for an argument, in any form that leaves no doubt."""
+    from vazante.tasks.ingest.tables.dates import plain_text, read_day
+
+    read = read_day(plain_text(text))
+    match sorted({each for each in (read.day_first, read.month_first) if each}):
+        case [only] if not (read.month_only or read.short_year):
+            return only
+        case [one, other] if not read.short_year:
+            problem = msg("may be {one} or {other}. Write one of those.", one=one, other=other)
+        case _:
+            problem = msg("is not a date. Write it as 2021-12-31.")
+    raise InputError(
+        msg('{argument}: "{text}" {problem}', argument=argument, text=text, problem=problem)
+    )
 
 
 def solving(command: Callable[..., None]) -> Callable[..., None]:

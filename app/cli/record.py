@@ -1,7 +1,6 @@
 """replan, adopt, pin, unpin and current."""
 
 from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -52,7 +51,7 @@ def replan(
     result = launch(
         "replan",
         direct,
-        as_of=as_of.date(),
+        as_of=o.day(as_of, "--as-of"),
         from_run=from_run,
         observed=observed,
         forecast=forecast,
@@ -96,9 +95,8 @@ def pin(
     study: o.Study,
     task: o.TaskName,
     start: Annotated[
-        datetime | None,
+        str | None,
         Argument(
-            formats=o.DATE_FORMATS,
             metavar="[DATE]",
             help="The agreed start; by default, that of the plan in force.",
         ),
@@ -111,7 +109,7 @@ def pin(
     """Record an agreed start, which replans then obey."""
     from vazante.flows.record.pinning import pin
 
-    day = start.date() if start else None
+    day = None if start is None else o.day(start, "DATE")
     pinned = pin(study, task, day, o.overrides(assignments), Warehouse(warehouse))
     if as_json:
         show_json(asdict(pinned))

@@ -5,8 +5,12 @@ from datetime import timedelta
 import polars as pl
 
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.measures import split_header
+from vazante.tasks.ingest.tables.moments import read_stamps, stores_dates
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.zones import on_plant_clock
+
+_DAYS_HEADERS = ("days", "dias", "duracao", "duration")
 
 
 def read_times(table: Table, start_column: int, end_column: int) -> tuple[pl.Series, pl.Series]:
@@ -16,20 +20,65 @@ def read_times(table: Table, start_column: int, end_column: int) -> tuple[pl.Ser
     """
     table.require(start_column)
     table.require(end_column)
-    moments = read_moments(table, start_column, end_column)
+    read = on_plant_clock(table, read_stamps(table, start_column, end_column), is_series=False)
+    moments = read["moment"].zip_with(~read["is_24h"], read["moment"].dt.round("1s"))
     start, end = table.unstack(moments, 2)
-    if table.grid.delimiter is None:  # a workbook's dates all carry a clock
-        has_clock = _is_past_midnight(start) | _is_past_midnight(end)
-    else:
-        # Spreadsheets add 00:00 to plain dates, so it is a clock time only beside other ones.
-        shows_clock = table.text(end_column).str.contains(r"\d[:h]\d")
-        has_clock = (shows_clock & _is_past_midnight(moments).any()) | _is_past_midnight(end)
-    end = end.zip_with(has_clock, end + timedelta(1))
+    tells_time = (read["moment"] != read["moment"].dt.truncate("1d")).fill_null(False)
+    start_tells_time, end_tells_time = table.unstack(tells_time, 2)
+    _, is_return = table.unstack(read["has_clock"], 2)
+    # Spreadsheets add 00:00 to plain dates, so a row from midnight to midnight leaves a doubt.
+    in_doubt = is_return & ~start_tells_time & ~end_tells_time & (end >= start).fill_null(False)
+    if in_doubt.any():
+        days_apart = (end - start).dt.total_days()
+        if not _midnight_is_a_clock(table, end_column, in_doubt, days_apart, tells_time.any()):
+            is_return &= ~in_doubt
+    end = end.zip_with(is_return, end + timedelta(1))
     table.refuse(
         end <= start, [end_column], msg("is not after the row's start. Correct one of the two.")
     )
     return start, end
 
 
-def _is_past_midnight(moments: pl.Series) -> pl.Series:
-    return moments != moments.dt.truncate("1d")
+def _midnight_is_a_clock(
+    table: Table, end_column: int, in_doubt: pl.Series, days_apart: pl.Series, has_times: bool
+) -> bool:
+    """Whether the ends in doubt are moments of return. If nothing settles that, it is asked."""
+    if table.layout.format.midnight:
+        return table.layout.format.midnight == "clock"
+    match (_stated_days(table) - days_apart).filter(in_doubt).drop_nulls().unique().to_list():
+        case [0]:
+            return True
+        case [1]:
+            return False
+    key = table.layout.setting("midnight")
+    if stores_dates(table):  # there a plain date is stored as its midnight
+        if has_times:
+            table.warn(
+                msg(
+                    "other rows have clock times, but row {row} runs from 00:00 to 00:00, and the "
+                    'end of such a row is read as its last day out. Set {key} to "clock" if the '
+                    'unit is back at 00:00, or else to "date".',
+                    row=table.rows.filter(in_doubt).item(0),
+                    key=key,
+                )
+            )
+        return False
+    if has_times:
+        return True
+    if not (days_apart.filter(in_doubt) == 0).any():  # no outage lasts no time
+        problem = msg(
+            "may be the last day out, or a return at 00:00, since spreadsheets add 00:00 to plain "
+            'dates. Set {key} to "date" for the last day out, or to "clock" for the return.',
+            key=key,
+        )
+        table.refuse_ambiguous(in_doubt, [end_column], problem)
+    return False
+
+
+def _stated_days(table: Table) -> pl.Series:
+    """Each row's length in whole days, where a column gives it."""
+    for column, key in enumerate(table.keys):
+        if key in _DAYS_HEADERS or split_header(key).name in _DAYS_HEADERS:
+            whole = table.text(column).str.extract(r"(?i)^([0-9]{1,5})(?:[.,]0+)?\s*(?:d\w*)?$")
+            return whole.cast(pl.Int64)
+    return pl.repeat(None, table.height, dtype=pl.Int64, eager=True)

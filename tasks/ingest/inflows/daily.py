@@ -1,21 +1,30 @@
 """From readings to a checked record of daily flows, whatever the format."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
-import numpy as np
 import polars as pl
 
-from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError
 from vazante.schemas.messages import Message, msg
-from vazante.tasks.ingest.inflows.months import is_monthly, spread_months
+from vazante.tasks.ingest.inflows import ensembles
+from vazante.tasks.ingest.inflows.gaps import fill_gaps, list_days, within_scenario
+from vazante.tasks.ingest.inflows.months import mark_months, with_months_spread
+from vazante.tasks.ingest.inflows.negatives import without_negative_flows
+from vazante.tasks.ingest.inflows.part_days import daily_means
 from vazante.tasks.ingest.inflows.periods import fill_steps
-from vazante.tasks.ingest.inflows.readings import ONLY_SCENARIO, Choice, check_scenario_count
+from vazante.tasks.ingest.inflows.readings import Choice, check_scenario_count
+from vazante.tasks.ingest.inflows.spikes import warn_of_jumps, warn_of_spikes
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.zones import is_repeated_by_clock_change
 
-_UNIT_JUMP = 300  # a slip of 1,000 looks smaller when the river rises or falls on the same day
-_MOST_JUMPS = 3  # that are warned of
-_DAY_NUMBER = pl.col("date").cast(pl.Int64)
+# What `read_dating` adds to a moment, and what stands in where a reader gives the moment alone.
+_OF_A_MOMENT = {
+    "offset": pl.lit(None, pl.Int64),
+    "has_clock": pl.lit(True),
+    "month_only": pl.lit(False),
+}
+_MOST_REPEATED_TIMES = 20_000  # that clock changes could explain: each minute of an hour a year
 _MONTH_NAMES = (
     msg("January"), msg("February"), msg("March"), msg("April"), msg("May"), msg("June"),
     msg("July"), msg("August"), msg("September"), msg("October"), msg("November"), msg("December"),
@@ -23,22 +32,30 @@ _MONTH_NAMES = (
 
 
 def distinct_readings(table: Table, readings: pl.DataFrame) -> pl.DataFrame:
-    """The readings that have a flow, each once and in order. Those that disagree are reported.
+    """The readings, each once and in order. Those that disagree are reported.
 
-    `scenario` becomes an enum of the file's scenarios in its order, even those with no flow.
+    `scenario` becomes an enum of the file's scenarios in its order, and `date` and `is_month` are
+    added. Rows with no flow stay, since they show the record's step and its ends.
     """
     names = readings["scenario"].drop_nulls().unique(maintain_order=True)
     check_scenario_count(len(names), table.name)
-    known = (
-        readings.drop_nulls(["scenario", "moment", "flow"])
-        .with_columns(pl.col("scenario").cast(pl.Enum(names)))
-        .sort("scenario", "moment", "row")
+    absent = {name: value for name, value in _OF_A_MOMENT.items() if name not in readings.columns}
+    dated = mark_months(
+        readings.drop_nulls(["scenario", "moment"]).with_columns(
+            pl.col("scenario").cast(pl.Enum(names)), date=pl.col("moment").dt.date(), **absent
+        )
     )
-    is_repeat = _within_scenario(pl.col("moment") == pl.col("moment").shift()).fill_null(False)
+    same_reading = ["scenario", "is_month", "moment", "offset"]
+    known = dated.drop_nulls("flow").sort(*same_reading, "row")
+    is_repeat = pl.all_horizontal(
+        pl.col(name).eq_missing(pl.col(name).shift()) for name in same_reading
+    )
     pairs = known.with_columns(
         is_repeat=is_repeat, other_flow=pl.col("flow").shift(), other_row=pl.col("row").shift()
     )
-    clashes = pairs.filter("is_repeat", pl.col("flow") != pl.col("other_flow"))
+    is_clash = pl.col("is_repeat") & (pl.col("flow") != pl.col("other_flow"))
+    pairs = _allow_for_clock_changes(table, pairs, is_clash)
+    clashes = pairs.filter(is_clash)
     for row in clashes.head(MOST_FAULTS_ALIKE).iter_rows(named=True):
         table.report(
             msg(
@@ -52,8 +69,11 @@ def distinct_readings(table: Table, readings: pl.DataFrame) -> pl.DataFrame:
                 flow=row["flow"],
             )
         )
-    _report_changing_weights(table, known)
-    return known.filter(~pairs["is_repeat"])
+    ensembles.report_changing_weights(table, known)
+    distinct = known.filter(~pairs["is_repeat"])
+    if not dated["flow"].has_nulls():
+        return distinct
+    return pl.concat([distinct, dated.filter(pl.col("flow").is_null())]).sort(*same_reading)
 
 
 def daily_record(
@@ -61,9 +81,42 @@ def daily_record(
 ) -> pl.DataFrame:
     """Turn distinct readings into a flow for each scenario and day, by scenario and then date.
 
-    Several readings in a day give their mean. The days of a long gap are absent.
+    The days of a long gap are absent.
     """
-    if readings.is_empty():
+    _require_flows(table, readings, choice)
+    dates = readings.drop_nulls("flow")["date"].unique().sort()
+    if choice.is_news and not readings["month_only"].any():
+        _refuse_swapped_dates(table.name, dates)
+    table.report(*ensembles.member_faults(table.name, readings), *_month_faults(table.name, dates))
+    readings = without_negative_flows(table, readings)  # a plant below another will skip this step
+    return _whole_days(table, readings.drop_nulls("flow"), choice, max_gap_days)
+
+
+def _whole_days(
+    table: Table, readings: pl.DataFrame, choice: Choice, max_gap_days: int
+) -> pl.DataFrame:
+    """The record, from readings that all have a flow: of parts of days, of days or of months."""
+    is_forecast = choice.role == "forecast"
+    months = daily_means(table, readings.filter("is_month"), is_forecast)
+    days = daily_means(table, readings.filter(~pl.col("is_month")), is_forecast)
+    periods = pl.concat([days.with_columns(reach=3), months.with_columns(reach=31)])
+    _require_flows(table, periods, choice)
+    table.report(*ensembles.empty_members(table.name, periods))
+    warn_of_jumps(table, periods)
+    warn_of_spikes(table, periods)
+    days = days.with_columns(interpolated=False)
+    if months.height:
+        days = with_months_spread(table, days, months).with_columns(interpolated=False)
+    elif is_forecast:
+        repeats_a_mean = within_scenario(pl.col("row") == pl.col("row").shift()).fill_null(False)
+        days = fill_steps(table, days).with_columns(interpolated=repeats_a_mean)
+    days = days.select("scenario", "date", "flow", "weight", "interpolated")
+    filled = ensembles.with_even_ends(table, fill_gaps(table, days, max_gap_days), is_forecast)
+    return filled.with_columns(pl.col("scenario").cast(pl.String)).rename({"flow": "inflow_m3s"})
+
+
+def _require_flows(table: Table, readings: pl.DataFrame, choice: Choice) -> None:
+    if not readings["flow"].count():
         raise InputError(
             msg(
                 "{file}: no row has a flow. Check {column} and {site}.",
@@ -72,88 +125,39 @@ def daily_record(
                 site=choice.key("site"),
             )
         )
-    days = readings.with_columns(date=pl.col("moment").dt.date())
-    if (days["date"].diff() == timedelta(0)).any():
-        days = days.group_by("scenario", "date", maintain_order=True).agg(
-            pl.col("flow").mean(), pl.col("row", "weight").first()
-        )
-    if choice.is_news:
-        _refuse_swapped_dates(table.name, days["date"].unique().sort())
-    table.report(*_member_faults(table.name, days), *_month_faults(table.name, days))
-    _warn_of_jumps(table, days)
-    days = days.with_columns(interpolated=False)
-    if is_monthly(days["date"].unique().sort()):
-        table.warn(
-            msg(
-                "monthly flows are spread into smooth days that keep each month's volume. Real "
-                "days vary more, so spill is understated."
-            )
-        )
-        days = spread_months(days).with_columns(interpolated=False)
-    elif choice.role == "forecast":
-        repeats_a_mean = _within_scenario(pl.col("row") == pl.col("row").shift()).fill_null(False)
-        days = fill_steps(table, days).with_columns(interpolated=repeats_a_mean)
-    days = days.select("scenario", "date", "flow", "weight", "interpolated")
-    filled = _fill_gaps(table, days, max_gap_days)
-    return filled.with_columns(pl.col("scenario").cast(pl.String)).rename({"flow": "inflow_m3s"})
 
 
-def _within_scenario(step: pl.Expr) -> pl.Expr:
-    """A step from the row before, or null at a scenario's first row."""
-    return pl.when(pl.col("scenario") == pl.col("scenario").shift()).then(step)
-
-
-def _report_changing_weights(table: Table, readings: pl.DataFrame) -> None:
-    """Report the first row of each scenario at which its weight changes."""
-    changes = readings.filter(_within_scenario(pl.col("weight").diff()) != 0)
-    first_changes = changes.unique("scenario", keep="first", maintain_order=True)
-    for row in first_changes.head(MOST_FAULTS_ALIKE).iter_rows(named=True):
-        table.report(
-            msg(
-                "{file}, row {row}: weight {weight:g} differs from that of other rows of scenario "
-                '"{scenario}". Give a scenario one weight.',
-                file=table.name,
-                row=row["row"],
-                weight=row["weight"],
-                scenario=row["scenario"],
-            )
-        )
-
-
-def _member_faults(file: str, days: pl.DataFrame) -> Iterator[Message]:
-    """The faults of an ensemble with no weight, or whose members do not cover the same days."""
-    if not days["weight"].sum():
-        yield msg("{file}: every weight is 0. Give a scenario a weight above 0.", file=file)
-    spans = days.group_by("scenario", maintain_order=True).agg(
-        first=pl.col("date").min(), last=pl.col("date").max()
+def _allow_for_clock_changes(table: Table, pairs: pl.DataFrame, is_clash: pl.Expr) -> pl.DataFrame:
+    """Let a time that states no zone stand twice, where the end of summer time repeated it."""
+    if not pairs.select(is_clash.any()).item():
+        return pairs
+    is_alone = (pl.len().over("scenario", "moment") == 2) & (
+        pl.col("moment").n_unique().over("scenario", "date") > 2
     )
-    scenarios = days.schema["scenario"]
-    assert isinstance(scenarios, pl.Enum)
-    if empty := sorted(set(scenarios.categories) - set(spans["scenario"])):
-        yield msg(
-            "{file}: member {names} has no flows. Delete it.", file=file, names=listing(empty)
+    may_be = is_clash & is_alone & pl.col("offset").is_null()
+    moments = pairs.filter(may_be)["moment"].unique().sort().head(_MOST_REPEATED_TIMES)
+    is_repeated = [is_repeated_by_clock_change(table, moment) for moment in moments]
+    repeated = moments.filter(pl.Series(is_repeated, dtype=pl.Boolean))
+    # Two series in one file would clash at other hours too.
+    if repeated.is_empty() or 2 * len(repeated) < len(moments):
+        return pairs
+    table.warn(
+        msg(
+            "an hour stands twice on {days}, when summer time ended. Both readings count.",
+            days=list_days(repeated.dt.date()),
         )
-    by_frequency = spans.group_by("first", "last", maintain_order=True).len().sort("len", "last")
-    usual = by_frequency.row(-1, named=True)
-    odd = spans.filter((pl.col("first") != usual["first"]) | (pl.col("last") != usual["last"]))
-    for member in odd.head(MOST_FAULTS_ALIKE).iter_rows(named=True):
-        yield msg(
-            '{file}: member "{name}" runs from {first} to {last}, and others from {usual_first} to '
-            "{usual_last}. Members must be of equal length: complete or delete it.",
-            file=file,
-            name=member["scenario"],
-            first=member["first"],
-            last=member["last"],
-            usual_first=usual["first"],
-            usual_last=usual["last"],
-        )
+    )
+    is_explained = may_be & pl.col("moment").is_in(repeated.implode())
+    return pairs.with_columns(is_repeat=pl.col("is_repeat") & ~is_explained)
 
 
-def _month_faults(file: str, days: pl.DataFrame) -> Iterator[Message]:
+def _month_faults(file: str, dates: pl.Series) -> Iterator[Message]:
     """The fault of a record with one month of each year, as swapped days and months give."""
-    months = days["date"].dt.month_start().unique()
+    months = dates.dt.month_start().unique()
     if len(months) > 1 and months.dt.month().n_unique() == 1:
         first, last = min(months), max(months)
+        if 2 * len(months) <= last.year - first.year + 1:  # days that lie years apart
+            return
         yield msg(
             "{file}: it has flows for {month} only, in each year from {first} to {last}; the other "
             "months are missing. Export the whole record, and check that no spreadsheet swapped "
@@ -188,66 +192,3 @@ def _refuse_swapped_dates(file: str, dates: pl.Series) -> None:
                 meant_last=max(meant),
             )
         )
-
-
-def _warn_of_jumps(table: Table, days: pl.DataFrame) -> None:
-    flowing = days.filter(pl.col("flow") > 0).with_columns(before=pl.col("flow").shift())
-    is_jump = _within_scenario(pl.col("flow").log().diff().abs()) >= np.log(_UNIT_JUMP)
-    for row in flowing.filter(is_jump).head(_MOST_JUMPS).iter_rows(named=True):
-        table.warn(
-            msg(
-                "row {row}: the flow jumps from {before:g} to {after:g} m³/s on {day}. Check its "
-                "units and thousands separators.",
-                row=row["row"],
-                before=row["before"],
-                after=row["flow"],
-                day=row["date"],
-            )
-        )
-
-
-def _fill_gaps(table: Table, days: pl.DataFrame, max_gap_days: int) -> pl.DataFrame:
-    """Fill each short gap with a straight line, and mark its days as `interpolated`."""
-    # A gap is described by the row that follows it.
-    gaps = days.with_columns(
-        missing=_within_scenario(_DAY_NUMBER.diff()) - 1, before=pl.col("flow").shift()
-    ).filter(pl.col("missing") > 0)
-    short = gaps.filter(pl.col("missing") <= max_gap_days)
-    long = gaps.filter(pl.col("missing") > max_gap_days)
-    if short.height:
-        table.warn(
-            msg(
-                "{count} missing days are interpolated: {gaps}.",
-                count=short["missing"].sum(),
-                gaps=_list_gaps(short),
-            )
-        )
-    if long.height:
-        table.warn(
-            msg(
-                "gaps of more than {days} days are not filled: {gaps}.",
-                days=max_gap_days,
-                gaps=_list_gaps(long),
-            )
-        )
-    days_back, flow = pl.col("days_back"), pl.col("flow")
-    filled = (
-        short.with_columns(days_back=pl.int_ranges(1, pl.col("missing") + 1))
-        .explode("days_back")
-        .with_columns(
-            date=(_DAY_NUMBER - days_back).cast(pl.Date),
-            flow=flow + (pl.col("before") - flow) * days_back / (pl.col("missing") + 1),
-        )
-        .with_columns(interpolated=True)
-        .select(days.columns)
-    )
-    return pl.concat([days, filled]).sort("scenario", "date") if filled.height else days
-
-
-def _list_gaps(gaps: pl.DataFrame) -> str:
-    def span(scenario: str, day_after: date, missing: int) -> str:
-        first, last = day_after - timedelta(missing), day_after - timedelta(1)
-        text = f"{first}" if missing == 1 else f"{first}..{last}"
-        return text if scenario == ONLY_SCENARIO else f"{text} ({scenario})"
-
-    return listing(span(*row) for row in gaps.select("scenario", "date", "missing").iter_rows())

@@ -4,8 +4,11 @@ import polars as pl
 
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.inflows.readings import Choice, read_flows, readings
+from vazante.tasks.ingest.inflows.flow_units import read_flows
+from vazante.tasks.ingest.inflows.hours import read_hours
+from vazante.tasks.ingest.inflows.readings import Choice, readings
 from vazante.tasks.ingest.inflows.sites import keep_site
+from vazante.tasks.ingest.tables.clocks import DAY_S
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
@@ -34,24 +37,25 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     for key, weight in _RANK_WEIGHTS.items():
         if key in table.keys:
             rank += weight * table.numbers(table.keys.index(key)).fill_null(0)
-    hour = table.text(table.keys.index("hora")) if "hora" in table.keys else pl.lit(None, pl.String)
+    has_hours = "hora" in table.keys
+    seconds = read_hours(table, table.keys.index("hora"))["seconds"] if has_hours else None
     flows = read_flows(table, [table.keys.index(key) for key in _FLOW_KEYS], decimal=",")
     days = pl.concat(
         readings(table, pl.DataFrame({"moment": month}), flow).with_columns(
             month=pl.col("moment").dt.month(),
             moment=pl.col("moment") + pl.duration(days=days_after_first),
             rank=rank,
-            hour=hour,
+            seconds=pl.lit(seconds).cast(pl.Int64),
         )
         for days_after_first, flow in enumerate(flows)
     )
-    clock = pl.duration(hours=pl.col("hour").str.extract(r"(\d\d?):").cast(pl.Int64).fill_null(0))
+    clock = pl.duration(seconds=pl.col("seconds").fill_null(0).clip(0, DAY_S - 1))
+    best_rank = pl.col("rank").filter(pl.col("flow").is_not_null()).max().over("moment")
     return (
-        days.drop_nulls("flow")
-        .filter(pl.col("moment").dt.month() == pl.col("month"))  # every row has 31 columns
-        .filter(pl.col("rank") == pl.col("rank").max().over("moment"))
-        .with_columns(moment=pl.col("moment") + clock)
-        .drop("month", "rank", "hour")
+        days.filter(pl.col("moment").dt.month() == pl.col("month"))  # every row has 31 columns
+        .filter(pl.col("flow").is_null() | (pl.col("rank") == best_rank))
+        .with_columns(moment=pl.col("moment") + clock, has_clock=pl.col("seconds").is_not_null())
+        .drop("month", "rank", "seconds")
     )
 
 

@@ -10,7 +10,9 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.inflows import columns
 from vazante.tasks.ingest.inflows.readings import Choice
+from vazante.tasks.ingest.tables.calendar_words import DATES
 from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.sheet import NATIVE
 from vazante.tasks.ingest.tables.table import Table
 
 _STARTS = (
@@ -23,7 +25,7 @@ _ENDS = (
     "data_final", "fim_semana", "fim_da_semana", "dat_fimsemana", "termino", "ate",
 )  # fmt: skip
 _WEEK_NUMBERS = ("week", "semana", "semana_operativa")  # where another column has the dates
-_DATING = {*_STARTS, *_ENDS, *columns.DATES}
+_DATING = {*_STARTS, *_ENDS, *DATES}
 _LONGEST_PERIOD_DAYS = 92
 _EVEN_STEPS = (7, 10, 14, 15)  # in days; shorter steps are readings, and a line joins them
 _PARTS_OF_MONTH = ((1, 11, 21), (1, 16))  # the days on which they begin
@@ -52,7 +54,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
         table.cells.select(pl.nth(kept))
         .with_columns(date=dates, row=table.rows)
         .explode("date")
-        .with_columns(pl.col("date").cast(pl.String))
+        .with_columns(date=NATIVE + pl.col("date").cast(pl.String))  # whatever `date_format` says
     )
     header = [*(table.header[column] for column in kept), "date"]
     grid = replace(table.grid, header=header, cells=days.drop("row"), rows=days["row"])
@@ -63,7 +65,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
 
 def days_of_rows(table: Table) -> pl.Series:
     """A list for each row: the days from its start to its end."""
-    names = sorted((*_STARTS, *columns.DATES), key=lambda name: name in _WEEK_NUMBERS)
+    names = sorted((*_STARTS, *DATES), key=lambda name: name in _WEEK_NUMBERS)
     start, end = table.find(names), table.find(_ENDS)
     assert start is not None  # `recognizes` found it
     bounds = [start] if end is None else [start, end]

@@ -92,8 +92,19 @@ def read_forecast(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
         max_gap_days=study.inflows.max_gap_days,
     )
     forecast = read_inflows(path, settings, reading, "forecast")
+    forecast = _before_a_late_hole(forecast, study)
     doubts.refuse_holes(path.name, forecast)
     return forecast
+
+
+def _before_a_late_hole(forecast: pl.DataFrame, study: Study) -> pl.DataFrame:
+    """End a forecast where a member first lacks a day, if the study needs no day from then on."""
+    counts = forecast["date"].value_counts()
+    whole = set(counts.filter(pl.col("count") == forecast["scenario"].n_unique())["date"])
+    hole = first = counts.select(pl.col("date").min()).item()
+    while hole in whole:
+        hole += timedelta(1)
+    return forecast.filter(pl.col("date") < hole) if first <= study.last_day < hole else forecast
 
 
 def read_observed(path: Path, study: Study, reading: Reading) -> pl.DataFrame:
