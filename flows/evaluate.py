@@ -89,4 +89,9 @@ def _rows_of(run: Run, case: Case) -> pl.DataFrame:
                 units=listing(sorted(foreign)),
             )
         )
-    return rows.with_columns(record=pl.lit(None, pl.String))
+    # A task that had the kind of that run's list takes the kind of this study's.
+    listed_kinds = dict(run.table("tasks", "task", "kind").iter_rows())
+    as_listed = pl.col("task").replace_strict(listed_kinds, default=None, return_dtype=pl.String)
+    is_still_listed = pl.col("task").is_in([task.task for task in case.tasks])
+    keeps_kind = pl.col("kind").ne_missing(as_listed) | ~is_still_listed
+    return rows.with_columns(kind=pl.when(keeps_kind).then("kind"), record=pl.lit(None, pl.String))

@@ -52,6 +52,7 @@ class Task:
     presumed: bool = False  # begun or finished on the plan's word alone
     carried: bool = False  # left over from an earlier horizon
     dropped: bool = False  # begun, and since deleted from the list
+    kind: str = "scheduled"  # one of TASK_KINDS
 
     @property
     def id(self) -> str:
@@ -90,6 +91,12 @@ class Case(StageResult):
     as_of: date | None = None  # of a replan: the days before it are fact
     news: DataFrame[tables.News] = field(default_factory=tables.News.from_rows)
     forecasts: DataFrame[tables.Forecasts] = field(default_factory=tables.Forecasts.from_rows)
+    allowance_history: DataFrame[tables.AllowanceHistory] = field(
+        default_factory=tables.AllowanceHistory.from_rows
+    )
+    service_entries: DataFrame[tables.ServiceEntries] = field(
+        default_factory=tables.ServiceEntries.from_rows
+    )
 
     @cached_property
     def scenarios(self) -> pl.DataFrame:

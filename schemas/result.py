@@ -32,3 +32,4 @@ class Result:
     penalty_rule: str = "spill"  # which the figures above follow
     # By each rule's name: this schedule's penalized_mwh, afa and cost_brl under it.
     by_rule: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    allowances: list[dict[str, Any]] = field(default_factory=list)  # rows of the view of that name

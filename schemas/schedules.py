@@ -1,6 +1,7 @@
 """Between tasks with their starts and the `schedule` table."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
@@ -8,6 +9,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Task, midnight
+from vazante.schemas.kinds import TASK_KINDS
 
 Starts = dict[str, date]  # each task's first day out, by its name
 # True for a row of a schedule that has no clock times.
@@ -24,7 +26,7 @@ def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFra
             "days": task.days,
             "start_time": midnight(starts[task.task]),
             "end_time": midnight(starts[task.task]) + timedelta(task.days),
-            "kind": "scheduled",
+            "kind": task.kind,
             "derate": task.derate,
             "listed": True,
         }
@@ -42,3 +44,10 @@ def pinned_schedule(tasks: Iterable[Task]) -> DataFrame[tables.Schedule]:
     """The schedule of the tasks that can no longer move."""
     pinned = {task: task.pinned_start for task in tasks if task.pinned_start}
     return schedule_table(pinned, {task.task: start for task, start in pinned.items()})
+
+
+def with_kinds_of(tasks: Iterable[Task], schedule: pl.DataFrame) -> tuple[Task, ...]:
+    """The tasks with the kinds that a user's own schedule gives them."""
+    rows = schedule.filter("listed", pl.col("kind").is_in(TASK_KINDS))
+    kinds = dict(rows.select("task", "kind").iter_rows())
+    return tuple(replace(task, kind=kinds.get(task.task, task.kind)) for task in tasks)

@@ -153,12 +153,37 @@ PenaltyRule = Literal["spill", "needed", "always"]
 PENALTY_RULES: tuple[PenaltyRule, ...] = ("spill", "needed", "always")
 
 
+class Allowance(Settings):
+    """A study's own terms for one allowance, and what was used of it that no file shows."""
+
+    limit_hours: NotNegative | None = None
+    window_months: Annotated[Whole, Field(ge=1, le=1200)] | None = None  # from entry into operation
+    used_hours: NotNegative | dict[str, NotNegative] | None = None  # by every unit, or by each
+
+    def stated_use(self, unit: str) -> float | None:
+        return self.used_hours.get(unit) if isinstance(self.used_hours, dict) else self.used_hours
+
+
+class Allowances(Settings):
+    """The allowances, by ONS's code."""
+
+    GIC: Allowance = Allowance()
+    GMT: Allowance = Allowance()
+    GIM: Allowance = Allowance()
+
+    def of(self, code: str) -> Allowance:
+        allowance: Allowance = getattr(self, code)
+        return allowance
+
+
 class Regulation(Settings):
     """Which hours out are penalized, and the files of the hours already recorded."""
 
     penalty_rule: PenaltyRule = "spill"
     history: Annotated[list[str], BeforeValidator(as_list)] = []
     codes: str | None = None
+    allowances: Allowances = optional(Allowances())
+    entered_service: dict[str, Day] = optional({})  # each unit's first day of commercial operation
 
 
 class Market(Settings):

@@ -1,5 +1,6 @@
 """The words that tables hold and readers see, as messages that can be translated."""
 
+from vazante.schemas.kinds import ALLOWANCES
 from vazante.schemas.messages import msg
 
 OBJECTIVE_UNITS = {"spill": msg("m³/s·day"), "penalty": msg("MWh"), "cost": msg("R$")}
@@ -19,6 +20,7 @@ _TERMS = {
     "scheduled": msg("scheduled"),
     "forced": msg("forced"),
     "external": msg("external"),
+    **{f"forced {code}": msg("forced {allowance}", allowance=code) for code in ALLOWANCES},
     # kinds of note
     "broken": msg("broken"),
     "warning": msg("warning"),

@@ -14,7 +14,7 @@ from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.months import add_months
 from vazante.schemas.plant import name_key
-from vazante.schemas.schedules import IN_WHOLE_DAYS
+from vazante.schemas.schedules import IN_WHOLE_DAYS, with_kinds_of
 from vazante.schemas.terms import term
 from vazante.tasks.availability.recorded_months import records_in_horizon
 from vazante.tasks.check.rules import check_schedule
@@ -145,7 +145,7 @@ def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
             **{key: rows[task.task][key] for key in ("unit", "days", "derate")},
             pinned_start=None if task.task == name else rows[task.task]["start"],
         )
-        for task in case.tasks
+        for task in with_kinds_of(case.tasks, schedule)
         if task.task in rows
     )
     outages = pl.concat([case.outages, by_unit(schedule.filter(~is_task))])

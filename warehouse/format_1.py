@@ -28,6 +28,7 @@ _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
         "presumed": pl.col("state").is_in(["finished", "running"]).fill_null(False),
         "carried": pl.lit(False),
         "dropped": pl.lit(False),
+        "kind": pl.lit("scheduled"),
     },
     tables.History: {"source": _NO_TEXT},
     tables.Points: {"point": _ROW_NUMBER.over("curve", "unit_group")},

@@ -29,13 +29,17 @@ def afa(
 ) -> None:
     """Print each month's rates, AFA and guarantee from a history, as CSV."""
     from vazante.schemas.plant import Plant
+    from vazante.schemas.study import Regulation
+    from vazante.tasks.allowances.notes import notes_of_the_log
     from vazante.tasks.availability.rates import recorded_availability
     from vazante.tasks.ingest.files import Reading
-    from vazante.tasks.ingest.history.read import read_history
+    from vazante.tasks.ingest.history.read import read_records
     from vazante.tasks.ingest.settings import loose_settings, read_settings
 
     reading = Reading.of(loose_settings(overrides))
     ratings = read_settings(Plant, plant, "plant", reading)
-    rates = recorded_availability(ratings, read_history(files, ratings, codes, reading))
-    say_notes(reading.notes)
+    records = read_records(files, ratings, codes, reading)
+    rates = recorded_availability(ratings, records.hours)
+    excesses = notes_of_the_log(records.allowance_history, records.service_entries, Regulation())
+    say_notes([*reading.notes, *excesses])
     csv_output().write(rates.write_csv(date_format="%Y-%m"))

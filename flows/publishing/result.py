@@ -24,4 +24,5 @@ def result_of(run: Run) -> Result:
         in_force=run.in_force,
         presumed=run.table("tasks").filter("presumed")["task"].to_list(),
         by_rule=figures_by_rule(run),
+        allowances=run.table("allowances").to_dicts(),
     )

@@ -9,6 +9,7 @@ from vazante.schemas.case import Case
 from vazante.schemas.plant import Plant
 from vazante.schemas.study import Study
 from vazante.schemas.tables.logs import Facts
+from vazante.tasks.allowances.earlier import with_carried_allowances
 from vazante.tasks.record.logbook import Fact, Logbook
 from vazante.tasks.record.past import Past, Plan
 from vazante.tasks.record.pins import pins
@@ -121,13 +122,15 @@ def unlogged_news(record: StudyRecord, run: Run, logged: list[Fact]) -> list[Fac
 
 
 def as_recorded(warehouse: Warehouse, case: Case, kind: Literal["plan", "evaluate"]) -> Case:
-    """A case read from files, with its tasks as the record knows them.
+    """A case read from files, with its tasks and its allowances as the record knows them.
 
     A plan also gains the work of an earlier horizon that is still running on its first day.
     """
     study, record = case.study, record_of(warehouse, case.study, case.plant)
     if not record.in_force:
         return case
+    if earlier := record.earlier_plans(study.start):
+        case = with_carried_allowances(case, record.run(earlier[-1]))
     horizon = horizon_of(study)
     past = past_of(record, record.to_continue(horizon, study.start))
     book = Logbook(facts_of(record), record.latest_as_of or date.min)

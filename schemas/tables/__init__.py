@@ -1,5 +1,6 @@
 """Every table that stages pass or the warehouse stores, each as a pandera model."""
 
+from vazante.schemas.tables.allowances import AllowanceHistory, Allowances, ServiceEntries
 from vazante.schemas.tables.base import Table
 from vazante.schemas.tables.dates import Moves, Schedule, Slack
 from vazante.schemas.tables.forecasts import Forecasts
@@ -34,6 +35,8 @@ from vazante.schemas.tables.water import (
 
 __all__ = [
     "STORED",
+    "AllowanceHistory",
+    "Allowances",
     "Availability",
     "Curves",
     "Dispatch",
@@ -61,6 +64,7 @@ __all__ = [
     "RuleCosts",
     "Runs",
     "Schedule",
+    "ServiceEntries",
     "Slack",
     "Sources",
     "Table",
@@ -83,6 +87,8 @@ STORED: dict[str, type[Table]] = {
     "points": Points,
     "prices": Prices,
     "history": History,
+    "allowance_history": AllowanceHistory,
+    "service_entries": ServiceEntries,
     "news": News,
     "curves": Curves,
     "hydraulics": Hydraulics,
@@ -92,6 +98,7 @@ STORED: dict[str, type[Table]] = {
     "operation": Operation,
     "dispatch": Dispatch,
     "penalties": Penalties,
+    "allowances": Allowances,
     "ledger": Ledger,
     "availability": Availability,
     "projection": Projection,

@@ -6,7 +6,8 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-KINDS = ("external", "forced", "scheduled")  # of outage; where two overlap, the earlier counts
+from vazante.schemas.kinds import KINDS
+
 _HUGE = 1e300  # a range that ends here refuses infinities and NaN
 
 
@@ -62,7 +63,7 @@ def task_name() -> Any:
 
 
 def outage_kind() -> Any:
-    return words("scheduled, forced or external", among=KINDS)
+    return words("scheduled, forced, external, or ONS's code of an excused origin", among=KINDS)
 
 
 def share_lost() -> Any:

@@ -5,9 +5,10 @@ from datetime import date as Date
 import pandera.polars as pa
 import polars as pl
 
+from vazante.schemas.kinds import KINDS
 from vazante.schemas.tables import fields
 from vazante.schemas.tables.base import Table
-from vazante.schemas.tables.fields import amount, at_most, equal, holds, whole
+from vazante.schemas.tables.fields import amount, at_most, equal, holds, whole, words
 
 
 class Penalties(Table):
@@ -17,7 +18,9 @@ class Penalties(Table):
     date: Date = fields.horizon_day()
     unit: str = fields.unit_name()
     task: str = fields.task_name()
-    kind: str = fields.outage_kind()
+    kind: str = words(
+        "As in `outages`, but hours beyond an allowance are scheduled or forced", among=KINDS
+    )
     hours_out: float = amount("Hours × share lost", most=24 + 1e-9)
     penalized_hours: float = amount("The part that counts against the plant")
     waived_hours: float = amount("The rest: external hours (HE)")

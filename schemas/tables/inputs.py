@@ -6,6 +6,7 @@ from datetime import datetime
 import pandera.polars as pa
 import polars as pl
 
+from vazante.schemas.kinds import TASK_KINDS
 from vazante.schemas.tables import fields
 from vazante.schemas.tables.base import Table
 from vazante.schemas.tables.fields import amount, equal, holds, number, plain, whole, words
@@ -50,6 +51,7 @@ class Tasks(Table):
     presumed: bool = plain("Whether its state rests on the plan, and on no report")
     carried: bool = plain("Whether it is left over from an earlier horizon")
     dropped: bool = plain("Whether it has left the task list, and stays because it had begun")
+    kind: str = words("scheduled, external, or ONS's code of an excused origin", among=TASK_KINDS)
 
     class Config:
         name = "tasks"

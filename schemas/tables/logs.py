@@ -9,7 +9,7 @@ from datetime import datetime
 import pandera.polars as pa
 import polars as pl
 
-from vazante.schemas.tables import fields
+from vazante.schemas.kinds import KINDS
 from vazante.schemas.tables.base import Table
 from vazante.schemas.tables.fields import amount, holds, plain, whole, words
 
@@ -51,7 +51,7 @@ class News(Table):
     unit: str = words("The unit of an outage", null=True)
     start_time: datetime = plain("An outage's first moment out", null=True)
     end_time: datetime = plain("An outage's first moment back", null=True)
-    outage_kind: str = words("scheduled, forced or external", null=True, among=fields.KINDS)
+    outage_kind: str = words("An outage's kind, as in `outages`", null=True, among=KINDS)
     derate: float = amount("Share of the unit lost in an outage", null=True, most=1)
     inflow_m3s: float = amount("Observed inflow", null=True)
     interpolated: bool = plain("Whether the flow rests on a filled gap", null=True)

@@ -9,6 +9,7 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.months import counted_months
 from vazante.schemas.schedules import pinned_schedule
+from vazante.tasks.allowances.booking import book_before_dating
 from vazante.tasks.availability.ledger import modelled_beyond_records, monthly_hours
 from vazante.tasks.availability.rates import availability, forced_base_rate, window_sum
 from vazante.tasks.curves.fit import Curves
@@ -32,7 +33,7 @@ def baseline(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Baseline:
     """
     heads = tables.Hydraulics.shaped(hydraulics)
     # Known forced outages count as they would with only the pinned tasks out.
-    outages = lay_out_outages(case, pinned_schedule(case.tasks))
+    outages = lay_out_outages(case, pinned_schedule(case.tasks), book_before_dating(case))
     dispatch = dispatch_by_group(case, heads, outages)
     operation = operation_table(case, heads, dispatch, part_load(case, curves, heads, dispatch))
     rule = case.study.regulation.penalty_rule

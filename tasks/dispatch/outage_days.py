@@ -1,13 +1,16 @@
 """From outages with clock times and overlaps to the share of each unit lost on each day."""
 
+from typing import Literal
+
 import polars as pl
 
-from vazante.schemas.case import midnight
+from vazante.schemas.case import Case, midnight
+from vazante.schemas.kinds import KINDS
 from vazante.schemas.study import Study
-from vazante.schemas.tables.fields import KINDS
 
 _DAY_US = 86_400_000_000
 _KEY = ("draw", "unit", "day")
+_ROLES = pl.Enum(["known", "task", "overrun"])
 WHOLE_DAY = 0.999  # records often end at 23:59
 
 
@@ -22,15 +25,27 @@ def by_unit(schedule: pl.DataFrame) -> pl.DataFrame:
 
 
 def by_precedence(known: pl.DataFrame) -> pl.DataFrame:
-    """Outages in the order in which they count where they overlap: external, forced, scheduled."""
+    """Outages in the order in which they count where they overlap: excused, forced, scheduled."""
     return known.sort(pl.col("kind").cast(pl.Enum(KINDS)), maintain_order=True)
+
+
+def in_role(outages: pl.DataFrame, role: Literal["known", "task", "overrun"]) -> pl.DataFrame:
+    """Outages with their `role`, which sets the order in which they draw on an allowance."""
+    return outages.with_columns(role=pl.lit(role, _ROLES))
+
+
+def known_outages(case: Case, schedule: pl.DataFrame) -> pl.DataFrame:
+    """The study's outages and the schedule's rows that are no task, in the order that counts."""
+    unlisted = by_unit(schedule.filter(~pl.col("listed")))
+    return in_role(by_precedence(pl.concat([case.outages, unlisted])), "known")
 
 
 def outage_days(outages: pl.DataFrame, study: Study) -> pl.DataFrame:
     """The share of its unit that each outage takes on each day: draw, day, unit, task, kind, share.
 
     At each moment a unit counts once, at the largest share lost. Earlier rows take their share
-    first, and a later row only what it adds. Rows of different `draw` do not meet.
+    first, and a later row only what it adds. Rows of different `draw` do not meet. A `role` is
+    passed on.
     """
     if "draw" not in outages.columns:
         outages = outages.with_columns(draw=pl.lit(0, pl.Int64))
@@ -58,7 +73,7 @@ def outage_days(outages: pl.DataFrame, study: Study) -> pl.DataFrame:
     )
     shares = pl.concat([alone, _layered(pieces.filter(shared))]).filter(pl.col("share") > 0)
     shares = shares.sort("draw", "rank", "day")
-    labels = outages.select("unit", "task", "kind")[shares["rank"]]
+    labels = outages.select("unit", "task", "kind", pl.selectors.matches("^role$"))[shares["rank"]]
     return shares.drop("rank", "unit").hstack(labels)
 
 

@@ -7,9 +7,11 @@ import polars as pl
 
 from vazante.schemas.case import Case, Floats, midnight
 from vazante.schemas.errors import InputError
+from vazante.schemas.kinds import COUNTED_KINDS
 from vazante.schemas.messages import msg
 from vazante.tasks.availability.recorded_months import records_in_horizon
-from vazante.tasks.dispatch.outage_days import by_unit
+from vazante.tasks.dispatch.nesting import hosts_first
+from vazante.tasks.dispatch.outage_days import by_unit, in_role
 
 SAMPLED_FAILURE = "sampled failure"
 _FAILURE_STREAM, _OVERRUN_STREAM = 0, 1  # apart, so that one setting leaves the other's draws alone
@@ -69,22 +71,30 @@ def draw_schedule(case: Case, schedule: pl.DataFrame, draws: range) -> pl.DataFr
     tasks stay put. Work that is finished, or ends before the as-of date, has no overrun.
     """
     settings = case.study.uncertainty
-    planned = by_unit(schedule)
+    planned = in_role(by_unit(hosts_first(case, schedule)), "task")
     names = schedule.filter("listed")["task"].to_list()
     late = np.zeros((len(draws), len(names) + 1))  # the last column serves rows that are no task
     for row, draw in enumerate(draws if settings.overrun_chance else ()):
         random = np.random.default_rng([settings.seed, draw, _OVERRUN_STREAM])
-        overruns = random.random(len(names)) < settings.overrun_chance
-        late[row, :-1] = overruns * random.exponential(settings.mean_overrun_share, len(names))
+        is_late = random.random(len(names)) < settings.overrun_chance
+        late[row, :-1] = is_late * random.exponential(settings.mean_overrun_share, len(names))
     finished = {task.task for task in case.tasks if task.state == "finished"}
     if case.as_of:
         finished.update(schedule.filter(pl.col("end") < case.as_of)["task"])
     column = {name: at for at, name in enumerate(names) if name not in finished}
     share = late[:, [column.get(name, -1) for name in planned["task"]]].ravel()
     length = (pl.col("end_time") - pl.col("start_time")).dt.total_seconds()
-    return for_each_draw(planned, len(draws)).with_columns(
-        pl.col("end_time") + pl.duration(seconds=(length * share).round().cast(int))
+    rows = for_each_draw(planned, len(draws)).with_columns(
+        back=pl.col("end_time") + pl.duration(seconds=(length * share).round().cast(int))
     )
+    # An excused task's overrun is a row of its own, after every task, so that it excuses none.
+    counts = pl.col("kind").is_in(COUNTED_KINDS)
+    overruns = rows.filter(~counts, pl.col("back") > pl.col("end_time"))
+    parts = (
+        rows.with_columns(end_time=pl.when(counts).then("back").otherwise("end_time")),
+        in_role(overruns.with_columns(start_time="end_time", end_time="back"), "overrun"),
+    )
+    return pl.concat(parts).drop("back")
 
 
 def for_each_draw(frame: pl.DataFrame, count: int) -> pl.DataFrame:

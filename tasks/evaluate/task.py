@@ -1,5 +1,7 @@
 """The schedule stage of an evaluation."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from pandera.typing.polars import DataFrame
@@ -7,7 +9,7 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.scheduled import Scheduled
-from vazante.schemas.schedules import IN_WHOLE_DAYS, starts_of
+from vazante.schemas.schedules import IN_WHOLE_DAYS, starts_of, with_kinds_of
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.schedule.alternatives import slack_table
@@ -27,7 +29,8 @@ def take_schedule(
     whole_tasks = schedule.select((pl.col("listed") & IN_WHOLE_DAYS).all()).item()
     if not whole_tasks or any(breach.tasks for breach in check_schedule(case, schedule)):
         return Scheduled(schedule)
-    certain, dates = case.without_sampling(), starts_of(schedule)
+    certain = replace(case.without_sampling(), tasks=with_kinds_of(case.tasks, schedule))
+    dates = starts_of(schedule)
     problem = lower(certain)
     starts = np.array([case.study.day_of(dates[name]) for name in problem.names])
     costs = build_costs(certain, curves, hydraulics)

@@ -1,6 +1,7 @@
 """Tables of outages: the known ones of a study, and the schedules that `evaluate` scores."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,14 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Task
+from vazante.schemas.errors import listing
+from vazante.schemas.kinds import ALLOWANCES, UNLIMITED_ORIGINS
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.kinds import read_outage_kinds
 from vazante.tasks.ingest.outage_times import read_times
-from vazante.tasks.ingest.tables.measures import header_key
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tasks import TASK_HEADERS
@@ -37,14 +40,8 @@ _COLUMNS = {
 # So are these, of our exports. A user's own header is never taken for a misspelling of one.
 _STATUS_COLUMNS = {"plan_status": "situacao_do_plano", "work_status": "situacao_do_servico"}
 _REQUIRED = ("unit", "start", "end")
-_KINDS = {
-    "scheduled": "scheduled", "programada": "scheduled", "programado": "scheduled",
-    "forced": "forced", "forcada": "forced", "forcado": "forced",
-    "external": "external", "externa": "external", "externo": "external",
-    "cancelled": "cancelled", "canceled": "cancelled", "cancelada": "cancelled",
-    "cancelado": "cancelled",
-}  # fmt: skip
-_IS_CANCELLED = pl.col("kind") == "cancelled"
+_IS_CANCELLED = pl.col("kind").eq_missing("cancelled")
+_KINDS_OF_WORK = ("scheduled", *ALLOWANCES, *UNLIMITED_ORIGINS)
 Row = dict[str, Any]
 
 
@@ -56,7 +53,11 @@ def read_outages(
     if table is None:
         return tables.Outages.from_rows()
     rows = _read_table(table, plant).filter(_IS_CANCELLED if cancelled else ~_IS_CANCELLED)
-    by_unit = rows.with_columns(task=_label("outage"), unit=pl.col("unit").str.split("+"))
+    by_unit = rows.with_columns(
+        pl.col("kind").fill_null("scheduled"),
+        task=_label("outage"),
+        unit=pl.col("unit").str.split("+"),
+    )
     outages = by_unit.explode("unit").unique(
         list(tables.Outages.dtypes()), keep="first", maintain_order=True
     )
@@ -66,7 +67,8 @@ def read_outages(
 def read_rows(path: Path, role: str, plant: Plant, reading: Reading) -> pl.DataFrame:
     """Read the rows of a schedule, for `match_schedule`.
 
-    Columns: unit, start_time, end_time, derate, kind, row, task and record.
+    Columns: unit, start_time, end_time, derate, kind (null where none is given), row, task and
+    record.
     """
     table = Table.read(reading.open(path, role), reading, _COLUMNS, *_REQUIRED)
     return _read_table(table, plant).filter(~_IS_CANCELLED)
@@ -81,7 +83,7 @@ def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
         values = {"unit": read_units(table, at["unit"], plant)}
         values["start_time"], values["end_time"] = read_times(table, at["start"], at["end"])
         values["derate"] = read_derate(table, at.get("derate"))
-        values["kind"] = _read_kinds(table, at.get("kind"))
+        values["kind"] = read_outage_kinds(table, at.get("kind"))
         versions = (
             _read_versions(table, at["version"]) if {"record", "version"} <= set(at) else None
         )
@@ -92,18 +94,8 @@ def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
     if versions is not None:
         is_latest = pl.col("version") == pl.col("version").max().over("record", "unit")
         rows = rows.with_columns(version=versions).filter(is_latest | pl.col("record").is_null())
-    return rows.unique([*values, "task"], keep="first", maintain_order=True)
-
-
-def _read_kinds(table: Table, column: int | None) -> pl.Series:
-    if column is None:
-        return pl.repeat("scheduled", table.height, eager=True)
-    found = [_KINDS.get(header_key(cell or "scheduled")) for cell in table.text(column)]
-    kinds = pl.Series(found, dtype=pl.String)
-    table.refuse(
-        kinds.is_null(), [column], msg("is not a kind. Use scheduled, forced or external.")
-    )
-    return kinds
+    alike = pl.struct(pl.col("kind").fill_null("scheduled"), *values.keys() - {"kind"}, "task")
+    return rows.filter(alike.is_first_distinct())
 
 
 def _read_versions(table: Table, column: int) -> pl.Series:
@@ -135,11 +127,14 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFra
     ).with_columns(days=(pl.col("end") - pl.col("start")).dt.total_days() + 1)
     unmatched = dated.sort("start_time", "row").to_dicts()
     matched: dict[str, Row] = {}
-    for by_name in (True, False):
+    # By length, a row goes to a task of its own kind before it gives another task that kind.
+    for by_name, other_kinds in ((True, ()), (False, ()), (False, _KINDS_OF_WORK)):
         for task in sorted(case.tasks, key=_matching_order):
-            if task.task not in matched and (found := _rows_of(task, unmatched, by_name)):
+            kinds = (None, task.kind, *other_kinds)
+            if task.task not in matched and (found := _rows_of(task, unmatched, by_name, kinds)):
                 matched[task.task] = _listed_row(task, found)
                 unmatched = [row for row in unmatched if all(row is not used for used in found)]
+    _warn_of_changed_kinds(case, matched, notes)
     names = {task.task for task in case.tasks}
     listed = [matched[task.task] for task in case.tasks if task.task in matched]
     unlisted = [_unlisted_row(row, names) for row in unmatched]
@@ -159,6 +154,23 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFra
     return tables.Schedule.shaped(schedule)
 
 
+def _warn_of_changed_kinds(case: Case, matched: dict[str, Row], notes: list[Note]) -> None:
+    """Say where a schedule takes a task's excuse away, as one exported before it had it does."""
+    changed = [
+        task.task
+        for task in case.tasks
+        if task.kind != "scheduled"
+        and matched.get(task.task, {}).get("kind", task.kind) != task.kind
+    ]
+    if changed:
+        doubt = msg(
+            "The schedule gives {tasks} another kind than the task list does, and the schedule's "
+            "is used. To use the list's, leave those cells empty.",
+            tasks=listing(changed),
+        )
+        notes.append(warning(doubt))
+
+
 def _matching_order(task: Task) -> tuple[bool, str]:
     """Among like tasks, rows go first to a fixed start, then to the earliest window."""
     return task.fixed_start is None, str(task.earliest_start or "")
@@ -168,7 +180,9 @@ def _units(*rows: Row) -> list[str]:
     return list(dict.fromkeys(unit for row in rows for unit in row["unit"].split("+")))
 
 
-def _rows_of(task: Task, rows: list[Row], by_name: bool) -> list[Row]:
+def _rows_of(
+    task: Task, rows: list[Row], by_name: bool, kinds: Collection[str | None]
+) -> list[Row]:
     """The row that gives a task's dates, or one for each of its units on the same dates."""
     if by_name:
         name_without_repeat, _, _ = task.task.rpartition("#")
@@ -179,7 +193,7 @@ def _rows_of(task: Task, rows: list[Row], by_name: bool) -> list[Row]:
             row
             for row in rows
             if row["days"] == task.days
-            and row["kind"] == "scheduled"
+            and row["kind"] in kinds
             and set(_units(row)) <= set(task.units)
         ]
     fitting.sort(key=lambda row: row["start"] != task.fixed_start)
@@ -196,13 +210,14 @@ def _rows_of(task: Task, rows: list[Row], by_name: bool) -> list[Row]:
 
 
 def _listed_row(task: Task, rows: list[Row]) -> Row:
-    """A task's row of the schedule. The user's units and derating outrank the task's own."""
+    """A task's row of the schedule. The user's units, derating and kind outrank the task's own."""
     first, *_ = rows
     units = _units(*rows)
     return first | {
         "task": task.task,
         "unit": task.unit if set(units) == set(task.units) else "+".join(units),
         "derate": task.derate if first["derate"] == 1 else first["derate"],
+        "kind": first["kind"] or task.kind,
         "listed": True,
     }
 
@@ -212,4 +227,4 @@ def _unlisted_row(row: Row, task_names: set[str]) -> Row:
     name = row["label"]
     while name in task_names:
         name += f" (row {row['row']})"
-    return row | {"task": name, "listed": False}
+    return row | {"task": name, "kind": row["kind"] or "scheduled", "listed": False}

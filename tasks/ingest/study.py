@@ -1,6 +1,7 @@
 """Reading a study and all that it names, with every fault reported at once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,13 @@ from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Inflows, Market, Regulation, Study
 from vazante.schemas.validation import validated
+from vazante.tasks.allowances.earlier import with_earlier_outages
+from vazante.tasks.allowances.notes import notes_of_balances
+from vazante.tasks.ingest.allowances import with_plant_names_in_allowances
 from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.forebay import read_forebay
-from vazante.tasks.ingest.history.read import read_history
+from vazante.tasks.ingest.history.read import Records, read_records
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.prices import read_price_file, read_prices
@@ -99,6 +103,8 @@ def read_case(
     if study and plant:
         with faults.gather():
             study = _with_plant_names(study, plant, path.name)
+        with faults.gather():
+            study = with_plant_names_in_allowances(study, plant, path.name)
     if plant:
         with faults.gather():
             points = read_points(plant_path, plant, reading)
@@ -107,7 +113,7 @@ def read_case(
             tasks = read_tasks(named_path(folder, named.tasks), study, plant, reading)
     if plant and named.regulation:
         with faults.gather():
-            history = _read_history(folder, named.regulation, plant, reading)
+            records = _read_history(folder, named.regulation, plant, reading)
     if plant and plant.forebay:
         with faults.gather():
             forebay = read_forebay(plant_path.parent, plant.forebay, study, reading)
@@ -129,7 +135,7 @@ def read_case(
 
     faults.raise_any()
     assert study and plant  # or there had been a fault
-    return Case(
+    case = Case(
         study=study,
         plant=plant,
         tasks=tasks,
@@ -138,10 +144,14 @@ def read_case(
         forebay=forebay,
         points=points,
         prices=prices,
-        history=history,
+        history=records.hours,
+        allowance_history=records.allowance_history,
+        service_entries=records.service_entries,
         sources=tables.Sources.from_rows(reading.sources),
         notes=tuple(dict.fromkeys(reading.notes)),
     )
+    case = with_earlier_outages(case)
+    return replace(case, notes=(*case.notes, *notes_of_balances(case)))
 
 
 def _warn_of_unnamed_rule(study: Study, file: str, reading: Reading) -> None:
@@ -201,12 +211,10 @@ def _with_plant_names(study: Study, plant: Plant, place: str) -> Study:
     return study.model_copy(update={"rules": respelt})
 
 
-def _read_history(
-    folder: Path, regulation: Regulation, plant: Plant, reading: Reading
-) -> DataFrame[tables.History]:
+def _read_history(folder: Path, regulation: Regulation, plant: Plant, reading: Reading) -> Records:
     paths = [named_path(folder, file) for file in regulation.history]
     codes_path = named_path(folder, regulation.codes) if regulation.codes else None
-    return read_history(paths, plant, codes_path, reading)
+    return read_records(paths, plant, codes_path, reading)
 
 
 def _scenarios(

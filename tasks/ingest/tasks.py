@@ -15,8 +15,9 @@ from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.counts import read_counts, read_days
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.kinds import read_task_kinds
 from vazante.tasks.ingest.tables.moments import read_moments
-from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.table import Table, spellings
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
 
 TASK_HEADERS = "tarefa name nome atividade servico"
@@ -35,6 +36,8 @@ _COLUMNS = {
     "during": "durante",
     "derate": "restricao reducao",
 }
+# Lists older than this column may have one nearly so named, which is no misspelling of it.
+_KIND_COLUMN = {"kind": "tipo"}
 _REQUIRED = ("unit", "days")
 _TEXTS = ("task", "after", "during")
 _DATES = ("earliest_start", "latest_end", "fixed_start")
@@ -63,8 +66,9 @@ def read_tasks(
     limits.require_at_most(table.height, limits.TASKS, what, table.name, msg("Split the study."))
     tasks: list[Task] = []
     with table.checking():
-        at = table.locate(_COLUMNS)
-        table.report_unknown(_COLUMNS)
+        columns = _COLUMNS | (_KIND_COLUMN if _has_kinds(table) else {})
+        at = table.locate(columns)
+        table.report_unknown(columns)
         rows = _read_rows(table, at, study, plant)
         count = sum(row.get("repeats", 1) for row in rows)
         limits.require_at_most(count, limits.TASKS, what, table.name, msg("Use fewer repeats."))
@@ -75,6 +79,12 @@ def read_tasks(
     return tuple(tasks)
 
 
+def _has_kinds(table: Table) -> bool:
+    """Whether there is a column of kinds. Two of one name are both the user's own."""
+    counts = [table.keys.count(header) for header in spellings(_KIND_COLUMN, "kind")]
+    return max(counts) == 1
+
+
 def _read_rows(
     table: Table, at: dict[str, int], study: Study | None, plant: Plant | None
 ) -> list[Row]:
@@ -82,6 +92,8 @@ def _read_rows(
     values = {name: table.text(at[name]) for name in _TEXTS if name in at}
     values["unit"] = read_units(table, at["unit"], plant)
     values["derate"] = read_derate(table, at.get("derate"))
+    if "kind" in at:
+        values["kind"] = read_task_kinds(table, at["kind"])
     for name, least in _LEAST_WHOLE_NUMBER.items():
         if name in at:
             read = read_days if name.endswith("days") else read_counts

@@ -5,6 +5,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
+from vazante.schemas.kinds import ALLOWANCES, KIND_BEYOND
 from vazante.schemas.months import WINDOW_MONTHS, counted_months, month_hours
 from vazante.tasks.availability.ledger import modelled_beyond_records
 from vazante.tasks.availability.rates import window_sum
@@ -93,11 +94,14 @@ def task_costs(
     mwh = pl.col("penalized_mwh") * pl.col("weight")
     cost = mwh * pl.col("cost_brl_per_mwh") * (pl.col("kind") == "scheduled")
     shares = (
-        penalties.join(ledger, on=["scenario", "month"])
+        penalties.remove(pl.col("kind").is_in(ALLOWANCES))  # only hours beyond one can cost
+        .join(ledger, on=["scenario", "month"])
         .join(case.scenarios, on="scenario")
         .select("task", "kind", penalized_mwh=mwh, cost_brl=cost)
     )
-    every = schedule.select("task", "kind", penalized_mwh=0.0, cost_brl=0.0)
+    every = schedule.select(
+        "task", pl.col("kind").replace(KIND_BEYOND), penalized_mwh=0.0, cost_brl=0.0
+    )
     totals = pl.concat([every, shares]).group_by("task", "kind").agg(pl.all().sum())
     if case.prices.is_empty():
         totals = totals.with_columns(cost_brl=None)

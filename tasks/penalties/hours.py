@@ -7,6 +7,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case
+from vazante.schemas.kinds import COUNTED_KINDS
 from vazante.schemas.study import PenaltyRule
 from vazante.tasks.availability.recorded_months import records_in_horizon
 from vazante.tasks.dispatch.batches import Batch, OutageDays, batches
@@ -43,7 +44,7 @@ def monthly_penalties(
     is_replaced = pl.lit(False)
     for month, units in records_in_horizon(case).group_by("month").agg("unit").iter_rows():
         is_replaced |= (pl.col("month") == month) & pl.col("unit").is_in(units)
-    sums = {}
+    sums: dict[str, pl.Expr] = {}
     for rule in rules:
         mwh = _HOURS_OUT * _share_counted(rule) * pl.col("rated_mw")
         sums |= {f"penalized_{rule}": mwh, f"replaced_{rule}": mwh * is_replaced}
@@ -82,7 +83,7 @@ def _outage_days_with_water(
     flow_limit = batch.groups_of(hydraulics)["flow_limit_m3s"]
     return rows.hstack(days[day]).with_columns(
         could_run=flow_limit.gather(day * len(groups) + rows["group"]) > 0,
-        is_the_plants=pl.col("kind") != "external",
+        is_the_plants=pl.col("kind").is_in(COUNTED_KINDS),
     )
 
 

@@ -164,7 +164,7 @@ def _unit_and_length(task: Task) -> Hashable:
 
 def _every_column(task: Task) -> Hashable:
     window = task.earliest_start, task.latest_end, task.fixed_start
-    return _unit_and_length(task), window, task.crew, task.crew_size, task.derate
+    return _unit_and_length(task), window, task.crew, task.crew_size, task.derate, task.kind
 
 
 def as_matched(

@@ -14,6 +14,7 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.schedules import Starts
 from vazante.schemas.study import Study
+from vazante.tasks.allowances.earlier import with_carried_allowances
 from vazante.tasks.availability.carried import with_earlier_hours
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.outages import read_outages
@@ -76,6 +77,7 @@ def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Know
     )
     if known.horizon_before:
         case = with_earlier_hours(case, known.horizon_before)
+        case = with_carried_allowances(case, known.horizon_before)
     return ToReplan(case, work.old_starts)
 
 

@@ -1,4 +1,6 @@
-"""What the regulation makes of a run: its penalty rule, and what the other rules would cost."""
+"""What the regulation makes of a run: its cost under each penalty rule, and its allowances."""
+
+import polars as pl
 
 from vazante.schemas.messages import msg
 from vazante.tasks.report.page import Section
@@ -9,6 +11,13 @@ _WHAT_COUNTS = {
     "spill": msg("hours out count only on days with spill"),
     "needed": msg("hours out count only as far as the unit was needed"),
     "always": msg("every hour out counts"),
+}
+_BALANCE = {
+    "limit_hours": msg("Limit (h)"),
+    "used_before_hours": msg("Used before (h)"),
+    "used_hours": msg("Used in this plan (h)"),
+    "left_hours": msg("Left (h)"),
+    "beyond_hours": msg("Not excused (h)"),
 }
 _COMPARED = ("penalized_mwh", "afa", "cost_brl")
 
@@ -46,3 +55,41 @@ def rule_section(run: Stored, w: Words) -> Section:
 def _amount(figures: Row, w: Words) -> str:
     mwh = f"{w.number(figures['penalized_mwh'])} MWh"
     return mwh if figures["cost_brl"] is None else f"{w.money(figures['cost_brl'])} ({mwh})"
+
+
+def allowance_lines(run: Stored, w: Words) -> list[str]:
+    """Each balance, beginning with those that this plan draws on."""
+    is_idle = pl.col("used_hours") + pl.col("beyond_hours") == 0
+    lines = []
+    for row in run.table("allowances").sort(is_idle, maintain_order=True).to_dicts():
+        line = w(
+            "Allowance {kind} of {unit}: {limit} h, with {before} used before, {used} in this "
+            "plan and {left} left.",
+            kind=row["kind"],
+            unit=row["unit"],
+            limit=_hours(row["limit_hours"], w),
+            before=_hours(row["used_before_hours"], w),
+            used=_hours(row["used_hours"], w),
+            left=_hours(row["left_hours"], w),
+        )
+        ends = [w("Its last day is {day}.", day=w.day(row["last_day"]))] if row["last_day"] else []
+        lines.append(" ".join([line, *ends]))
+    return lines
+
+
+def allowance_section(run: Stored, w: Words) -> Section:
+    rows = [
+        [
+            row["unit"],
+            row["kind"],
+            *(_hours(row[name], w) for name in _BALANCE),
+            w.day(row["last_day"]),
+        ]
+        for row in run.table("allowances").to_dicts()
+    ]
+    header = [w("Unit"), w("Kind"), *map(w.say, _BALANCE.values()), w("Usable until")]
+    return Section(w("Allowances"), header=header, rows=rows)
+
+
+def _hours(hours: float, w: Words) -> str:
+    return w.number(hours, digits=0 if round(hours, 1).is_integer() else 1)

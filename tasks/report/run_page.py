@@ -6,7 +6,7 @@ from vazante.tasks.report.diff import compare, unlike_work_caveat
 from vazante.tasks.report.gantt import calendar
 from vazante.tasks.report.money_charts import money_charts
 from vazante.tasks.report.page import Banner, Card, Section, render
-from vazante.tasks.report.regulation import rule_section
+from vazante.tasks.report.regulation import allowance_section, rule_section
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import Stored, deferred_tasks, monthly_means, note_texts
 from vazante.tasks.report.water_charts import WaterCharts
@@ -42,6 +42,7 @@ def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) 
         Section(w("Water and units"), water.charts()),
         Section(w("Availability and money"), money_charts(run, w)),
         rule_section(run, w),
+        allowance_section(run, w),
         Section(w("Curves"), curve_charts(run, w)),
         Section(w("Warnings"), items=note_texts(run, "warning", w)),
         Section(w("Assumptions"), items=note_texts(run, "assumption", w)),

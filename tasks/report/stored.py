@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import polars as pl
 
 from vazante.schemas.case import Case, Task
+from vazante.schemas.kinds import KIND_BEYOND
 from vazante.tasks.report.words import Words
 
 Row = dict[str, Any]
@@ -36,7 +37,14 @@ def task_rows(run: Stored) -> pl.DataFrame:
     free_ranges = run.table("slack", "task", "free_from", "free_to")
     return (
         run.table("schedule")
-        .join(costs, on=["task", "kind"], how="left", maintain_order="left")
+        .with_columns(counts_as=pl.col("kind").replace(KIND_BEYOND))
+        .join(
+            costs.rename({"kind": "counts_as"}),
+            ["task", "counts_as"],
+            "left",
+            maintain_order="left",
+        )
+        .drop("counts_as")
         .join(free_ranges, on="task", how="left", maintain_order="left")
     )
 

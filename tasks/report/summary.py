@@ -1,9 +1,10 @@
 """A run in a few sentences: the plan, its cost, how sure that is, and what changed."""
 
 from vazante.schemas.errors import listing
+from vazante.schemas.kinds import COUNTED_KINDS
 from vazante.schemas.messages import msg
 from vazante.tasks.report.changes import move_rows, what_moved
-from vazante.tasks.report.regulation import rule_lines
+from vazante.tasks.report.regulation import allowance_lines, rule_lines
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
     Row,
@@ -47,6 +48,7 @@ def summary(run: Stored, lang: str = "en", standing: Standing | None = None) -> 
         lines.append(what_moved(run, w, standing.parent))
         lines += [f"  {change.as_line()}" for change in move_rows(run, w, standing.parent)]
     lines += work_lines(run, w)
+    lines += _cut_short(allowance_lines(run, w), w)
     lines += _note_lines(run, "broken", w)
     lines += _cut_short(_note_lines(run, "warning", w), w)
     lines += _cut_short(_note_lines(run, "assumption", w), w)
@@ -120,14 +122,16 @@ def how_sure(run: Stored, w: Words) -> list[str]:
 
 
 def schedule_header(run: Stored, w: Words) -> list[str]:
-    """The last column, the status of the work, is there only if some task has one."""
+    """The last two columns, kind and status, are there only if some task has one to show."""
     header = [w.say(title) for title in _SCHEDULE_HEADER]
+    if _has_excused_work(run):
+        header.append(w("Kind"))
     return [*header, w("Status")] if work_statuses(run, w) else header
 
 
 def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
     """The schedule as display text under translated headers: by start, then any deferred work."""
-    w = Words(lang)
+    w, shows_kinds = Words(lang), _has_excused_work(run)
     dated = [
         [
             row["task"],
@@ -138,17 +142,23 @@ def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
             w.span(row["free_from"], row["free_to"]),
             w.number(row["penalized_mwh"]),
             w.money(row["cost_brl"]),
+            *([w.term(row["kind"])] if shows_kinds else []),
         ]
         for row in task_rows(run).sort("start", "task").iter_rows(named=True)
     ]
     deferred = [
         [task.task, task.unit, w("deferred"), NOTHING, str(task.days), NOTHING, NOTHING, NOTHING]
+        + ([w.term(task.kind)] if shows_kinds else [])
         for task in deferred_tasks(run)
     ]
     rows, header = dated + deferred, schedule_header(run, w)
     if statuses := work_statuses(run, w):
         rows = [[task, *cells, statuses.get(task, NOTHING)] for task, *cells in rows]
     return [dict(zip(header, cells, strict=True)) for cells in rows]
+
+
+def _has_excused_work(run: Stored) -> bool:
+    return not set(run.table("schedule", "kind")["kind"]) <= set(COUNTED_KINDS)
 
 
 def _deferred_names(run: Stored) -> str:

@@ -20,7 +20,7 @@ class Alternatives:
 
     value: Callable[[int], float]  # the objective, for a start
     without: float  # the objective with no such task
-    daily: Floats  # the mean cost that it adds on each day, at full price
+    daily: Floats  # the mean cost that it adds on each day, at full price, in its last phase
     open: Flags  # the starts that break no rule
 
     def free_range(self, start: int, working: Flags) -> tuple[int, int]:
@@ -44,15 +44,21 @@ def alternatives(problem: Problem, costs: Costs, starts: Ints, task: int) -> Alt
     """Price a task on every day at once, so that any start is then quick to value."""
     out = problem.shares_out(starts, without=task)
     without_task = costs.cells.cost(out)
-    for load in problem.loads[problem.loads["task"] == task]:
-        out[:, problem.group_of[load.unit]] += problem.profiles[load.profile]
-    added = costs.cells.cost(out) - without_task
-    periods, added_before = costs.period_costs(without_task), costs.costs_before(added)
-    length = problem.length[task]
+    periods, phases = costs.period_costs(without_task), problem.phases(task)
+    added_before = []  # for each phase
+    for phase in phases:
+        with_task = out.copy()
+        for load in phase.loads:
+            with_task[:, problem.group_of[load.unit]] += problem.profiles[load.profile]
+        added = costs.cells.cost(with_task) - without_task
+        added_before.append(costs.costs_before(added))
 
     def value(start: int) -> float:
-        edges_within_task = costs.period_edges.clip(start, start + length)
-        return costs.value_of_periods(periods + np.diff(added_before[edges_within_task], axis=0))
+        with_task = periods
+        for phase, before in zip(phases, added_before, strict=True):
+            edges = costs.period_edges.clip(start + phase.first_day, start + phase.end_day)
+            with_task = with_task + np.diff(before[edges.clip(0, problem.days)], axis=0)
+        return costs.value_of_periods(with_task)
 
     return Alternatives(
         value=value,

@@ -16,8 +16,9 @@ from vazante.tasks.schedule.milp.compact import Job, whole_milp
 from vazante.tasks.schedule.milp.paper import paper_model
 from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.loads import fixed_outages, shares_by_unit
 from vazante.tasks.schedule.model.problem import NO_DAY, Problem
-from vazante.tasks.schedule.model.rules import fixed_outages, lower, shares_by_unit
+from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.search.margin import with_margin
 from vazante.tasks.schedule.solved import Solved, dated
 from vazante.tasks.schedule.state import Progress, SolveState, require_bound_holds

@@ -14,9 +14,9 @@ from vazante.schemas.notices import tell
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.scheduled import Scheduled, SolveFigures
 from vazante.tasks.curves.fit import Curves
+from vazante.tasks.dispatch.nesting import with_stray_guests_unlinked
 from vazante.tasks.schedule.alternatives import slack_table
 from vazante.tasks.schedule.model.costs import Costs, build_costs
-from vazante.tasks.schedule.model.rules import with_stray_guests_unlinked
 from vazante.tasks.schedule.progress import ProgressLines
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.solved import Solved

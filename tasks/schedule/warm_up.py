@@ -23,7 +23,7 @@ def compile_kernels() -> None:
         lags=from_rows(Lag, []),
         capacity=np.zeros((0, days)),
         uses=from_rows(Use, []),
-        loads=from_rows(Load, [Load(task=0, unit=0, profile=0)]),
+        loads=from_rows(Load, [Load(task=0, unit=0, profile=0, first_day=0, end_day=1)]),
         profiles=np.ones((1, days)),
         group_of=np.zeros(1, np.int64),
         old_starts=np.full(1, NO_DAY),

@@ -59,6 +59,8 @@ def sound(tmp_path_factory):
         "outages.csv": f"unit,start,end,kind\nA,{day(0)},{day(0)},forced\n",
         "forecast.csv": flows_csv([150] * 7 + [50] * 4, day(1)),
         "history.csv": "unit,month,HDP,HDF\nA,2020-12,0,1\nB,2020-12,0,1\n",
+        "log.csv": "uge_id;dtini_verif;tpestoper_id;panocr_id;ogresdes_id;valdisp\n"
+        "A;30/11/2020 00:00;EOC;;;10\nA;30/11/2020 00:00;DPR;;GMT;0\n",
         "levels.csv": "outflow_m3s,level_m\n" + "".join(f"{50 * n},10\n" for n in range(5)),
     }
     study = tiny(
@@ -67,7 +69,7 @@ def sound(tmp_path_factory):
         files=files,
         plant={"tailrace": {"points": "levels.csv"}},
         outages="outages.csv",
-        regulation={"history": "history.csv"},
+        regulation={"history": ["history.csv", "log.csv"]},
         replan={"freeze_days": 0},
     )
     where = {"warehouse": folder / "warehouse", "direct": True}

@@ -33,14 +33,17 @@ RULES = (
     "headroom",
     "cvar",
 )
+# Drawn apart from RULES, and after them, so that a seed's study is otherwise the same.
+EXCUSES = ("allowances", "window")
 OBJECTIVES = [
     ("spill", "spill"),
     *itertools.product(("penalty", "cost"), ("spill", "needed", "always")),
 ]
 _COLUMNS = (
     "task unit days earliest_start latest_end fixed_start crew crew_size after min_gap_days "
-    "repeats during derate"
+    "repeats during derate kind"
 )
+_KINDS = ("scheduled", "forced", "external", "GIC", "GMT")
 _WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
@@ -103,13 +106,93 @@ class Small:
         self.scheduled_rate = draw.choice([0.005, 0.02]) if "headroom" in self.in_force else 0.0
         self.rules, self.outages = self._rules(), self._outages()
         self.rows = self._tasks()
+        self.balances, self.last_day = {}, self.days
+        if "allowances" in self.in_force:
+            self._draw_allowances()
         self.tasks = [dict(row) for row in self.rows]
         for task in [task for task in self.tasks if task.get("repeats")]:
             name = task["task"]
             task["task"] = f"{name}#1"
-            self.tasks.append(
-                task | {"task": f"{name}#2", "after": f"{name}#1", "fixed_start": None}
+            self.tasks.insert(
+                self.tasks.index(task) + 1,
+                task | {"task": f"{name}#2", "after": f"{name}#1", "fixed_start": None},
             )
+        self.booked = self._book()
+
+    def _draw_allowances(self):
+        """Kinds for the work, and balances that run out, often in the middle of a day."""
+        draw = self.random
+        self.allowance = "GIC" if "window" in self.in_force else "GMT"
+        for row in self.rows:
+            row["kind"] = draw.choice([*[self.allowance] * 4, "scheduled", "GIS"])
+        if "after" not in self.rows[1]:
+            self.rows[1]["unit"] = self.rows[0]["unit"][0]  # so that two share a balance
+        self.outages = [
+            outage._replace(kind=draw.choice([outage.kind, self.allowance]))
+            for outage in self.outages
+        ]
+        self.balances = {unit: draw.choice([24, 24, 30, 48, 72, 100]) for unit in "ABC"}
+        if "window" in self.in_force:
+            self.last_day = draw.randint(2, 5)
+
+    def _book(self):
+        """The share of its hours that holds a part of the balance: for known outages by unit and
+        day, and then for each task in turn by its name, unit and own day."""
+        left, booked = dict(self.balances), {}
+
+        def take(key, unit, hours):
+            if hours:
+                booked[key] = min(hours, left[unit]) / hours
+                left[unit] -= min(hours, left[unit])
+
+        for unit, day in itertools.product(left, range(min(self.days, self.last_day + 1))):
+            hours = self._layer(unit, day, ["external", self.allowance]) - self._layer(
+                unit, day, ["external"]
+            )
+            take((unit, day), unit, 24 * hours)
+        for task in self.tasks:
+            for unit in task["unit"].split("+") if left and task["kind"] == self.allowance else ():
+                hosts = [
+                    t for t in self.tasks if t["task"] == task.get("during") and unit in t["unit"]
+                ]
+                depth = task.get("derate", 1) - sum(host.get("derate", 1) for host in hosts)
+                for own_day in range(task["days"]):
+                    take((task["task"], unit, own_day), unit, 24 * max(depth, 0))
+        return booked
+
+    def _layer(self, unit, day, kinds):
+        """The share of a unit's day that known outages of these kinds take."""
+        return sum(self._known(unit, q, kinds) for q in range(4 * day, 4 * day + 4)) / 4
+
+    def _shares_out(self, unit, day, active, starts):
+        """The share of a unit's day that is lost, and its parts that are scheduled and forced."""
+        excused = ["external", "GIC", "GMT"]
+        external, allowed, unplanned, lost = (
+            self._layer(unit, day, kinds)
+            for kinds in (["external"], excused, [*excused, "forced"], _KINDS)
+        )
+        scheduled = lost - unplanned + (allowed - external) * (1 - self.booked.get((unit, day), 0))
+        depth = 0
+        for task in active:  # a host stands before its guest
+            if unit in task["unit"].split("+"):
+                depth = max(depth, task.get("derate", 1))
+                quarters = range(4 * day, 4 * day + 4)
+                added = sum(max(depth, self._known(unit, q)) for q in quarters) / 4 - lost
+                booked = self.booked.get((task["task"], unit, day - starts[task["task"]]), 0)
+                counts = 0 if task.get("kind") == "GIS" else 1 - booked * (day <= self.last_day)
+                lost, scheduled = lost + added, scheduled + added * counts
+        return lost, scheduled, unplanned - allowed
+
+    def _regulation(self):
+        regulation = {"penalty_rule": self.rule}
+        if self.balances:
+            used = {unit: 200 - hours for unit, hours in self.balances.items()}
+            regulation["allowances"] = {self.allowance: {"limit_hours": 200, "used_hours": used}}
+        if "window" in self.in_force:  # 48 months, so that 29 February has its like
+            lapses = self.date(self.last_day + 1)
+            regulation["allowances"]["GIC"]["window_months"] = 48
+            regulation["entered_service"] = dict.fromkeys("ABC", lapses.replace(lapses.year - 4))
+        return regulation
 
     def date(self, number):
         return self.start + timedelta(number)
@@ -233,12 +316,12 @@ class Small:
             start=self.start,
             rules=self.rules,
             objective=objective,
-            regulation={"penalty_rule": self.rule},
+            regulation=self._regulation(),
             market={"pld_brl_mwh": self.prices, "teo_brl_mwh": 10.0},
             **more,
         )
 
-    def _known(self, unit, quarter, kinds=("scheduled", "forced", "external")):
+    def _known(self, unit, quarter, kinds=_KINDS):
         """The share of a unit that known outages of these kinds take in a quarter-day."""
         return max(
             (
@@ -314,8 +397,9 @@ class Small:
                 return False
         return True
 
-    def _day(self, day, inflow, active):
-        """What day `day` costs on this inflow, with the `active` tasks under way."""
+    def _day(self, day, inflow, starts):
+        """What day `day` costs on this inflow, with the tasks at these starts."""
+        active = [t for t in self.tasks if 0 <= day - starts[t["task"]] < t["days"]]
         full = capacity = scheduled = forced = 0.0
         exposed = []
         for each in self.groups:
@@ -325,19 +409,9 @@ class Small:
                 * (not (self.low[day] and "min_head_m" in each))
             )
             for unit in each["units"]:
-                task = max(
-                    (t.get("derate", 1) for t in active if unit in t["unit"].split("+")), default=0
-                )
-                quarters = range(4 * day, 4 * day + 4)
-                lost = sum(max(task, self._known(unit, q)) for q in quarters) / 4
-                external, unplanned = (
-                    sum(self._known(unit, q, kinds) for q in quarters) / 4
-                    for kinds in (["external"], ["external", "forced"])
-                )
+                lost, planned, unplanned = self._shares_out(unit, day, active, starts)
                 full, capacity = full + limit, capacity + limit * (1 - lost)
-                exposed.append(
-                    (limit, 24 * each["rated_mw"], lost - unplanned, unplanned - external)
-                )
+                exposed.append((limit, 24 * each["rated_mw"], planned, unplanned))
         water = max(inflow - self.bypass, 0)
         spill = max(water - capacity, 0)
         avoidable = spill - max(water - full, 0)
@@ -372,12 +446,7 @@ class Small:
         """The study's objective for a schedule."""
         totals = []
         for name, flows in self.flows.items():
-            daily = [
-                self._day(
-                    day, flow, [t for t in self.tasks if 0 <= day - starts[t["task"]] < t["days"]]
-                )
-                for day, flow in enumerate(flows)
-            ]
+            daily = [self._day(day, flow, starts) for day, flow in enumerate(flows)]
             total = (
                 self._money(daily)
                 if self.minimize == "cost"

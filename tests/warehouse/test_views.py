@@ -45,6 +45,7 @@ ADDED = dict.fromkeys(RELEASED, PLANT) | {
         ("task_id", "VARCHAR"),
         ("user_columns", "VARCHAR"),
         *((flag, "BOOLEAN") for flag in ("unnamed", "presumed", "carried", "dropped")),
+        ("kind", "VARCHAR"),
         *PLANT,
     ],
     "history": [("source", "VARCHAR"), *PLANT],

@@ -1,10 +1,12 @@
 """ONS's event log, in which a row gives a unit's state until its next row."""
 
 import polars as pl
+from pandera.typing.polars import DataFrame
 
+from vazante.schemas import tables
 from vazante.schemas.case import midnight, units_table
 from vazante.schemas.errors import Faults, listing
-from vazante.schemas.kinds import COUNTED_KINDS
+from vazante.schemas.kinds import ALLOWANCES, COUNTED_KINDS
 from vazante.schemas.messages import msg
 from vazante.schemas.months import add_months
 from vazante.schemas.notes import Note, warning
@@ -134,6 +136,27 @@ def monthly_hours(spans: pl.DataFrame) -> pl.DataFrame:
             failures=(pl.col("fails") & (pl.col("start") >= pl.col("period"))).sum(),
         )
     )
+
+
+def allowance_hours(spans: pl.DataFrame) -> DataFrame[tables.AllowanceHistory]:
+    """The hours that the log codes to an allowance, by unit and day."""
+    excused = spans.filter(
+        "in_service",
+        pl.col("origin").is_in(ALLOWANCES),
+        pl.col("origin_means") == "external",
+        SHARE_OUT > 0,
+    )
+    days = (
+        cut_by(excused.select("unit", "start", "end", kind="origin", share=SHARE_OUT), "1d")
+        .group_by("unit", "kind", date=pl.col("period").dt.date(), maintain_order=True)
+        .agg(hours=pl.col("hours").dot("share"), source=pl.lit("log"))
+    )
+    return tables.AllowanceHistory.shaped(days.filter(pl.col("hours") > 0))
+
+
+def service_entries(spans: pl.DataFrame) -> DataFrame[tables.ServiceEntries]:
+    entries = spans.select("unit", date=pl.col("entered").dt.date()).drop_nulls()
+    return tables.ServiceEntries.shaped(entries.unique(maintain_order=True))
 
 
 def notes_of_retired_units(spans: pl.DataFrame) -> list[Note]:

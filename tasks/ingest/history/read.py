@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 from pandera.typing.polars import DataFrame
@@ -20,10 +21,26 @@ from vazante.tasks.ingest.tables.grid import read_grid
 from vazante.tasks.ingest.tables.table import Table
 
 
+class Records(NamedTuple):
+    """What the history files hold. Only event logs give the last two."""
+
+    hours: DataFrame[tables.History]
+    allowance_history: DataFrame[tables.AllowanceHistory]
+    service_entries: DataFrame[tables.ServiceEntries]
+
+
 def read_history(
     paths: Iterable[Path], plant: Plant, codes_path: Path | None, reading: Reading
 ) -> DataFrame[tables.History]:
     """Read event logs and monthly tables into the hours of each unit and month."""
+    return read_records(paths, plant, codes_path, reading).hours
+
+
+def read_records(
+    paths: Iterable[Path], plant: Plant, codes_path: Path | None, reading: Reading
+) -> Records:
+    """Read those hours, and what the event logs show of allowances."""
+    used, entries = tables.AllowanceHistory.from_rows(), tables.ServiceEntries.from_rows()
     logs, parts, faults = [], [], Faults()
     codes = None
     with faults.gather():
@@ -40,6 +57,7 @@ def read_history(
         report_unknown_codes(spans, faults, reading.notes)
         if not faults.found:  # logs continue one another, so their hours need them all
             parts.append(events.monthly_hours(spans))
+            used, entries = events.allowance_hours(spans), events.service_entries(spans)
             reading.notes += events.notes_of_retired_units(spans)
     records = (
         tables.History.shaped(part.with_columns(source=pl.lit("recorded"))) for part in parts
@@ -50,7 +68,7 @@ def read_history(
     if history.height:
         history = pl.concat([history, _missing_months(history, plant)])
         reading.notes += notes_of_filled_months(history, plant)
-    return tables.History.shaped(history.sort("month", "unit"))
+    return Records(tables.History.shaped(history.sort("month", "unit")), used, entries)
 
 
 def _read_table(path: Path, reading: Reading) -> Table:

@@ -11,6 +11,7 @@ from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
 from vazante.tasks.check.rules import require_rules_kept
 from vazante.tasks.curves.fit import Curves
+from vazante.tasks.dispatch.nesting import with_stray_guests_unlinked
 from vazante.tasks.replan.bending.bend import Bendable
 from vazante.tasks.replan.bending.defer import (
     deferral_warning,
@@ -24,7 +25,7 @@ from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
 from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.problem import Problem
-from vazante.tasks.schedule.model.rules import lower, with_stray_guests_unlinked
+from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.solve import OldPlan
 from vazante.tasks.schedule.solved import dated
 from vazante.tasks.schedule.state import SolveState

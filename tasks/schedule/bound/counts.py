@@ -107,7 +107,7 @@ class HingeCounts:
 
     def __init__(self, cells: Cells, weights: Floats, most_out: Floats, scale: float) -> None:
         hinges = cells.hinges(most_out)
-        self._flow, self._threshold = cells.flow, hinges.threshold
+        self._flow, self._threshold = hinges.flow, hinges.threshold
         self._has_hinge = weights * hinges.slope > 0
         self._base = (weights * hinges.base).sum(1)
         self._linear = np.einsum("dgs,ds->gd", hinges.linear, weights)

@@ -46,11 +46,15 @@ class StartsSubproblem:
         if grid_steps is not None:
             steps = grid_steps[problem.group_of[loads["unit"]], None]
             shares = np.floor(shares * steps + GRID_ROUNDING) / steps
+        # A later phase is a use up to its end, less the same use up to its first day.
+        is_later = loads["first_day"] > 0
+        days_held = np.append(loads["end_day"], loads["first_day"][is_later])
+        loads, shares = np.append(loads, loads[is_later]), np.vstack([shares, -shares[is_later]])
         of_units = from_columns(
             Use,
             task=loads["task"],
             resource=row_of_unit[loads["unit"]],
-            days_held=problem.length[loads["task"]],
+            days_held=days_held,
             profile=np.arange(len(shares)),
         )
         of_resources = problem.uses.copy()

@@ -75,11 +75,13 @@ def solve_on_binding_days(
 def _undominated_starts(problem: Problem, kept_days: Flags, kept_capacity: Flags) -> Flags:
     """The allowed starts, less each whose neighbour covers only kept rows that it covers too.
 
-    A task with a lag keeps all its starts. An old start is kept, since it spares the move cost.
+    A task with a lag or with several phases keeps all its starts. An old start is kept, since it
+    spares the move cost.
     """
     offered = problem.allowed.copy()
     with_lags = {*problem.lags["predecessor"], *problem.lags["successor"]}
-    for task in set(range(len(offered))) - with_lags:
+    with_phases = set(problem.loads["task"][problem.loads["first_day"] > 0])
+    for task in set(range(len(offered))) - with_lags - with_phases:
         uses = problem.uses[problem.uses["task"] == task]
         spans = [(kept_capacity[use.resource], use.days_held) for use in uses]
         spans.append((kept_days, problem.length[task]))

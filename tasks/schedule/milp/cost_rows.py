@@ -10,8 +10,6 @@ from vazante.schemas.case import SPILL_TOLERANCE_M3S, Flags, Floats, Ints
 from vazante.tasks.schedule.milp.rule_rows import Count, StartModel
 from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, NEEDED_RULE, SPILL_RULE
 from vazante.tasks.schedule.model.costs import Costs
-from vazante.tasks.schedule.model.problem import Use
-from vazante.tasks.schedule.model.records import from_columns
 
 _SIZE_OF_A_BINARY_CELL = 10  # against 1 for a cell that needs no binary
 _LEAST_FLOW = 1e-9  # as a divisor, for a unit that cannot run
@@ -51,15 +49,9 @@ class CostRows:
 
     def _counts_by_group(self) -> list[list[Count]]:
         problem = self.model.problem
-        uses = from_columns(
-            Use,
-            task=problem.loads["task"],
-            resource=problem.group_of[problem.loads["unit"]],
-            days_held=problem.length[problem.loads["task"]],
-            profile=problem.loads["profile"],
-        )
+        group_of_load = problem.group_of[problem.loads["unit"]]
         return [
-            self.model.counts(uses[uses["resource"] == group], self.days)
+            self.model.counts(problem.loads[group_of_load == group], self.days)
             for group in range(problem.groups)
         ]
 
@@ -69,7 +61,7 @@ class CostRows:
         if cells.mode == NEEDED_RULE:
             most_lost = cells.lost + cells.flow_of(self.most_out)
             return (cells.spare >= -SPILL_TOLERANCE_M3S) & (most_lost > cells.spare)
-        return self.hinges.slope > 0
+        return self.hinges.may_spill
 
     def units_out(self) -> None:
         """A group's units out are the sum of its counts, each times its share of a unit."""
@@ -88,7 +80,8 @@ class CostRows:
     def hinge(self) -> None:
         """The extra cost is at least the hinge: exact for spill, and a cut for the penalties."""
         slope, threshold = self.hinges.slope[self.cell], self.hinges.threshold[self.cell]
-        rows = self._cell_rows(slope[:, None] * self.flow, low=-slope * threshold)
+        flow = self.hinges.flow[self.day, :, self.scenario]
+        rows = self._cell_rows(slope[:, None] * flow, low=-slope * threshold)
         self.model.add(rows, self.extra)
 
     def spill_day(self) -> None:
@@ -225,5 +218,5 @@ class CostRows:
 
 def model_size(costs: Costs, most_out: Floats, kept_days: Flags) -> int:
     """A rough measure of how hard the model would be to solve, from its nonlinear cells."""
-    nonlinear = int((costs.cells.hinges(most_out).slope[kept_days] > 0).sum())
+    nonlinear = int(costs.cells.hinges(most_out).may_spill[kept_days].sum())
     return nonlinear * (1 if costs.cells.mode == AVOIDABLE_SPILL else _SIZE_OF_A_BINARY_CELL)

@@ -19,10 +19,10 @@ _MOST_BINARIES = 1_000_000
 def paper_model(job: Job, available: Floats) -> Event:
     """Solve the paper's model. `available` is days × units: the share that fixed outages leave."""
     problem, cells, weights = job.problem, job.costs.cells, job.costs.weights
-    shape = problem.days, len(problem.group_of), len(weights)
+    shape = problem.days, problem.plant_units, len(weights)
     what, cure = msg("days × units × scenarios"), msg("Use --method auto.")
     limits.require_at_most(int(np.prod(shape)), _MOST_BINARIES, what, "--method paper", cure)
-    unit_flow = cells.flow[:, problem.group_of]
+    unit_flow = cells.flow[:, problem.group_of[: problem.plant_units]]
     water = (unit_flow.sum(1) - cells.spare).clip(0)
     model = StartModel(problem, problem.allowed)  # (10), (12) and any further rules
     running = model.variables(shape, high=1, integer=True)  # (13)
@@ -32,10 +32,13 @@ def paper_model(job: Job, available: Floats) -> Event:
     balance = model.rows(water.shape, low=water, high=water)  # (8), (9)
     model.add(balance, spill)
     model.add(balance[:, None], running, unit_flow * available[..., None])
-    for load in problem.loads:  # (15), which is (11) with a big M
-        options, length = model.options(load.task), problem.length[load.task]
+    units_taken = dict.fromkeys(
+        (load.task, load.unit % problem.plant_units) for load in problem.loads
+    )
+    for task, unit in units_taken:  # (15), which is (11) with a big M
+        options, length = model.options(task), problem.length[task]
         rows = model.rows((len(options.starts), len(weights)), high=length)
         model.add(rows, options.binaries[:, None], length)
         days_out = options.starts[:, None] + np.arange(length)
-        model.add(rows[:, None], running[days_out, load.unit])
+        model.add(rows[:, None], running[days_out, unit])
     return run_model(model, job.solver, job.seed, job.state, job.offer)

@@ -7,7 +7,7 @@ import numpy as np
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule.milp.solvers.model import Model
 from vazante.tasks.schedule.model.problem import NO_DAY, Problem
-from vazante.tasks.schedule.model.records import Records
+from vazante.tasks.schedule.model.records import Records, from_columns
 
 _NOT_OFFERED = -1
 _LONGEST_DIRECT_SUM = 3  # days; beyond this, a running count needs fewer entries for each start
@@ -18,6 +18,15 @@ class Options(NamedTuple):
 
     starts: Ints
     binaries: Ints
+
+
+class _Span(NamedTuple):
+    """The days of a task on which it holds something. A `Load` has these fields too."""
+
+    task: int
+    profile: int
+    first_day: int
+    end_day: int
 
 
 class Count(NamedTuple):
@@ -66,10 +75,17 @@ class StartModel(Model):
     def capacity(self, kept: Flags) -> None:
         """On each kept day of a resource, the tasks under way hold no more than it has."""
         uses = self.problem.uses
+        spans = from_columns(
+            _Span,
+            task=uses["task"],
+            profile=uses["profile"],
+            first_day=0,
+            end_day=uses["days_held"],
+        )
         for resource in np.flatnonzero(kept.any(1)):
             days = np.flatnonzero(kept[resource])
             rows = self.rows(len(days), high=self.problem.capacity[resource, days])
-            for count in self.counts(uses[uses["resource"] == resource], days):
+            for count in self.counts(spans[uses["resource"] == resource], days):
                 self.add(rows, count.variables, count.amount)
 
     def move_cost(self) -> None:
@@ -81,23 +97,24 @@ class StartModel(Model):
             self.add(row, self.variables(1, cost=self.problem.move_cost))
             self.add(row, self.binary[self.task[stays], self.day[stays]])
 
-    def counts(self, uses: Records, days: Ints) -> list[Count]:
-        """Count the `Use`s that are under way on these days, apart for each profile."""
+    def counts(self, spans: Records, days: Ints) -> list[Count]:
+        """Count the `_Span`s that are under way on these days, apart for each profile."""
         return [
-            self._count(uses[uses["profile"] == profile], profile, days)
-            for profile in np.unique(uses["profile"])
+            self._count(spans[spans["profile"] == profile], profile, days)
+            for profile in np.unique(spans["profile"])
         ]
 
-    def _count(self, uses: Records, profile: int, days: Ints) -> Count:
-        count = self.variables(len(days), high=len(uses), integer=True)
+    def _count(self, spans: Records, profile: int, days: Ints) -> Count:
+        count = self.variables(len(days), high=len(spans), integer=True)
         rows = self.rows(len(days), low=0, high=0)
         self.add(rows, count)
-        options = [self.options(task) for task in uses["task"]]
+        options = [self.options(task) for task in spans["task"]]
         binaries = np.concatenate([each.binaries for each in options])
         starts = np.concatenate([each.starts for each in options])
-        ends = starts + np.repeat(uses["days_held"], [len(each.starts) for each in options])
+        of_start = np.repeat(spans, [len(each.starts) for each in options])
         # A start is counted in the rows from `enters` up to `leaves`.
-        enters, leaves = np.searchsorted(days, starts), np.searchsorted(days, ends)
+        enters = np.searchsorted(days, starts + of_start["first_day"])
+        leaves = np.searchsorted(days, starts + of_start["end_day"])
         if (leaves - enters).max(initial=0) > _LONGEST_DIRECT_SUM:
             self.add(rows[1:], count[:-1], -1)  # c[d] = c[d−1] + starts − ends
             for at, sign in ((enters, -1), (leaves, 1)):
@@ -106,7 +123,7 @@ class StartModel(Model):
             for offset in range(_LONGEST_DIRECT_SUM):
                 at = enters + offset
                 self.add(rows[at[at < leaves]], binaries[at < leaves], -1)
-        return Count(count, self.problem.profiles[profile, days], most=len(uses))
+        return Count(count, self.problem.profiles[profile, days], most=len(spans))
 
     def starts_in(self, solution: Floats) -> Ints:
         """The schedule in a solver's values of the variables."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vazante.schemas.case import SPILL_TOLERANCE_M3S, Floats
+from vazante.schemas.case import SPILL_TOLERANCE_M3S, Flags, Floats
 from vazante.tasks.schedule.compiled import inlined
 
 # A cell's cost is its avoidable spill, or its penalized MWh under one of the three penalty rules.
@@ -23,6 +23,8 @@ class Hinges(NamedTuple):
     linear: Floats
     slope: Floats
     threshold: Floats  # the flow capacity that tasks can take before the cell spills
+    flow: Floats  # as in `Cells`, but 0 for a twin: its hours can only add to the cost
+    may_spill: Flags  # the cells in which the tasks decide whether it spills
 
 
 @dataclass(frozen=True)
@@ -63,21 +65,28 @@ class Cells:
         base, threshold = self.cost(0 * most_out), self.spare - self.lost
         most_taken = self.flow_of(most_out)
         if self.mode == AVOIDABLE_SPILL:
-            slope = np.where((threshold > 0) & (most_taken > threshold), 1.0, 0.0)
-            return Hinges(base, self.flow * (threshold <= 0)[:, None], slope, threshold)
+            may_spill = (threshold > 0) & (most_taken > threshold)
+            linear = self.flow * (threshold <= 0)[:, None]
+            return Hinges(
+                base, linear, may_spill.astype(np.float64), threshold, self.flow, may_spill
+            )
         threshold = threshold + SPILL_TOLERANCE_M3S
         # The share of a task's MWh that is penalized whatever the other tasks do
         sure_share = 1.0 * ((threshold < 0) | (self.mode == ALWAYS_RULE))
         may_spill = (sure_share == 0) & (most_taken > threshold)
+        flow, counts = self.flow, self.mwh > 0
+        if not counts.all():
+            flow, most_taken = flow * counts[:, None], self.flow_of(most_out * counts)
         with np.errstate(all="ignore"):  # the quotients are used only where they are defined
-            mwh_per_flow = np.where(self.flow > 0, self.mwh[:, None] / self.flow, np.inf).min(1)
+            mwh_per_flow = np.where(flow > 0, self.mwh[:, None] / flow, np.inf).min(1)
             if self.mode == NEEDED_RULE:
                 sure_share *= np.where(self.spare > 0, 1 - self.spare / self.lost, 1).clip(0)
                 slope = mwh_per_flow * np.nan_to_num(threshold / (self.lost + threshold))
             else:  # the chord from the threshold to the most that tasks can take
                 slope = mwh_per_flow * most_taken / (most_taken - threshold)
         linear = self.unit_mwh() * sure_share[:, None]
-        return Hinges(base, linear, np.where(may_spill, slope, 0), threshold)
+        slope = np.where(may_spill & (most_taken > threshold), slope, 0)
+        return Hinges(base, linear, slope, threshold, flow, may_spill)
 
 
 @inlined

@@ -1,6 +1,6 @@
 """The objective as the solvers see it: how the cells' costs add up to one figure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from vazante.schemas.study import Objective
 from vazante.tasks.availability.baseline import baseline
 from vazante.tasks.availability.rates import forced_base_rate
 from vazante.tasks.curves.fit import Curves
-from vazante.tasks.dispatch.outage_days import outage_days
 from vazante.tasks.heads.limits import by_group
 from vazante.tasks.money.finance import month_terms
 from vazante.tasks.money.risk import risk_measure
@@ -24,8 +23,8 @@ from vazante.tasks.schedule.model.cells import (
     SPILL_RULE,
     Cells,
 )
+from vazante.tasks.schedule.model.loads import fixed_days, has_twins
 from vazante.tasks.schedule.model.problem import Problem
-from vazante.tasks.schedule.model.rules import fixed_outages
 
 _PENALTY_RULES = {"spill": SPILL_RULE, "needed": NEEDED_RULE, "always": ALWAYS_RULE}
 _AFA_ROUNDING = 1e-13
@@ -157,7 +156,7 @@ def _cells(case: Case, hydraulics: pl.DataFrame) -> Cells:
     flow = np.ascontiguousarray(by_group(case, hydraulics, "flow_limit_m3s").transpose(1, 2, 0))
     water = (case.inflow_m3s.T - plant.bypass_m3s).clip(0)
     group_sizes = np.array([len(group.units) for group in plant.groups], float)
-    fixed = outage_days(fixed_outages(case), study).join(case.units, on="unit")
+    fixed = fixed_days(case).join(case.units, on="unit")
     cells = Cells(
         mode=AVOIDABLE_SPILL if minimize == "spill" else _PENALTY_RULES[rule],
         flow=flow,
@@ -170,7 +169,9 @@ def _cells(case: Case, hydraulics: pl.DataFrame) -> Cells:
     kinds = ["scheduled"] if minimize == "cost" else ["scheduled", "forced"]
     exposed_units = _units_out(case, fixed.filter(pl.col("kind").is_in(kinds)))
     np.einsum("dgs,dg->ds", cells.unit_mwh(), exposed_units, out=cells.exposed)
-    return cells
+    if not has_twins(case):
+        return cells
+    return replace(cells, flow=np.tile(flow, (1, 2, 1)), mwh=np.append(cells.mwh, 0 * cells.mwh))
 
 
 def _units_out(case: Case, days_out: pl.DataFrame) -> Floats:

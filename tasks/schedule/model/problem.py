@@ -34,11 +34,21 @@ class Use(NamedTuple):
 
 
 class Load(NamedTuple):
-    """For as long as it lasts, a task takes the profile's share of a unit out of service."""
+    """In one of its phases, a task takes the profile's share of a unit out of service."""
 
     task: int
     unit: int
     profile: int
+    first_day: int  # from the task's start
+    end_day: int  # the first day after the phase
+
+
+class Phase(NamedTuple):
+    """Days of a task on which it has the same loads. It has several if its allowance runs out."""
+
+    first_day: int
+    end_day: int
+    loads: Records  # of `Load`
 
 
 @dataclass(frozen=True)
@@ -51,12 +61,19 @@ class Problem:
     lags: Records  # of `Lag`
     capacity: Floats  # resources × days
     uses: Records  # of `Use`, in order of task
-    loads: Records  # of `Load`, in order of task
+    loads: Records  # of `Load`, in order of task and then of phase
     profiles: Floats  # profiles × days
     group_of: Ints  # each unit's group; the units of a group are numbered together
     # In a replan: each task's start in the old plan. NO_DAY where it had none, or may not keep it.
     old_starts: Ints
     move_cost: float = 0.0  # charged for each task that leaves its old start
+    # Whether the units and groups stand a second time, after the plant's own. Such a *twin* takes
+    # a unit's excused hours: it has the unit's flow, and no MWh to penalize.
+    has_twins: bool = False
+
+    @property
+    def plant_units(self) -> int:
+        return len(self.group_of) // (2 if self.has_twins else 1)
 
     @property
     def days(self) -> int:
@@ -89,19 +106,29 @@ class Problem:
         old = self.old_starts[:, None]
         return np.asarray(self.move_cost * ((np.arange(self.days) != old) & (old != NO_DAY)), float)
 
+    def phases(self, task: int) -> list[Phase]:
+        """A task's phases in order. One that takes nothing out has a single one, with no load."""
+        loads = self.loads[self.loads["task"] == task]
+        spans = sorted({(load.first_day, load.end_day) for load in map(Load._make, loads.tolist())})
+        return [
+            Phase(first, end, loads[loads["first_day"] == first])
+            for first, end in spans or [(0, int(self.length[task]))]
+        ]
+
     def shares_out(self, starts: Ints, without: int = -1) -> Floats:
         """Days × groups: how many units the tasks take out, leaving aside the task `without`."""
         out = np.zeros((self.days, self.groups))
-        for task, unit, profile in self.loads[self.loads["task"] != without].tolist():
-            span = slice(starts[task], starts[task] + self.length[task])
+        for task, unit, profile, first, end in self.loads[self.loads["task"] != without].tolist():
+            span = slice(starts[task] + first, starts[task] + end)
             out[span, self.group_of[unit]] += self.profiles[profile, span]
         return out
 
     def most_out(self) -> Floats:
         """Days × groups: an upper bound on the units that any schedule takes out."""
         by_unit = np.zeros((len(self.group_of), self.days))
-        for task, unit, profile in self.loads.tolist():
-            by_unit[unit] += self.profiles[profile] * self._can_cover(task, self.length[task])
+        for task, unit, profile, first, end in self.loads.tolist():
+            can_cover = self._can_cover(task, end - first)[: max(self.days - first, 0)]
+            by_unit[unit, first:] += self.profiles[profile, first:] * can_cover
         by_group = np.zeros((self.groups, self.days))
         np.add.at(by_group, self.group_of, by_unit.clip(0, 1))
         return by_group.T

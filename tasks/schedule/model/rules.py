@@ -5,19 +5,16 @@ Pinned tasks are facts. They take capacity and set windows, and are never refuse
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
-from vazante.schemas import tables
-from vazante.schemas.case import Case, Flags, Floats, Task, midnight
-from vazante.schemas.schedules import pinned_schedule
+from vazante.schemas.case import Case, Flags, Floats, Task
 from vazante.schemas.study import Crew, Limit
-from vazante.tasks.dispatch.outage_days import WHOLE_DAY, by_precedence, by_unit, outage_days
+from vazante.tasks.dispatch.nesting import host_derate, hosts_of
+from vazante.tasks.dispatch.outage_days import WHOLE_DAY
 from vazante.tasks.schedule.model import records
+from vazante.tasks.schedule.model.loads import FreeLoads, fixed_outages, has_twins, shares_lost
 from vazante.tasks.schedule.model.problem import NO_DAY, Lag, Load, Problem, Use, window_sums
 
 _DECIMALS = 12  # of a daily amount; what lies beyond them is rounding
@@ -39,12 +36,6 @@ class SharedRule(NamedTuple):
     left: Floats  # by the facts, on each day; negative where they alone pass the rule
 
 
-def fixed_outages(case: Case) -> pl.DataFrame:
-    """Known outages and pinned tasks, in the order in which the scorer counts them."""
-    pinned = pinned_schedule(case.tasks)
-    return pl.concat([by_precedence(case.outages), by_unit(pinned)])
-
-
 def lower(case: Case) -> Problem:
     """Turn a case's tasks and rules into the arrays that every method of solving reads."""
     return _Lowering(case, may_bend=False).problem()
@@ -54,26 +45,6 @@ def lower_for_bending(case: Case) -> tuple[Problem, list[SharedRule]]:
     """The same, but the shared rules remove no start, so that a caller may let them be passed."""
     lowering = _Lowering(case, may_bend=True)
     return lowering.problem(), lowering.shared_rules
-
-
-def with_stray_guests_unlinked(case: Case) -> Case:
-    """Clear `during` of each pinned task that its host cannot hold, whatever the schedule.
-
-    Such a task then keeps other work off its unit by itself, and no longer ties a late host to days
-    that are gone. The checker still reports the broken link, from the study's own tasks.
-    """
-    by_name = {task.task: task for task in case.tasks}
-
-    def strays(guest: Task) -> bool:
-        host, start = by_name.get(guest.during or ""), guest.pinned_start
-        if host is None or start is None:
-            return False
-        if host.pinned_start:
-            return start < host.pinned_start or guest.end(start) > host.end(host.pinned_start)
-        return start < max(host.not_before or case.study.start, case.study.start)
-
-    tasks = (replace(task, during=None) if strays(task) else task for task in case.tasks)
-    return replace(case, tasks=tuple(tasks))
 
 
 def successions(case: Case) -> Iterator[tuple[Task, Task]]:
@@ -102,7 +73,7 @@ class _Lowering:
         self.capacity: list[Floats] = []
         self.uses: list[Use] = []
         self.profiles = {self.ones.tobytes(): 0}  # each profile's bytes, and its number
-        self.share_lost = _shares_lost(case)
+        self.share_lost = shares_lost(case, fixed_outages(case))
         self.may_bend = may_bend
         self.shared_rules: list[SharedRule] = []
         self.time_lags()
@@ -183,7 +154,8 @@ class _Lowering:
             self._add_shared_rule(limit, limit.max_out - out_anyway, demands)
 
     def problem(self) -> Problem:
-        groups = self.case.plant.groups
+        twins = has_twins(self.case)
+        groups = self.case.plant.groups * (2 if twins else 1)
         loads = records.from_rows(Load, self._loads())  # first, because it adds profiles
         return Problem(
             names=list(self.number),
@@ -196,27 +168,21 @@ class _Lowering:
             profiles=np.array([np.frombuffer(profile) for profile in self.profiles]),
             group_of=np.repeat(np.arange(len(groups)), [len(group.units) for group in groups]),
             old_starts=np.full(len(self.free), NO_DAY),
+            has_twins=twins,
         ).tightened()
 
     def _loads(self) -> Iterator[Load]:
-        """What each task takes of each unit, beyond what fixed outages and its hosts take."""
-        unit_number = {unit: number for number, unit in enumerate(self.case.plant.units)}
+        loads = FreeLoads(self.case, self.share_lost)
         for number, task in enumerate(self.free):
-            for unit in task.units:
-                without_task = self.share_lost[self._host_derate(task, unit), unit]
-                added = self.share_lost[task.derate, unit] - without_task
-                if added.max() > 10.0**-_DECIMALS:
-                    yield Load(number, unit_number[unit], self._profile_number(added.clip(0)))
+            for unit, shares, first_day, end_day in loads.of(task):
+                yield Load(number, unit, self._profile_number(shares), first_day, end_day)
 
     def _hosts(self, task: Task, unit: str) -> Iterator[Task]:
         """The tasks around this one that take the unit too, innermost first."""
-        while host := self.by_name.get(task.during or ""):
-            task = host
-            if unit in host.units:
-                yield host
+        return (host for host in hosts_of(task, self.by_name) if unit in host.units)
 
     def _host_derate(self, task: Task, unit: str) -> float:
-        return max((host.derate for host in self._hosts(task, unit)), default=0)
+        return host_derate(task, unit, self.by_name)
 
     def _add_lag(self, predecessor: Task, successor: Task, days: int) -> None:
         """Add a lag between two free tasks. Where one is pinned, narrow the other's window."""
@@ -278,32 +244,3 @@ class _Lowering:
     def _profile_number(self, amount: Floats) -> int:
         rounded = amount.round(_DECIMALS) + 0.0  # −0.0 becomes 0.0, whose bytes differ
         return self.profiles.setdefault(rounded.tobytes(), len(self.profiles))
-
-
-def _shares_lost(case: Case) -> dict[tuple[float, str], Floats]:
-    """By derate and unit: the share of the unit lost on each day to the fixed outages, together
-    with that derate over the whole horizon. The derates are 0 and those of the tasks."""
-    study, units, outages = case.study, case.plant.units, fixed_outages(case)
-    first = midnight(study.start)
-    horizon = {"start_time": first, "end_time": first + timedelta(study.days)}
-    shares: dict[tuple[float, str], Floats] = {}
-    for derate in sorted({0.0, *(task.derate for task in case.tasks)}):
-        if derate == 1 or outages.is_empty():
-            lost = np.full((len(units), study.days), float(derate))
-        elif derate == 0:
-            lost = shares_by_unit(case, outages)
-        else:
-            # The scorer's own `outage_days` says how a derate overlaps outages of part of a day.
-            rows = ({"unit": unit, "derate": derate} | horizon for unit in units)
-            lost = shares_by_unit(case, pl.concat([outages, tables.Outages.from_rows(rows)]))
-        shares |= {(derate, unit): row for unit, row in zip(units, lost, strict=True)}
-    return shares
-
-
-def shares_by_unit(case: Case, outages: pl.DataFrame) -> Floats:
-    """Units × days: the share of each unit that these outages take."""
-    rows, units = outage_days(outages, case.study), case.plant.units
-    unit = rows["unit"].cast(pl.Enum(units)).to_physical().to_numpy()
-    lost = np.zeros((len(units), case.study.days))
-    np.add.at(lost, (unit, rows["day"].to_numpy()), rows["share"].to_numpy())
-    return lost

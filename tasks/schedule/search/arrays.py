@@ -30,18 +30,27 @@ class TaskRow(NamedTuple):
     family: int
     family_begin: int  # in `by_family`
     family_end: int
-    loads_begin: int
-    loads_end: int
+    phases_begin: int
+    phases_end: int
     uses_begin: int
     uses_end: int
     links_begin: int
     links_end: int
 
 
-class GroupLoad(NamedTuple):
-    """All the `Load`s of one task on one group, summed: the profile counts units."""
+class PhaseRow(NamedTuple):
+    """A `Phase`. Its rows of the loads are range(loads_begin, loads_end)."""
 
     task: int
+    first_day: int
+    end_day: int
+    loads_begin: int
+    loads_end: int
+
+
+class GroupLoad(NamedTuple):
+    """All the `Load`s of one phase on one group, summed: the profile counts units."""
+
     group: int
     profile: int
 
@@ -70,6 +79,7 @@ class Rules(NamedTuple):
     tasks: Records  # of `TaskRow`
     allowed: Flags
     profiles: Floats
+    phases: Records  # of `PhaseRow`
     loads: Records  # of `GroupLoad`
     uses: Records  # of `Use`
     capacity: Floats
@@ -115,11 +125,11 @@ class State(NamedTuple):
 def rules_of(problem: Problem) -> Rules:
     """Arrange a problem so that a kernel finds all that concerns a task from its row."""
     count = len(problem.names)
-    loads, profiles = _loads_by_group(problem)
+    phases, loads, profiles = _loads_by_group(problem)
     links, family = _links(problem), _families(problem)
     by_family = np.argsort(family, kind="stable")
     family_rows = row_ranges(family[by_family], count)
-    load_rows = row_ranges(loads["task"], count)
+    phase_rows = row_ranges(phases["task"], count)
     use_rows = row_ranges(problem.uses["task"], count)
     link_rows = row_ranges(links["task"], count)
     tasks = from_columns(
@@ -131,8 +141,8 @@ def rules_of(problem: Problem) -> Rules:
         family=family,
         family_begin=family_rows[family],
         family_end=family_rows[family + 1],
-        loads_begin=load_rows[:-1],
-        loads_end=load_rows[1:],
+        phases_begin=phase_rows[:-1],
+        phases_end=phase_rows[1:],
         uses_begin=use_rows[:-1],
         uses_end=use_rows[1:],
         links_begin=link_rows[:-1],
@@ -142,6 +152,7 @@ def rules_of(problem: Problem) -> Rules:
         tasks=tasks,
         allowed=plain(problem.allowed),
         profiles=plain(profiles),
+        phases=phases,
         loads=loads,
         uses=plain(problem.uses),
         capacity=plain(problem.capacity),
@@ -170,18 +181,24 @@ def empty_state(problem: Problem, cells: Cells) -> State:
     )
 
 
-def _loads_by_group(problem: Problem) -> tuple[Records, Floats]:
-    """One load for each task and group, and the problem's profiles with the sums that they need."""
-    profiles = list(problem.profiles)
-    profile_of: dict[tuple[int, int], int] = {}
-    for task, unit, profile in problem.loads.tolist():
-        group = int(problem.group_of[unit])
-        if (task, group) in profile_of:
-            profiles.append(profiles[profile_of[task, group]] + profiles[profile])
+def _loads_by_group(problem: Problem) -> tuple[Records, Records, Floats]:
+    """The phases, a load for each phase and group, and the profiles with the sums they need."""
+    profiles, group_of = list(problem.profiles), problem.group_of.tolist()
+    # By task, span and group. `Problem.phases` would scan all the loads for each task.
+    profile_of: list[dict[tuple[int, int], dict[int, int]]] = [{} for _ in problem.names]
+    for task, unit, profile, first_day, end_day in problem.loads.tolist():
+        by_group, group = profile_of[task].setdefault((first_day, end_day), {}), group_of[unit]
+        if group in by_group:
+            profiles.append(profiles[by_group[group]] + profiles[profile])
             profile = len(profiles) - 1
-        profile_of[task, group] = profile
-    loads = (GroupLoad(task, group, profile) for (task, group), profile in profile_of.items())
-    return from_rows(GroupLoad, loads), np.array(profiles)
+        by_group[group] = profile
+    phases: list[PhaseRow] = []
+    loads: list[GroupLoad] = []
+    for task, by_span in enumerate(profile_of):
+        for span, by_group in (by_span or {(0, problem.length[task]): {}}).items():
+            phases.append(PhaseRow(task, *span, len(loads), len(loads) + len(by_group)))
+            loads += [GroupLoad(group, profile) for group, profile in by_group.items()]
+    return from_rows(PhaseRow, phases), from_rows(GroupLoad, loads), np.array(profiles)
 
 
 def _links(problem: Problem) -> Records:

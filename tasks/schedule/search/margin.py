@@ -41,7 +41,8 @@ def with_margin(auto: Auto) -> Ints:
     """The incumbent, moved to spill least under stress while its objective stays as it is."""
     job, problem, state = auto.job, auto.problem, auto.state
     assert state.incumbent is not None
-    stressed = _stressed(job.costs.cells, group_sizes=np.bincount(problem.group_of).astype(float))
+    group_sizes = np.bincount(problem.group_of[: problem.plant_units], minlength=problem.groups)
+    stressed = _stressed(job.costs.cells, group_sizes.astype(float))
     stressed_spill = float(stressed.cost(problem.shares_out(state.incumbent)).sum())
     if not stressed_spill or not state.seconds_left:
         return state.incumbent

@@ -20,21 +20,23 @@ def place(rules: Rules, prices: Prices, state: State, task: int, start: int, sig
     state.starts[task] = start if sign > 0 else NO_DAY
     own, profiles, flow = rules.tasks[task], rules.profiles, prices.flow
     units_out, column, lost, exposed = state.units_out, state.column, state.lost, state.exposed
-    for row in range(own.loads_begin, own.loads_end):
-        group, profile = rules.loads[row].group, rules.loads[row].profile
-        most_out, stride = prices.most_out[group], prices.stride[group]
-        for day in range(start, start + own.length):
-            share = sign * profiles[profile, day]
-            if prices.tabled[day]:
-                # A schedule with excess may take more units than the table has columns for.
-                column[day] -= int(min(units_out[group, day], most_out) * stride + 0.5)
-                units_out[group, day] += share
-                column[day] += int(min(units_out[group, day], most_out) * stride + 0.5)
-            else:
-                for scenario in range(lost.shape[1]):
-                    lost[day, scenario] += share * flow[day, group, scenario]
-                    counts = flow[day, group, scenario] > 0 or prices.mode == ALWAYS_RULE
-                    exposed[day, scenario] += share * prices.mwh[group] * counts
+    for phase_row in range(own.phases_begin, own.phases_end):
+        phase = rules.phases[phase_row]
+        for row in range(phase.loads_begin, phase.loads_end):
+            group, profile = rules.loads[row].group, rules.loads[row].profile
+            most_out, stride = prices.most_out[group], prices.stride[group]
+            for day in range(start + phase.first_day, start + phase.end_day):
+                share = sign * profiles[profile, day]
+                if prices.tabled[day]:
+                    # A schedule with excess may take more units than the table has columns for.
+                    column[day] -= int(min(units_out[group, day], most_out) * stride + 0.5)
+                    units_out[group, day] += share
+                    column[day] += int(min(units_out[group, day], most_out) * stride + 0.5)
+                else:
+                    for scenario in range(lost.shape[1]):
+                        lost[day, scenario] += share * flow[day, group, scenario]
+                        counts = flow[day, group, scenario] > 0 or prices.mode == ALWAYS_RULE
+                        exposed[day, scenario] += share * prices.mwh[group] * counts
     for row in range(own.uses_begin, own.uses_end):
         resource, profile = rules.uses[row].resource, rules.uses[row].profile
         for day in range(start, start + rules.uses[row].days_held):
@@ -50,7 +52,7 @@ def best_start(
     Least excess comes first, then least cost, and ties are drawn at random. The start is NO_DAY if
     the window has none. This leaves `state.cost_before` and `state.excess_at` filled in.
     """
-    _sum_daily_costs(rules, prices, state, task, earliest, latest)
+    _sum_costs(rules, prices, state, task, earliest, latest)
     _sum_excess(rules, state, task, earliest, latest)
     length, preferred = rules.tasks[task].length, rules.tasks[task].preferred_start
     allowed, cost_before, excess_at = rules.allowed[task], state.cost_before, state.excess_at
@@ -72,12 +74,34 @@ def best_start(
 
 
 @merged
-def _sum_daily_costs(
+def _sum_costs(
     rules: Rules, prices: Prices, state: State, task: int, earliest: int, latest: int
 ) -> None:
-    """Fill `state.cost_before` over the days that the task could cover."""
-    own, loads, profiles, table = rules.tasks[task], rules.loads, rules.profiles, prices.table
-    loads_begin, loads_end, end = own.loads_begin, own.loads_end, latest + own.length
+    """Fill `state.cost_before`, so that a start costs its rise over the task's length."""
+    own, cost_before, cost_at = rules.tasks[task], state.cost_before, state.scratch
+    has_phases = own.phases_end - own.phases_begin > 1
+    for row in range(own.phases_begin, own.phases_end):
+        first_day, end_day = rules.phases[row].first_day, rules.phases[row].end_day
+        _sum_daily_costs(rules, prices, state, row, earliest + first_day, latest + end_day)
+        if has_phases:
+            for start in range(earliest, latest + 1):
+                so_far = cost_at[start] if row > own.phases_begin else 0.0
+                cost = cost_before[start + end_day] - cost_before[start + first_day]
+                cost_at[start] = so_far + cost
+    if has_phases:  # no sum of daily costs serves every start, so build one that has the same rises
+        for day in range(earliest, earliest + own.length):
+            cost_before[day] = 0.0
+        for start in range(earliest, latest + 1):
+            cost_before[start + own.length] = cost_before[start] + cost_at[start]
+
+
+@merged
+def _sum_daily_costs(
+    rules: Rules, prices: Prices, state: State, phase: int, earliest: int, end: int
+) -> None:
+    """Fill `state.cost_before` with the running sum of what a phase would add to these days."""
+    loads, profiles, table = rules.loads, rules.profiles, prices.table
+    loads_begin, loads_end = rules.phases[phase].loads_begin, rules.phases[phase].loads_end
     cost_before, column, total = state.cost_before, state.column, 0.0
     cost_before[earliest] = 0.0
     if prices.all_tabled and loads_end - loads_begin == 1:  # the common case
@@ -101,14 +125,14 @@ def _sum_daily_costs(
                 columns_on += share * prices.stride[group]
             total += table[day, column[day] + int(columns_on + 0.5)] - table[day, column[day]]
         elif loads_end > loads_begin:
-            total += _cost_by_scenario(rules, prices, state, task, day)
+            total += _cost_by_scenario(rules, prices, state, phase, day)
         cost_before[day + 1] = total
 
 
 @inner
-def _cost_by_scenario(rules: Rules, prices: Prices, state: State, task: int, day: int) -> float:
-    """What a task would add to the cost of a day that the table does not price."""
-    loads_begin, loads_end = rules.tasks[task].loads_begin, rules.tasks[task].loads_end
+def _cost_by_scenario(rules: Rules, prices: Prices, state: State, phase: int, day: int) -> float:
+    """What a phase would add to the cost of a day that the table does not price."""
+    loads_begin, loads_end = rules.phases[phase].loads_begin, rules.phases[phase].loads_end
     lost, exposed = state.lost[day], state.exposed[day]
     spare, weights = prices.spare[day], prices.weights[day]
     total, always, one_load = 0.0, prices.mode == ALWAYS_RULE, loads_end - loads_begin == 1

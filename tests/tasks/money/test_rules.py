@@ -4,6 +4,7 @@ import tomllib
 from datetime import date
 from pathlib import Path
 
+import pytest
 import tomli_w
 from pytest import approx
 
@@ -42,6 +43,7 @@ def test_the_worked_example_under_each_rule_with_no_price(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_each_rules_figures_are_those_of_a_run_under_that_rule(tmp_path):
     """With history, a recorded month, days gone, sampled outages and a tail."""
     flows = {"wet": [150, 90, 250, 100, 170] * 3, "dry": [120, 90, 50, 130, 110] * 3}

@@ -3,11 +3,13 @@
 import itertools
 import os
 import random
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
-from support.exhaustive import OBJECTIVES, RULES, Small
+from support.exhaustive import EXCUSES, OBJECTIVES, RULES, Small
 from vazante import InfeasibleError
 from vazante.flows.scoring import score
 from vazante.schemas.options import SolveOptions
@@ -16,10 +18,12 @@ from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
+from vazante.tasks.schedule.alternatives import alternatives
 from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.model.table import cost_table, grid_for
+from vazante.tasks.schedule.search.neighbourhood import Search
 from vazante.tasks.schedule.solve import solve
 
 COMBINED = int(os.environ.get("VAZANTE_RANDOM_CASES", 42))
@@ -28,9 +32,17 @@ ALONE += [([rule], objective) for rule in ("headroom", "cvar") for objective in 
 MIXED = [
     (random.Random(n).sample(RULES, 2 + n % 7), OBJECTIVES[n // 3 % 7]) for n in range(COMBINED)
 ]
+_BESIDE_EXCUSES = ("during", "derate", "outages", "joint", "repeats", "headroom", "cvar", "curves")
+EXCUSED = [
+    (
+        [*EXCUSES[: 1 + n // 6 % 2], *random.Random(n).sample(_BESIDE_EXCUSES, n % 5)],
+        OBJECTIVES[1 + n % 6],
+    )
+    for n in range(COMBINED // 4)
+]
 CASES = [
     pytest.param(seed, rules, *objective, id=f"{seed}-{'+'.join(rules)}-{'-'.join(objective)}")
-    for seed, (rules, objective) in enumerate(ALONE + MIXED)
+    for seed, (rules, objective) in enumerate(ALONE + MIXED + EXCUSED)
 ]
 
 
@@ -50,7 +62,13 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
         assert small.keeps_rules(starts) == (
             not any(b.tasks for b in check_schedule(case, schedule))
         )
-    assert score(case, schedule).objective == close(small.value(starts))
+    if small.balances:  # where work of two kinds overlaps against the rules, `small` has no value
+        starts = next(filter(small.keeps_rules, reversed(list(small.schedules()))), None)
+        schedule = starts and schedule_table(
+            case.tasks, {n: small.date(at) for n, at in starts.items()}
+        )
+    if starts:
+        assert score(case, schedule).objective == close(small.value(starts))
     if optimum is None:
         with pytest.raises(InfeasibleError):
             solve(
@@ -96,3 +114,32 @@ def lagrangian_bounds(case, costs, aim):
         if (grid.steps == 1).all():
             unit_bound(problem, table, grid, dual, aim, tell)
     return bounds
+
+
+@pytest.mark.parametrize("seed", range(COMBINED // 10))
+def test_excused_work_is_priced_exactly_whichever_tasks_are_pinned(tmp_path, seed):
+    """A replan pins some tasks, and `explain` all but one: even a guest whose host is free."""
+    rules = [*EXCUSES[: 1 + seed % 2], "during", "derate", "joint", "outages"][: 4 + seed % 3]
+    small = Small(seed, rules, *OBJECTIVES[1 + seed % 6])
+    case, draw = read_case(small.write(tmp_path)), random.Random(seed)
+    curves = fit_curves(case, [])
+    heads = heads_and_limits(case, curves, [])
+    feasible = list(filter(small.keeps_rules, small.schedules()))
+    for free in case.tasks if feasible else ():
+        starts = draw.choice(feasible)
+        pins = {name: small.date(at) for name, at in starts.items() if name != free.task}
+        held = replace(
+            case, tasks=tuple(replace(t, pinned_start=pins.get(t.task)) for t in case.tasks)
+        )
+        problem, costs = lower(held), build_costs(held, curves, heads)
+        values = {
+            other[free.task]: small.value(other)
+            for other in feasible
+            if other | {free.task: starts[free.task]} == starts
+        }
+        options = alternatives(problem, costs, np.array([starts[free.task]]), 0)
+        assert {start: options.value(start) for start in values} == close(values)
+        # With one task free, the search's first greedy choice is the best, if it prices rightly.
+        search = Search(problem, costs.cells, costs.flat_weights(), grid_for(problem))
+        (chosen,) = search.run(None, 0, 0, np.random.default_rng(seed), stop=lambda: False)
+        assert values[chosen] == close(min(values.values()))
