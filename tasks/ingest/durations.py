@@ -9,6 +9,7 @@ from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.tables.measures import Measure, header_key
 from vazante.tasks.ingest.tables.quantities import (
+    is_sentinel,
     numbers_in,
     refuse_unit,
     stated_unit,
@@ -31,6 +32,11 @@ _NEEDS_A_CALENDAR = re.compile(
 )
 # A number, then perhaps a word, then perhaps the question mark of an estimate.
 _CELL = r"^(?P<number>[0-9][0-9.,]*)\s*(?P<word>\p{L}[\p{L} .()]*)?\s*\??$"
+# A workbook gives 54 hours as `2 days, 6:00:00`, or as 06:00 on 2 January 1900.
+_HOURS_AND_MINUTES = (
+    r"^(?:(?:1900-01-)?(?P<days>[0-9]{1,2})(?: days?,? |T))?(?P<hours>[0-9]{1,5})(?: ?h ?|:)"
+    r"(?:(?P<minutes>[0-5][0-9])(?: ?min|:(?P<seconds>[0-5][0-9](?:\.[0-9]+)?))?)?$"
+)
 _MOST_WORDS = 100  # that are looked up; any others are refused
 
 
@@ -75,6 +81,25 @@ def read_durations(table: Table, column: int) -> pl.Series:
             )
         )
     return days
+
+
+def read_hours(table: Table, column: int) -> pl.Series:
+    """A column of hours: `12.5`, `12:30`, `12h30`, or in the header's unit; null where missing."""
+    cells = table.stacked([column])
+    clock = cells.str.extract_groups(_HOURS_AND_MINUTES).struct.unnest().cast(pl.Float64)
+    from_clock = clock.fill_null(0).select(
+        pl.col("days") * 24 + pl.col("hours") + pl.col("minutes") / 60 + pl.col("seconds") / 3_600
+    )
+    is_clock = clock["hours"].is_not_null()
+    numbers = numbers_in(table, column, cells.set(is_clock | is_sentinel(table.text(column)), None))
+    if header_key(table.header[column]).endswith("_min") and not unit_in_settings(
+        table, "duration"
+    ):
+        hours = numbers / 60
+    else:
+        unit = stated_unit(table, column, "duration")
+        hours = numbers * (24 * unit.factor if unit else 1.0)
+    return from_clock.to_series().zip_with(is_clock, hours)
 
 
 def _in_plain_form(cells: pl.Series) -> pl.Series:

@@ -7,15 +7,30 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.errors import InputError
+from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Forebay
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.curves import FOREBAY_LEVELS, QUANTITIES, VOLUMES
+from vazante.tasks.ingest.dated_tables import (
+    DATE_COLUMNS,
+    calendar_months,
+    find_dating,
+    read_dated_table,
+    warn_of_unused_columns,
+)
 from vazante.tasks.ingest.files import Reading, named_path
-from vazante.tasks.ingest.tables.moments import read_moments
-from vazante.tasks.ingest.tables.quantities import read_quantity
-from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.inflows.dating import read_dating
+from vazante.tasks.ingest.inflows.sites import names_in, same_name, site_columns
+from vazante.tasks.ingest.tables.measures import split_header
+from vazante.tasks.ingest.tables.quantities import read_quantity, refuse_idle_units
+from vazante.tasks.ingest.tables.table import Table, spellings
+
+_COLUMNS = DATE_COLUMNS | {"unit": "unidade units unidade_de_medida uom"}
+# ONS's and ANA's daily records have these, and many other columns that no one expects to be read.
+_AGENCY_KEYS = ("val_nivelmontante", "codigo_reservatorio", "codigo_do_reservatorio")
+_LEAST_ALTITUDE_M = 10  # among levels that are all above this, a 0 is a missing reading
+_SHORTEST_LONG_GAP_DAYS = 7
 
 
 def read_forebay(
@@ -41,28 +56,136 @@ def read_forebay(
 
 def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> list[float]:
     """A value for each day of the horizon, on straight lines between the file's dated values."""
-    columns = {"date": "data", name: FOREBAY_LEVELS if name == "level_m" else VOLUMES}
-    table = Table.read(reading.open(path, "forebay"), reading, columns, "date", name)
+    columns = _COLUMNS | {name: FOREBAY_LEVELS if name == "level_m" else VOLUMES}
+    names = {split_header(word).name for word in spellings(columns, name)}
+
+    def has_values(keys: list[str]) -> bool:
+        return any(split_header(key).name in names for key in keys)
+
+    file = reading.open(path, "forebay")
+    table, at = read_dated_table(file, reading, columns, ("date", name), has_values)
     table.drop_repeats()
     with table.checking():
-        at = table.locate(columns)
-        table.require(at["date"])
-        dates, values = (
-            read_moments(table, at["date"], daily=True).dt.date(),
-            read_quantity(table, at[name], QUANTITIES[name]),
-        )
-        table.refuse(values.is_null(), [at[name]], msg("is empty. Fill it in or delete the row."))
-        table.refuse(dates.is_duplicated(), [at["date"]], msg("has two values. Keep one."))
+        refuse_idle_units(table, QUANTITIES[name])
+        _keep_one_site(table, study.inflows.site if study else None)
+        if set(table.keys).isdisjoint(_AGENCY_KEYS):
+            warn_of_unused_columns(table, [*at.values(), *site_columns(table)])
+        values = _read_values(table, at, name)
+        if (months := calendar_months(table, find_dating(table, at))) is not None:
+            problem = msg("is empty. Fill it in or delete the row.")
+            table.refuse(values.is_null(), [at[name]], problem)
+            by_month = dict(zip(months, values, strict=True))
+            return [by_month[day.month] for day in (study.dates if study else [])]
+        rows = _with_dates(table, at, values)
         if study and name == "volume_hm3":
             # Checked here, because the line to a negative volume may stay above 0 in the horizon.
-            negative = (values < 0) & _bear_on_horizon(dates, study)
+            dates = pl.select(pl.when(rows["value"].is_not_null()).then(rows["date"])).to_series()
+            negative = (rows["value"] < 0) & _bear_on_horizon(dates, study)
             table.refuse(negative, [at[name]], msg("is negative. Correct it."))
+    known = _by_day(rows)
+    if known.is_empty():
+        raise InputError(
+            msg(
+                '{file}: column "{column}" has no value. Fill it in, or set {key}.',
+                file=table.name,
+                column=table.header[at[name]],
+                key=table.layout.column_setting(name),
+            )
+        )
     if study is None:
         return []
-    known = pl.DataFrame({"date": dates, "value": values}).sort("date")
-    first, last = known["date"].first(), known["date"].last()
+    _warn_of_missing_values(table, rows, known, study)
+    _warn_of_long_gaps(table, known, study)
+    _warn_of_held_values(table, known, study)
     days = [study.day_of(day) for day in known["date"]]
-    if min(days) > 0 or max(days) < study.days - 1:
+    return list(np.interp(np.arange(study.days), days, known["value"]).tolist())
+
+
+def _keep_one_site(table: Table, site: str | None) -> None:
+    """Of a file of several reservoirs, keep the one whose whole name or code the inflows have."""
+    names = names_in(table, site_columns(table))
+    most: list[str] = max(names.values(), key=len, default=[])
+    if len(most) <= 1:
+        return
+    for column, in_column in names.items():
+        if ours := [name for name in in_column if site and same_name(name, site)]:
+            table.warn(msg('the rows of "{site}" are read, as inflows.site says.', site=site))
+            table.keep(table.text(column).is_in(ours).fill_null(False))
+            return
+    raise InputError(
+        msg(
+            "{file}: it holds several sites ({names}), and inflows.site names none of them. Keep "
+            "only your plant's rows.",
+            file=table.name,
+            names=listing(most),
+        )
+    )
+
+
+def _read_values(table: Table, at: dict[str, int], name: str) -> pl.Series:
+    """Each row's level or volume; null where it is missing."""
+    values = read_quantity(table, at[name], QUANTITIES[name], at.get("unit"))
+    others = values.filter(values != 0)
+    if name == "level_m" and not others.is_empty() and (others > _LEAST_ALTITUDE_M).all():
+        return values.replace(0, None)
+    return values
+
+
+def _with_dates(table: Table, at: dict[str, int], values: pl.Series) -> pl.DataFrame:
+    """Each row's `date` and `value`, and whether it `is_month`."""
+    dating = find_dating(table, at)
+    rows = read_dating(table, dating, "forecast").with_columns(
+        date=pl.col("moment").dt.date(), is_month="month_only", value=values
+    )
+    count = pl.col("value").drop_nulls().n_unique().over("moment", "is_month")
+    twice = pl.col("value").is_not_null() & pl.col("date").is_not_null() & (count > 1)
+    # Among a day's many readings, the hour that summer time repeats has two.
+    is_daily = pl.col("moment").n_unique().over("date") == 1
+    problem = msg("has two values. Keep one.")
+    table.refuse(rows.select(twice & is_daily).to_series(), dating.columns[:1], problem)
+    return rows
+
+
+def _by_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """The mean of each day's readings, in order. A month's value holds on each of its days."""
+    last = pl.when("is_month").then(pl.col("date").dt.month_end()).otherwise("date")
+    days = rows.drop_nulls("value").with_columns(date=pl.date_ranges("date", last)).explode("date")
+    days = days.filter(pl.col("is_month") == pl.col("is_month").min().over("date"))
+    return days.group_by("date").agg(pl.col("value").mean()).sort("date")
+
+
+def _warn_of_missing_values(
+    table: Table, rows: pl.DataFrame, known: pl.DataFrame, study: Study
+) -> None:
+    """Name the days of the horizon whose rows are all blank or sentinels."""
+    dates = rows["date"].filter(rows["date"].is_between(study.start, study.last_day))
+    missing = dates.filter(~dates.is_in(known["date"].implode())).unique().sort()
+    if not missing.is_empty():
+        table.warn(msg("it has no value for {days}; those around stand in.", days=listing(missing)))
+
+
+def _warn_of_long_gaps(table: Table, known: pl.DataFrame, study: Study) -> None:
+    """Name the gaps in the horizon that are far longer than the file's own step."""
+    steps = known.select(before="date", after=pl.col("date").shift(-1)).drop_nulls()
+    days = (pl.col("after") - pl.col("before")).dt.total_days()
+    long = steps.filter(
+        days > (3 * days.median()).clip(_SHORTEST_LONG_GAP_DAYS, 366),
+        pl.col("after") > study.start,
+        pl.col("before") < study.last_day,
+    )
+    if not long.is_empty():
+        table.warn(
+            msg(
+                "it has no value between {gaps}; a straight line is drawn there.",
+                gaps=listing(f"{before} – {after}" for before, after in long.rows()),
+            )
+        )
+
+
+def _warn_of_held_values(table: Table, known: pl.DataFrame, study: Study) -> None:
+    """Say that the file stops short of the horizon's ends, or lies wholly outside it."""
+    first, last = known["date"][0], known["date"][-1]
+    if first > study.start or last < study.last_day:
         table.warn(
             msg(
                 "it runs from {first} to {last}; the nearest value is held for the rest of the "
@@ -71,7 +194,16 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
                 last=last,
             )
         )
-    return list(np.interp(np.arange(study.days), days, known["value"]).tolist())
+    if last < study.start or first > study.last_day:
+        nearest = known.row(-1 if last < study.start else 0, named=True)
+        table.warn(
+            msg(
+                "none of its dates is in the horizon, so every day takes the {value:g} of {date}. "
+                "For a level that follows the seasons, give twelve figures or the horizon's dates.",
+                value=nearest["value"],
+                date=nearest["date"],
+            )
+        )
 
 
 def _bear_on_horizon(dates: pl.Series, study: Study) -> pl.Series:

@@ -1,12 +1,18 @@
 """Monthly hours of each unit: a plain table, or ONS's open-data form of it."""
 
+import re
+from difflib import get_close_matches
+
 import polars as pl
 
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
-from vazante.tasks.ingest.inflows.sites import match_site
+from vazante.tasks.ingest.durations import read_hours
+from vazante.tasks.ingest.inflows.sites import same_name
+from vazante.tasks.ingest.tables.measures import header_key, measure_named
 from vazante.tasks.ingest.tables.moments import read_moments
+from vazante.tasks.ingest.tables.quantities import refuse_idle_units
 from vazante.tasks.ingest.tables.table import Table, spellings
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_units
 
@@ -28,14 +34,29 @@ _KEYS = {
 # Open data has a row for each kind of hour, with these columns.
 _PLANT, _CODE, _VALUE, _VERSION = "nom_usina", "nom_tpinsumo", "val_parametro", "num_versao"
 _SLACK_HOURS = 1.05  # rounding, and the hour that summer time adds or takes
+_STOPS = ("hdp", "hedp", "hdf", "hedf")  # the hours that count against a plant
+_DASHES = ("-", "--", "–")  # which spreadsheets show for a zero
 
 
 def recognizes(keys: list[str]) -> bool:
+    """Whether a header names a unit, a month and some kind of hour."""
+
     def has(columns: dict[str, str], name: str) -> bool:
         return not set(keys).isdisjoint(spellings(columns, name))
 
-    has_hours = any(has(_HOURS, name) for name in _HOURS) or _is_open_data(keys)
+    has_hours = any(has(_hour_columns(keys), name) for name in _HOURS) or _is_open_data(keys)
     return has_hours and has(_KEYS, "unit") and has(_KEYS, "month")
+
+
+def _hour_columns(keys: list[str]) -> dict[str, str]:
+    """The headers of each kind of hour, with those of these keys that add a unit: `hdp_min`."""
+    columns = dict(_HOURS)
+    for key in keys:
+        code, _, unit = key.partition("_")
+        for name in _HOURS:
+            if code in spellings(_HOURS, name) and measure_named(unit).quantity != "other":
+                columns[name] += f" {key}"
+    return columns
 
 
 def _is_open_data(keys: list[str]) -> bool:
@@ -49,6 +70,7 @@ def read_monthly(table: Table, plant: Plant) -> pl.DataFrame:
         at = table.locate(_KEYS)
         if _PLANT in table.keys:
             _keep_plant(table, table.keys.index(_PLANT), at["unit"], plant)
+        refuse_idle_units(table, "duration")
         table.require(at["month"])
         units = read_units(table, at["unit"], plant)
         months = (
@@ -70,41 +92,97 @@ def read_monthly(table: Table, plant: Plant) -> pl.DataFrame:
 
 def _keep_plant(table: Table, plant_column: int, unit_column: int, plant: Plant) -> None:
     """Keep one plant of ONS's file of all: the one of this name, else the one with these units."""
-    names = table.text(plant_column)
-    if names.n_unique() == 1:
-        return
-    try:
-        chosen = match_site(plant.name, names.drop_nulls().unique().to_list(), table.name)
-    except InputError:
-        known, units = plant.units_by_key(), table.text(unit_column)
-        ours = [unit for unit in units.unique() if name_key(unit or "") in known]
-        owners = names.filter(units.is_in(ours)).unique()
-        if len(owners) != 1:
-            raise InputError(
-                msg(
-                    "{file}: it holds several plants ({names}). Set name in the plant file to one "
-                    "of them.",
-                    file=table.name,
-                    names=listing(names.unique().sort()),
-                )
-            ) from None
-        chosen = owners.item()
-    table.keep((names == chosen).fill_null(False))
+    cells = table.text(plant_column)
+    names = cells.drop_nulls().unique().sort().to_list()
+    ours = [name for name in names if same_name(name, plant.name)]
+    if names and not ours:
+        ours = (
+            names if len(names) == 1 else [_owner_of_units(table, plant_column, unit_column, plant)]
+        )
+        table.warn(
+            msg(
+                'the hours of "{found}" are read, and the plant is named "{name}". If it is the '
+                "same plant, give it that name in the plant file.",
+                found=ours[0],
+                name=plant.name,
+            )
+        )
+    if len(ours) < len(names):
+        table.keep(cells.is_in(ours).fill_null(False))
+
+
+def _owner_of_units(table: Table, plant_column: int, unit_column: int, plant: Plant) -> str:
+    """The only plant of a file that has our units. A namesake must have all of them."""
+    names, units, known = table.text(plant_column), table.text(unit_column), plant.units_by_key()
+    ours = [unit for unit in units.drop_nulls().unique() if name_key(unit) in known]
+    match names.filter(units.is_in(ours)).drop_nulls().unique().to_list():
+        case [owner]:
+            is_namesake = re.search(rf"(^|_){header_key(plant.name)}(_|$)", header_key(owner))
+            if not is_namesake or {known[name_key(unit)] for unit in ours} == set(plant.units):
+                return str(owner)
+    names = names.drop_nulls().unique().sort()
+    alike = get_close_matches(plant.name.upper(), names.to_list(), n=8)
+    raise InputError(
+        msg(
+            "{file}: it holds several plants ({names}). Set name in the plant file to one of them.",
+            file=table.name,
+            names=listing(dict.fromkeys([*alike, *names])),
+        )
+    )
 
 
 def _read_hours(table: Table, column: int) -> pl.Series:
-    hours = table.numbers(column)
+    hours = read_hours(table, column)
     table.refuse(hours < 0, [column], msg("is a negative number of hours. Correct it."))
     return hours
 
 
 def _hours_from_columns(table: Table, rows: pl.DataFrame, month_column: int) -> pl.DataFrame:
     """The sound rows of a plain table, which has a column for each kind of hour."""
-    table.report_unknown(_KEYS | _HOURS | {_PLANT: ""})
+    columns = _hour_columns(table.keys)
+    table.report_unknown(_KEYS | columns | {_PLANT: ""})
     repeated = rows.select("unit", "month").is_duplicated() & rows["unit"].is_not_null()
     table.refuse(repeated, [month_column], msg("stands twice for its unit. Keep one row."))
-    hours = {name: _read_hours(table, column) for name, column in table.locate(_HOURS).items()}
-    return rows.with_columns(**hours).filter(table.sound_rows() & rows["unit"].is_not_null())
+    at = table.locate(columns)
+    rows = rows.with_columns(**{name: _read_hours(table, column) for name, column in at.items()})
+    is_known = _question_missing_hours(table, rows, at)
+    return rows.filter(table.sound_rows() & rows["unit"].is_not_null() & is_known)
+
+
+def _question_missing_hours(table: Table, rows: pl.DataFrame, at: dict[str, int]) -> pl.Series:
+    """Say where hours of stops that are not given count as 0. Gives the rows that are a record.
+
+    Where HS and HRD are given, all the hours must add up, which proves such a 0.
+    """
+    rows = rows.with_columns(**{name: pl.lit(None) for name in ("hs", "hrd") if name not in at})
+    in_doubt = (rows["hs"].is_null() | rows["hrd"].is_null()) & table.sound_rows()
+    stops = {name: table.text(at[name]) for name in _STOPS if name in at}
+    is_unknown = in_doubt & bool(stops)
+    for name, cells in stops.items():
+        is_unknown &= rows[name].is_null() & ~cells.is_in(_DASHES).fill_null(True)
+    if is_unknown.any():
+        table.warn(
+            msg(
+                "row {rows} knows none of its hours of stops, and is left out.",
+                rows=listing(table.rows.filter(is_unknown)),
+            )
+        )
+    for name in stops:
+        if (missing := in_doubt & ~is_unknown & rows[name].is_null()).any():
+            table.warn(
+                msg(
+                    "row {rows} has no {column}, which counts as 0 hours. Write 0, or delete a "
+                    "month that is not known.",
+                    rows=listing(table.rows.filter(missing)),
+                    column=table.header[at[name]],
+                )
+            )
+    for name in ("hdp", "hdf"):
+        if name not in at and in_doubt.any():
+            table.warn(
+                msg("it has no column {column}, which counts as 0 hours.", column=name.upper())
+            )
+    return ~is_unknown
 
 
 def _hours_from_rows(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
@@ -119,6 +197,7 @@ def _hours_from_rows(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     table.require(value_column)
     version = table.numbers(table.keys.index(_VERSION)) if _VERSION in table.keys else 0
     rows = rows.with_columns(code=code, hours=_read_hours(table, value_column), version=version)
+    table.refuse(rows["hours"].is_null(), [value_column], msg("is no number of hours. Correct it."))
     key = ("unit", "month", "code")
     is_latest = pl.col("version").fill_null(0) == pl.col("version").fill_null(0).max().over(key)
     differs = is_latest & (pl.col("hours").drop_nulls().n_unique().over(*key, "version") > 1)

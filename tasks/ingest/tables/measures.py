@@ -102,9 +102,10 @@ _UNKNOWN_RATE = re.compile(
     rf"[(\[](?!(?:{_TIME}|dat[ae]|dd|mean|media|total)[ /])"
     rf"(?P<unit>[^()\[\]/]{{1,20}}(?:/ ?| per | por )(?:{_TIME}|km2|[mk]wh))[)\]]"
 )
-# What ends these is a label or a count, as in `member_m` and `flow 7 days`.
+# What ends these is a label or a count, as in `Coluna D` and `flow 7 days`.
 _LABELLED = re.compile(
-    r"(?:member|membro|s?cenario|escenario|ensemble|serie|series|run|trace)[ _-]$|[0-9] $"
+    r"(?:member|membro|s?cenario|escenario|ensemble|serie|series|run|trace"
+    r"|column|coluna|campo|field|ponto|point|posto|site)[ _-]$|[0-9] $"
 )
 _NAMES_A_SPEED = re.compile(r"veloc|speed|wind|vento|viento|vitesse")
 

@@ -129,6 +129,7 @@ NO_UNIT = (
     "Foz do Areia|Campo Grande (MS)|Três Lagoas MS|UHE Jirau|Rio das Almas|Nova Ponte|S. Simão|"
     "val_vazaoafluente|val_nivelmontante|PLD_MEDIA_DIA|PLD_HORA|Unnamed: 0|X01_00060_00003|"
     "river_discharge_member01|flow_7 days|Posto (nº 266)|Estação (n° 15400000)|N° da unidade|"
+    "Coluna D|member_m|"
     "models|tools|Los Angeles|Vazão Natural|Vazão (obs)|inflow_in|Vazão (Jirau/SA)|UG 1|HP|HS|"
     "NivelConsistencia|Vazao01Status|MediaDiaria|Vazão média a montante|la semana|Flow (mean/day)"
 )

@@ -1,0 +1,151 @@
+"""Every kind of table, in each way that people save one and with each setting that says how."""
+
+import io
+import json
+from datetime import date, datetime
+
+import openpyxl
+import polars as pl
+import pytest
+
+from support.every_table import KINDS
+from support.inputs import brazilian
+from support.tables import reading_of, saved, warnings_of
+from vazante.schemas.errors import InputError
+
+every_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+# What is still refused, by kind of table. An upper row that names the required columns is taken
+# for the whole header; and with no header, decimal commas outnumber the semicolons.
+_TWO_ROWS = {"a header of two rows", "xlsx with a header of two rows"}
+REFUSED_WAYS = {"progress": _TWO_ROWS, "flow_table": _TWO_ROWS}
+REFUSED_WITH_NO_HEADER = ("volume_curve", "tailrace", "flow_table", "hill_chart")
+
+
+def header(kind):
+    return [name.replace("|", " ") for name in kind.header.values()]
+
+
+def table(kind):
+    return [header(kind), *kind.rows]
+
+
+def two_rows(kind):
+    parts = [name.partition("|") for name in kind.header.values()]
+    return [[upper for upper, _, _ in parts], [lower for _, _, lower in parts], *kind.rows]
+
+
+def with_titles(kind):
+    return [["Usina Hidrelétrica do Rio Claro"], ["Emitido por", "Operação"], [], *table(kind)]
+
+
+def with_index(kind):
+    return [["", *header(kind)], *([number, *row] for number, row in enumerate(kind.rows))]
+
+
+def text(rows, delimiter=";", day="%d/%m/%Y", number=brazilian, end="\r\n", quote=""):
+    """By default as a spreadsheet in Brazil saves it."""
+
+    def cell(value):
+        if isinstance(value, date):
+            return value.strftime(f"{day} %H:%M" if isinstance(value, datetime) else day)
+        return number(value) if isinstance(value, float) else "" if value is None else str(value)
+
+    return "".join(delimiter.join(quote + cell(each) + quote for each in row) + end for row in rows)
+
+
+def iso_text(rows, delimiter=","):
+    return text(rows, delimiter, day="%Y-%m-%d", number=str, end="\n")
+
+
+def workbook(**sheets):
+    book, out = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+def parquet(kind):
+    pl.DataFrame(kind.rows, header(kind), orient="row").write_parquet(out := io.BytesIO())
+    return out.getvalue()
+
+
+def records(kind):
+    return [dict(zip(header(kind), row, strict=True)) for row in kind.rows]
+
+
+SAVED = {
+    "UTF-8 with commas": lambda kind: iso_text(table(kind)),
+    "UTF-8 with a mark and semicolons": lambda kind: text(table(kind)).encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda kind: text(table(kind), "\t").encode("utf-16"),
+    "cp1252": lambda kind: text(table(kind)).encode("cp1252"),
+    "decimal commas in quotes": lambda kind: text(table(kind), ",", quote='"'),
+    "titles": lambda kind: text(with_titles(kind)),
+    "an index column": lambda kind: iso_text(with_index(kind)),
+    "a header of two rows": lambda kind: text(two_rows(kind)),
+    "xlsx": lambda kind: workbook(Dados=with_titles(kind)),
+    "xlsx with a header of two rows": lambda kind: workbook(Dados=two_rows(kind)),
+    "Parquet": parquet,
+    "JSON records": lambda kind: json.dumps(records(kind), default=str),
+    "JSON records under a key": lambda kind: json.dumps({"items": records(kind)}, default=str),
+}
+
+
+def outcome(kind, folder, content, columns=None, **settings):
+    """What is read and the warnings; or the error."""
+    reading = reading_of(kind.table, columns, **settings)
+    try:
+        return kind.read(saved(folder, content), reading), warnings_of(reading)
+    except InputError as error:
+        return str(error)
+
+
+@every_kind
+def test_each_way_to_save_it_gives_the_same_figures_and_no_warning(tmp_path, kind):
+    found = {way: outcome(kind, tmp_path, save(kind)) for way, save in SAVED.items()}
+    for way in REFUSED_WAYS.get(kind.table, ()):
+        assert "row 2" in found.pop(way), "it is read now: take it out of REFUSED_WAYS"
+    assert {way: each for way, each in found.items() if each != (kind.expected, [])} == {}
+
+
+@every_kind
+def test_a_second_sheet_is_found_and_the_first_is_named(tmp_path, kind):
+    book = workbook(Capa=[["Relatório anual"]], Dados=table(kind))
+    figures, (warning,) = outcome(kind, tmp_path, book)
+    assert figures == kind.expected and '"Capa"' in warning
+
+
+def settings_that_are_needed(kind):
+    """By name: a file, and the settings without which it is refused or read otherwise."""
+    old = [header(kind), [*kind.rows[0][:-1], "?"]]
+    unknown = [f"campo {letter}" for letter in "abcdef"[: len(kind.header)]]
+    by_header = dict(zip(kind.header, unknown, strict=True))
+    by_number = {name: number for number, name in enumerate(kind.header, 1)}
+    needed = {
+        "header_row": (text(old + table(kind)), {"header_row": 3}),
+        "sheet": (workbook(Antiga=old, Nova=table(kind)), {"sheet": "Nova"}),
+        "encoding": (text(table(kind)).encode("cp500"), {"encoding": "cp500"}),
+        "delimiter": (text(table(kind), "~"), {"delimiter": "~"}),
+        "columns": (text([unknown, *kind.rows]), {"columns": by_header}),
+        "no header": (text(kind.rows), {"header_row": 0, "columns": by_number}),
+    }
+    if any(isinstance(cell, date) for cell in kind.rows[0]):
+        needed["date_format"] = (text(table(kind), day="%Y.%d.%m"), {"date_format": "yyyy.dd.mm"})
+    return needed
+
+
+@every_kind
+def test_each_setting_reads_a_file_that_needs_it(tmp_path, kind):
+    wrong = {}
+    for name, (content, settings) in settings_that_are_needed(kind).items():
+        if (found := outcome(kind, tmp_path, content, **settings)) != (kind.expected, []):
+            wrong[name] = found
+        # A date beside one number is read with no help, whatever stands above them.
+        is_plain = name in ("columns", "no header") and len(kind.header) == 2
+        if not is_plain and outcome(kind, tmp_path, content) == (kind.expected, []):
+            wrong[name] = "the setting was not needed"
+    if kind.table in REFUSED_WITH_NO_HEADER:
+        assert "is not a finite number" in wrong.pop("no header")
+    assert wrong == {}
