@@ -36,7 +36,10 @@ class Dating(NamedTuple):
 
 
 def read_dating(table: Table, dating: Dating, role: str) -> pl.DataFrame:
-    """Each row's `moment`, with the other columns that `on_plant_clock` gives."""
+    """Each row's `moment`, with the other columns that `on_plant_clock` gives.
+
+    `role` is the file's. A row that is not to be read has no moment.
+    """
     if dating.date is not None:
         table.require(dating.date)
         stamps = read_stamps(table, dating.date, daily=True, months=True)
@@ -52,7 +55,20 @@ def read_dating(table: Table, dating: Dating, role: str) -> pl.DataFrame:
         offsets = _read_zones(table, dating.zone, stamps)
         offset = pl.when(pl.col("seconds").is_not_null()).then(pl.coalesce("offset", offsets))
         stamps = stamps.with_columns(offset=offset)
-    return on_plant_clock(table, stamps, is_series=True)
+    when = on_plant_clock(table, stamps, is_series=True)
+    return _without_the_eve(when, stamps["day"]) if role == "forecast" else when
+
+
+def _without_the_eve(when: pl.DataFrame, written_days: pl.Series) -> pl.DataFrame:
+    """Null for a forecast's first hours, where the plant's zone puts them on the day before.
+
+    With them it would pass for that day's forecast, which a replay would then use too early.
+    """
+    first_day = written_days.min()
+    is_early = when["moment"].dt.date() < first_day if first_day else None
+    if is_early is None or is_early.filter(written_days == first_day).all():
+        return when
+    return when.with_columns(moment=pl.when(~is_early).then("moment"))
 
 
 def _read_parts(table: Table, dating: Dating) -> pl.DataFrame:

@@ -71,3 +71,10 @@ def test_days_stamped_in_the_evening_in_utc_are_converted_or_questioned():
 def test_days_stamped_at_midnight_or_noon_stay_as_written(zone, hour):
     read = record(at_hours([hour, hour + 24], form=IN_UTC), time_zone=zone)
     assert (list(read.flows), read.said) == (["2022-05-20", "2022-05-21"], "")
+
+
+def test_usgs_tells_the_repeated_hour_apart_by_its_column_of_zones():
+    hours = enumerate(local_hours("America/Denver", (2021, 11, 7), 25))
+    rows = [f"USGS\t0123\t{at:%Y-%m-%d %H:%M\t%Z}\t{n}" for n, at in hours]
+    read = record(["agency_cd\tsite_no\tdatetime\ttz_cd\t1_00060", *rows])
+    assert (read.values, read.said) == (pytest.approx([12 * 0.3048**3]), "")

@@ -12,9 +12,11 @@ from support import DATA, cli, day, direct, flows_csv, needs_shared
 from support.forecasts import daily, geoglows, settings
 from support.replans import replan
 from vazante.schemas.errors import InputError
+from vazante.schemas.formats import Formats
 from vazante.schemas.study import Inflows
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.read import read_inflows
+from vazante.tasks.replan.inbox.deliveries import dated
 from vazante.tasks.replan.river.doubts import far_start
 from vazante.tasks.replan.river.forecast import read_forecast, read_observed
 
@@ -138,3 +140,15 @@ def test_one_stray_reading_does_not_rescale_the_forecast_and_going_without_is_wa
     assert f"The 0.0 m³/s observed on {day(7)}" in doubt
     (doubt,) = doubts(replan(study, 9))
     assert "still fresh, and this replan has none" in doubt
+
+
+def test_a_forecast_in_utc_keeps_its_first_day_in_the_plants_zone(study):
+    rows = [f"{day(8 + n // 8)}T{3 * (n % 8):02}:00Z,{100 + n}\n" for n in range(17)]
+    text = "datetime,flow\n" + "".join(rows)
+    result = replan(study, 8, "--set", "formats.time_zone=America/Sao_Paulo", forecast=text)
+    query = "SELECT first_day, date, raw_m3s FROM forecasts WHERE RUN ORDER BY date"
+    assert stored(result, query) == [(day(8), day(8), 104.5), (day(8), day(9), 112.5)]
+    assert doubts(result) == []
+    in_zone = settings().model_copy(update={"formats": Formats(time_zone="America/Sao_Paulo")})
+    Path("forecast.csv").write_text(text)
+    assert dated(Path("forecast.csv"), 0, "forecast", day(8), in_zone).day == day(8)
