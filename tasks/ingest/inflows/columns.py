@@ -82,8 +82,8 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     columns = flow_columns(table, value_names(table, labels), choice, are_dates_named)
     check_scenario_count(len(columns), table.name)  # now with those that the header left in doubt
     table.note_unused(labels.columns | set(columns))
-    usual_mark = "." if "din_instante" in table.keys else None  # ONS: semicolons and a point
-    flows = dict(zip(columns, read_flows(table, columns, usual_mark), strict=True))
+    is_of_ons = "din_instante" in table.keys  # its files have semicolons and a decimal point
+    flows = dict(zip(columns, read_flows(table, columns, "." if is_of_ons else None), strict=True))
     if len(flows) == 1:
         (flow,) = flows.values()
         scenario = _read_scenarios(table, labels.scenario)

@@ -108,7 +108,12 @@ def _whole_days(
     if months.height:
         days = with_months_spread(table, days, months).with_columns(interpolated=False)
     elif is_forecast:
-        repeats_a_mean = within_scenario(pl.col("row") == pl.col("row").shift()).fill_null(False)
+        if table.understood.crossed:  # there one row has many days' own flows
+            repeats_a_mean = ~pl.col("date").is_in(days["date"].unique().implode())
+        else:
+            repeats_a_mean = within_scenario(pl.col("row") == pl.col("row").shift()).fill_null(
+                False
+            )
         days = fill_steps(table, days).with_columns(interpolated=repeats_a_mean)
     days = days.select("scenario", "date", "flow", "weight", "interpolated")
     filled = ensembles.with_even_ends(table, fill_gaps(table, days, max_gap_days), is_forecast)

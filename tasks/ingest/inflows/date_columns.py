@@ -1,5 +1,6 @@
 """Which columns of a record say when each row is: by their headers, or else by their cells."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ from vazante.schemas.messages import msg
 from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
 from vazante.tasks.ingest.inflows.dating import Dating
 from vazante.tasks.ingest.tables import calendar_words as words
+from vazante.tasks.ingest.tables.dates import read_moment
 from vazante.tasks.ingest.tables.table import Table
 
 Rows = Sequence[Sequence[str]]
@@ -39,7 +41,7 @@ def named_dating(keys: list[str], rows: Rows) -> Dating | None:
     for column in (keys.index(key) for key in words.DATES if key in keys):
         is_only_a_part = column == month and day is not None and year is not None
         if not is_only_a_part and any(map(words.may_be_date, cells_of(rows, column))):
-            return Dating(column)
+            return Dating(column, day=day if column != day and _are_months(rows, column) else None)
     if year is None or not any(
         cell.isdecimal() or words.is_number(cell) for cell in cells_of(rows, year)
     ):
@@ -47,6 +49,10 @@ def named_dating(keys: list[str], rows: Rows) -> Dating | None:
     if month is not None:
         return Dating(year=year, month=month, day=day)
     return None if day_of_year is None else Dating(year=year, day_of_year=day_of_year)
+
+
+def _are_months(rows: Rows, column: int) -> bool:
+    return all(read_moment(cell).month_only for cell in cells_of(rows, column))
 
 
 def unnamed_datings(rows: Rows) -> list[Dating]:
@@ -96,24 +102,27 @@ def _dating_by_content(table: Table, rows: Rows) -> Dating:
 
 def _with_time_of_day(dating: Dating, keys: list[str], rows: Rows) -> Dating:
     free = [key if column not in dating.columns else "" for column, key in enumerate(keys)]
-    clock = _first(free, words.CLOCKS)
-    if clock is not None and any(map(words.is_date, cells_of(rows, clock))):
-        # A second date, such as that of issue; or a spreadsheet's time, dated 1900.
-        clock = (
-            clock
-            if all("1900" in cell or "1899" in cell for cell in cells_of(rows, clock))
-            else None
-        )
-    after = max(dating.columns) + 1
-    if clock is None and (cells := cells_of(rows, after)):
-        is_hour = dating.day is not None and keys[after] == "h" and _all_within(cells, 0, 24)
-        clock = after if is_hour or all(map(words.is_clock, cells)) else None
-    has_minutes = clock is not None and keys[clock + 1 : clock + 2] in (
-        [key] for key in (*words.MINUTES, "mm")
-    )
-    has_minutes = has_minutes and clock is not None and _all_within(cells_of(rows, clock), 0, 24)
-    minute = clock + 1 if clock is not None and has_minutes else None
+    clock, minute = _clock_column(dating, free, rows), None
+    if clock is not None and _all_within(cells_of(rows, clock), 0, 24):
+        is_next_minutes = "".join(keys[clock + 1 : clock + 2]) in (*words.MINUTES, "mm")
+        minute = clock + 1 if is_next_minutes else None
     return dating._replace(clock=clock, minute=minute, zone=_first(free, words.ZONES))
+
+
+def _clock_column(dating: Dating, keys: list[str], rows: Rows) -> int | None:
+    """The column named for the hour; or else the one after the date, if it holds times."""
+    named = _first(keys, words.CLOCKS)
+    if named is not None and not any(map(_is_another_date, cells_of(rows, named))):
+        return named
+    after = max(dating.columns) + 1
+    cells = cells_of(rows, after) if after < len(keys) else []
+    is_hour = cells and dating.day is not None and keys[after] == "h" and _all_within(cells, 0, 24)
+    return after if is_hour or (cells and all(map(words.is_clock, cells))) else None
+
+
+def _is_another_date(cell: str) -> bool:
+    """Whether a cell is a date, such as that of issue. A spreadsheet dates a bare time in 1900."""
+    return words.is_date(cell) and not re.search("1899|1900", cell)
 
 
 def _first(keys: list[str], names: Sequence[str]) -> int | None:

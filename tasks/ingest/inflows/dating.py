@@ -11,7 +11,7 @@ from vazante.schemas.messages import msg
 from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
 from vazante.tasks.ingest.inflows.hours import read_hours, whole_numbers
 from vazante.tasks.ingest.tables.centuries import full_years
-from vazante.tasks.ingest.tables.clocks import read_offset
+from vazante.tasks.ingest.tables.clocks import offset_in_header, read_offset
 from vazante.tasks.ingest.tables.dates import month_number, plain_text
 from vazante.tasks.ingest.tables.moments import read_stamps, warn_of_years_ahead
 from vazante.tasks.ingest.tables.table import Table
@@ -129,8 +129,9 @@ def _from_parts(
 
 def _with_hours(table: Table, stamps: pl.DataFrame, clock: int, minute: int | None) -> pl.DataFrame:
     hours = read_hours(table, clock, minute)
+    in_header = pl.lit(offset_in_header(table.header[clock]), pl.Int64)
     stamps = stamps.with_columns(
-        seconds=hours["seconds"], offset=pl.coalesce(hours["offset"], "offset")
+        seconds=hours["seconds"], offset=pl.coalesce(hours["offset"], "offset", in_header)
     )
     has_clock = pl.col("seconds").is_not_null()
     lacks_clock = ~has_clock & has_clock.any().over("day") & pl.col("day").is_not_null()

@@ -9,12 +9,14 @@ from vazante.tasks.ingest.inflows.hours import read_hours
 from vazante.tasks.ingest.inflows.readings import Choice, readings
 from vazante.tasks.ingest.inflows.sites import keep_site
 from vazante.tasks.ingest.tables.clocks import DAY_S
+from vazante.tasks.ingest.tables.measures import measure_named
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 
 _FLOW_KEYS = [f"vazao{day:02}" for day in range(1, 32)]
 # Of a day's readings, level 2 (consistido) outranks level 1, then a daily mean a single reading.
 _RANK_WEIGHTS = {"nivelconsistencia": 2, "mediadiaria": 1}
+_USED_KEYS = {"estacaocodigo", "data", "hora", *_FLOW_KEYS, *_RANK_WEIGHTS}
 
 
 def recognizes(keys: list[str]) -> bool:
@@ -39,7 +41,10 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
             rank += weight * table.numbers(table.keys.index(key)).fill_null(0)
     has_hours = "hora" in table.keys
     seconds = read_hours(table, table.keys.index("hora"))["seconds"] if has_hours else None
-    flows = read_flows(table, [table.keys.index(key) for key in _FLOW_KEYS], decimal=",")
+    flow_columns = [table.keys.index(key) for key in _FLOW_KEYS]
+    flows = read_flows(table, flow_columns, decimal=",", unit=measure_named("m³/s"))
+    table.understood.crossed = [table.header[column] for column in flow_columns]
+    table.note_unused([column for column, key in enumerate(table.keys) if key in _USED_KEYS])
     days = pl.concat(
         readings(table, pl.DataFrame({"moment": month}), flow).with_columns(
             month=pl.col("moment").dt.month(),

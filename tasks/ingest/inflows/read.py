@@ -53,6 +53,7 @@ def outer_dates(file: File, choice: Choice) -> list[date]:
             dates = columns.outer_moments(table, choice.role).dt.date()
         else:
             dates = read(table, choice).drop_nulls("flow")["moment"].dt.date()
+    dates = dates.drop_nulls()
     if dates.is_empty():
         raise InputError(msg("{file}: no row has a flow.", file=file.name))
     return dates.unique().to_list()

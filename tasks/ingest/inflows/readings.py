@@ -7,7 +7,6 @@ import polars as pl
 
 from vazante.schemas import limits
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.inflows.flow_units import read_flows  # noqa: F401
 from vazante.tasks.ingest.tables.table import Table
 
 ONLY_SCENARIO = "base"

@@ -48,7 +48,7 @@ def _columns(table: Table) -> Message:
         )
     if not understood.unused:
         return columns
-    unused = listing(dict.fromkeys(understood.unused), most=40)
+    unused = listing(dict.fromkeys(understood.unused), most=20)
     return msg("{columns}; not used: {unused}", columns=columns, unused=unused)
 
 

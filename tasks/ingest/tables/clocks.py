@@ -62,6 +62,12 @@ def read_offset(text: str) -> int | None:
     return -seconds if found["sign"] == "-" else seconds
 
 
+def offset_in_header(header: str) -> int | None:
+    """The zone that a header such as `Data (UTC)` or `time_gmt-3` states for its column."""
+    found = re.search(r"(?i)(?<![a-z])(utc|gmt)( ?[+-]\d\d?(:?\d\d)?)?(?![a-z])", header)
+    return read_offset(found.group().replace(" ", "")) if found else None
+
+
 def clock_text(seconds: int) -> str:
     """A time of day as a message shows it, such as 07:30."""
     return f"{seconds // HOUR_S:02}:{seconds % HOUR_S // 60:02}"

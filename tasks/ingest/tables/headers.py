@@ -12,7 +12,9 @@ from vazante.tasks.ingest.tables.sheet import NATIVE, Row, Sheet
 
 _SAMPLE_ROWS = 12
 _DATE_FORMAT = r"(?i:[dmyaj]{1,4}[-/.][dmyaj]{1,4}(?:[-/.][dmyaj]{1,4})?(?:[ t][hms:]+)?)"
-_DATE_REMARK = re.compile(rf"(?<=\S) ?[(\[] ?(?:{_DATE_FORMAT}|(?i:utc|gmt|local)[^()\[\]]*)[)\]]$")
+_DATE_REMARK = re.compile(
+    rf"(?<=\S) ?[(\[] ?(?:{_DATE_FORMAT}|(?i:utc|gmt|local)[^()\[\]]*)[)\]]$|[ _](?i:utc|gmt)$"
+)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import polars as pl
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import Message, msg
 from vazante.tasks.ingest.tables.centuries import full_years
-from vazante.tasks.ingest.tables.clocks import read_clock
+from vazante.tasks.ingest.tables.clocks import offset_in_header, read_clock
 from vazante.tasks.ingest.tables.date_formats import (
     formatted_stamp,
     order_in_header,
@@ -88,7 +88,11 @@ def read_stamps(
     )
     day = table.without_refused(rows[chosen].cast(pl.Int32), *columns).cast(pl.Date)
     warn_of_years_ahead(table, day.filter(rows["short_year"]))
-    return rows.select("seconds", "offset", pl.col("month_only").fill_null(False), day=day)
+    of_headers = pl.Series([offset_in_header(table.header[at]) for at in columns], dtype=pl.Int64)
+    of_rows = of_headers.gather(pl.int_range(len(cells), eager=True) // max(table.height, 1))
+    offset = pl.when(pl.col("seconds").is_not_null()).then(pl.col("offset").fill_null(of_rows))
+    month_only = pl.col("month_only").fill_null(False)
+    return rows.select("seconds", offset.alias("offset"), month_only, day=day)
 
 
 def read_clocks(texts: pl.Series) -> pl.DataFrame:

@@ -72,7 +72,7 @@ def _day_in_name(name: str, formats: Formats) -> date | None:
 def _day_of_flows(file: File, delivery: Delivery, role: str, as_of: date, study: Study) -> date:
     site = study.replan.site if role == "observed" else study.replan.forecast_site
     column = study.replan.column if role == "observed" else study.replan.forecast_column
-    days = [day for day in outer_dates(file, Choice(site, column, role)) if day]
+    days = outer_dates(file, Choice(site, column, role))
     if role == "observed":  # one mistyped row must not make it the newest for a year
         return max((day for day in days if day < as_of), default=min(days))
     if delivery.named_day and max(days) < delivery.named_day:

@@ -31,6 +31,7 @@ LAYOUTS = {
     "parts in Spanish": text("Año;Mes;Día;Caudal", "{d.year};{d.month};{d.day};{q}"),
     "day of the year": text("year,doy,flow", "{d.year},{d:%j},{q}"),
     "a whole date beside its parts": text("ano,mes,dia,flow", "{d.year},{d.month},{d},{q}"),
+    "a month and a day": text("mes,dia,flow", "{d:%Y-%m},{d.day},{q}"),
     "weekday before the date": text("dia,quando,vazao", "{d:%a},{d},{q}"),
     "format in the header": text("Data (dd/mm/aaaa);Vazão", "{d:%d/%m/%Y};{q}"),
     "unnamed dates": text(",Rio Claro"),

@@ -2,6 +2,8 @@
 
 import calendar
 from collections import defaultdict
+from datetime import timedelta
+from pathlib import Path
 from statistics import fmean
 
 import pytest
@@ -9,6 +11,9 @@ from pytest import approx
 
 from support.four_days import DAYS, assert_read, assert_refused, book
 from support.inputs import read
+from vazante.schemas.study import Inflows
+from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.inflows.read import read_inflows
 
 MESES = ["Jan", "Fev", "Mar", "Abr", "Mai", "Jun", "Jul", "Ago", "Set", "Out", "Nov", "Dez"]
 MONTHS, YEARS = range(1, 13), (2019, 2020)
@@ -118,6 +123,14 @@ def test_the_unit_in_the_corner_and_a_level_in_the_title():
     rows = [["Vazão (l/s)", *DAYS], ["Rio Claro", 100_000, 110_000, 120_000, 130_000]]
     assert_read(read(csv(rows)))
     assert_refused(read(csv([["Cotas mensais"], *by_year("Ano", *MESES)])), "is a level")
+
+
+@pytest.mark.parametrize(("step", "filled"), [(1, 0), (7, 18)])
+def test_a_forecasts_own_days_across_are_not_interpolated(step, filled):
+    dates = [DAYS[0] + timedelta(step * number) for number in range(3)]
+    Path("f.csv").write_text(csv([["Posto", *dates], ["A", 5, 5, 6]]))
+    record = read_inflows(Path("f.csv"), Inflows(file="f.csv"), Reading(), "forecast")
+    assert (record.height, record["interpolated"].sum()) == (3 + filled, filled)
 
 
 def test_rows_of_sites_and_rows_of_members():

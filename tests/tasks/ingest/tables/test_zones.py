@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 import pytest
 
+from support import four_days
 from support.dating import at_hours, record
 from vazante.schemas.errors import InputError
 
@@ -78,3 +79,17 @@ def test_usgs_tells_the_repeated_hour_apart_by_its_column_of_zones():
     rows = [f"USGS\t0123\t{at:%Y-%m-%d %H:%M\t%Z}\t{n}" for n, at in hours]
     read = record(["agency_cd\tsite_no\tdatetime\ttz_cd\t1_00060", *rows])
     assert (read.values, read.said) == (pytest.approx([12 * 0.3048**3]), "")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Data (UTC);Vazão", "{d} 02:00;{q}"),
+        ("time_utc;flow", "{d}T02:00;{q}"),
+        ("Data;Hora UTC;Vazão", "{d};02:00;{q}"),
+        ("date (GMT+1);flow", "{d} 03:00;{q}"),
+    ],
+)
+def test_a_zone_in_the_header_is_converted(header, row):
+    ran = read(four_days.text(header, row), "--time-zone", "America/Sao_Paulo")
+    assert [day for _, day, _ in ran.rows] == [f"2021-03-{day}" for day in (12, 13, 14, 15)]

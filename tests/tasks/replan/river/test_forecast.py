@@ -60,7 +60,7 @@ def test_of_geoglows_statistics_the_centre_is_read_and_of_its_ensemble_each_memb
         "flow_uncertainty_lower": [1, 1],
     }
     flows, said = read(geoglows(8, **bands))
-    assert flows == [5.25] and '"flow_median cms" is read' in said
+    assert flows == [5.25] and '"flow_median" is read' in said
     header = "datetime,flow_max,flow_75p,flow_avg,flow_med,flow_25p,flow_min,high_res"
     assert read(f"{header}\n{day(8)}T00:00:00+00:00,9,7,5,4,3,1,6\n")[0] == [5]
     members = {
