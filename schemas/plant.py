@@ -20,6 +20,7 @@ from vazante.schemas.settings import (
     Rate,
     Settings,
     Twelve,
+    optional,
     refuse_any,
 )
 
@@ -51,12 +52,17 @@ class Forebay(Settings):
     points: str | None = None
     volume_hm3: Number | Twelve | str | None = None  # text names a file
     level_m: Number | Twelve | str | None = None
+    # The volumes at 0 % and 100 % of the useful storage. Only `vazante fit` reads them.
+    min_volume_hm3: NotNegative | None = optional(None)
+    max_volume_hm3: NotNegative | None = optional(None)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         _require_exactly_one(self, "level_m", "volume_hm3")
         if self.volume_hm3 is not None:
             _require_exactly_one(self, "coefficients", "points")
+        if (self.min_volume_hm3 or 0) > (self.max_volume_hm3 or float("inf")):
+            raise ValueError(msg("max_volume_hm3 must not be below min_volume_hm3"))
         return self
 
 

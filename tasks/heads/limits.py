@@ -1,17 +1,36 @@
 """Heads and flow limits for each scenario, day and group (paper, 18-21)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Floats
+from vazante.schemas.case import Case, Flags, Floats
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Group
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.curves.turbines import Turbine
+
+
+class FullLoad(NamedTuple):
+    """One unit at its flow limit, under each of some gross heads."""
+
+    net_head_m: Floats
+    flow_m3s: Floats
+    power_mw: Floats  # by the turbine's curve, which may pass the generator's rating
+    can_run: Flags  # the net head is within the unit's limits; the others take no account of them
+
+
+def full_load(group: Group, unit: Turbine, gross_head: Floats) -> FullLoad:
+    """What a unit of the group turbines and yields with its gates as open as they may be."""
+    net_head = _net_head(gross_head, group.loss_coefficient, unit)
+    can_run = (net_head >= group.min_head_m) & (net_head <= (group.max_head_m or np.inf))
+    flow = unit.flow_limit(net_head)
+    return FullLoad(net_head, flow, unit.power(net_head, flow), can_run)
 
 
 def heads_and_limits(case: Case, curves: Curves, notes: list[Note]) -> DataFrame[tables.Hydraulics]:
@@ -25,14 +44,12 @@ def heads_and_limits(case: Case, curves: Curves, notes: list[Note]) -> DataFrame
     net_heads, flow_limits, power_limits = [], [], []
     for group in groups:
         unit = curves.turbines[group.name]
-        net_head = _net_head(gross_head, group.loss_coefficient, unit)
-        _refuse_negative(days, net_head)
-        can_run = (net_head >= group.min_head_m) & (net_head <= (group.max_head_m or np.inf))
-        _warn_of_heads(group, unit, net_head[can_run], notes)
-        flow_limit = np.where(can_run, unit.flow_limit(net_head), 0)
-        net_heads.append(net_head)
-        flow_limits.append(flow_limit)
-        power_limits.append(np.minimum(unit.power(net_head, flow_limit), group.rated_mw))
+        load = full_load(group, unit, gross_head)
+        _refuse_negative(days, load.net_head_m)
+        _warn_of_heads(group, unit, load.net_head_m[load.can_run], notes)
+        net_heads.append(load.net_head_m)
+        flow_limits.append(np.where(load.can_run, load.flow_m3s, 0))
+        power_limits.append(np.where(load.can_run, np.minimum(load.power_mw, group.rated_mw), 0))
     names = pl.DataFrame({"unit_group": [group.name for group in groups]})
     rows = days.drop("inflow_m3s", "weight", "interpolated").join(
         names, how="cross", maintain_order="left_right"

@@ -275,6 +275,8 @@ def _forebay_toml(plant: Any) -> str:
     return (
         f"[forebay]\ncoefficients = {_toml_list(coefficients)}\n"
         f"volume_hm3 = {volume:.7g}  # assumed constant, at {level:.2f} m\n"
+        f"min_volume_hm3 = {plant['volume_minimo']:.7g}\n"
+        f"max_volume_hm3 = {plant['volume_maximo']:.7g}\n"
     )
 
 
