@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from vazante.schemas.messages import Language
 from vazante.schemas.options import Solve, SolveOptions
 from vazante.schemas.result import WAREHOUSE, Result
 
@@ -147,6 +148,21 @@ def init(folder: Path | str) -> Path:
     from vazante.tasks.ingest.new_study import example_files, write_study
 
     return write_study(Path(folder), example_files())
+
+
+def fit(
+    records: Path | str,
+    plant: Path | str,
+    out: Path | str,
+    *,
+    site: str | None = None,
+    overrides: Overrides = None,
+    lang: Language = "en",
+) -> dict[str, Any]:
+    """Fit a plant's curves to its records, and write `out`. The keys are those of `fit --json`."""
+    from vazante.flows.fit import fit_plant
+
+    return fit_plant(Path(records), Path(plant), Path(out), site, overrides or {}, lang).as_json()
 
 
 def runs(*, warehouse: Path | str = WAREHOUSE) -> list[dict[str, Any]]:

@@ -8,7 +8,18 @@ from typing import Annotated
 
 import typer
 
-from vazante.cli import audit, backtest, history, inputs, nightly, planning, reading, record, server
+from vazante.cli import (
+    audit,
+    backtest,
+    fit,
+    history,
+    inputs,
+    nightly,
+    planning,
+    reading,
+    record,
+    server,
+)
 from vazante.cli.output import LANGUAGE, say
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.notices import listening
@@ -21,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (planning, inputs, history, record, nightly, backtest, reading, audit, server):
+for module in (planning, inputs, fit, history, record, nightly, backtest, reading, audit, server):
     app.add_typer(module.commands)
 
 

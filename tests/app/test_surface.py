@@ -44,7 +44,7 @@ def test_help_and_version():
     names = [
         line.split()[0] for line in listing.split("Commands:\n")[1].split("\n\n")[0].splitlines()
     ]
-    assert len(names) == 25 and all(
+    assert len(names) == 26 and all(
         f"vazante {name}" in cli(name, "--help").out.split("Example")[1] for name in names
     )
 

@@ -1,0 +1,90 @@
+"""The old curve against the fitted one, on the same days of the years that the fit never saw."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtrit
+
+from vazante.schemas.case import Flags, Floats
+from vazante.tasks.fitting.robust import WILD, scatter
+from vazante.tasks.ingest.records.days import Dates, years_of
+
+_LEAST_SHARE_GAINED = 0.05
+_CONFIDENCE = 0.975
+
+
+class Errors(NamedTuple):
+    """One figure for each of the two curves, in the curve's unit."""
+
+    old: float
+    fitted: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Both curves' errors on the held-out days."""
+
+    unit: str
+    fitted_years: list[int]
+    fitted_days: int
+    held_out_days: int  # without the wild ones
+    wild_days: int
+    mean: Errors  # of the absolute errors
+    median: Errors  # of the absolute errors, wild days included
+    by_year: dict[int, Errors]  # the mean, for each held-out year
+    is_clear_gain: bool
+
+
+def compare(
+    dates: Dates,
+    held_out: Flags,
+    old_errors: Floats,
+    fitted_errors: Floats,
+    *,
+    unit: str,
+    least_gain: float,
+    least_wild: float,
+) -> Comparison:
+    """Judge two curves by their errors on each day. A gain under `least_gain` counts for none."""
+    wild = wild_days(dates, np.fmin(np.abs(old_errors), np.abs(fitted_errors)), least_wild)
+    days = pl.DataFrame({"date": dates, "old": np.abs(old_errors), "fitted": np.abs(fitted_errors)})
+    judged = days.filter(held_out & ~wild)
+    means = pl.col("old", "fitted").mean()
+    yearly = judged.group_by(year=pl.col("date").dt.year()).agg(means).sort("year")
+    monthly = judged.group_by(month=pl.col("date").dt.month_start()).agg(means)
+    mean = Errors(*judged.select(means).row(0))
+    return Comparison(
+        unit=unit,
+        fitted_years=np.unique(years_of(dates[~held_out])).tolist(),
+        fitted_days=int((~held_out).sum()),
+        held_out_days=judged.height,
+        wild_days=int((held_out & wild).sum()),
+        mean=mean,
+        median=Errors(*days.filter(held_out).select(pl.col("old", "fitted").median()).row(0)),
+        by_year={year: Errors(old, fitted) for year, old, fitted in yearly.iter_rows()},
+        is_clear_gain=(
+            mean.old - mean.fitted > max(least_gain, _LEAST_SHARE_GAINED * mean.old)
+            and 2 * (yearly["fitted"] < yearly["old"]).sum() >= yearly.height
+            and _is_above_chance((monthly["old"] - monthly["fitted"]).to_numpy())
+        ),
+    )
+
+
+def wild_days(dates: Dates, errors: Floats, least_wild: float) -> Flags:
+    """The days that are far off by their own year's scatter. A year that is all off has none."""
+    wild, years = np.zeros(len(dates), bool), years_of(dates)
+    for year in np.unique(years):
+        own = errors[years == year]
+        wild[years == year] = np.abs(own) > max(WILD * scatter(own), least_wild)
+    return wild
+
+
+def _is_above_chance(monthly_gains: Floats) -> bool:
+    """Student's test of the mean gain. It counts months, since one day is much like the next."""
+    months = len(monthly_gains)
+    if months < 2:
+        return False
+    standard_error = monthly_gains.std(ddof=1) / np.sqrt(months)
+    return bool(monthly_gains.mean() > stdtrit(months - 1, _CONFIDENCE) * standard_error)

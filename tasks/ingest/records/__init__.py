@@ -1,0 +1,1 @@
+"""A plant's operating records, which `vazante fit` reads: levels, flows, volume and generation."""
