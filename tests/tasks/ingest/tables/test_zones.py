@@ -9,6 +9,7 @@ import pytest
 
 from support import four_days
 from support.dating import at_hours, record
+from support.inputs import read
 from vazante.schemas.errors import InputError
 
 IN_UTC = "%Y-%m-%dT%H:%M:%SZ"
