@@ -139,7 +139,8 @@ def _read_curve(path: Path, kind: str, reading: Reading) -> pl.DataFrame:
     with table.checking():
         at = table.locate(layout.columns)
         # A hill chart's power is passed over, since it follows from the other three columns.
-        table.report_unknown(layout.columns)
+        sought = [*layout.axes.values(), *at]
+        table.report_unknown({name: layout.columns[name] for name in sought})
         refuse_idle_units(table, *dict.fromkeys(QUANTITIES[name] for name in layout.columns))
         _drop_sentinels(table, [at[name] for name in layout.axes.values() if name in at])
         axes = {

@@ -85,12 +85,12 @@ def read_dated_table(
 
 def find_dating(table: Table, at: dict[str, int]) -> Dating:
     """Which of the columns that were located date the rows."""
-    dates = [at[name] for name in ("start", "date") if name in at]
-    dates += [at[name] for name in ("day", "week") if name in at and _has_years(table, at[name])]
+    dates = [at[name] for name in ("start", "date", "day", "week") if name in at]
+    dates = [column for column in dates if _has_years(table, column)]
     month, clock = at.get("month"), at.get("hour")
     if month is not None and _has_years(table, month):
         # Beside one row for each month, a date may be no more than that of publication.
-        is_monthly = table.text(month).is_unique().all() and "date" in at
+        is_monthly = table.text(month).is_unique().all() and at.get("date") in dates
         if not dates or is_monthly:
             day = at.get("day") if at.get("day") not in dates else None
             return Dating(date=month, day=day, clock=clock)
@@ -122,7 +122,7 @@ def warn_of_unused_columns(table: Table, used: Collection[int]) -> None:
 def _has_years(table: Table, column: int) -> bool:
     """Whether a column holds whole dates or months, and not their names or numbers alone."""
     cells = table.text(column).drop_nulls()
-    is_part = cells.str.contains(r"^([0-9]{1,2}([.,]0)?|\p{L}+\.?)$")
+    is_part = cells.str.contains(r"^([0-9]{1,3}([.,]0)?|\p{L}+\.?)$")
     return 2 * is_part.sum() < len(cells)
 
 

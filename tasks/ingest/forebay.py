@@ -29,7 +29,7 @@ from vazante.tasks.ingest.tables.table import Table, spellings
 _COLUMNS = DATE_COLUMNS | {"unit": "unidade units unidade_de_medida uom"}
 # ONS's and ANA's daily records have these, and many other columns that no one expects to be read.
 _AGENCY_KEYS = ("val_nivelmontante", "codigo_reservatorio", "codigo_do_reservatorio")
-_LEAST_ALTITUDE_M = 10  # among levels that are all above this, a 0 is a missing reading
+_LEAST_ALTITUDE_M = 10  # among levels that are all above this, 0 or less is a missing reading
 _SHORTEST_LONG_GAP_DAYS = 7
 
 
@@ -125,9 +125,9 @@ def _keep_one_site(table: Table, site: str | None) -> None:
 def _read_values(table: Table, at: dict[str, int], name: str) -> pl.Series:
     """Each row's level or volume; null where it is missing."""
     values = read_quantity(table, at[name], QUANTITIES[name], at.get("unit"))
-    others = values.filter(values != 0)
-    if name == "level_m" and not others.is_empty() and (others > _LEAST_ALTITUDE_M).all():
-        return values.replace(0, None)
+    positive = values.filter(values > 0)
+    if name == "level_m" and not positive.is_empty() and (positive > _LEAST_ALTITUDE_M).all():
+        return values.set((values <= 0).fill_null(False), None)
     return values
 
 

@@ -14,8 +14,8 @@ _start, _month = pl.col("start"), pl.col("start").dt.truncate("1mo")
 def with_periods(rows: pl.DataFrame) -> pl.DataFrame:
     """Turn each distinct `moment` into the `start` and `end` of the time that its price covers.
 
-    `rows` has `moment`, `month_only`, `is_24h` and `step`: "hour", "day", "week" or "month" where
-    the file says so, else null. The result adds `is_month`, and `is_guess` where that is in doubt.
+    `rows` has `moment`, `month_only`, `has_clock`, `is_24h` and `step`, which is "hour", "week" or
+    "month" where the file says so. The result adds `is_month`, and `is_guess` where that is one.
     """
     rows = rows.sort("moment").with_columns(start="moment")
     rows = _with_months(rows)
@@ -66,10 +66,9 @@ def _with_months(rows: pl.DataFrame) -> pl.DataFrame:
 
     A date does so where it is alone in its month, and whole months from a neighbour that is too.
     """
-    is_said = pl.col("month_only") | (pl.col("step") == "month").fill_null(False)
-    rows = rows.with_columns(
-        is_alone=~is_said & pl.col("step").is_null() & (pl.len().over(_month) == 1)
-    )
+    is_only_row = pl.len().over(_month) == 1
+    is_said = pl.col("month_only") | (pl.col("step").eq_missing("month") & is_only_row)
+    rows = rows.with_columns(is_alone=~is_said & pl.col("step").ne_missing("hour") & is_only_row)
     is_alone = pl.col("is_alone")
 
     def is_in_step_with(shift: int) -> pl.Expr:
@@ -77,6 +76,7 @@ def _with_months(rows: pl.DataFrame) -> pl.DataFrame:
         off = (days - (days / _MONTH_DAYS).round().clip(1) * _MONTH_DAYS).abs()
         minutes = _start.dt.hour().cast(pl.Int32) * 60 + _start.dt.minute()
         at_same_time = (minutes - minutes.shift(shift)).abs() <= 60  # but for summer time
+        at_same_time &= pl.col("has_clock") == pl.col("has_clock").shift(shift)
         return (is_alone.shift(shift) & (off <= 5) & at_same_time).fill_null(False)
 
     rows = rows.with_columns(in_step=is_alone & (is_in_step_with(1) | is_in_step_with(-1)))
@@ -120,9 +120,7 @@ def _days_and_weeks(rows: pl.DataFrame) -> pl.DataFrame:
     is_seven = gap == WEEK
     in_run = (is_seven & (is_seven.shift(1) | is_seven.shift(-1))).fill_null(False)
     length = (
-        pl.when(pl.col("step") == "day")
-        .then(DAY)
-        .when((pl.col("step") == "week") | in_run | in_run.shift(1))
+        pl.when((pl.col("step") == "week") | in_run | in_run.shift(1))
         .then(WEEK)
         .when(pl.lit(is_slow))
         .then(pl.when(gap <= 1.5 * usual).then(gap).otherwise(usual))

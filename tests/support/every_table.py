@@ -5,6 +5,7 @@ from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
 
+from support.inputs import brazilian
 from support.tables import curve_of, plant_of
 from vazante.schemas.plant import Forebay
 from vazante.schemas.study import Inflows, Study
@@ -23,6 +24,21 @@ class Kind(NamedTuple):
     rows: list[tuple]
     read: Callable  # of a path and a reading
     expected: list[tuple]
+
+    @property
+    def headers(self):
+        return [name.replace("|", " ") for name in self.header.values()]
+
+
+def as_text(rows, delimiter=";", day="%d/%m/%Y", number=brazilian, end="\r\n", quote=""):
+    """By default as a spreadsheet in Brazil saves it."""
+
+    def cell(value):
+        if isinstance(value, date):
+            return value.strftime(f"{day} %H:%M" if isinstance(value, datetime) else day)
+        return number(value) if isinstance(value, float) else "" if value is None else str(value)
+
+    return "".join(delimiter.join(quote + cell(each) + quote for each in row) + end for row in rows)
 
 
 def march(day, hour=None):

@@ -36,14 +36,18 @@ def read_quantity(
 ) -> pl.Series:
     """A column of numbers in our unit of that quantity; null where empty or a sentinel.
 
-    `unit_column` names the unit of each row, and yields only to the user's setting.
+    `unit_column` names the unit of each row, unless the user's setting does.
     """
     values = table.numbers(column).set(is_sentinel(table.text(column)), None)
     unit = stated_unit(table, column, quantity)
     factor = unit.factor if unit else 1.0
     if unit_column is None or unit_in_settings(table, quantity):
         return values * factor
-    return values * _factors_of_rows(table, unit_column, quantity).fill_null(factor)
+    by_row = _factors_of_rows(table, unit_column, quantity)
+    if unit and unit_in_header(table, column, quantity):
+        problem = msg("is not the header's unit, {unit}. Correct one of the two.", unit=unit.text)
+        table.refuse((by_row / factor - 1).abs() > 1e-9, [unit_column], problem)
+    return values * by_row.fill_null(factor)
 
 
 def is_sentinel(cells: pl.Series) -> pl.Series:
@@ -153,6 +157,8 @@ def _are_alike(one: Measure, other: Measure) -> bool:
 def _factors_of_rows(table: Table, unit_column: int, quantity: Quantity) -> pl.Series:
     """The factor of the unit that each row names; null where it names none."""
     cells = table.text(unit_column)
+    if quantity == "price":  # the currency alone does not say for how much energy
+        cells = cells.set(cells.str.contains(r"(?i)^(r\$|brl|real|reais)$").fill_null(False), None)
     names = cells.drop_nulls().unique(maintain_order=True).head(_MOST_UNIT_NAMES)
     units = {name: measure_named(name) for name in names}
     factors = {name: unit.factor for name, unit in units.items() if unit.quantity == quantity}

@@ -2,14 +2,13 @@
 
 import io
 import json
-from datetime import date, datetime
+from datetime import date
 
 import openpyxl
 import polars as pl
 import pytest
 
-from support.every_table import KINDS
-from support.inputs import brazilian
+from support.every_table import KINDS, as_text
 from support.tables import reading_of, saved, warnings_of
 from vazante.schemas.errors import InputError
 
@@ -21,12 +20,8 @@ REFUSED_WAYS = {"progress": _TWO_ROWS, "flow_table": _TWO_ROWS}
 REFUSED_WITH_NO_HEADER = ("volume_curve", "tailrace", "flow_table", "hill_chart")
 
 
-def header(kind):
-    return [name.replace("|", " ") for name in kind.header.values()]
-
-
 def table(kind):
-    return [header(kind), *kind.rows]
+    return [kind.headers, *kind.rows]
 
 
 def two_rows(kind):
@@ -39,22 +34,11 @@ def with_titles(kind):
 
 
 def with_index(kind):
-    return [["", *header(kind)], *([number, *row] for number, row in enumerate(kind.rows))]
-
-
-def text(rows, delimiter=";", day="%d/%m/%Y", number=brazilian, end="\r\n", quote=""):
-    """By default as a spreadsheet in Brazil saves it."""
-
-    def cell(value):
-        if isinstance(value, date):
-            return value.strftime(f"{day} %H:%M" if isinstance(value, datetime) else day)
-        return number(value) if isinstance(value, float) else "" if value is None else str(value)
-
-    return "".join(delimiter.join(quote + cell(each) + quote for each in row) + end for row in rows)
+    return [["", *kind.headers], *([number, *row] for number, row in enumerate(kind.rows))]
 
 
 def iso_text(rows, delimiter=","):
-    return text(rows, delimiter, day="%Y-%m-%d", number=str, end="\n")
+    return as_text(rows, delimiter, day="%Y-%m-%d", number=str, end="\n")
 
 
 def workbook(**sheets):
@@ -68,23 +52,23 @@ def workbook(**sheets):
 
 
 def parquet(kind):
-    pl.DataFrame(kind.rows, header(kind), orient="row").write_parquet(out := io.BytesIO())
+    pl.DataFrame(kind.rows, kind.headers, orient="row").write_parquet(out := io.BytesIO())
     return out.getvalue()
 
 
 def records(kind):
-    return [dict(zip(header(kind), row, strict=True)) for row in kind.rows]
+    return [dict(zip(kind.headers, row, strict=True)) for row in kind.rows]
 
 
 SAVED = {
     "UTF-8 with commas": lambda kind: iso_text(table(kind)),
-    "UTF-8 with a mark and semicolons": lambda kind: text(table(kind)).encode("utf-8-sig"),
-    "UTF-16 with tabs": lambda kind: text(table(kind), "\t").encode("utf-16"),
-    "cp1252": lambda kind: text(table(kind)).encode("cp1252"),
-    "decimal commas in quotes": lambda kind: text(table(kind), ",", quote='"'),
-    "titles": lambda kind: text(with_titles(kind)),
+    "UTF-8 with a mark and semicolons": lambda kind: as_text(table(kind)).encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda kind: as_text(table(kind), "\t").encode("utf-16"),
+    "cp1252": lambda kind: as_text(table(kind)).encode("cp1252"),
+    "decimal commas in quotes": lambda kind: as_text(table(kind), ",", quote='"'),
+    "titles": lambda kind: as_text(with_titles(kind)),
     "an index column": lambda kind: iso_text(with_index(kind)),
-    "a header of two rows": lambda kind: text(two_rows(kind)),
+    "a header of two rows": lambda kind: as_text(two_rows(kind)),
     "xlsx": lambda kind: workbook(Dados=with_titles(kind)),
     "xlsx with a header of two rows": lambda kind: workbook(Dados=two_rows(kind)),
     "Parquet": parquet,
@@ -119,20 +103,23 @@ def test_a_second_sheet_is_found_and_the_first_is_named(tmp_path, kind):
 
 def settings_that_are_needed(kind):
     """By name: a file, and the settings without which it is refused or read otherwise."""
-    old = [header(kind), [*kind.rows[0][:-1], "?"]]
+    old = [kind.headers, [*kind.rows[0][:-1], "?"]]
     unknown = [f"campo {letter}" for letter in "abcdef"[: len(kind.header)]]
     by_header = dict(zip(kind.header, unknown, strict=True))
     by_number = {name: number for number, name in enumerate(kind.header, 1)}
     needed = {
-        "header_row": (text(old + table(kind)), {"header_row": 3}),
+        "header_row": (as_text(old + table(kind)), {"header_row": 3}),
         "sheet": (workbook(Antiga=old, Nova=table(kind)), {"sheet": "Nova"}),
-        "encoding": (text(table(kind)).encode("cp500"), {"encoding": "cp500"}),
-        "delimiter": (text(table(kind), "~"), {"delimiter": "~"}),
-        "columns": (text([unknown, *kind.rows]), {"columns": by_header}),
-        "no header": (text(kind.rows), {"header_row": 0, "columns": by_number}),
+        "encoding": (as_text(table(kind)).encode("cp500"), {"encoding": "cp500"}),
+        "delimiter": (as_text(table(kind), "~"), {"delimiter": "~"}),
+        "columns": (as_text([unknown, *kind.rows]), {"columns": by_header}),
+        "no header": (as_text(kind.rows), {"header_row": 0, "columns": by_number}),
     }
     if any(isinstance(cell, date) for cell in kind.rows[0]):
-        needed["date_format"] = (text(table(kind), day="%Y.%d.%m"), {"date_format": "yyyy.dd.mm"})
+        needed["date_format"] = (
+            as_text(table(kind), day="%Y.%d.%m"),
+            {"date_format": "yyyy.dd.mm"},
+        )
     return needed
 
 

@@ -62,7 +62,7 @@ def test_ordinary_files_of_levels(tmp_path, text, levels):
     assert levels_of(tmp_path, text) == (approx(levels), [])
 
 
-@pytest.mark.parametrize("missing", ["", "-999", "-9999,0", "NA", "0"])
+@pytest.mark.parametrize("missing", ["", "-999", "-9999,0", "NA", "0", "-1"])
 def test_a_missing_level_is_a_gap_on_its_own_day(tmp_path, missing):
     levels, (warning,) = levels_of(tmp_path, dated("date;level", [20, missing, 22, 23]))
     assert levels == [20, 21, 22, 23] and "no value for 2021-01-02" in warning

@@ -49,6 +49,8 @@ WHOLE_YEARS = {
     "unnamed dates": ",pld\n" + rows("{d},{p}", MONTHS),
     "by the kWh": "mes;Preço (R$/kWh)\n" + rows("{d:%Y-%m};0,{p}0", MONTHS),
     "kWh in a column": "mes;valor;unidade\n" + rows("{d:%Y-%m};0,{p}0;R$/kWh", MONTHS),
+    "a currency": "mes;PLD (R$/kWh);moeda\n" + rows("{d:%Y-%m};0,{p}0;BRL", MONTHS),
+    "means of hours": "data;PLD_HORA\n" + rows("{d:%Y-%m-%d};{p}", MONTHS),
     "only a unit": "Mês;R$/MWh\n" + rows("{d:%b/%y};R$ {p},00", MONTHS),
     "per MWh": "mes;Preço MWh\n" + rows("{d:%Y-%m};{p}", MONTHS),
     "submarkets": "MES;SE/CO;SUL;NE;NORTE\n" + rows("{d:%m/%Y};1;2;3;{p}", MONTHS),
@@ -65,6 +67,9 @@ WHOLE_YEARS = {
     "days at noon": "date;pld\n" + rows("{d:%Y-%m-%d} 12:00;{p}", DAYS),
     "hours to 24": "data;hora;pld\n" + rows("{d:%Y-%m-%d};12;{p}\n{d:%Y-%m-%d};24;{p}", DAYS),
     "ranges": "inicio;fim;pld\n" + rows("{d:%Y-%m}-01;{d:%Y-%m-%d};{p}", LAST_DAYS),
+    "months with no day": "mes;dia;pld\n"
+    + rows("{d:%Y%m};;{p}", MONTHS[:6])
+    + rows("{d:%Y%m;%d};{p}", DAYS[181:]),
     "months, then days": "data;pld\n" + rows("{d:%Y-%m-%d};{p}", MONTHS[:6] + DAYS[181:]),
     "days, then months": "data;pld\n" + rows("{d:%Y-%m-%d};{p}", DAYS[:181] + MONTHS[6:]),
 }
@@ -73,6 +78,11 @@ WHOLE_YEARS = {
 @pytest.mark.parametrize("layout", WHOLE_YEARS)
 def test_a_whole_year_is_read_with_no_warning(tmp_path, layout):
     assert means_of(tmp_path, WHOLE_YEARS[layout], "N") == (approx(YEAR), [])
+
+
+def test_a_count_beside_the_price_is_not_the_north(tmp_path):
+    means, (warning,) = means_of(tmp_path, "mes;pld;n\n2021-01;100;744\n", "N")
+    assert means == {"2021-01": 100} and "not used: n" in warning
 
 
 def test_twelve_months_with_no_year(tmp_path):
@@ -85,7 +95,7 @@ def test_twelve_months_with_no_year(tmp_path):
     "more",
     [
         ["2022-01-20"],
-        ["2022-01-01 05:00"],
+        ["2022-01-01 00:00"],
         ["2022-01-01", "2022-01-02"],
         ["2022-01-01", "2022-01-11", "2022-01-21"],
         steps("2022-01-01", 15 * 24, hours=1),
@@ -146,6 +156,26 @@ def test_a_week_is_shared_between_its_months(tmp_path, header, form):
     assert means == approx({"2021-02": february, "2021-03": march})
 
 
+def test_a_week_that_is_only_inferred_is_listed_as_an_assumption(tmp_path):
+    reading, text = reading_of("prices"), "data;pld\n" + rows("{d:%Y-%m-%d};{p}", SATURDAYS)
+    read_price_file(saved(tmp_path, text), None, reading)
+    note, _thin_january = reading.notes
+    assert note.kind == "assumption" and "from its date until the next" in note.text
+
+
+def test_a_week_that_is_listed_under_both_its_months(tmp_path):
+    text = "MES_REFERENCIA;SEMANA;PLD_MEDIA_SEMANA\n202101;30/01/2021;900\n202102;30/01/2021;100\n"
+    means, _ = means_of(tmp_path, text + rows("202102;{d:%d/%m/%Y};{p}", SATURDAYS[1:5], 100))
+    assert means == approx({"2021-02": 100})
+
+
+def test_hours_down_and_dates_across(tmp_path):
+    text = "Hora;Submercado;" + ";".join(f"{day:%d/%m/%Y}" for day in DAYS[:31])
+    for name, base in (("SUL", 0), ("NORTE", 100)):
+        text += "".join(f"\n{hour};{name}" + f";{base + hour}" * 31 for hour in range(24))
+    assert means_of(tmp_path, text, "N") == (approx({"2021-01": 111.5}), [])
+
+
 def test_load_levels_are_weighed_by_their_hours_or_alike_with_a_warning(tmp_path):
     levels = "2021-01;pesado;300{}\n2021-01;medio;200{}\n2021-01;leve;70{}\n"
     text = "mes;patamar;pld;horas\n" + levels.format(";124", ";248", ";372")
@@ -168,6 +198,8 @@ def test_load_levels_are_weighed_by_their_hours_or_alike_with_a_warning(tmp_path
         ("mes;Price (US$/MWh)\n2021-01;1", None, "is in US$/MWh"),
         ("Prices in EUR/MWh\nmes;price\n2021-01;1", None, "is in EUR/MWh"),
         ("mes;price;currency\n2021-01;1;USD", None, 'currency "USD" is a unit that is not read'),
+        ("mes;PLD (R$/MWh);unit\n2021-01;1;R$/kWh", None, "is not the header's unit"),
+        ("norte;x\n2021-01-15;1\n2021-02-15;1", None, "no column holds prices"),
         ("mes;chuva\n2021-01;1\n2021-02;1", None, "columns.prices.pld_brl_mwh"),
         ("mes;pld\n2021-01;\n2021-02;-999", None, "it has no prices"),
         ("inicio;fim;pld\n2021-01-01;2021-03-31;1\n2021-02-01;2021-02-28;2", None, "next row's"),
