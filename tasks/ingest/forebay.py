@@ -54,8 +54,17 @@ def read_forebay(
     return tables.Forebay.from_rows(rows)
 
 
-def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> list[float]:
-    """A value for each day of the horizon, on straight lines between the file's dated values."""
+def values_in_file(path: Path, name: str, reading: Reading) -> list[float]:
+    """Every `level_m` or `volume_hm3` that a file of one site gives, whatever its date."""
+    table, at = _find_table(path, name, reading)
+    with table.checking():
+        _keep_one_site(table, None)
+        values = _read_values(table, at, name)
+    return values.drop_nulls().to_list()
+
+
+def _find_table(path: Path, name: str, reading: Reading) -> tuple[Table, dict[str, int]]:
+    """The table of dated levels or volumes, and the place of each of its columns."""
     columns = _COLUMNS | {name: FOREBAY_LEVELS if name == "level_m" else VOLUMES}
     names = {split_header(word).name for word in spellings(columns, name)}
 
@@ -63,7 +72,12 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
         return any(split_header(key).name in names for key in keys)
 
     file = reading.open(path, "forebay")
-    table, at = read_dated_table(file, reading, columns, ("date", name), has_values)
+    return read_dated_table(file, reading, columns, ("date", name), has_values)
+
+
+def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> list[float]:
+    """A value for each day of the horizon, on straight lines between the file's dated values."""
+    table, at = _find_table(path, name, reading)
     table.drop_repeats()
     with table.checking():
         refuse_idle_units(table, QUANTITIES[name])

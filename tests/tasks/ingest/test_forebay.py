@@ -7,6 +7,8 @@ from pytest import approx
 
 from support import DATA, day, needs_shared, tiny
 from support.inputs import faults_of, places
+from support.tables import reading_of, saved
+from vazante.tasks.ingest.forebay import values_in_file
 from vazante.tasks.ingest.study import read_case
 
 
@@ -105,3 +107,8 @@ def test_the_levels_in_a_daily_record_of_ons(tmp_path):
     rows = [line.split(";") for line in text.splitlines() if ";2021-03-0" in line]
     found = levels_of(tmp_path, text, start=date(2021, 3, 1))
     assert found == ([float(row[10]) for row in rows[:4]], [])
+
+
+def test_every_value_of_a_file_without_those_that_are_missing(tmp_path):
+    path = saved(tmp_path, dated("data;cota (cm)", [2000, -999, "", 2300]))
+    assert values_in_file(path, "level_m", reading_of("forebay")) == [20, 23]
