@@ -23,6 +23,7 @@ from vazante.tasks.backtest import policies as replaying
 from vazante.tasks.backtest.comparison import paired_differences, policy_means
 from vazante.tasks.backtest.policies import ForecastUse, Plans, ReplayedYear
 from vazante.tasks.backtest.replay import Replay, read_replay, with_forecasts
+from vazante.tasks.ingest.study import doubts_of_the_rule
 from vazante.tasks.modes import under_prefect
 from vazante.tasks.stage import stage
 
@@ -94,6 +95,8 @@ def ingest_record(
 ) -> Replay:
     """Read a study, the years to learn from, and the record and forecasts of those to replay."""
     replay = read_replay(Path(study), overrides or {}, years, leave_one_out)
+    for doubt in doubts_of_the_rule(replay.case.study, Path(study).name):
+        warn(doubt)
     return with_forecasts(replay, Path(forecasts), every) if forecasts else replay
 
 

@@ -16,11 +16,11 @@ from vazante.flows.publishing.request import Named, Origin, RunRequest
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
-from vazante.schemas.notices import tell
+from vazante.schemas.notices import tell, warn
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.terms import term
 from vazante.tasks.ingest.members import Member, one_scenario
-from vazante.tasks.ingest.study import read_case
+from vazante.tasks.ingest.study import doubts_of_the_rule, read_case
 from vazante.warehouse.draft import publish_copy
 from vazante.warehouse.store import Run, Warehouse
 
@@ -47,6 +47,7 @@ class Driver:
         """The members still to plan, read as they are needed so that few cases are held at once."""
         done = {run.index["fingerprint"]: run for run in self.warehouse.runs() if run.has_schedule}
         whole, read_with = None, None  # one reading serves all scenarios of a grid's point
+        has_warned = False
         for member in self.members:
             if whole is None or member.overrides is not read_with:
                 try:
@@ -56,6 +57,10 @@ class Driver:
                 except InputError as error:
                     self.fail(Origin("sweep", label=member.label), self.study_file, error)
                     continue
+                if not has_warned:  # no member's summary is shown, so its warnings go unread
+                    for doubt in doubts_of_the_rule(whole.study, self.study_file.name):
+                        warn(doubt)
+                    has_warned = True
             case = whole if member.scenario is None else one_scenario(whole, member.scenario)
             fingerprint = _fingerprint(case, self.options, member.label)
             if fingerprint in done:

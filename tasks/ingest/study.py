@@ -1,6 +1,6 @@
 """Reading a study and all that it names, with every fault reported at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from vazante.schemas import limits, tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import Faults, InputError
 from vazante.schemas.formats import Formats, OwnHeaders
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Inflows, Market, Regulation, Study
@@ -93,7 +93,7 @@ def read_case(
     plant: Plant | None = None
     with faults.gather():
         study = validated(Study, document.values, document.place)
-        _warn_of_unnamed_rule(study, path.name, reading)
+        reading.notes.extend(map(warning, doubts_of_the_rule(study, path.name)))
 
     # The files are opened in a fixed order, because a sweep resumes by a hash of its sources.
     if named.plant is not None:
@@ -154,17 +154,16 @@ def read_case(
     return replace(case, notes=(*case.notes, *notes_of_balances(case)))
 
 
-def _warn_of_unnamed_rule(study: Study, file: str, reading: Reading) -> None:
+def doubts_of_the_rule(study: Study, file: str) -> Iterator[Message]:
     """The default rule is one plant's waiver, which must not pass for every plant's."""
     if "penalty_rule" not in study.regulation.model_fields_set:
-        doubt = msg(
+        yield msg(
             '{file} names no regulation.penalty_rule, so "spill" is used: hours out on days with '
             "no spill do not count against the plant. That waiver is known only for Santo "
             'Antônio. Under [regulation], write penalty_rule = "always" to count every hour, or '
             'penalty_rule = "spill" if your plant has the waiver.',
             file=file,
         )
-        reading.notes.append(warning(doubt))
 
 
 def _study_overrides(overrides: Overrides) -> Overrides:

@@ -8,7 +8,7 @@ import numpy as np
 from vazante.schemas.case import Ints
 from vazante.tasks.schedule.bound.lagrangian import Dual, OnBound, group_bound, unit_bound
 from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
-from vazante.tasks.schedule.milp.binding_days import solve_on_binding_days
+from vazante.tasks.schedule.milp.binding_days import LARGEST_MODEL, solve_on_binding_days
 from vazante.tasks.schedule.milp.compact import Job
 from vazante.tasks.schedule.milp.cost_rows import model_size
 from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL
@@ -73,11 +73,16 @@ class Auto:
         state, cells, grid = self.state, self.costs.cells, self.grid
         if state.finished:
             return
-        table = self.search.table
-        if grid and not self.costs.is_linear:  # the search's table has a trace of the mean in it
+        bounded, table = self.problem, self.search.table
+        if grid is None and bounded.has_twins and self._is_beyond_the_milp():
+            # Excused hours only add to the cost, and without them a table may fit.
+            bounded = bounded.without_excused_hours()
+            grid = grid_for(bounded)
+        # Where the objective is not linear, the search's table has a trace of the mean in it.
+        if grid and not (self.grid and self.costs.is_linear):
             table = cost_table(cells, self.weights, grid)
         dual = group_bound(
-            self.problem,
+            bounded,
             cells,
             self.weights,
             table=(table, grid) if grid else None,
@@ -90,7 +95,7 @@ class Auto:
         # Avoidable spill is convex in the counts, so prices by unit would gain it nothing.
         if grid and (grid.steps == 1).all() and cells.mode != AVOIDABLE_SPILL:
             upper_bound = state.best - self.constant
-            unit_bound(self.problem, table, grid, dual, upper_bound, self._bound_listener())
+            unit_bound(bounded, table, grid, dual, upper_bound, self._bound_listener())
         priced_days = dual.prices.max(0) > 0
         if model_size(self.costs, self.problem.most_out(), priced_days) > _QUICK_MILP:
             self._search_longer(dual)
@@ -100,6 +105,10 @@ class Auto:
             self._search_near_bound(bound)
 
         solve_on_binding_days(self.job, dual, bound.value, repair)
+
+    def _is_beyond_the_milp(self) -> bool:
+        every_day = np.ones(self.problem.days, bool)
+        return model_size(self.costs, self.problem.most_out(), every_day) > LARGEST_MODEL
 
     def _near_old_plan(self) -> Ints:
         """The old starts, and a greedy schedule's for the tasks that have none to keep."""

@@ -15,7 +15,7 @@ from vazante.tasks.schedule.milp.cost_rows import CostRows, model_size
 from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.model.problem import Problem
 
-_LARGEST_MODEL = 12_000  # by `model_size`; beyond this, a solver needs minutes for the first LP
+LARGEST_MODEL = 12_000  # by `model_size`; beyond this, a solver needs minutes for the first LP
 # The first round keeps what the Lagrangian bound prices above these shares.
 _BINDING_DAY_PRICE = 0.003  # of the dearest day's price
 _BINDING_RESOURCE_PRICE = 1e-4  # of a task's mean cost
@@ -49,7 +49,7 @@ def solve_on_binding_days(
         allowed = job.problem.allowed & may_improve
         allowed[tasks, state.incumbent] = True
         problem = replace(job.problem, allowed=allowed)
-        if model_size(costs, problem.most_out(), kept_days) > _LARGEST_MODEL:
+        if model_size(costs, problem.most_out(), kept_days) > LARGEST_MODEL:
             return
         offered = _undominated_starts(problem, kept_days, kept_capacity)
         offered[tasks, state.incumbent] = True

@@ -96,6 +96,10 @@ class Problem:
         may_stay = (self.allowed & (np.arange(self.days) == old_starts[:, None])).any(1)
         return replace(self, old_starts=np.where(may_stay, old_starts, NO_DAY), move_cost=move_cost)
 
+    def without_excused_hours(self) -> Self:
+        """The problem in which a unit is not out during them. No schedule costs more in it."""
+        return replace(self, loads=self.loads[self.loads["unit"] < self.plant_units])
+
     def move_charge(self, starts: Ints) -> float:
         """What a schedule pays for its moves."""
         moved = (starts != self.old_starts) & (self.old_starts != NO_DAY)

@@ -26,6 +26,8 @@ def test_a_study_that_names_no_rule_keeps_spill_and_warns(tmp_path):
     result = evaluate(study)
     assert (result["penalized_mwh"], result["warnings"]) == (480, [warning])
     assert vazante.check(study, overrides={"regulation.penalty_rule": "spill"}) == []
+    sweep = cli("sweep", study, "--vary", "market.gsf=1,0.9", "--method", "milp", "--direct")
+    assert sweep.err.count(warning) == 1
 
 
 def test_the_worked_example_under_each_rule_with_no_price(tmp_path):

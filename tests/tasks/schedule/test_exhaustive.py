@@ -96,12 +96,15 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
     assert small.keeps_rules(starts)
     assert paper.bound - 1e-4 <= optimum <= small.value(starts) + 1e-4
     if costs.is_linear:
-        assert max(lagrangian_bounds(case, costs, 2 * optimum + 1)) <= optimum * (1 + 1e-7) + 1e-4
+        problem = lower(case)
+        for bounded in [problem, problem.without_excused_hours()][: 1 + problem.has_twins]:
+            bounds = lagrangian_bounds(bounded, costs, 2 * optimum + 1)
+            assert max(bounds) <= optimum * (1 + 1e-7) + 1e-4
 
 
-def lagrangian_bounds(case, costs, aim):
+def lagrangian_bounds(problem, costs, aim):
     """Each bound that the Lagrangian climbs prove. They aim too high, so a false one shows."""
-    problem, weights, bounds = lower(case), costs.flat_weights(), []
+    weights, bounds = costs.flat_weights(), []
 
     def tell(bound):
         bounds.append(bound)
