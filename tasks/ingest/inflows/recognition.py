@@ -206,6 +206,8 @@ def _with_whole_header(table: Table) -> Table:
 def _without_footer(table: Table) -> Table:
     """The table without the totals and footnotes below its last date."""
     is_summary = calendar_words.is_summary(table.text(0))
+    if not is_summary.last():
+        return table
     is_last = is_summary.reverse().cum_min().reverse()
     has_date = table.cells.select(
         pl.any_horizontal(pl.all().str.contains(r"^\d+[-/]\d"))

@@ -30,6 +30,7 @@ _LABEL_KEY = re.compile(rf"({CODE_WORDS}|name|nome|nombre|lat|latitude|lon|longi
 _ABBREVIATIONS = {"santo": "sto", "santa": "sta", "sao": "s"}
 _NOT_OF_A_NAME = re.compile(rf"{words.FLOW_WORDS}|natural|media|diaria|obs|uhe|pch|de|do|da")
 _STATION_CODE = r"^\d{7,15}(\.0)?$"
+_SAMPLE_ROWS = 1_000
 _LEAST_STATION_DIGITS = 5  # in a header, where years have four
 
 
@@ -96,13 +97,21 @@ def _names_sites(table: Table, column: int) -> bool:
         return True
     # A column of flows may be named `gauge`, and `id` may number the rows: a site's name repeats.
     others = (at for at in range(min(len(table.keys), 40)) if at != column)
-    is_code = cells.str.contains(_STATION_CODE).all() and not split_header(key).measure
-    is_code = is_code and not words.FLOW.search(key) and cells.str.len_chars().n_unique() == 1
+    is_code = not (words.FLOW.search(key) or split_header(key).measure) and _are_codes(cells)
     if not (found or _LABEL_KEY.fullmatch(key) or is_code) or cells.is_empty():
         return False
     repeats = cells.n_unique() <= len(cells) / 2
-    is_a_date = is_code and cells.str.to_date("%Y%m%d", strict=False).is_not_null().all()
-    return repeats and not is_a_date and any(map(table.is_numeric, others))
+    return repeats and any(map(table.is_numeric, others))
+
+
+def _are_codes(cells: pl.Series) -> bool:
+    """Whether cells look like ANA's or the USGS's station numbers, and not like dates."""
+    first = cells.head(_SAMPLE_ROWS)
+    return (
+        first.str.contains(_STATION_CODE).all()
+        and first.str.len_chars().n_unique() == 1
+        and first.str.to_date("%Y%m%d", strict=False).has_nulls()
+    )
 
 
 def match_site(site: str, names: list[str], file: str) -> str:

@@ -21,6 +21,7 @@ from vazante.tasks.ingest.tables.unrecognized import Wanted, no_header
 from vazante.tasks.ingest.tables.workbook import XLS_MARK, xls_sheets, xlsx_sheets
 
 IsHeader = Callable[[list[str]], bool]  # of a row's keys
+_FIRST_CELL = pl.col("cells").list.first().fill_null("")
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,7 @@ def find_grid(file: File, attempts: Sequence[Attempt], wanted: Wanted) -> Grid:
     spaced = [sheet for sheet in in_question if sheet.delimiter == SPACES]
     for group in ([sheet for sheet in in_question if sheet.delimiter != SPACES], spaced):
         for attempt in attempts:
-            found = [_first_header(sheet, file.layout, attempt) for sheet in group]
-            if passing := [header for header in found if header]:
+            if passing := _passing_headers(group, file.layout, attempt):
                 return _checked(file, _grid_of(file, passing, sheets))
     raise no_header(file, in_question, wanted)
 
@@ -117,11 +117,17 @@ def _sheets_in_question(file: File, sheets: list[Sheet]) -> list[Sheet]:
     return [sheets[place]]
 
 
-def _first_header(sheet: Sheet, layout: Layout, attempt: Attempt) -> Header | None:
-    for header in attempt.candidates(sheet, layout):
-        if header.cells and None not in header.own_columns.values() and attempt.passes(header):
-            return header
-    return None
+def _passing_headers(sheets: list[Sheet], layout: Layout, attempt: Attempt) -> list[Header]:
+    """The first header of each sheet. In a text, one delimiter's ends the search for the rest."""
+    passing: list[Header] = []
+    for sheet in sheets:
+        for header in attempt.candidates(sheet, layout):
+            if sheet.delimiter and passing and header.row_number > passing[-1].row_number:
+                break
+            if header.cells and None not in header.own_columns.values() and attempt.passes(header):
+                passing.append(header)
+                break
+    return passing
 
 
 def _grid_of(file: File, passing: list[Header], sheets: list[Sheet]) -> Grid:
@@ -160,7 +166,8 @@ def _lay_out(file: File, header: Header) -> Grid:
     sheet, names = header.sheet, _distinct_own_headers(header)
     width, rest = len(names), sheet.top[header.body_start :]
     body = sheet.body(rest[0].number if rest else sheet.top[-1].number + 1)
-    body = body.filter(pl.col("cells").list.join("").str.strip_chars() != "")
+    is_blank_line = (pl.col("cells").list.len() <= 1) & (_FIRST_CELL.str.strip_chars() == "")
+    body = body.filter(~is_blank_line)
     body, commented = _without_comments(body, width)
     check_cell_count(width * body.height, file, is_compressed=sheet.format == "Parquet")
     beyond = pl.col("cells").list.slice(width).list.join("").str.strip_chars()
@@ -209,7 +216,9 @@ def _distinct_own_headers(header: Header) -> list[str]:
 
 def _without_comments(body: pl.DataFrame, width: int) -> tuple[pl.DataFrame, list[str]]:
     """The rows that are no comments, and a warning of the comments that look like rows."""
-    first, others = pl.col("cells").list.first(), pl.col("cells").list.slice(1).list.join("")
+    if not body.select(_FIRST_CELL.str.contains("#", literal=True).any()).item():
+        return body, []
+    first, others = _FIRST_CELL, pl.col("cells").list.slice(1).list.join("")
     is_alone = others.str.strip_chars() == ""
     is_comment = first.str.contains(r"^\s*#(\s|$)") | (first.str.contains(r"^#\D") & is_alone)
     like_rows = body.filter(is_comment, ~is_alone, pl.col("cells").list.len() == width)["row"]

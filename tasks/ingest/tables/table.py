@@ -341,6 +341,8 @@ class Table:
     def text(self, column: int) -> pl.Series:
         """A column as text, null where empty."""
         cells = self.cells.to_series(column).str.strip_prefix(NATIVE)
+        if not cells.str.starts_with("'").any():
+            return cells
         # An apostrophe only keeps a spreadsheet from taking a name for a formula.
         return cells.str.replace(r"^'([=+\-@])", "$1")
 
