@@ -13,6 +13,7 @@ from pydantic import Field, model_validator
 from vazante.schemas import limits
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.settings import (
+    Count,
     Name,
     NotNegative,
     Number,
@@ -135,6 +136,7 @@ class Plant(Settings):
     tailrace: Tailrace | None = None
     groups: Annotated[list[Group], Field(min_length=1)]
     aliases: dict[str, Name | list[Name]] = Field(default_factory=dict)
+    ons_code: Count | None = optional(None)  # the plant's number in ONS's register
 
     @model_validator(mode="after")
     def _names_are_distinct(self) -> Self:

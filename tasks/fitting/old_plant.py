@@ -1,6 +1,5 @@
 """Reading the plant file that a fit starts from."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,14 +10,11 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Forebay, Plant
 from vazante.tasks.fitting.plant_curves import PlantCurves
-from vazante.tasks.ingest.curves import FOREBAY_LEVELS, QUANTITIES, VOLUMES, read_points
+from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.forebay import values_in_file
 from vazante.tasks.ingest.records.site import PlantName
 from vazante.tasks.ingest.settings import read_settings
-from vazante.tasks.ingest.tables.quantities import read_quantity
-from vazante.tasks.ingest.tables.table import Table
-
-_REGISTER_CODE = re.compile(r"(?m)^# From ONS's plant register, plant (\d{1,4})\.")  # by `init`
 
 
 class OldPlant(NamedTuple):
@@ -39,9 +35,8 @@ def read_old_plant(path: Path, reading: Reading) -> OldPlant:
             msg("{file}: its tailrace is not below its forebay. Correct one.", file=path.name)
         )
     text = reading.open(path, "plant").text()
-    code = _REGISTER_CODE.search(text)
     name = plant.name if "name" in plant.model_fields_set else None
-    return OldPlant(text, PlantName(name, int(code[1]) if code else None), curves)
+    return OldPlant(text, PlantName(name, plant.ons_code), curves)
 
 
 def _forebay_values(folder: Path, forebay: Forebay, reading: Reading) -> Floats:
@@ -50,12 +45,4 @@ def _forebay_values(folder: Path, forebay: Forebay, reading: Reading) -> Floats:
     given = getattr(forebay, name)
     if not isinstance(given, str):
         return np.array(given, float).ravel()
-    columns = {"date": "data", name: FOREBAY_LEVELS if name == "level_m" else VOLUMES}
-    table = Table.read(
-        reading.open(named_path(folder, given), "forebay"), reading, columns, *columns
-    )
-    with table.checking():
-        column = table.locate(columns)[name]
-        values = read_quantity(table, column, QUANTITIES[name])
-        table.refuse(values.is_null(), [column], msg("is empty. Fill it in or delete the row."))
-    return values.to_numpy()
+    return np.array(values_in_file(named_path(folder, given), name, reading))

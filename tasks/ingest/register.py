@@ -255,9 +255,10 @@ def _heading_toml(plant: Any, code: int, sets: list[_UnitSet], messages: list[st
     installed_mw = sum(len(each.units) * each.rated_mw for each in sets)
     scheduled_rate, forced_rate = plant["ip"] / 100, plant["teif"] / 100
     lines = [
-        f"# From ONS's plant register, plant {code}.",
+        "# From ONS's plant register.",
         *(f"# {message}" for message in messages),
         f"name = {json.dumps(_name(plant), ensure_ascii=False)}",
+        f"ons_code = {code}",
         f"physical_guarantee_mw = {installed_mw * 0.55:.1f}  # assumed: 55 % of the rating; enter "
         "the real one",
         f"reference_scheduled_rate = {scheduled_rate:.6g}  # assumed equal to the register's IP",

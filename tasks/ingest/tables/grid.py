@@ -134,7 +134,7 @@ def _grid_of(file: File, passing: list[Header], sheets: list[Sheet]) -> Grid:
     """The table of the best of these headers, with a warning that names the other sheets."""
     header, *others = passing
     if header.sheet.delimiter:
-        header = min(passing, key=lambda each: (each.row_number, -len(each.cells)))
+        header = min(passing, key=_rank_of_delimiter)
     grid = _lay_out(file, header)
     unread = [
         sheet.name for sheet in sheets if sheet.name and sheet.top and sheet is not header.sheet
@@ -149,6 +149,11 @@ def _grid_of(file: File, passing: list[Header], sheets: list[Sheet]) -> Grid:
         key=file.layout.setting("sheet"),
     )
     return replace(grid, warnings=(warning, *grid.warnings), like_sheets=like)
+
+
+def _rank_of_delimiter(header: Header) -> tuple[int, int]:
+    """The first header, and then the widest. In a row of numbers, commas may be decimal marks."""
+    return header.row_number, 0 if header.is_absent else -len(header.cells)
 
 
 def _checked(file: File, grid: Grid) -> Grid:

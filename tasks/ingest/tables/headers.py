@@ -78,18 +78,29 @@ def column_keys(header: list[str], our_names: dict[int, str]) -> list[str]:
 
 
 def one_row(sheet: Sheet, layout: Layout) -> Iterator[Header]:
-    """Each row as a header, with the row below it where that gives units or parts a group."""
+    """Each row as a header, with the row below it where that may be the rest of it."""
     for place, row in _rows_in_question(sheet, layout):
         if row.is_comment and layout.format.header_row is None:
             continue
         cells, following = _names(row), sheet.top[place + 1 : place + 1 + _SAMPLE_ROWS]
         if _lacks_name_of_index(cells, following):
             cells = ["", *cells]
-        lower = filled(following[0].cells) if following else []
-        spans_the_end = len(lower) > len(cells) > 1 and not lower[0] and is_all_words(lower)
-        if is_row_of_units(lower) or spans_the_end:
-            yield Header(sheet, layout, stacked(cells, lower), place, place + 2)
+        if following and _goes_on_below(cells, following):
+            yield Header(sheet, layout, stacked(cells, following[0].cells), place, place + 2)
         yield Header(sheet, layout, cells, place, place + 1)
+
+
+def _goes_on_below(header: list[str], rows: list[Row]) -> bool:
+    """Whether the first of these rows has units, parts a last group, or has words over numbers."""
+    lower = filled(rows[0].cells)
+    if is_row_of_units(lower):
+        return True
+    if rows[0].is_comment or not is_all_words(lower) or len(rows) < 2:
+        return False
+    is_over_number = (
+        word and not is_all_words([cell]) for word, cell in zip(lower, rows[1].cells, strict=False)
+    )
+    return len(header) > 1 and ((len(lower) > len(header) and not lower[0]) or any(is_over_number))
 
 
 def two_rows(sheet: Sheet, layout: Layout) -> Iterator[Header]:

@@ -16,7 +16,6 @@ from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import warning
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables import numbers
-from vazante.tasks.ingest.tables.dated_values import as_dated_values
 from vazante.tasks.ingest.tables.grid import Grid, NoRowsError, by_names, find_grid
 from vazante.tasks.ingest.tables.headers import column_keys
 from vazante.tasks.ingest.tables.measures import split_header
@@ -41,7 +40,7 @@ def _matches(keys: list[str], columns: Columns, name: str) -> list[str]:
     """
     known = spellings(columns, name)
     found = [word for word in known if word in keys]
-    if found or not (split_header(name).measure or name == "days"):
+    if found or not (split_header(name).measure or name in ("days", "derate", "efficiency")):
         return found
     names = [split_header(word).name for word in known]
     return [key for bare in names for key in keys if split_header(key).name == bare]
@@ -93,18 +92,13 @@ class Table:
 
     @classmethod
     def read(cls, file: File, reading: Reading, columns: Columns, *required: str) -> Self:
-        """The table below the first row that names all the required columns.
-
-        Where those are a date and a value, a file of just these two needs no header.
-        """
+        """The table below the first row that names all the required columns."""
 
         def lacking(keys: list[str]) -> list[str]:
             return [name for name in required if not _matches(keys, columns, name)]
 
         _refuse_unknown_names(file, columns)
         attempts = by_names(lambda keys: not lacking(keys))
-        if len(required) == 2 and required[0] in ("date", "month"):
-            attempts.append(as_dated_values(*required))
         wanted = Wanted(msg("the columns {names}", names=", ".join(required)), lacking)
         table = cls(file, find_grid(file, attempts, wanted), reading)
         reading.understood.append(table.in_brief())

@@ -13,11 +13,6 @@ from support.tables import reading_of, saved, warnings_of
 from vazante.schemas.errors import InputError
 
 every_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
-# What is still refused, by kind of table. An upper row that names the required columns is taken
-# for the whole header; and with no header, decimal commas outnumber the semicolons.
-_TWO_ROWS = {"a header of two rows", "xlsx with a header of two rows"}
-REFUSED_WAYS = {"progress": _TWO_ROWS, "flow_table": _TWO_ROWS}
-REFUSED_WITH_NO_HEADER = ("volume_curve", "tailrace", "flow_table", "hill_chart")
 
 
 def table(kind):
@@ -89,8 +84,6 @@ def outcome(kind, folder, content, columns=None, **settings):
 @every_kind
 def test_each_way_to_save_it_gives_the_same_figures_and_no_warning(tmp_path, kind):
     found = {way: outcome(kind, tmp_path, save(kind)) for way, save in SAVED.items()}
-    for way in REFUSED_WAYS.get(kind.table, ()):
-        assert "row 2" in found.pop(way), "it is read now: take it out of REFUSED_WAYS"
     assert {way: each for way, each in found.items() if each != (kind.expected, [])} == {}
 
 
@@ -133,6 +126,4 @@ def test_each_setting_reads_a_file_that_needs_it(tmp_path, kind):
         is_plain = name in ("columns", "no header") and len(kind.header) == 2
         if not is_plain and outcome(kind, tmp_path, content) == (kind.expected, []):
             wrong[name] = "the setting was not needed"
-    if kind.table in REFUSED_WITH_NO_HEADER:
-        assert "is not a finite number" in wrong.pop("no header")
     assert wrong == {}
