@@ -72,6 +72,14 @@ def test_nightly(migrated):
     assert "raw_bias_percent" in vazante.sql(errors).columns
 
 
+@needs_shared
+@pytest.mark.slow
+def test_fit():
+    Path("hidr.dat").symlink_to(DATA / "plant/hidr_2025-08.dat")
+    Path("records.csv").symlink_to(DATA / "records/machadinho_daily_2001_2024.csv")
+    assert follow("fit.md") == 2
+
+
 @pytest.mark.slow
 def test_sweep():
     assert follow("sweep.md") == 2
