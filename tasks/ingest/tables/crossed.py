@@ -6,6 +6,7 @@ They are year by month, month by year, day by month, month by day, and site by d
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
@@ -123,7 +124,7 @@ def _months_across(table: Table, across: _Across) -> Table:
     """A row is a year, or a day of the month."""
     year, day = table.find(words.YEARS), table.find(words.DAYS)
     if year is None and day is None:  # an unnamed first column
-        is_day = table.text(0).str.contains(r"^0?1$").any()
+        is_day = table.text(0).str.contains(r"^0?1([.,]0)?$").any()
         year, day = (None, 0) if is_day else (0, None)
     if day is not None:
         years = _years_of_blocks(table, day) if year is None else table.text(year).forward_fill()
@@ -204,7 +205,7 @@ def _keep_values(table: Table, label: int, across: _Across) -> pl.Series:
 def _years_of_blocks(table: Table, day: int) -> pl.Series:
     """Each row's year, from the title above its block of days."""
     rows = table.cells.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
-    is_title = ~table.text(day).fill_null("").str.contains(r"^\d\d?$")
+    is_title = ~table.text(day).fill_null("").str.contains(r"^\d\d?([.,]0)?$")
     is_title &= ~words.is_summary(table.text(day))
     is_title &= table.cells.select(pl.sum_horizontal(pl.all().is_not_null()) <= 2).to_series()
     later = [_year_in(row) if title else None for row, title in zip(rows, is_title, strict=True)]
@@ -261,6 +262,7 @@ def _without_days_that_are_none(long: Table) -> Table:
     by_name = {
         name: str(month_number(header_key(name)) or name) for name in month.drop_nulls().unique()
     }
+    day = day.str.replace(r"[.,]0$", "")
     text = pl.select(pl.concat_str(year, month.replace(by_name), day, separator="-")).to_series()
     is_none = text.str.to_date("%Y-%m-%d", strict=False).is_null() & day.is_in(["29", "30", "31"])
     has_value = long.text(long.keys.index(VALUE)).str.contains(r"^[0.,]*[1-9]").fill_null(False)
@@ -270,7 +272,8 @@ def _without_days_that_are_none(long: Table) -> Table:
 
 def _with_water_years(long: Table, months: list[int]) -> Table:
     """Where the months run past December, a row spans two years, and must name both."""
-    if months == sorted(months):
+    steps = [later - earlier for earlier, later in pairwise(months)]
+    if -11 not in steps or set(steps) - {1, -11}:
         return long
     year, month = long.keys.index("year"), long.keys.index("month")
     first_year = long.text(year).str.extract(rf"^({_YEAR}) ?[/-] ?(?:\d\d)?\d\d$").cast(pl.Int64)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise, zip_longest
 
 from vazante.schemas.formats import Layout
-from vazante.tasks.ingest.tables.measures import header_key, measure_named
+from vazante.tasks.ingest.tables.measures import header_key, measure_named, split_header
 from vazante.tasks.ingest.tables.sheet import NATIVE, Row, Sheet
 
 _SAMPLE_ROWS = 12
@@ -185,7 +185,9 @@ def stacked(upper: list[str], lower: list[str]) -> list[str]:
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         bottom = bottom.removeprefix(NATIVE) if bottom.strip("-–()[] ") else ""
         spanning = top or spanning if bottom else ""
-        if _is_unit(bottom) or ("/" in bottom and spanning):
+        if _is_unit(bottom) and split_header(top).measure == measure_named(bottom):
+            bottom = ""  # it stands in both rows
+        elif _is_unit(bottom) or ("/" in bottom and spanning):
             bottom = f"({bottom.strip('()[] ')})"
         header.append(" ".join(f"{top or spanning} {bottom}".split()))
     return filled(header)

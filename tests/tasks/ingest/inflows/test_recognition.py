@@ -40,6 +40,7 @@ LAYOUTS = {
     "pandas's index, saved twice": text("Unnamed: 0,date,rio", "{n},{d},{q}"),
     "R's index": '"date","rio"\n' + "".join(f'"{n + 1}",{DAYS[n]},{FLOWS[n]}\n' for n in range(4)),
     "row of units": text("Data;Nível;Vazão\ndd/mm/aaaa;(m);(l/s)", "{d};3;{q}", 1000),
+    "a unit in both rows": text("Data;Vazão (l/s)\n;l/s", "{d};{q}", 1000),
     "group above": text("Data;Vazão;\n;defluente;afluente", "{d};7;{q}"),
     "date on the lower row": text(";Rio Claro\nData;Vazão", "{d};{q}"),
     "pandas's two rows": text(",flow\ndate,"),

@@ -57,6 +57,7 @@ MONTHLY = {
     "numbered months": csv(by_year("year", *MONTHS)),
     "no header": csv(by_year()[1:]),
     "ONS's text": "".join("  6 " + " ".join(map(str, row)) + "\n" for row in by_year()[1:]),
+    "months in reverse": csv([row[0], *row[:0:-1]] for row in by_year("Ano", *MESES)),
     "workbook": book(a=by_year("Ano", *MESES)),
     "month by year": csv(zip(*by_year("Mês", *MESES), strict=True)),
 }  # fmt: skip
