@@ -14,6 +14,7 @@ from vazante.tasks.allowances.balances import KEY, balances
 from vazante.tasks.allowances.booking import Booking
 
 _LEAST_HOURS = 0.05  # less would be shown as 0.0
+_MOST_WARNINGS = 5  # more would bury the run's others
 
 
 def tally(booking: Booking, days: pl.DataFrame, weights: Floats) -> pl.DataFrame:
@@ -54,9 +55,9 @@ def allowances_table(case: Case, use: pl.DataFrame | None) -> DataFrame[tables.A
 def notes_of_excess(use: pl.DataFrame) -> Iterator[Note]:
     """A warning for each balance that the planned hours pass. Sampled overruns are left out."""
     beyond = use.filter(pl.col("role") != "overrun", pl.col("beyond") > 0)
-    for (unit, allowance), rows in beyond.group_by(KEY, maintain_order=True):
-        if rows["beyond"].sum() < _LEAST_HOURS:
-            continue
+    beyond = beyond.filter(pl.col("beyond").sum().over(KEY) >= _LEAST_HOURS)
+    passed = list(beyond.group_by(KEY, maintain_order=True))
+    for (unit, allowance), rows in passed[:_MOST_WARNINGS]:
         facts = {
             "hours": rows["beyond"].sum(),
             "tasks": listing(rows["task"].unique(maintain_order=True)),
@@ -76,4 +77,12 @@ def notes_of_excess(use: pl.DataFrame) -> Iterator[Note]:
                 "count as scheduled or forced hours.",
                 **facts,
             )
+        yield warning(text)
+    if others := passed[_MOST_WARNINGS:]:
+        text = msg(
+            "Another {hours:,.1f} hours, of {units}, are not excused either. The report's table of "
+            "allowances has each.",
+            hours=sum(rows["beyond"].sum() for _, rows in others),
+            units=listing(dict.fromkeys(unit for (unit, _), _ in others)),
+        )
         yield warning(text)

@@ -125,7 +125,7 @@ class _BendModel(StartModel):
         problem, days = self.problem, np.arange(self.problem.days)
         for shared in self.rules.shared_rules:
             rows = self.rows(len(days), high=problem.capacity[shared.resource])
-            counts = self.counts(problem.uses[problem.uses["resource"] == shared.resource], days)
+            counts = self.holders(shared.resource, days)
             for count in counts:
                 self.add(rows, count.variables, count.amount)
             beyond = self.variables(len(days))

@@ -74,18 +74,10 @@ class StartModel(Model):
 
     def capacity(self, kept: Flags) -> None:
         """On each kept day of a resource, the tasks under way hold no more than it has."""
-        uses = self.problem.uses
-        spans = from_columns(
-            _Span,
-            task=uses["task"],
-            profile=uses["profile"],
-            first_day=0,
-            end_day=uses["days_held"],
-        )
         for resource in np.flatnonzero(kept.any(1)):
             days = np.flatnonzero(kept[resource])
             rows = self.rows(len(days), high=self.problem.capacity[resource, days])
-            for count in self.counts(spans[uses["resource"] == resource], days):
+            for count in self.holders(resource, days):
                 self.add(rows, count.variables, count.amount)
 
     def move_cost(self) -> None:
@@ -96,6 +88,18 @@ class StartModel(Model):
             row = self.rows(1, low=np.count_nonzero(old != NO_DAY))
             self.add(row, self.variables(1, cost=self.problem.move_cost))
             self.add(row, self.binary[self.task[stays], self.day[stays]])
+
+    def holders(self, resource: int, days: Ints) -> list[Count]:
+        """Count the tasks that hold a resource on these days."""
+        uses = self.problem.uses[self.problem.uses["resource"] == resource]
+        spans = from_columns(
+            _Span,
+            task=uses["task"],
+            profile=uses["profile"],
+            first_day=0,
+            end_day=uses["days_held"],
+        )
+        return self.counts(spans, days)
 
     def counts(self, spans: Records, days: Ints) -> list[Count]:
         """Count the `_Span`s that are under way on these days, apart for each profile."""

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import vazante
-from support import cli, day, direct, starts, tiny
+from support import cli, day, direct, group, starts, tiny
 from support.allowances import balances, notes_of, planned, study_of
 
 
@@ -135,3 +135,13 @@ def test_a_schedule_with_no_kind_of_its_own_takes_the_lists(tmp_path):
         assert direct("evaluate", study, "--schedule", schedule)["penalized_mwh"] == 0
     old = direct("evaluate", study, "--schedule", tmp_path / "old.csv")
     assert old["penalized_mwh"] == 480 and "another kind than the task list" in notes_of(old)
+
+
+def test_many_balances_that_run_out_share_a_warning(tmp_path):
+    units = [f"U{number}" for number in range(8)]
+    tasks = "".join(f",{unit},16,GMT,2021-01-01\n" for unit in units)
+    *each, rest = planned(study_of(tmp_path, tasks, plant={"groups": [group("g", units)]}))[
+        "warnings"
+    ][-6:]
+    assert all(text.startswith("24.0 hours of U") for text in each)
+    assert rest.startswith("Another 72.0 hours, of U5, U6, U7")

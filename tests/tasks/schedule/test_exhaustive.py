@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from support import tiny
 from support.exhaustive import EXCUSES, OBJECTIVES, RULES, Small
 from vazante import InfeasibleError
 from vazante.flows.scoring import score
@@ -146,3 +147,20 @@ def test_excused_work_is_priced_exactly_whichever_tasks_are_pinned(tmp_path, see
         search = Search(problem, costs.cells, costs.flat_weights(), grid_for(problem))
         (chosen,) = search.run(None, 0, 0, np.random.default_rng(seed), stop=lambda: False)
         assert values[chosen] == close(min(values.values()))
+
+
+def test_the_search_alone_finds_where_only_a_tasks_last_day_counts(tmp_path):
+    """Two of its three days are excused, and day 6 is the only dry one that can be its third."""
+    study = tiny(
+        tmp_path,
+        [50, 50, 150, 150, 150, 150, 50, 150],
+        "unit,days,kind\nA,3,GMT\n",
+        objective={"minimize": "penalty"},
+        regulation={"allowances": {"GMT": {"limit_hours": 48}}},
+    )
+    case = read_case(study)
+    curves, problem = fit_curves(case, []), lower(case)
+    costs = build_costs(case, curves, heads_and_limits(case, curves, []))
+    for grid in (grid_for(problem), None):
+        search = Search(problem, costs.cells, costs.flat_weights(), grid)
+        assert search.run(None, 0, 0, np.random.default_rng(0), stop=lambda: False).tolist() == [4]
