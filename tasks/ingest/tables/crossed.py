@@ -95,7 +95,7 @@ def _across(header: list[str], keys: list[str], below: list[list[str]]) -> _Acro
         and ((has_year and has_month) or _are_days(numbered, keys, below))
     ):
         return _Across("day", numbered, _days_across)
-    if numbers and min(numbers) >= FIRST_YEAR and max(numbers) <= LAST_YEAR:
+    if numbers and 0 not in numbered and min(numbers) >= FIRST_YEAR and max(numbers) <= LAST_YEAR:
         first = below[0][0]
         if month_number(header_key(first)) or (keys[0] in words.MONTHS and len(first) <= 2):
             return _Across("year", numbered, _years_across)
@@ -197,13 +197,12 @@ def _keep_values(table: Table, label: int, across: _Across) -> pl.Series:
         ~words.is_summary(labels)
         & values.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
     )
-    kept &= ~labels.fill_null("").str.contains(r"(?i)^(ano|año|year)\b")
     table.drop_rows(~kept, warn_of=words.is_summary(labels))
     return kept
 
 
 def _years_of_blocks(table: Table, day: int) -> pl.Series:
-    """Each row's year, from the title above its block of days."""
+    """Each row's year, from the title above its block of days. Those titles are dropped."""
     rows = table.cells.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
     is_title = ~table.text(day).fill_null("").str.contains(r"^\d\d?([.,]0)?$")
     is_title &= ~words.is_summary(table.text(day))
@@ -218,7 +217,9 @@ def _years_of_blocks(table: Table, day: int) -> pl.Series:
                 file=table.name,
             )
         )
-    return pl.Series(later, dtype=pl.String).forward_fill().fill_null(first)
+    of_titles = pl.Series(later, dtype=pl.String)
+    table.keep(of_titles.is_null())
+    return of_titles.forward_fill().fill_null(first).filter(of_titles.is_null())
 
 
 def _year_in(title: str) -> str | None:

@@ -66,6 +66,7 @@ DAILY = {
     "bare years, marks and means": csv(
         [[2019], *block(2019, "-"), ["Média", *[7] * 12], [2020], *block(2020, -999)]
     ),
+    "days on the right": csv(row[::-1] for y in YEARS for row in [[f"Ano: {y}"], *block(y)]),
     "a column of years": csv(
         [["Ano", "Dia", *MESES], *([year, *row] for year in YEARS for row in block(year, 0)[1:])]
     ),
