@@ -27,7 +27,7 @@ from vazante.tasks.dispatch.outage_days import by_unit, in_role, known_outages, 
 DRAWS_ON_AN_ALLOWANCE = pl.col("kind").is_in(list(ALLOWANCE_OF))
 _CLAIM = ("role", "task", "unit", "kind", "day")
 _IN_WINDOW = (pl.col("date") <= pl.col("last_day")).fill_null(True)
-_DECIMALS = 12  # of a share; what lies beyond them is rounding
+_ROUNDING = 1e-10  # of a share
 
 
 @dataclass(frozen=True)
@@ -151,5 +151,6 @@ def _with_balances(case: Case, days: pl.DataFrame, of_units: pl.DataFrame) -> pl
 def _share_that_fits(hours: pl.Expr, balance: pl.Expr, *apart_by: str) -> pl.Expr:
     """The share of each row's hours that a balance covers, once the rows above have had theirs."""
     taken_before = hours.cum_sum().over(*KEY, *apart_by) - hours
-    share = ((balance - taken_before) / hours).clip(0, 1).round(_DECIMALS)
+    share = ((balance - taken_before) / hours).clip(0, 1)
+    share = pl.when((share - share.round()).abs() < _ROUNDING).then(share.round()).otherwise(share)
     return pl.when(hours > 0).then(share).otherwise(0.0)

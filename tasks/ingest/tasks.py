@@ -53,7 +53,7 @@ def read_tasks(
     With no study or no plant, because that file has a fault, the list is checked as far as it can
     be, and what is returned must not be used.
     """
-    table = Table.read(reading.open(path, "tasks"), reading, _COLUMNS, *_REQUIRED)
+    table = Table.read(reading.open(path, "tasks"), reading, _COLUMNS | _KIND_COLUMN, *_REQUIRED)
     if repeated := table.drop_repeats():
         table.warn(
             msg(

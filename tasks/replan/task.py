@@ -43,7 +43,11 @@ def reschedule(
     figures = replace(scheduled.solve, saving=settled.kept_objective - settled.solved.objective)
     if case.study.uncertainty.sampled:
         free = settled.solved.problem.names
-        sunk = _sampled_sunk_cost(case, curves, hydraulics, scheduled.schedule, free)
+        if _may_excuse_samples(case, free):
+            # The solvers' own figure then stands, unless sampling has voided their bound.
+            sunk = min(figures.sunk or 0.0, max(figures.bound, 0.0))
+        else:
+            sunk = _sampled_sunk_cost(case, curves, hydraulics, scheduled.schedule, free)
         figures = replace(figures, sunk=sunk, bound=max(figures.bound, sunk))
     return replace(
         scheduled,
@@ -52,6 +56,12 @@ def reschedule(
         solve=figures,
         notes=(*notes, *scheduled.notes),
     )
+
+
+def _may_excuse_samples(case: Case, free: Collection[str]) -> bool:
+    """Whether a free task may cover sampled hours that would count, so that those are not sunk."""
+    is_excused = any(task.kind != "scheduled" and task.task in free for task in case.tasks)
+    return is_excused and case.study.objective.minimize != "spill"
 
 
 def _sampled_sunk_cost(

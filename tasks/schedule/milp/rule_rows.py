@@ -74,7 +74,7 @@ class StartModel(Model):
 
     def capacity(self, kept: Flags) -> None:
         """On each kept day of a resource, the tasks under way hold no more than it has."""
-        for resource in np.flatnonzero(kept.any(1)):
+        for resource in np.flatnonzero(kept.any(1)).tolist():
             days = np.flatnonzero(kept[resource])
             rows = self.rows(len(days), high=self.problem.capacity[resource, days])
             for count in self.holders(resource, days):

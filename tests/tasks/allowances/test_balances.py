@@ -62,6 +62,23 @@ def test_a_logged_month_replaces_the_models_use(tmp_path, logged_days, mwh):
 
 
 @pytest.mark.slow
+def test_monthly_hours_leave_the_use_as_modelled_and_the_bound_exact(tmp_path):
+    """The free task is listed first, so 120 hours of the other count, which the record denies."""
+    study = study_of(
+        tmp_path,
+        "next,A,10,GMT,2021-03-01\ndone,A,10,GMT,2021-01-05\n",
+        days=70,
+        regulation={"history": "h.csv"},
+        files={"h.csv": "unit,month,HDP\nA,2021-01,0\nB,2021-01,0\n"},
+        objective={"minimize": "cost"},
+    )
+    planned(study)
+    result = direct("replan", study, "--as-of", day(32))
+    assert (result["penalized_mwh"], result["cost_brl"], result["status"]) == (1200, 0, "optimal")
+    assert balances(result) == {("A", "GMT"): (0, 360, 0)}
+
+
+@pytest.mark.slow
 def test_the_next_horizon_starts_from_what_the_last_one_used(tmp_path):
     planned(study_of(tmp_path, "one,A,10,GMT,2021-01-05\n", id="tiny"))
     study = study_of(tmp_path, "two,A,10,GMT,2021-03-01\n", **NEXT_HORIZON)

@@ -145,3 +145,17 @@ def test_many_balances_that_run_out_share_a_warning(tmp_path):
     ][-6:]
     assert all(text.startswith("24.0 hours of U") for text in each)
     assert rest.startswith("Another 72.0 hours, of U5, U6, U7")
+
+
+def test_sampled_failures_that_free_excused_work_covers_are_not_sunk(tmp_path):
+    study = study_of(
+        tmp_path,
+        "works,A+B,6,GIS,\n",
+        days=6,
+        objective={"minimize": "penalty"},
+        uncertainty={"forced_rate": 0.5, "mean_repair_days": 1},
+        replan={"freeze_days": 0},
+    )
+    planned(study)
+    result = direct("replan", study, "--as-of", day(0))
+    assert (result["objective"], result["sunk"], result["status"]) == (0, 0, "optimal")

@@ -6,9 +6,9 @@ from support import tiny
 from vazante.tasks.ingest.study import read_case
 
 
-def read(folder, cells, header="tipo"):
+def read(folder, cells, header="tipo", **study):
     rows = "".join(f"t{number},A,1,{cell}\n" for number, cell in enumerate(cells))
-    case = read_case(tiny(folder, [50] * 9, f"task,unit,days,{header}\n{rows}"))
+    case = read_case(tiny(folder, [50] * 9, f"task,unit,days,{header}\n{rows}", **study))
     warnings = [note.text for note in case.notes if note.kind == "warning"]
     return [task.kind for task in case.tasks], warnings
 
@@ -31,3 +31,8 @@ def test_in_a_column_of_the_users_own_words_only_codes_are_read(tmp_path, own):
 def test_a_released_list_still_runs(tmp_path, header, cell):
     kinds, (warning,) = read(tmp_path, [cell], header)
     assert kinds == ["scheduled"] and f'"{header}"' in warning
+
+
+def test_the_study_may_name_the_column_of_kinds(tmp_path):
+    columns = {"tasks": {"kind": "Origem"}}
+    assert read(tmp_path, ["preventiva,GMT"], "tipo,Origem", columns=columns)[0] == ["GMT"]
