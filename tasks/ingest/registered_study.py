@@ -7,12 +7,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from vazante.schemas import tables
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.plant import Plant
 from vazante.schemas.study import Loose
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.plant_site import PlantIdentity, series_of_plant
 from vazante.tasks.ingest.inflows.read import read_inflows
-from vazante.tasks.ingest.inflows.scale import warn_of_scale
+from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.new_study import STUDY, plain_words
 from vazante.tasks.ingest.register import Registered
 from vazante.tasks.ingest.settings import Overrides, loose_settings
@@ -54,13 +56,13 @@ anchor = true  # correct a forecast's bias against the observed river
 def registered_files(plant: Registered, settings: Loose) -> dict[str, bytes]:
     """The study's files. `settings` say which record of flows it has, and how that is read."""
     year = date.today().year + 1
-    tables = settings.model_dump(exclude_unset=True)
-    inflows = {"file": "inflows.csv", "use": "years"} | tables.pop("inflows", {})
+    given = settings.model_dump(exclude_unset=True)
+    inflows = {"file": "inflows.csv", "use": "years"} | given.pop("inflows", {})
     study = _TEMPLATE.format(
         name=_toml_value(f"{plant.name} {year}"),
         id=_toml_value("-".join(plain_words(plant.name.lower())) or plant.name),
         year=year,
-        inflows=_toml_tables({"inflows": inflows} | tables).lstrip(),
+        inflows=_toml_tables({"inflows": inflows} | given).lstrip(),
         rule=_WAIVED if plant.code == _SANTO_ANTONIO else _NOT_WAIVED,
     )
     texts = {
@@ -97,9 +99,8 @@ def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tu
     assert settings.inflows
     reading = Reading.of(settings)
     record = read_inflows(path, settings.inflows, reading)
-    groups = tomllib.loads(plant.toml)["groups"]
-    intake_m3s = sum(group["rated_flow_m3s"] * len(group["units"]) for group in groups)
-    warn_of_scale(record, intake_m3s, path.name, reading)
+    rated = Plant.model_validate(tomllib.loads(plant.toml))
+    warn_of_scale(record, intake_m3s(rated, tables.Points.from_rows()), path.name, reading)
     return settings, reading
 
 
@@ -107,9 +108,9 @@ def _toml_value(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _toml_tables(tables: Mapping[str, Any], prefix: str = "") -> str:
+def _toml_tables(sections: Mapping[str, Any], prefix: str = "") -> str:
     text = ""
-    for name, table in tables.items():
+    for name, table in sections.items():
         inner = {key: value for key, value in table.items() if isinstance(value, dict)}
         if lines := [f"{key} = {_toml_value(table[key])}\n" for key in table if key not in inner]:
             text += f"\n[{prefix}{name}]\n" + "".join(lines)

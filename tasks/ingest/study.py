@@ -26,6 +26,7 @@ from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.forebay import read_forebay
 from vazante.tasks.ingest.history.read import Records, read_records
 from vazante.tasks.ingest.inflows.read import read_inflows
+from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.prices import read_price_file, read_prices
 from vazante.tasks.ingest.scenarios.build import build_scenarios
@@ -35,7 +36,6 @@ from vazante.tasks.ingest.units import unit_cure
 
 Build = Callable[[pl.DataFrame, Study, str], pl.DataFrame]  # of the record and its file's name
 _PLANT_PREFIX = "plant."  # of the overrides that belong to the plant file
-_LEAST_FLOW_RATIO, _MOST_FLOW_RATIO = 1 / 30, 10  # of a river's mean flow to its plant's intake
 
 
 class _NamedFiles(BaseModel):
@@ -105,6 +105,7 @@ def read_case(
             study = _with_plant_names(study, plant, path.name)
         with faults.gather():
             study = with_plant_names_in_allowances(study, plant, path.name)
+    points = tables.Points.from_rows()
     if plant:
         with faults.gather():
             points = read_points(plant_path, plant, reading)
@@ -127,6 +128,9 @@ def read_case(
             record = read_inflows(inflows_path, named.inflows, reading)
             if study:
                 inflows = _scenarios(record, inflows_path.name, study, plant, reading, build)
+                if plant:
+                    intake = intake_m3s(plant, points)
+                    warn_of_scale(inflows, intake, inflows_path.name, reading)
     with faults.gather():
         if study:
             prices = read_prices(folder, study, reading)
@@ -238,25 +242,8 @@ def _scenarios(
         check_count(len(inflows) // study.days)
     else:
         inflows = build_scenarios(record, study, file, reading.notes, check_count)
-    if plant:
-        warn_of_scale(inflows, plant, file, reading)
-    return inflows
-
-
-def warn_of_scale(inflows: pl.DataFrame, plant: Plant, place: str, reading: Reading) -> None:
-    """Warn of flows so far from what the plant takes that their unit or site may be wrong."""
-    rated = sum((group.rated_flow_m3s or 0) * len(group.units) for group in plant.groups)
-    mean = inflows.select(pl.col("inflow_m3s").mean()).item()
-    if mean is None:
+    if inflows.is_empty():
         raise InputError(
-            msg("{file}: it has no flows for the horizon. Check its dates.", file=place)
+            msg("{file}: it has no flows for the horizon. Check its dates.", file=file)
         )
-    if rated and not _LEAST_FLOW_RATIO < mean / rated < _MOST_FLOW_RATIO:
-        doubt = msg(
-            "{file}: the mean flow of {mean:g} m³/s is far out of scale for a plant that takes "
-            "{rated:g}. Check the file's units and site.",
-            file=place,
-            mean=mean,
-            rated=rated,
-        )
-        reading.notes.append(warning(doubt))
+    return inflows

@@ -17,9 +17,10 @@ from vazante.schemas.study import Study
 from vazante.tasks.allowances.earlier import with_carried_allowances
 from vazante.tasks.availability.carried import with_earlier_hours
 from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.settings import Overrides
-from vazante.tasks.ingest.study import read_case, warn_of_scale
+from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.flows import known_flows, log_flows
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.outages import with_logged_outages
@@ -101,7 +102,7 @@ def _read_with_river(
 
     case = read_case(path, overrides, reading, scenarios)
     if news.observed and tonight is not None and tonight.height:
-        warn_of_scale(tonight, case.plant, news.observed.name, reading)
+        warn_of_scale(tonight, intake_m3s(case.plant, case.points), news.observed.name, reading)
     return replace(case, forecasts=forecasts)
 
 

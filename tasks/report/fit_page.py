@@ -51,6 +51,7 @@ def fit_page(understood: Understood, fits: Fits, notes: Sequence[Note], w: Words
         subtitle=f"{understood.file}: {w.say(span_of(understood))}",
         cards=[_card(fit, w) for fit in fits.each],
         sections=sections,
+        shows_money=False,
     )
 
 

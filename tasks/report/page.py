@@ -47,6 +47,7 @@ def render(
     cards: Sequence[Card],
     sections: Sequence[Section],
     banner: Banner | None = None,
+    shows_money: bool = True,
 ) -> str:
     """The page as HTML, with Plotly inside it so that it needs no network."""
     environment = jinja2.Environment(
@@ -64,7 +65,7 @@ def render(
         banner=banner,
         cards=cards,
         sections=sections,
-        footer=w("Money is a planning estimate, not CCEE's settlement."),
+        footer=w("Money is a planning estimate, not CCEE's settlement.") if shows_money else "",
         locale=_plotly_locale(w),
         charts=[chart for section in sections for chart in section.charts],
         plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),

@@ -17,8 +17,9 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history import events, monthly
 from vazante.tasks.ingest.history.codes import read_codes
 from vazante.tasks.ingest.history.unknown_codes import report_unknown_codes
-from vazante.tasks.ingest.tables.grid import read_grid
+from vazante.tasks.ingest.tables.grid import by_names, find_grid
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.unrecognized import Wanted
 
 
 class Records(NamedTuple):
@@ -77,10 +78,16 @@ def _read_table(path: Path, reading: Reading) -> Table:
         "unit, month and hours such as HDP and HDF, or {columns}",
         columns=", ".join(events.HEADERS.values()),
     )
-    grid = read_grid(
-        file, lambda keys: events.recognizes(keys) or monthly.recognizes(keys), expected
-    )
-    return Table(file, grid, reading)
+
+    def lacking(keys: list[str]) -> list[str]:
+        is_a_log = not set(keys).isdisjoint(events.HEADERS.values())
+        names = events.HEADERS.values() if is_a_log else ("unit", "month", "hdp", "hdf")
+        return [name for name in names if name not in keys]
+
+    attempts = by_names(lambda keys: events.recognizes(keys) or monthly.recognizes(keys))
+    table = Table(file, find_grid(file, attempts, Wanted(expected, lacking)), reading)
+    reading.understood.append(table.in_brief())
+    return table
 
 
 def _disagreements(history: pl.DataFrame) -> list[Message]:

@@ -55,14 +55,6 @@ class NoRowsError(InputError):
     """A table has a header and no rows, which some lists may rightly have."""
 
 
-def read_grid(file: File, is_header: IsHeader, expected: str) -> Grid:
-    """The table below the first row whose keys `is_header` accepts.
-
-    `expected` says what a header should name, for a file that has none.
-    """
-    return find_grid(file, by_names(is_header), Wanted(expected))
-
-
 def by_names(is_header: IsHeader) -> list[Attempt]:
     """The ways to find a header by its names alone. With no header, they come from `[columns]`."""
 

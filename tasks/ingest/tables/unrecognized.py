@@ -20,7 +20,7 @@ class Wanted(NamedTuple):
     """What a table's header should name."""
 
     expected: str  # in words
-    lacking: Callable[[list[str]], list[str]] = lambda _keys: ["NAME"]  # our names, given a row's
+    lacking: Callable[[list[str]], list[str]]  # our names for the columns that a row's keys lack
 
 
 def no_header(file: File, sheets: list[Sheet], wanted: Wanted) -> InputError:

@@ -15,6 +15,10 @@ from support.reports import calendar_events
 def test_an_export_goes_back_into_evaluate(run, suffix, lang):
     assert cli("export", "latest", "--out", f"s.{suffix}", "--lang", lang).code == 0
     back = direct("evaluate", "study.toml", "--schedule", f"s.{suffix}")
+    if suffix == "xlsx":
+        back["warnings"].remove(
+            next(text for text in back["warnings"] if "is read, and not" in text)
+        )
     assert (back["schedule"], back["broken_rules"], back["warnings"]) == (
         run["schedule"],
         [],
