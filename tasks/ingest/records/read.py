@@ -62,7 +62,7 @@ def read_records(
         names=", ".join(KINDS),
     )
     attempts = [*by_names(_names_two_readings), *by_names(_names_one_reading)]
-    table = Table(file, find_grid(file, attempts, Wanted(expected)), reading)
+    table = Table(file, find_grid(file, attempts, Wanted(expected, _lacking)), reading)
     sites = [column for column in site_columns(table) if not _is_a_reading(table, column)]
     site_names = keep_plant(table, sites, plant, site) if sites else []
     with table.checking():
@@ -100,6 +100,11 @@ def read_records(
         unused_columns=table.understood.unused,
     )
     return _as_records(table.name, _with_blank_spill_as_none(table, days)), understood
+
+
+def _lacking(keys: list[str]) -> list[str]:
+    named = set(map(name_for, keys[:_MOST_COLUMNS]))
+    return [name for name in ("tailrace_m", "outflow_m3s") if name not in named]
 
 
 def _names_two_readings(keys: list[str]) -> bool:
