@@ -74,7 +74,9 @@ def main(folder: Path) -> None:
     logs = sorted((SHARED / "data" / "xingo").glob("mass_events*"))
     print(
         "Xingó:",
-        seconds(lambda: recorded_availability(plant, read_history(logs, plant, None, Reading()))),
+        seconds(
+            lambda: recorded_availability(plant, read_history(logs, plant, None, Reading()).hours)
+        ),
     )
     real = read_case(ENSEMBLE).inflow_m3s
     made = read_case(ENSEMBLE, {"inflows.use": "synthetic", "inflows.count": 1000}).inflow_m3s

@@ -11,7 +11,7 @@ from vazante.tasks.fitting.old_plant import read_old_plant
 from vazante.tasks.fitting.plant_file import curve_files, files_named, fitted_text
 from vazante.tasks.fitting.screening import require_same_plant, screened
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.records.read import Understood, read_records
+from vazante.tasks.ingest.records.read import RecordsSummary, read_records
 from vazante.tasks.ingest.settings import Overrides, loose_settings
 from vazante.tasks.report.fit_page import fit_page
 from vazante.tasks.report.words import Words
@@ -21,7 +21,7 @@ from vazante.tasks.report.words import Words
 class PlantFit:
     """What was read, what became of each curve, and what was written."""
 
-    understood: Understood
+    understood: RecordsSummary
     fits: Fits
     notes: list[Note]
     plant_file: Path
@@ -84,7 +84,7 @@ def _curve_as_json(fit: CurveFit) -> dict[str, Any]:
         "fitted_days": judged.fitted_days,
         "held_out_years": list(judged.by_year),
         "held_out_days": judged.held_out_days,
-        "wild_days": judged.wild_days,
+        "outlier_days": judged.outlier_days,
         "by_year": [
             {"year": year, "old_error": errors.old, "fitted_error": errors.fitted}
             for year, errors in judged.by_year.items()

@@ -63,6 +63,10 @@ class Task:
         return self.state in BEGUN
 
     @property
+    def is_excused(self) -> bool:
+        return self.kind != "scheduled"
+
+    @property
     def listed_days(self) -> int:
         return self.planned_days or self.days
 

@@ -33,12 +33,12 @@ def afa(
     from vazante.tasks.allowances.notes import notes_of_the_log
     from vazante.tasks.availability.rates import recorded_availability
     from vazante.tasks.ingest.files import Reading
-    from vazante.tasks.ingest.history.read import read_records
+    from vazante.tasks.ingest.history.read import read_history
     from vazante.tasks.ingest.settings import loose_settings, read_settings
 
     reading = Reading.of(loose_settings(overrides))
     ratings = read_settings(Plant, plant, "plant", reading)
-    records = read_records(files, ratings, codes, reading)
+    records = read_history(files, ratings, codes, reading)
     rates = recorded_availability(ratings, records.hours)
     excesses = notes_of_the_log(records.allowance_history, records.service_entries, Regulation())
     say_notes([*reading.notes, *excesses])

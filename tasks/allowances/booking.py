@@ -11,9 +11,10 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Case, Floats
+from vazante.schemas.case import Case, Floats, Task
 from vazante.schemas.kinds import ALLOWANCE_OF, KIND_BEYOND
 from vazante.schemas.schedules import schedule_table
+from vazante.schemas.study import Study
 from vazante.tasks.allowances.balances import (
     ALLOWANCE,
     KEY,
@@ -85,7 +86,11 @@ def book(case: Case, schedule: pl.DataFrame) -> Booking | None:
     days = pl.concat([known.sort("day", maintain_order=True), _task_days(case, schedule, tasks)])
     days = days.group_by(_CLAIM, maintain_order=True).agg(pl.col("share").sum())
     # A task holds its hours wherever it lies, or another task's would depend on its dates.
-    hours = 24 * pl.col("share") * (_IN_WINDOW | (pl.col("role") == "task"))
+    # The exception is one whose start is fixed after its window.
+    fixed = {task.task: task.fixed_start for task in case.tasks if task.fixed_start}
+    fixed_start = pl.col("task").replace_strict(fixed, default=None, return_dtype=pl.Date)
+    may_fit = (pl.col("role") == "task") & (fixed_start <= pl.col("last_day")).fill_null(True)
+    hours = 24 * pl.col("share") * (_IN_WINDOW | may_fit)
     balance, logged = pl.col("limit_hours") - pl.col("used_before_hours"), pl.col("logged")
     # In the months that the log covers, its hours come off the balance in place of the model's.
     after_log = balance - pl.col("logged_hours")
@@ -115,8 +120,12 @@ def book_before_dating(case: Case) -> Booking | None:
         return None
     study = case.study
     tasks = [task for task in case.tasks if task.state != "deferred"]
-    starts = {t.task: t.pinned_start or study.date_of(study.days - t.days) for t in tasks}
+    starts = {t.task: t.pinned_start or _stand_in_start(t, study) for t in tasks}
     return book(case, schedule_table(tasks, starts))
+
+
+def _stand_in_start(task: Task, study: Study) -> date:
+    return max(study.date_of(study.days - task.days), task.fixed_start or date.min)
 
 
 def _task_days(case: Case, schedule: pl.DataFrame, tasks: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from vazante.schemas.case import Case
+from vazante.schemas.case import Case, Task
 from vazante.schemas.errors import listing
 from vazante.schemas.kinds import ALLOWANCE_OF, ALLOWANCES
 from vazante.schemas.messages import msg
@@ -27,6 +27,23 @@ def notes_of_balances(case: Case) -> Iterator[Note]:
     regulation = case.study.regulation
     yield from notes_of_the_log(case.allowance_history, case.service_entries, regulation)
     yield from notes_of_assumed_terms(case, drawn_on_by_the_study(case))
+    yield from _of_nested_tasks(case.tasks)
+
+
+def _of_nested_tasks(tasks: Sequence[Task]) -> Iterator[Note]:
+    by_name = {task.task: task for task in tasks}
+    hosts = ((task, by_name.get(task.during or "")) for task in tasks if task.is_excused)
+    if unexcused := [
+        task.task
+        for task, host in hosts
+        if host and not host.is_excused and set(host.units) & set(task.units)
+    ]:
+        text = msg(
+            "The kind of {tasks} excuses none of the hours that it shares with the scheduled task "
+            "that it lies during. To excuse them, list it as a task of its own.",
+            tasks=listing(unexcused),
+        )
+        yield warning(text)
 
 
 def drawn_on_by_the_study(case: Case) -> set[tuple[str, str]]:

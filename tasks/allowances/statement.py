@@ -67,7 +67,8 @@ def notes_of_excess(use: pl.DataFrame) -> Iterator[Note]:
         if (rows["last_day_out"] > rows["last_day"]).any():
             text = msg(
                 "{hours:,.1f} hours of {tasks} are not excused, and count as scheduled or forced "
-                "hours: {unit} may use {allowance} only until {last_day}, and within its balance.",
+                "hours: {unit} may use {allowance} only until {last_day}, and within its balance. "
+                "Tasks draw on it in the order of the list.",
                 **facts,
                 last_day=rows["last_day"].first(),
             )

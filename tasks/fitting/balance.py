@@ -9,7 +9,7 @@ from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.fitting.robust import fit_typical, share_unexplained
 from vazante.tasks.ingest.records.days import Records, years_of
 
-SPAN_DAYS = 5  # long enough for the level to move, and short enough to miss most wild days
+SPAN_DAYS = 5  # long enough for the level to move, and short enough to miss most outliers
 _HM3_A_DAY = 0.0864  # of 1 m³/s
 _RESOLUTION_HM3 = 1e-3
 # Against a level that is read at midnight, how late it may be: a day's mean, or the morning's.
@@ -66,7 +66,7 @@ def fit_storage(spans: Spans, reading: Floats, gains: Floats, degree: int) -> St
     domain = np.quantile(reading[spans.last], [0.01, 0.99])
     powers = [Polynomial.basis(power, domain) for power in range(1, degree + 1)]
     terms = np.column_stack([np.ones(len(gains)), *(spans.change(x(reading)) for x in powers)])
-    # A wild level makes a huge change that would draw the fit to itself, so the start is a median.
+    # A wrong level makes a huge change that would draw the fit to itself, so the start is a median.
     change = terms[:, 1]
     start = change * np.median(gains[change != 0] / change[change != 0])
     ungauged, *coefficients = solution = fit_typical(terms, gains, start, _RESOLUTION_HM3)

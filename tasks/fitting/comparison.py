@@ -8,7 +8,7 @@ import polars as pl
 from scipy.special import stdtrit
 
 from vazante.schemas.case import Flags, Floats
-from vazante.tasks.fitting.robust import WILD, scatter
+from vazante.tasks.fitting.robust import OUTLIER_SIGMAS, scatter
 from vazante.tasks.ingest.records.days import Dates, years_of
 
 _LEAST_SHARE_GAINED = 0.05
@@ -29,10 +29,10 @@ class Comparison:
     unit: str
     fitted_years: list[int]
     fitted_days: int
-    held_out_days: int  # without the wild ones
-    wild_days: int
+    held_out_days: int  # without the outliers
+    outlier_days: int
     mean: Errors  # of the absolute errors
-    median: Errors  # of the absolute errors, wild days included
+    median: Errors  # of the absolute errors, outliers included
     by_year: dict[int, Errors]  # the mean, for each held-out year
     is_clear_gain: bool
 
@@ -45,12 +45,14 @@ def compare(
     *,
     unit: str,
     least_gain: float,
-    least_wild: float,
+    least_outlier: float,
 ) -> Comparison:
     """Judge two curves by their errors on each day. A gain under `least_gain` counts for none."""
-    wild = wild_days(dates, np.fmin(np.abs(old_errors), np.abs(fitted_errors)), least_wild)
+    outliers = outlier_days(
+        dates, np.fmin(np.abs(old_errors), np.abs(fitted_errors)), least_outlier
+    )
     days = pl.DataFrame({"date": dates, "old": np.abs(old_errors), "fitted": np.abs(fitted_errors)})
-    judged = days.filter(held_out & ~wild)
+    judged = days.filter(held_out & ~outliers)
     means = pl.col("old", "fitted").mean()
     yearly = judged.group_by(year=pl.col("date").dt.year()).agg(means).sort("year")
     monthly = judged.group_by(month=pl.col("date").dt.month_start()).agg(means)
@@ -60,7 +62,7 @@ def compare(
         fitted_years=np.unique(years_of(dates[~held_out])).tolist(),
         fitted_days=int((~held_out).sum()),
         held_out_days=judged.height,
-        wild_days=int((held_out & wild).sum()),
+        outlier_days=int((held_out & outliers).sum()),
         mean=mean,
         median=Errors(*days.filter(held_out).select(pl.col("old", "fitted").median()).row(0)),
         by_year={year: Errors(old, fitted) for year, old, fitted in yearly.iter_rows()},
@@ -72,13 +74,13 @@ def compare(
     )
 
 
-def wild_days(dates: Dates, errors: Floats, least_wild: float) -> Flags:
+def outlier_days(dates: Dates, errors: Floats, least_outlier: float) -> Flags:
     """The days that are far off by their own year's scatter. A year that is all off has none."""
-    wild, years = np.zeros(len(dates), bool), years_of(dates)
+    outliers, years = np.zeros(len(dates), bool), years_of(dates)
     for year in np.unique(years):
         own = errors[years == year]
-        wild[years == year] = np.abs(own) > max(WILD * scatter(own), least_wild)
-    return wild
+        outliers[years == year] = np.abs(own) > max(OUTLIER_SIGMAS * scatter(own), least_outlier)
+    return outliers
 
 
 def _is_above_chance(monthly_gains: Floats) -> bool:

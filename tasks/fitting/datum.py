@@ -8,7 +8,7 @@ import polars as pl
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, warning
-from vazante.tasks.fitting.holdout import DAYS_IN_A_YEAR
+from vazante.tasks.fitting.holdout import LEAST_DAYS_A_YEAR
 from vazante.tasks.fitting.robust import scatter
 from vazante.tasks.ingest.records.days import Dates, Records, years_of
 
@@ -50,7 +50,7 @@ def before_a_step(
         return nothing
     before = records.dates < step.month
     _, days_a_year = np.unique(years_of(records.dates[usable & ~before]), return_counts=True)
-    has_enough = np.count_nonzero(days_a_year >= DAYS_IN_A_YEAR) >= 2
+    has_enough = np.count_nonzero(days_a_year >= LEAST_DAYS_A_YEAR) >= 2
     message = msg(
         "{file}: the {what} steps by {size:+.2f} m about {month}, as when a gauge's datum "
         "changes. {consequence}",

@@ -12,7 +12,7 @@ from vazante.tasks.fitting.robust import BrokenLine, fit_quantile, knots_among, 
 from vazante.tasks.ingest.records.days import Dates
 
 _DAYS_A_PIECE, _PIECES = 30, 10
-_FAR = 0.2  # a day that is so far from the top is wild, or has units out
+_FAR = 0.2  # a day that is so far from the top is an outlier, or has units out
 _HEAD_SCALES = np.linspace(0.8, 1.25, 91)
 _WORTH_A_SHIFT = 0.9  # the share of the error that may remain
 

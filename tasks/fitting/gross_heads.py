@@ -6,12 +6,12 @@ import numpy as np
 
 from vazante.schemas.case import Floats
 from vazante.schemas.messages import Message, msg
-from vazante.tasks.fitting.comparison import wild_days
+from vazante.tasks.fitting.comparison import outlier_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.trial import UnsupportedError
 from vazante.tasks.ingest.records.days import Records
 
-_LEAST_WILD = 0.03  # of the head
+_LEAST_OUTLIER = 0.03  # of the head
 
 
 class GrossHeads(NamedTuple):
@@ -46,6 +46,6 @@ def _sound_tailrace(records: Records, curves: PlantCurves) -> Floats:
     errors = level - curves.tailrace_m(np.nan_to_num(records.outflow_m3s))
     if (known := np.flatnonzero(np.isfinite(errors + records.outflow_m3s))).size:
         errors = errors[known] - np.median(errors[known])
-        wild = wild_days(records.dates[known], errors, _LEAST_WILD * curves.usual_head_m)
-        level[known[wild]] = np.nan
+        outliers = outlier_days(records.dates[known], errors, _LEAST_OUTLIER * curves.usual_head_m)
+        level[known[outliers]] = np.nan
     return level

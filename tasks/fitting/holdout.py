@@ -7,11 +7,11 @@ from vazante.schemas.messages import Message, msg
 from vazante.tasks.fitting.trial import UnsupportedError
 from vazante.tasks.ingest.records.days import Dates, years_of
 
-DAYS_IN_A_YEAR = 120  # at least, for it to count: a season and more
+LEAST_DAYS_A_YEAR = 120  # at least, for it to count: a season and more
 _ONE_YEAR_IN = 3
 
 
-def held_out_days(dates: Dates, what: Message, least_a_year: int = DAYS_IN_A_YEAR) -> Flags:
+def held_out_days(dates: Dates, what: Message, least_a_year: int = LEAST_DAYS_A_YEAR) -> Flags:
     """The days of the latest year that has enough of them, and of every third such year before.
 
     `what` names the days in a refusal.

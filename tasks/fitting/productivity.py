@@ -5,13 +5,13 @@ import numpy as np
 from vazante.schemas.case import Floats
 from vazante.schemas.messages import joined, msg
 from vazante.tasks.curves.turbines import MW_PER_M3S_M
-from vazante.tasks.fitting.comparison import compare, wild_days
+from vazante.tasks.fitting.comparison import compare, outlier_days
 from vazante.tasks.fitting.flow_tables import rescaled
 from vazante.tasks.fitting.gross_heads import gross_heads
 from vazante.tasks.fitting.holdout import held_out_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.robust import (
-    WILD,
+    OUTLIER_SIGMAS,
     BrokenLine,
     fit_typical,
     knots_among,
@@ -61,12 +61,12 @@ def fit_productivity(records: Records, old: PlantCurves) -> Trial:
         errors,
         unit="MW",
         least_gain=_LEAST_GAIN * usual,
-        least_wild=usual / 10,
+        least_outlier=usual / 10,
     )
     return Trial(
         proposed,
         comparison,
-        plot.with_fit(proposed.mw_per_m3s(grid), held_out, wild_days(dates, errors, usual / 10)),
+        plot.with_fit(proposed.mw_per_m3s(grid), held_out, outlier_days(dates, errors, usual / 10)),
         basis=joined([msg("Generation, against turbined flow and head."), heads.source]),
         beyond=msg(
             "The fit covers gross heads of {low:.1f} to {high:.1f} m; beyond them the nearest "
@@ -88,7 +88,7 @@ def _efficiency(head: Floats, daily: Floats) -> BrokenLine:
                 percent=100 * usual,
             )
         )
-    low, high = usual_range(head[np.abs(daily - usual) <= WILD * scatter(daily - usual)])
+    low, high = usual_range(head[np.abs(daily - usual) <= OUTLIER_SIGMAS * scatter(daily - usual)])
     if high - low < 0.02 * high:  # too little for a slope
         knots = np.array([np.median(head)])
     else:

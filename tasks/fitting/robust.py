@@ -1,4 +1,4 @@
-"""Fitting that wild values do not move: broken lines, by iteratively reweighted least squares."""
+"""Fitting that outliers do not move: broken lines, by iteratively reweighted least squares."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from scipy.optimize import lsq_linear
 
 from vazante.schemas.case import Flags, Floats
 
-WILD = 6  # standard deviations, beyond which a day is an outlier
+OUTLIER_SIGMAS = 6  # standard deviations, beyond which a day is an outlier
 _BIWEIGHT_REACH = 4.685  # standard deviations; Tukey's constant
 _ROUNDS = 30
 _ROUGH_BINS = 25
@@ -27,7 +27,7 @@ class BrokenLine:
 
 
 def scatter(residuals: Floats) -> float:
-    """The standard deviation that the median residual implies, which wild values leave as it is."""
+    """The standard deviation that the median residual implies, which outliers leave as it is."""
     return 1.4826 * float(np.median(np.abs(residuals)))
 
 
@@ -72,7 +72,7 @@ def fit_typical(
     """The coefficients that fit the typical day, with each at `least` or above.
 
     Huber's weights find the bulk of the days from the values in `start`. Tukey's then give the
-    wild ones no say at all. `resolution` is the least scatter that is believed. A row of `bends`,
+    outliers no say at all. `resolution` is the least scatter that is believed. A row of `bends`,
     times the coefficients, costs as much as one day that is off by so many standard deviations.
     """
     bounds = (-np.inf if least is None else least, np.inf)
@@ -142,7 +142,7 @@ def _bends(knots: Floats) -> Floats:
 def _rough_rise(x: Floats, y: Floats) -> BrokenLine:
     """The medians of equal bins, made to rise.
 
-    A wild x lands at either end with an ordinary y. Such bins are held at their neighbours' y,
+    A wrong x lands at either end with an ordinary y. Such bins are held at their neighbours' y,
     from the middle outward, or they would flatten the whole curve.
     """
     bins = np.array_split(np.argsort(x), min(_ROUGH_BINS, len(x)))

@@ -10,9 +10,9 @@ from vazante.schemas.errors import Faults
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.tasks.fitting.datum import before_a_step
-from vazante.tasks.fitting.holdout import DAYS_IN_A_YEAR
+from vazante.tasks.fitting.holdout import LEAST_DAYS_A_YEAR
 from vazante.tasks.fitting.plant_curves import PlantCurves
-from vazante.tasks.fitting.robust import WILD, scatter
+from vazante.tasks.fitting.robust import OUTLIER_SIGMAS, scatter
 from vazante.tasks.fitting.tailrace import rating_curve, tailrace_days
 from vazante.tasks.fitting.trial import UnsupportedError
 from vazante.tasks.fitting.volume import level_line, recorded_volumes
@@ -49,14 +49,15 @@ def require_same_plant(records: Records, old: PlantCurves, plant_file: str) -> N
                 )
             )
     is_out_of_scale = flow and not 1 / _MOST_FLOW_RATIO < flow / full < _MOST_FLOW_RATIO
-    if is_out_of_scale or (_usual(records.turbined_m3s) or 0) > _MOST_TURBINED_RATIO * full:
+    turbined = _usual(records.turbined_m3s) or 0
+    if is_out_of_scale or turbined > _MOST_TURBINED_RATIO * full:
         faults.add(
             msg(
                 "{file}: its usual flow of {flow:,.1f} m³/s is out of scale for {plant_file}, "
                 "whose turbines take {full:,.0f}. Check that both are of one plant; --unit names "
                 "another unit.",
                 file=records.file,
-                flow=flow,
+                flow=flow if is_out_of_scale else turbined,
                 plant_file=plant_file,
                 full=full,
             )
@@ -93,7 +94,7 @@ def _say_what_is_dropped(name: str, records: Records, sound: Records, notes: lis
 
 def _on_present_tailrace_datum(records: Records, notes: list[Note]) -> Records:
     usable = tailrace_days(records)
-    if usable.sum() < 2 * DAYS_IN_A_YEAR:
+    if usable.sum() < 2 * LEAST_DAYS_A_YEAR:
         return records
     flow, level = records.outflow_m3s[usable], records.tailrace_m[usable]
     residuals = level - rating_curve(flow, level)(flow)
@@ -107,7 +108,7 @@ def _on_present_forebay_datum(records: Records, old: PlantCurves, notes: list[No
     except UnsupportedError:
         return records
     usable = np.isfinite(records.forebay_m) & (volumes > 0)
-    if usable.sum() < 2 * DAYS_IN_A_YEAR:
+    if usable.sum() < 2 * LEAST_DAYS_A_YEAR:
         return records
     volume, level = volumes[usable], records.forebay_m[usable]
     residuals = level - level_line(volume, level)(volume)
@@ -130,24 +131,26 @@ def _far_off_m(old: PlantCurves) -> float:
 
 
 def _with_flows_that_add_up(records: Records, notes: list[Note]) -> Records:
-    """Drop a day's flows if its outflow is far from their sum, since one of them is wild."""
+    """Drop a day's flows if its outflow is far from their sum, since one of them is wrong."""
     parts = records.turbined_m3s + records.spill_m3s
     gap = records.outflow_m3s - parts
     if not (known := np.isfinite(gap)).any():
         return records
     gap -= np.median(gap[known])  # such as a fish pass
-    least = np.maximum(WILD * scatter(gap[known]), _MOST_GAP * np.fmax(parts, records.outflow_m3s))
-    if (wild := np.abs(gap) > least).any():
+    least = np.maximum(
+        OUTLIER_SIGMAS * scatter(gap[known]), _MOST_GAP * np.fmax(parts, records.outflow_m3s)
+    )
+    if (outliers := np.abs(gap) > least).any():
         message = msg(
             "{file}: days whose outflow is far from their turbined and spilled flows are left "
             "out: {count:,}. The first is {date}.",
             file=records.file,
-            count=int(wild.sum()),
-            date=records.dates[wild].min().item(),
+            count=int(outliers.sum()),
+            date=records.dates[outliers].min().item(),
         )
         notes.append(warning(message))
     outflow, turbined, spill = (
-        np.where(wild, np.nan, flow)
+        np.where(outliers, np.nan, flow)
         for flow in (records.outflow_m3s, records.turbined_m3s, records.spill_m3s)
     )
     return replace(records, outflow_m3s=outflow, turbined_m3s=turbined, spill_m3s=spill)
@@ -165,7 +168,9 @@ def _without_spikes(forebay: Floats, old: PlantCurves) -> Floats:
     if not len(known):
         return forebay
     leaps = forebay[known] - median_filter(forebay[known], size=7, mode="nearest")
-    least = max(WILD * scatter(np.diff(forebay[known], prepend=0)), 0.02 * old.usual_head_m)
+    least = max(
+        OUTLIER_SIGMAS * scatter(np.diff(forebay[known], prepend=0)), 0.02 * old.usual_head_m
+    )
     sound = forebay.copy()
     sound[known[np.abs(leaps) > least]] = np.nan
     return sound

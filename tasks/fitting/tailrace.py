@@ -8,7 +8,7 @@ import numpy as np
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Segment, Tailrace
-from vazante.tasks.fitting.comparison import compare, wild_days
+from vazante.tasks.fitting.comparison import compare, outlier_days
 from vazante.tasks.fitting.holdout import held_out_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.robust import BrokenLine, fit_rising, share_unexplained
@@ -60,7 +60,7 @@ def fit_tailrace(records: Records, old: PlantCurves) -> Trial:
                 )
             )
     proposed = old.changed(tailrace=_as_segments(_carried_on(line, old)))
-    errors, least_wild = level - proposed.tailrace_m(flow), float(np.ptp(line.values)) / 10
+    errors, least_outlier = level - proposed.tailrace_m(flow), float(np.ptp(line.values)) / 10
     comparison = compare(
         dates,
         held_out,
@@ -68,12 +68,14 @@ def fit_tailrace(records: Records, old: PlantCurves) -> Trial:
         errors,
         unit="m",
         least_gain=GAUGE_M,
-        least_wild=least_wild,
+        least_outlier=least_outlier,
     )
     return Trial(
         proposed,
         comparison,
-        plot.with_fit(proposed.tailrace_m(grid), held_out, wild_days(dates, errors, least_wild)),
+        plot.with_fit(
+            proposed.tailrace_m(grid), held_out, outlier_days(dates, errors, least_outlier)
+        ),
         basis=msg("The level below the dam, against the whole outflow."),
         beyond=msg(
             "The fit covers {low:,.0f} to {high:,.0f} m³/s; beyond them the tailrace's rise is "

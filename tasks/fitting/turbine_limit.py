@@ -65,7 +65,7 @@ def fit_turbine_limit(records: Records, old: PlantCurves) -> Trial:
             (turbined - proposed.capacity_m3s(head))[at_limit],
             unit="m³/s",
             least_gain=_LEAST_GAIN * usual,
-            least_wild=_NEAR * usual,
+            least_outlier=_NEAR * usual,
         )
         _require_to_repeat(comparison, usual)
         change = float(np.median((days.load / fitted.load)[at_limit & learning]))
@@ -193,8 +193,8 @@ def _require_to_repeat(comparison: Comparison, usual_m3s: float) -> None:
                 "The highest flows do not repeat: on the years left out, a fitted limit is off by "
                 "{fitted:,.0f} m³/s and the old one by {old:,.0f}. Units may have been out for "
                 "whole seasons.",
-                fitted=comparison.mean.fitted,
-                old=comparison.mean.old,
+                fitted=comparison.median.fitted,
+                old=comparison.median.old,
             )
         )
 

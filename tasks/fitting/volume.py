@@ -12,8 +12,8 @@ from numpy.polynomial import Polynomial
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.fitting import balance
-from vazante.tasks.fitting.comparison import compare, wild_days
-from vazante.tasks.fitting.holdout import DAYS_IN_A_YEAR, held_out_days
+from vazante.tasks.fitting.comparison import compare, outlier_days
+from vazante.tasks.fitting.holdout import LEAST_DAYS_A_YEAR, held_out_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.robust import BrokenLine, fit_rising, share_unexplained
 from vazante.tasks.fitting.tailrace import GAUGE_M
@@ -92,7 +92,7 @@ def level_line(volume: Floats, level: Floats) -> BrokenLine:
 def _require_same_useful_volume(records: Records, share: Floats, useful_hm3: float) -> None:
     """Refuse a percentage which the water balance shows to be of another useful volume."""
     spans = balance.whole_spans(records, share)
-    if np.count_nonzero(spans.change(share)) < DAYS_IN_A_YEAR / balance.SPAN_DAYS:
+    if np.count_nonzero(spans.change(share)) < LEAST_DAYS_A_YEAR / balance.SPAN_DAYS:
         return
     gains = balance.gains_hm3(records, spans, share, np.ones(len(spans.eve), bool))
     storage = balance.fit_storage(spans, share, gains, degree=1)
@@ -124,7 +124,7 @@ def _from_volumes(records: Records, volumes: Volumes, old: PlantCurves) -> Trial
         if share_unexplained(level[~held_out], line(volume[~held_out])) > _MOST_UNEXPLAINED:
             raise UnsupportedError(msg("The level does not follow the recorded volume."))
         proposed = _proposal(line, old)
-    errors, least_wild = level - _level_at(proposed, volume), float(np.ptp(line.values)) / 20
+    errors, least_outlier = level - _level_at(proposed, volume), float(np.ptp(line.values)) / 20
     comparison = compare(
         dates,
         held_out,
@@ -132,9 +132,11 @@ def _from_volumes(records: Records, volumes: Volumes, old: PlantCurves) -> Trial
         errors,
         unit="m",
         least_gain=GAUGE_M,
-        least_wild=least_wild,
+        least_outlier=least_outlier,
     )
-    plot = plot.with_fit(_level_at(proposed, grid), held_out, wild_days(dates, errors, least_wild))
+    plot = plot.with_fit(
+        _level_at(proposed, grid), held_out, outlier_days(dates, errors, least_outlier)
+    )
     return Trial(proposed, comparison, plot, volumes.basis, _beyond(line), _moves(old, proposed))
 
 
@@ -146,7 +148,7 @@ def _from_balance(records: Records, old: PlantCurves) -> Trial:
         raise UnsupportedError(msg("A water balance needs the inflow and the outflow."))
     _require_range(level[spans.last])
     old_volume = _volume_at(old)
-    dates, least_spans = records.dates[spans.last], DAYS_IN_A_YEAR // balance.SPAN_DAYS
+    dates, least_spans = records.dates[spans.last], LEAST_DAYS_A_YEAR // balance.SPAN_DAYS
     held_out = held_out_days(dates, msg("five-day water balances"), least_spans)
     gains = balance.gains_hm3(records, spans, level, ~held_out)
     _require_range(level[spans.last][~held_out])
@@ -167,9 +169,9 @@ def _from_balance(records: Records, old: PlantCurves) -> Trial:
         errors,
         unit="hm³",
         least_gain=0.02 * typical_gain,
-        least_wild=typical_gain,
+        least_outlier=typical_gain,
     )
-    unused = wild_days(dates, errors, typical_gain)
+    unused = outlier_days(dates, errors, typical_gain)
     plot = _area_plot(spans, level, gains, levels, old_volume, fitted_volume, held_out, unused)
     basis = msg(
         "Inflow less outflow over five days, against the change of level. Inflows are often "

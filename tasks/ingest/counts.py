@@ -9,7 +9,7 @@ from vazante.tasks.ingest.tables.table import Table
 _MOST_WHOLE_NUMBER = 10**6
 
 
-def read_days(table: Table, column: int, least: int, *, required: bool) -> pl.Series:
+def read_whole_days(table: Table, column: int, least: int, *, required: bool) -> pl.Series:
     """A column of lengths, in whole days."""
     return _whole_numbers(table, column, read_durations(table, column), least, required)
 

@@ -12,12 +12,8 @@ from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.tables.measures import Quantity
-from vazante.tasks.ingest.tables.quantities import (
-    is_sentinel,
-    read_quantity,
-    read_shares,
-    refuse_idle_units,
-)
+from vazante.tasks.ingest.tables.missing import is_sentinel
+from vazante.tasks.ingest.tables.quantities import read_quantity, read_shares, refuse_idle_units
 from vazante.tasks.ingest.tables.table import Columns, Table
 
 _LEVELS = "level cota cota_m nivel nivel_m nivel_dagua nivel_d_agua elevation water_level stage"
@@ -56,7 +52,7 @@ QUANTITIES: dict[str, Quantity] = {
 }
 
 
-class _Layout(NamedTuple):
+class _CurveColumns(NamedTuple):
     """What the file of one kind of curve holds."""
 
     axes: dict[str, str]  # the column that gives each of x, y and z
@@ -65,20 +61,20 @@ class _Layout(NamedTuple):
 
 
 _LAYOUTS = {
-    "forebay": _Layout(
+    "forebay": _CurveColumns(
         {"x": "volume_hm3", "y": "level_m"},
         {"volume_hm3": VOLUMES, "level_m": FOREBAY_LEVELS},
         least_points=5,
     ),
-    "tailrace": _Layout(
+    "tailrace": _CurveColumns(
         {"x": "outflow_m3s", "y": "level_m"},
         {"outflow_m3s": _OUTFLOWS, "level_m": _TAILRACE_LEVELS},
         least_points=5,
     ),
-    "flow_table": _Layout(
+    "flow_table": _CurveColumns(
         {"x": "head_m", "y": "flow_m3s", "z": "power_mw"}, _TURBINE_COLUMNS, least_points=2
     ),
-    "hill_chart": _Layout(
+    "hill_chart": _CurveColumns(
         {"x": "head_m", "y": "flow_m3s", "z": "efficiency"},
         _TURBINE_COLUMNS | {"efficiency": _EFFICIENCIES},
         least_points=9,

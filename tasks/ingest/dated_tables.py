@@ -7,16 +7,16 @@ import polars as pl
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File, Reading
-from vazante.tasks.ingest.inflows.date_columns import unnamed_datings
-from vazante.tasks.ingest.inflows.dating import Dating
 from vazante.tasks.ingest.tables import calendar_words as words
 from vazante.tasks.ingest.tables import headers
-from vazante.tasks.ingest.tables.crossed import VALUE, is_crossed, uncrossed
+from vazante.tasks.ingest.tables.crossed import is_crossed, uncrossed
+from vazante.tasks.ingest.tables.date_columns import unnamed_datings
 from vazante.tasks.ingest.tables.dates import month_number
+from vazante.tasks.ingest.tables.dating import Dating
 from vazante.tasks.ingest.tables.grid import Attempt, by_names, find_grid
 from vazante.tasks.ingest.tables.headers import Header
-from vazante.tasks.ingest.tables.measures import header_key
-from vazante.tasks.ingest.tables.table import Columns, Table, spellings
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.table import VALUE, Columns, Table, spellings
 from vazante.tasks.ingest.tables.unrecognized import Wanted
 
 DATE_COLUMNS = {
@@ -68,12 +68,11 @@ def read_dated_table(
     long = uncrossed(table)
     at = long.locate(columns)
     if long is not table:
-        at[values] = long.header.index(VALUE)
+        at[values] = long.header.index(VALUE) if VALUE in long.header else len(long.header) - 1
     elif not table.grid.has_header:
         at.setdefault(values, len(table.header) - 1)
     if at.keys().isdisjoint(_DATING):
-        sample = [[cell or "" for cell in row] for row in long.cells.head(3).iter_rows()]
-        found = next(iter(unnamed_datings(sample)), Dating(date=0))._asdict()
+        found = next(iter(unnamed_datings(long.first_rows(3))), Dating(date=0))._asdict()
         at |= {name: column for name, column in found.items() if column is not None}
     is_footer = words.is_summary(
         long.text(min(at[name] for name in at if name in (*_DATING, "year")))
@@ -83,12 +82,12 @@ def read_dated_table(
     return long, at
 
 
-def find_dating(table: Table, at: dict[str, int]) -> Dating:
+def dating_of(table: Table, at: dict[str, int]) -> Dating:
     """Which of the columns that were located date the rows."""
     dates = [at[name] for name in ("start", "date", "day", "week") if name in at]
-    dates = [column for column in dates if _has_years(table, column)]
+    dates = [column for column in dates if has_years(table, column)]
     month, clock = at.get("month"), at.get("hour")
-    if month is not None and _has_years(table, month):
+    if month is not None and has_years(table, month):
         # Beside one row for each month, a date may be no more than that of publication.
         is_monthly = table.text(month).is_unique().all() and at.get("date") in dates
         if not dates or is_monthly:
@@ -119,7 +118,7 @@ def warn_of_unused_columns(table: Table, used: Collection[int]) -> None:
         table.warn(msg("these columns are not used: {columns}.", columns=unused))
 
 
-def _has_years(table: Table, column: int) -> bool:
+def has_years(table: Table, column: int) -> bool:
     """Whether a column holds whole dates or months, and not their names or numbers alone."""
     cells = table.text(column).drop_nulls()
     is_part = cells.str.contains(r"^([0-9]{1,3}([.,]0)?|\p{L}+\.?)$")

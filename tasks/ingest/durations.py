@@ -7,9 +7,10 @@ import polars as pl
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.tables.measures import Measure, header_key
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import Measure
+from vazante.tasks.ingest.tables.missing import is_sentinel
 from vazante.tasks.ingest.tables.quantities import (
-    is_sentinel,
     numbers_in,
     refuse_unit,
     stated_unit,

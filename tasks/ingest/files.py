@@ -42,6 +42,11 @@ class File:
     def is_zip(self) -> bool:
         return self.data.startswith(b"PK\x03\x04")
 
+    def on_sheet(self, sheet: str) -> Self:
+        """The file, as if the user had named this sheet."""
+        format = self.layout.format.model_copy(update={"sheet": sheet})
+        return replace(self, layout=replace(self.layout, format=format))
+
     def text(self) -> str:
         """The file's text, with line ends made uniform."""
         return self.decoded().text

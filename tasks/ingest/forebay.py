@@ -15,13 +15,14 @@ from vazante.tasks.ingest.curves import FOREBAY_LEVELS, QUANTITIES, VOLUMES
 from vazante.tasks.ingest.dated_tables import (
     DATE_COLUMNS,
     calendar_months,
-    find_dating,
+    dating_of,
     read_dated_table,
     warn_of_unused_columns,
 )
 from vazante.tasks.ingest.files import Reading, named_path
-from vazante.tasks.ingest.inflows.dating import read_dating
-from vazante.tasks.ingest.inflows.sites import names_in, same_name, site_columns
+from vazante.tasks.ingest.inflows.sites import names_in, site_columns
+from vazante.tasks.ingest.site_names import same_name
+from vazante.tasks.ingest.tables.dating import read_dating
 from vazante.tasks.ingest.tables.measures import split_header
 from vazante.tasks.ingest.tables.quantities import read_quantity, refuse_idle_units
 from vazante.tasks.ingest.tables.table import Table, spellings
@@ -85,7 +86,7 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
         if set(table.keys).isdisjoint(_AGENCY_KEYS):
             warn_of_unused_columns(table, [*at.values(), *site_columns(table)])
         values = _read_values(table, at, name)
-        if (months := calendar_months(table, find_dating(table, at))) is not None:
+        if (months := calendar_months(table, dating_of(table, at))) is not None:
             problem = msg("is empty. Fill it in or delete the row.")
             table.refuse(values.is_null(), [at[name]], problem)
             by_month = dict(zip(months, values, strict=True))
@@ -147,8 +148,8 @@ def _read_values(table: Table, at: dict[str, int], name: str) -> pl.Series:
 
 def _with_dates(table: Table, at: dict[str, int], values: pl.Series) -> pl.DataFrame:
     """Each row's `date` and `value`, and whether it `is_month`."""
-    dating = find_dating(table, at)
-    rows = read_dating(table, dating, "forecast").with_columns(
+    dating = dating_of(table, at)
+    rows = read_dating(table, dating, drop_eve=True).with_columns(
         date=pl.col("moment").dt.date(), is_month="month_only", value=values
     )
     count = pl.col("value").drop_nulls().n_unique().over("moment", "is_month")

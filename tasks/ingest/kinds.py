@@ -1,13 +1,15 @@
 """The `kind` column of tasks, outages and schedules: by ONS's code, or in plain words."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
-from vazante.schemas.errors import listing
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing
 from vazante.schemas.kinds import ALLOWANCE_OF, ALLOWANCES, TASK_KINDS, UNLIMITED_ORIGINS
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import assumption
 from vazante.tasks.ingest.history.codes import Codes
-from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import Table
 
 # Each of these may stand alone, or beside an origin.
@@ -41,27 +43,40 @@ _BY_CODE = {code.lower(): code for code in (*ALLOWANCES, *UNLIMITED_ORIGINS)}
 _BY_CODE |= {code.lower(): "scheduled" for code in Codes().plant_origins}
 
 
-def read_outage_kinds(table: Table, column: int | None) -> pl.Series:
-    """Each row's kind, which may be "cancelled"; null where none is given."""
+def read_outage_kinds(
+    table: Table, column: int | None, hours: pl.Series, codes: Codes | None
+) -> pl.Series:
+    """Each row's kind, which may be "cancelled"; null where none is given.
+
+    `hours` is how long each row lasts, and `codes` may define origins of the user's own.
+    """
     if column is None:
         return pl.repeat(None, table.height, dtype=pl.String, eager=True)
     cells = table.text(column)
-    kinds = {cell: _kind_of(cell) for cell in cells.drop_nulls().unique(maintain_order=True)}
-    found = cells.replace_strict(kinds, default=None, return_dtype=pl.String)
-    problem = msg(
-        "is not a kind. Use scheduled, forced or external, or the code of an excused origin, such "
-        'as GMT, GIM or "forced GIC".'
-    )
-    table.refuse(found.is_null() & cells.is_not_null(), [column], problem)
+    own = {
+        code.lower(): "scheduled" if meaning == "plant" else "external"
+        for code, meaning in (codes.own_origins() if codes else {}).items()
+    }
+    distinct = cells.drop_nulls().unique(maintain_order=True)
+    kinds = {cell: _kind_of(cell, _BY_CODE | own) for cell in distinct}
+    for cell in [cell for cell, kind in kinds.items() if kind is None][:MOST_FAULTS_ALIKE]:
+        has_it = (cells == cell).fill_null(False)
+        problem = msg(
+            "is not a kind. It covers {hours:,.10g} hours (rows: {rows:,}). Use scheduled, forced "
+            'or external, or the code of an excused origin, such as GMT, GIM or "forced GIC".',
+            hours=round(hours.filter(has_it).sum(), 2),
+            rows=has_it.sum(),
+        )
+        table.refuse_ambiguous(has_it, [column], problem)
     _say_how_words_are_read(table, kinds)
-    return found
+    return cells.replace_strict(kinds, default=None, return_dtype=pl.String)
 
 
 def read_task_kinds(table: Table, column: int) -> pl.Series:
     """Each task's kind; null where none is given.
 
-    Lists had columns of this name before it meant anything here. In one that holds words of the
-    user's own, a word that we know may be theirs too, so only ONS's codes are read.
+    A column of this name may be the user's own. In one that holds words that we do not know, a
+    word that we do know may be theirs too, so only ONS's codes are read.
     """
     cells = table.text(column)
     kinds = {cell: _kind_of(cell) for cell in cells.drop_nulls().unique(maintain_order=True)}
@@ -82,12 +97,12 @@ def read_task_kinds(table: Table, column: int) -> pl.Series:
     return cells.replace_strict(kinds, default=None, return_dtype=pl.String)
 
 
-def _kind_of(cell: str) -> str | None:
+def _kind_of(cell: str, by_code: Mapping[str, str] = _BY_CODE) -> str | None:
     """The kind that a cell names, as in `GMT`, `modernização` or `forced GIC`; None if unknown."""
     words = header_key(cell).split("_")
     timings = {_TIMING[word] for word in words if word in _TIMING}
-    named = {_BY_CODE[word] for word in words if word in _BY_CODE}
-    if rest := "_".join(word for word in words if word not in _TIMING and word not in _BY_CODE):
+    named = {by_code[word] for word in words if word in by_code}
+    if rest := "_".join(word for word in words if word not in _TIMING and word not in by_code):
         if rest not in _BY_NAME:
             return None
         named.add(_BY_NAME[rest])

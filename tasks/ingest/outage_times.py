@@ -1,5 +1,6 @@
 """When an outage begins and ends, from dates that may or may not have clock times."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 
 import polars as pl
@@ -8,19 +9,26 @@ from vazante.schemas.messages import msg
 from vazante.tasks.ingest.tables.measures import split_header
 from vazante.tasks.ingest.tables.moments import read_stamps, stores_dates
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.times_of_day import read_times_of_day
 from vazante.tasks.ingest.tables.zones import on_plant_clock
 
 _DAYS_HEADERS = ("days", "dias", "duracao", "duration")
 
 
-def read_times(table: Table, start_column: int, end_column: int) -> tuple[pl.Series, pl.Series]:
-    """The first moment out, and the first moment back.
+def read_times(table: Table, at: Mapping[str, int]) -> tuple[pl.Series, pl.Series]:
+    """The first moment out, and the first moment back. `at` has the place of each column.
 
     A plain end date is the last day out. With a clock time, it is the moment of return.
     """
-    table.require(start_column)
+    end_column = at["end"]
+    table.require(at["start"])
     table.require(end_column)
-    read = on_plant_clock(table, read_stamps(table, start_column, end_column), is_series=False)
+    starts, ends = read_stamps(table, at["start"], end_column).iter_slices(table.height)
+    stamps = [
+        _with_hours(table, starts, at.get("start_hour")),
+        _with_hours(table, ends, at.get("end_hour")),
+    ]
+    read = on_plant_clock(table, pl.concat(stamps), is_series=False)
     moments = read["moment"].zip_with(~read["is_24h"], read["moment"].dt.round("1s"))
     start, end = table.unstack(moments, 2)
     tells_time = (read["moment"] != read["moment"].dt.truncate("1d")).fill_null(False)
@@ -37,6 +45,17 @@ def read_times(table: Table, start_column: int, end_column: int) -> tuple[pl.Ser
         end <= start, [end_column], msg("is not after the row's start. Correct one of the two.")
     )
     return start, end
+
+
+def _with_hours(table: Table, stamps: pl.DataFrame, column: int | None) -> pl.DataFrame:
+    """The stamps with the times that a column of their own gives."""
+    if column is None:
+        return stamps
+    hours = read_times_of_day(table, column)
+    return stamps.with_columns(
+        seconds=pl.coalesce(hours["seconds"], "seconds"),
+        offset=pl.coalesce(hours["offset"], "offset"),
+    )
 
 
 def _midnight_is_a_clock(

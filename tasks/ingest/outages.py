@@ -16,6 +16,7 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.history.codes import Codes
 from vazante.tasks.ingest.kinds import read_outage_kinds
 from vazante.tasks.ingest.outage_times import read_times
 from vazante.tasks.ingest.tables.moments import read_moments
@@ -39,6 +40,10 @@ _COLUMNS = {
 }
 # So are these, of our exports. A user's own header is never taken for a misspelling of one.
 _STATUS_COLUMNS = {"plan_status": "situacao_do_plano", "work_status": "situacao_do_servico"}
+_HOUR_COLUMNS = {
+    "start_hour": "start_time hora_inicio hora_de_inicio hora_do_inicio hora_inicial",
+    "end_hour": "end_time hora_fim hora_de_fim hora_do_fim hora_final hora_termino hora_de_termino",
+}
 _REQUIRED = ("unit", "start", "end")
 _IS_CANCELLED = pl.col("kind").eq_missing("cancelled")
 _KINDS_OF_WORK = ("scheduled", *ALLOWANCES, *UNLIMITED_ORIGINS)
@@ -46,13 +51,19 @@ Row = dict[str, Any]
 
 
 def read_outages(
-    path: Path, plant: Plant | None, reading: Reading, cancelled: bool = False
+    path: Path,
+    plant: Plant | None,
+    reading: Reading,
+    codes: Codes | None = None,
+    cancelled: bool = False,
 ) -> DataFrame[tables.Outages]:
     """Read a study's known outages, with a row for each unit; or only the `cancelled` ones."""
-    table = Table.read_unless_empty(reading.open(path, "outages"), reading, _COLUMNS, *_REQUIRED)
+    table = Table.read_unless_empty(
+        reading.open(path, "outages"), reading, _COLUMNS | _HOUR_COLUMNS, *_REQUIRED
+    )
     if table is None:
         return tables.Outages.from_rows()
-    rows = _read_table(table, plant).filter(_IS_CANCELLED if cancelled else ~_IS_CANCELLED)
+    rows = _read_table(table, plant, codes).filter(_IS_CANCELLED if cancelled else ~_IS_CANCELLED)
     by_unit = rows.with_columns(
         pl.col("kind").fill_null("scheduled"),
         task=_label("outage"),
@@ -70,20 +81,22 @@ def read_rows(path: Path, role: str, plant: Plant, reading: Reading) -> pl.DataF
     Columns: unit, start_time, end_time, derate, kind (null where none is given), row, task and
     record.
     """
-    table = Table.read(reading.open(path, role), reading, _COLUMNS, *_REQUIRED)
+    table = Table.read(reading.open(path, role), reading, _COLUMNS | _HOUR_COLUMNS, *_REQUIRED)
     return _read_table(table, plant).filter(~_IS_CANCELLED)
 
 
-def _read_table(table: Table, plant: Plant | None) -> pl.DataFrame:
+def _read_table(table: Table, plant: Plant | None, codes: Codes | None = None) -> pl.DataFrame:
     table.drop_repeats()
     with table.checking():
-        statuses = {name: _STATUS_COLUMNS[name] for name in table.locate(_STATUS_COLUMNS)}
-        table.report_unknown(_COLUMNS | statuses)
-        at = table.locate(_COLUMNS)
+        optional = _STATUS_COLUMNS | _HOUR_COLUMNS
+        columns = _COLUMNS | {name: optional[name] for name in table.locate(optional)}
+        table.report_unknown(columns)
+        at = table.locate(columns)
         values = {"unit": read_units(table, at["unit"], plant)}
-        values["start_time"], values["end_time"] = read_times(table, at["start"], at["end"])
+        values["start_time"], values["end_time"] = read_times(table, at)
         values["derate"] = read_derate(table, at.get("derate"))
-        values["kind"] = read_outage_kinds(table, at.get("kind"))
+        hours = (values["end_time"] - values["start_time"]).dt.total_seconds() / 3600
+        values["kind"] = read_outage_kinds(table, at.get("kind"), hours, codes)
         versions = (
             _read_versions(table, at["version"]) if {"record", "version"} <= set(at) else None
         )
@@ -127,7 +140,7 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFra
     ).with_columns(days=(pl.col("end") - pl.col("start")).dt.total_days() + 1)
     unmatched = dated.sort("start_time", "row").to_dicts()
     matched: dict[str, Row] = {}
-    # By length, a row goes to a task of its own kind before it gives another task that kind.
+    # Three passes: by name; by length, among rows of the task's kind; by length, of any kind.
     for by_name, other_kinds in ((True, ()), (False, ()), (False, _KINDS_OF_WORK)):
         for task in sorted(case.tasks, key=_matching_order):
             kinds = (None, task.kind, *other_kinds)
@@ -159,8 +172,7 @@ def _warn_of_changed_kinds(case: Case, matched: dict[str, Row], notes: list[Note
     changed = [
         task.task
         for task in case.tasks
-        if task.kind != "scheduled"
-        and matched.get(task.task, {}).get("kind", task.kind) != task.kind
+        if task.is_excused and matched.get(task.task, {}).get("kind", task.kind) != task.kind
     ]
     if changed:
         doubt = msg(

@@ -16,7 +16,7 @@ import numpy as np
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.keys import header_key
 
 _RECORD_BYTES = (792, 832)  # the two layouts
 _POWERS = range(5)  # of the register's polynomials
@@ -30,10 +30,11 @@ class Registered:
 
     name: str
     code: int
-    site: int  # the number of its flow series
+    gauge: int  # the number of its flow series
     units: list[str]
     toml: str
     messages: list[str]
+    other_names: tuple[str, ...]  # of the register's other plants
 
 
 class _UnitSet(NamedTuple):
@@ -75,7 +76,10 @@ def read_registered(register: Path, name: str, tailrace: Path | None) -> Registe
         *(_group_toml(plant, each) for each in sets),
     ]
     units = [unit for each in sets for unit in each.units]
-    return Registered(_name(plant), code, int(plant["posto"]), units, "\n".join(parts), messages)
+    others = tuple(filter(None, plants["nome_usina"].drop(code).str.strip()))
+    return Registered(
+        _name(plant), code, int(plant["posto"]), units, "\n".join(parts), messages, others
+    )
 
 
 def _read_register(path: Path) -> Any:

@@ -91,7 +91,7 @@ def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tu
     assert given.inflows
     if given.inflows.site is None:
         file = Reading.of(given).open(path, "inflows")
-        identity = PlantIdentity(plant.name, plant.code, plant.site)
+        identity = PlantIdentity(plant.name, plant.code, plant.gauge, plant.other_names)
         series = series_of_plant(file, identity, given.inflows.column)
         picked = {"inflows.site": series.site, "formats.inflows.sheet": series.sheet}
         overrides |= {key: text for key, text in picked.items() if text}

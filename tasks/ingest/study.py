@@ -24,11 +24,12 @@ from vazante.tasks.ingest.allowances import with_plant_names_in_allowances
 from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.forebay import read_forebay
-from vazante.tasks.ingest.history.read import Records, read_records
+from vazante.tasks.ingest.history.codes import codes_of_study
+from vazante.tasks.ingest.history.read import RecordedHistory, read_history
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.outages import read_outages
-from vazante.tasks.ingest.prices import read_price_file, read_prices
+from vazante.tasks.ingest.prices.read import read_price_file, read_prices
 from vazante.tasks.ingest.scenarios.build import build_scenarios
 from vazante.tasks.ingest.settings import Overrides, read_document, read_settings
 from vazante.tasks.ingest.tasks import read_tasks
@@ -121,7 +122,8 @@ def read_case(
     outages = tables.Outages.from_rows()
     if named.outages:
         with faults.gather():
-            outages = read_outages(named_path(folder, named.outages), plant, reading)
+            codes = codes_of_study(folder, named.regulation)
+            outages = read_outages(named_path(folder, named.outages), plant, reading, codes)
     if named.inflows:
         with faults.gather():
             inflows_path = named_path(folder, named.inflows.file)
@@ -214,10 +216,12 @@ def _with_plant_names(study: Study, plant: Plant, place: str) -> Study:
     return study.model_copy(update={"rules": respelt})
 
 
-def _read_history(folder: Path, regulation: Regulation, plant: Plant, reading: Reading) -> Records:
+def _read_history(
+    folder: Path, regulation: Regulation, plant: Plant, reading: Reading
+) -> RecordedHistory:
     paths = [named_path(folder, file) for file in regulation.history]
     codes_path = named_path(folder, regulation.codes) if regulation.codes else None
-    return read_records(paths, plant, codes_path, reading)
+    return read_history(paths, plant, codes_path, reading)
 
 
 def _scenarios(

@@ -13,7 +13,7 @@ from vazante.schemas.errors import listing, suggest
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.counts import read_counts, read_days
+from vazante.tasks.ingest.counts import read_counts, read_whole_days
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.kinds import read_task_kinds
 from vazante.tasks.ingest.tables.moments import read_moments
@@ -36,7 +36,7 @@ _COLUMNS = {
     "during": "durante",
     "derate": "restricao reducao",
 }
-# Lists older than this column may have one nearly so named, which is no misspelling of it.
+# A user's own column may be nearly so named, and is no misspelling of it.
 _KIND_COLUMN = {"kind": "tipo"}
 _REQUIRED = ("unit", "days")
 _TEXTS = ("task", "after", "during")
@@ -90,13 +90,15 @@ def _read_rows(
 ) -> list[Row]:
     """Read and check each column."""
     values = {name: table.text(at[name]) for name in _TEXTS if name in at}
+    if "task" in at:  # a name that is merged down several rows can name only one of them
+        values["task"] = values["task"].set(table.is_merged_with_above(at["task"]), None)
     values["unit"] = read_units(table, at["unit"], plant)
     values["derate"] = read_derate(table, at.get("derate"))
     if "kind" in at:
         values["kind"] = read_task_kinds(table, at["kind"])
     for name, least in _LEAST_WHOLE_NUMBER.items():
         if name in at:
-            read = read_days if name.endswith("days") else read_counts
+            read = read_whole_days if name.endswith("days") else read_counts
             values[name] = read(table, at[name], least, required=name in _REQUIRED)
     if study:
         problem = msg(

@@ -17,6 +17,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.allowances.earlier import with_carried_allowances
 from vazante.tasks.availability.carried import with_earlier_hours
 from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.history.codes import codes_of_study
 from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.settings import Overrides
@@ -64,7 +65,8 @@ def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Know
     cancelled = tables.Outages.from_rows()
     if study.outages:
         file = named_path(path.parent, study.outages)
-        cancelled = read_outages(file, case.plant, Reading.of(study), cancelled=True)
+        codes = codes_of_study(path.parent, study.regulation)
+        cancelled = read_outages(file, case.plant, Reading.of(study), codes, cancelled=True)
     source = source_of(reading, "outages")
     outages = with_logged_outages(book, case, cancelled, source, reading.notes)
     case = replace(

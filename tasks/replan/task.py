@@ -60,7 +60,7 @@ def reschedule(
 
 def _may_excuse_samples(case: Case, free: Collection[str]) -> bool:
     """Whether a free task may cover sampled hours that would count, so that those are not sunk."""
-    is_excused = any(task.kind != "scheduled" and task.task in free for task in case.tasks)
+    is_excused = any(task.is_excused and task.task in free for task in case.tasks)
     return is_excused and case.study.objective.minimize != "spill"
 
 

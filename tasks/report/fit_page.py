@@ -10,7 +10,7 @@ from vazante.tasks.fitting.comparison import Comparison
 from vazante.tasks.fitting.curves import TITLES, CurveFit, Fits, digits_of, verdict, years_in_words
 from vazante.tasks.fitting.trial import Plot
 from vazante.tasks.ingest.records.columns import KINDS, our_unit
-from vazante.tasks.ingest.records.read import Understood
+from vazante.tasks.ingest.records.read import RecordsSummary
 from vazante.tasks.report.charts import (
     BLUE,
     GREEN,
@@ -32,7 +32,7 @@ _MOST_DOTS = 2_000  # of one kind in one chart; more would only slow the page
 _HEIGHT = 400
 
 
-def fit_page(understood: Understood, fits: Fits, notes: Sequence[Note], w: Words) -> str:
+def fit_page(understood: RecordsSummary, fits: Fits, notes: Sequence[Note], w: Words) -> str:
     """One offline HTML page."""
     warnings = [note.text_pt if w.portuguese else note.text for note in notes]
     method = w(
@@ -87,11 +87,11 @@ def _curve_section(fit: CurveFit, w: Words) -> Section:
         charts.append(_errors_chart(fit.name, judged, w))
         counts = w(
             "Points fitted: {fitted:,} ({years}). Points judged: {judged:,}. Outliers not judged: "
-            "{wild:,}.",
+            "{outliers:,}.",
             fitted=judged.fitted_days,
             years=years_in_words(judged.fitted_years),
             judged=judged.held_out_days,
-            wild=judged.wild_days,
+            outliers=judged.outlier_days,
         )
         items += [w.say(fit.trial.basis), counts, w.say(fit.trial.beyond)]
     return Section(title, charts, items=items)
@@ -116,7 +116,7 @@ def _curve_chart(fit: CurveFit, plot: Plot, w: Words) -> Chart:
     if plot.fitted is not None:
         thick = {"line": {"color": BLUE, "width": 3}}
         traces.append(line(w("Fitted curve"), plot.grid, plot.fitted, BLUE) | thick)
-    # One wild reading would flatten all the rest, so the view leaves it out; a reset shows it.
+    # One outlier would flatten all the rest, so the view leaves it out; a reset shows it.
     shown = np.concatenate([in_view, *curves])
     margin = 0.12 * np.ptp(shown) or 1
     figure = chart(
@@ -161,7 +161,7 @@ def _errors_chart(key: str, judged: Comparison, w: Words) -> Chart:
     return chart(f"{key}-errors", title, traces, y_title=judged.unit, xaxis=by_year, height=_HEIGHT)
 
 
-def _records_section(understood: Understood, w: Words) -> Section:
+def _records_section(understood: RecordsSummary, w: Words) -> Section:
     rows = [
         [
             w.say(KINDS[name].title),

@@ -6,10 +6,10 @@ from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.fitting.curves import TITLES, Fits, verdict
 from vazante.tasks.ingest.records.columns import KINDS, our_unit
-from vazante.tasks.ingest.records.read import Understood
+from vazante.tasks.ingest.records.read import RecordsSummary
 
 
-def understood_lines(understood: Understood) -> Iterator[Message]:
+def understood_lines(understood: RecordsSummary) -> Iterator[Message]:
     """The file, its plant and its span; each column that is used; and those that are not."""
     yield msg(
         "Understood from {file}: {format}; {span}",
@@ -31,7 +31,7 @@ def understood_lines(understood: Understood) -> Iterator[Message]:
         yield joined(["", unused_columns(understood)], "  ")
 
 
-def span_of(understood: Understood) -> Message:
+def span_of(understood: RecordsSummary) -> Message:
     span = msg(
         "{rows:,} rows from {first} to {last}",
         rows=understood.rows,
@@ -41,7 +41,7 @@ def span_of(understood: Understood) -> Message:
     return joined([" / ".join(understood.site), span], ", ") if understood.site else span
 
 
-def unused_columns(understood: Understood) -> Message:
+def unused_columns(understood: RecordsSummary) -> Message:
     return msg(
         "Columns not used: {columns}. --set columns.records.NAME=HEADER names one.",
         columns=listing(understood.unused_columns, most=60),

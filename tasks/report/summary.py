@@ -167,7 +167,7 @@ def _deferred_names(run: Stored) -> str:
 
 def _spread(row: Row, w: Words) -> list[str]:
     means = w(
-        "Means of {n} scenarios; the chance of AFA < 1 is {chance}.",
+        "Means of {n} scenarios; the chance of AFA < 1 in the last month is {chance}.",
         n=w.number(row["scenarios"]),
         chance=w.percent(row["chance_afa_below_1"], 0),
     )

@@ -13,7 +13,7 @@ from vazante.tasks.ingest.forebay import read_forebay
 from vazante.tasks.ingest.history.read import read_history
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.outages import read_outages, read_rows
-from vazante.tasks.ingest.prices import read_price_file
+from vazante.tasks.ingest.prices.read import read_price_file
 from vazante.tasks.ingest.progress import read_progress
 from vazante.tasks.ingest.tasks import read_tasks
 
@@ -73,7 +73,7 @@ def prices(path, reading):
 
 
 def history(path, reading):
-    found = read_history([path], PLANT, None, reading)
+    found = read_history([path], PLANT, None, reading).hours
     return found["unit", "month", "scheduled_hours", "forced_hours"].rows()
 
 

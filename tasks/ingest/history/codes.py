@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from vazante.schemas.settings import Settings, optional
-from vazante.tasks.ingest.files import Reading
+from vazante.schemas.study import Regulation
+from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.settings import read_settings
 
 _DEFAULTS = tomllib.loads((files(__package__) / "codes.toml").read_text(encoding="utf-8"))
@@ -46,6 +47,13 @@ class Codes(Settings):
             plant_origins="plant",
         )
 
+    def own_origins(self) -> dict[str, str]:
+        """The origins to which the user's file gives another meaning than ours, or a first one."""
+        ours = Codes().origin_meanings()
+        return {
+            code: means for code, means in self.origin_meanings().items() if means != ours.get(code)
+        }
+
     def state_meanings(self) -> dict[str, str]:
         return self._meanings(
             self.states,
@@ -73,6 +81,13 @@ class Codes(Settings):
             (code, meaning_of_list[name]) for name in ours_first for code in getattr(self, name)
         ]
         return {code.upper(): meaning for code, meaning in [*listed, *single.items()]}
+
+
+def codes_of_study(folder: Path, regulation: Regulation | None) -> Codes | None:
+    """The study's own codes, if it has a file of them. The history's reader lists that file."""
+    if regulation is None or not regulation.codes:
+        return None
+    return read_codes(named_path(folder, regulation.codes), Reading())
 
 
 def read_codes(path: Path | None, reading: Reading) -> Codes:

@@ -8,9 +8,12 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
+from vazante.tasks.ingest.dated_tables import has_years
 from vazante.tasks.ingest.durations import read_hours
-from vazante.tasks.ingest.inflows.sites import same_name
-from vazante.tasks.ingest.tables.measures import header_key, measure_named
+from vazante.tasks.ingest.site_names import same_name
+from vazante.tasks.ingest.tables.dating import Dating, read_dating
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import measure_named
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.quantities import refuse_idle_units
 from vazante.tasks.ingest.tables.table import Table, spellings
@@ -30,6 +33,7 @@ _HOURS = {
 _KEYS = {
     "unit": f"{UNIT_HEADERS} nom_unidadegeradora",
     "month": "mes date data periodo dat_periodo",
+    "year": "ano",
 }
 # Open data has a row for each kind of hour, with these columns.
 _PLANT, _CODE, _VALUE, _VERSION = "nom_usina", "nom_tpinsumo", "val_parametro", "num_versao"
@@ -73,9 +77,7 @@ def read_monthly(table: Table, plant: Plant) -> pl.DataFrame:
         refuse_idle_units(table, "duration")
         table.require(at["month"])
         units = read_units(table, at["unit"], plant)
-        months = (
-            read_moments(table, at["month"], months=True, daily=True).dt.date().dt.month_start()
-        )
+        months = _read_months(table, at).dt.date().dt.month_start()
         rows = pl.DataFrame({"unit": units, "month": months, "row": table.rows})
         if _is_open_data(table.keys):
             rows = _hours_from_rows(table, rows)
@@ -88,6 +90,13 @@ def read_monthly(table: Table, plant: Plant) -> pl.DataFrame:
         forced_hours=pl.sum_horizontal("hdf", "hedf"),
         failures=None,
     )
+
+
+def _read_months(table: Table, at: dict[str, int]) -> pl.Series:
+    """A moment in each row's month, which may have its year in another column."""
+    if "year" in at and not has_years(table, at["month"]):
+        return read_dating(table, Dating(year=at["year"], month=at["month"]))["moment"]
+    return read_moments(table, at["month"], months=True, daily=True)
 
 
 def _keep_plant(table: Table, plant_column: int, unit_column: int, plant: Plant) -> None:
@@ -163,7 +172,7 @@ def _question_missing_hours(table: Table, rows: pl.DataFrame, at: dict[str, int]
     if is_unknown.any():
         table.warn(
             msg(
-                "row {rows} knows none of its hours of stops, and is left out.",
+                "row {rows} gives no hours of stops, and is left out.",
                 rows=listing(table.rows.filter(is_unknown)),
             )
         )

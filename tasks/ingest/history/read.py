@@ -22,7 +22,7 @@ from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tables.unrecognized import Wanted
 
 
-class Records(NamedTuple):
+class RecordedHistory(NamedTuple):
     """What the history files hold. Only event logs give the last two."""
 
     hours: DataFrame[tables.History]
@@ -32,15 +32,8 @@ class Records(NamedTuple):
 
 def read_history(
     paths: Iterable[Path], plant: Plant, codes_path: Path | None, reading: Reading
-) -> DataFrame[tables.History]:
-    """Read event logs and monthly tables into the hours of each unit and month."""
-    return read_records(paths, plant, codes_path, reading).hours
-
-
-def read_records(
-    paths: Iterable[Path], plant: Plant, codes_path: Path | None, reading: Reading
-) -> Records:
-    """Read those hours, and what the event logs show of allowances."""
+) -> RecordedHistory:
+    """Read event logs and monthly tables: each unit's hours by month, and its use of allowances."""
     used, entries = tables.AllowanceHistory.from_rows(), tables.ServiceEntries.from_rows()
     logs, parts, faults = [], [], Faults()
     codes = None
@@ -69,7 +62,7 @@ def read_records(
     if history.height:
         history = pl.concat([history, _missing_months(history, plant)])
         reading.notes += notes_of_filled_months(history, plant)
-    return Records(tables.History.shaped(history.sort("month", "unit")), used, entries)
+    return RecordedHistory(tables.History.shaped(history.sort("month", "unit")), used, entries)
 
 
 def _read_table(path: Path, reading: Reading) -> Table:

@@ -78,6 +78,16 @@ def _unknown_codes(spans: pl.DataFrame) -> pl.DataFrame:
 
 
 def _where_it_stands(code: dict[str, Any]) -> Message:
+    if not code["code"]:
+        return msg(
+            "{file}, row {row}: {column} is empty. In the whole history such rows cover "
+            "{hours:,.10g} hours (rows: {rows:,}).",
+            file=code["file"],
+            row=code["row"],
+            column=HEADERS[code["column"]],
+            hours=round(code["hours"], 2),
+            rows=code["rows"],
+        )
     return msg(
         '{file}, row {row}: {column} "{code}" is not a known code. In the whole history it '
         "covers {hours:,.10g} hours (rows: {rows:,}).",

@@ -9,18 +9,21 @@ import polars as pl
 from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.inflows import words
-from vazante.tasks.ingest.inflows.date_columns import find_dating
-from vazante.tasks.ingest.inflows.dating import Dating, read_dating
 from vazante.tasks.ingest.inflows.flow_columns import Names, flow_columns, name_of
 from vazante.tasks.ingest.inflows.flow_units import read_flows, unit_column
 from vazante.tasks.ingest.inflows.readings import Choice, check_scenario_count, readings
 from vazante.tasks.ingest.inflows.sites import keep_site, site_columns
 from vazante.tasks.ingest.tables.calendar_words import CLOCKS, DATES, YEARS
-from vazante.tasks.ingest.tables.measures import header_key, split_header
+from vazante.tasks.ingest.tables.date_columns import find_dating
+from vazante.tasks.ingest.tables.dating import Dating, read_dating
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import split_header
+from vazante.tasks.ingest.tables.quantities import unit_in_header
 from vazante.tasks.ingest.tables.table import Table
 
 # As Canada's Water Survey explains its codes: "Daily Water Level (m) (PARAM = 2)".
 _LEGEND = re.compile(r"(?:^|and )([\w ]{1,60}\([^()]*\)) \(PARAM = (\d)\)")
+_MOST_QUANTITIES = 50
 _OUTER_ROWS = 400  # at either end; enough even for hourly rows to show the order of day and month
 
 
@@ -56,8 +59,17 @@ def find_labels(table: Table) -> Labels:
         scenario=table.find(words.SCENARIOS),
         weight=table.find(words.WEIGHTS),
         unit=unit_column(table),
-        variable=table.find(words.VARIABLES),
+        variable=_variable_column(table),
     )
+
+
+def _variable_column(table: Table) -> int | None:
+    """The column that names each row's quantity."""
+    for column in (table.keys.index(key) for key in words.KINDS if key in table.keys):
+        cells = table.text(column).drop_nulls().unique().head(_MOST_QUANTITIES)
+        if any(words.names_level_or_rain(header_key(cell)) for cell in cells):
+            return column
+    return table.find(words.VARIABLES)
 
 
 def value_names(table: Table, labels: Labels) -> Names:
@@ -77,7 +89,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
         choice = replace(choice, site=None)
     if labels.variable is not None:
         choice = _keep_variable(table, labels, choice)
-    when = read_dating(table, labels.dating, choice.role)
+    when = read_dating(table, labels.dating, drop_eve=choice.is_forecast)
     are_dates_named = labels.dating.date is None or table.keys[labels.dating.date] in DATES
     columns = flow_columns(table, value_names(table, labels), choice, are_dates_named)
     check_scenario_count(len(columns), table.name)  # now with those that the header left in doubt
@@ -100,7 +112,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
     return _member_readings(table, when, flows)
 
 
-def outer_moments(table: Table, role: str) -> pl.Series:
+def outer_moments(table: Table, choice: Choice) -> pl.Series:
     """The moments of the first and the last rows that have more than a date."""
     dating = find_dating(table)
     named = (at for at, key in enumerate(table.keys) if key in (*DATES, *YEARS[:2], *CLOCKS))
@@ -110,7 +122,7 @@ def outer_moments(table: Table, role: str) -> pl.Series:
     new_dates = table.cells.select(pl.struct(pl.nth(dated)).is_first_distinct()).to_series()
     rank = new_dates.cum_sum()
     table.keep(new_dates & ((rank <= _OUTER_ROWS) | (rank + _OUTER_ROWS > new_dates.sum())))
-    return read_dating(table, dating, role)["moment"]
+    return read_dating(table, dating, drop_eve=choice.is_forecast)["moment"]
 
 
 def _keep_variable(table: Table, labels: Labels, choice: Choice) -> Choice:
@@ -182,7 +194,7 @@ def _member_readings(table: Table, when: pl.DataFrame, flows: dict[int, pl.Serie
 
 
 def _member_name(table: Table, column: int) -> str:
-    name, unit = split_header(table.header[column])
+    name, unit = split_header(table.header[column]).name, unit_in_header(table, column, "flow")
     return name if name and unit and unit.quantity == "flow" else table.label(column)
 
 

@@ -88,7 +88,7 @@ def daily_record(
     if choice.is_news and not readings["month_only"].any():
         _refuse_swapped_dates(table.name, dates)
     table.report(*ensembles.member_faults(table.name, readings), *_month_faults(table.name, dates))
-    readings = without_negative_flows(table, readings)  # a plant below another will skip this step
+    readings = without_negative_flows(table, readings)
     return _whole_days(table, readings.drop_nulls("flow"), choice, max_gap_days)
 
 
@@ -96,7 +96,7 @@ def _whole_days(
     table: Table, readings: pl.DataFrame, choice: Choice, max_gap_days: int
 ) -> pl.DataFrame:
     """The record, from readings that all have a flow: of parts of days, of days or of months."""
-    is_forecast = choice.role == "forecast"
+    is_forecast = choice.is_forecast
     months = daily_means(table, readings.filter("is_month"), is_forecast)
     days = daily_means(table, readings.filter(~pl.col("is_month")), is_forecast)
     periods = pl.concat([days.with_columns(reach=3), months.with_columns(reach=31)])

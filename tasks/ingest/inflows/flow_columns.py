@@ -1,5 +1,6 @@
 """Which columns of a table hold the flows: one of them, or one for each member of an ensemble."""
 
+import re
 from collections import Counter
 
 from vazante.schemas import limits
@@ -14,9 +15,12 @@ from vazante.tasks.ingest.inflows.sites import (
     several_sites,
     site_in_header,
 )
+from vazante.tasks.ingest.site_names import same_name
 from vazante.tasks.ingest.tables import calendar_words
 from vazante.tasks.ingest.tables.headers import column_named
-from vazante.tasks.ingest.tables.measures import Measure, header_key, split_header
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import Measure, split_header
+from vazante.tasks.ingest.tables.quantities import unit_in_header
 from vazante.tasks.ingest.tables.table import Table
 
 Names = dict[int, str]  # by column: its key, without its unit
@@ -72,14 +76,16 @@ def flow_columns(table: Table, names: Names, choice: Choice, are_dates_named: bo
         return [_chosen_column(table, names, choice.column)]
     numeric = candidates(table, names)
     if choice.site:
-        numeric = _of_site(table, numeric, choice.site) if not choice.column else list(names)
+        numeric = (
+            _of_site(table, numeric, choice.site, choice) if not choice.column else list(names)
+        )
         names = {column: names[column] for column in numeric}
     if choice.column:
         return [_chosen_column(table, names, choice.column)]
     members = [column for column in numeric if words.MEMBER.search(names[column])]
     named = _column_named_as_flow(table, names, choice)
     if named is None and not members:
-        centres: tuple[str, ...] = words.CENTRES if choice.role == "forecast" else ()
+        centres: tuple[str, ...] = words.CENTRES if choice.is_forecast else ()
         if all(words.STATISTIC.search(names[column]) for column in numeric):
             centres += words.MEANS
         by_name = {names[column]: column for column in reversed(numeric)}
@@ -104,7 +110,7 @@ def flow_columns(table: Table, names: Names, choice: Choice, are_dates_named: bo
 
 
 def _measure(table: Table, column: int) -> Measure | None:
-    return split_header(table.header[column]).measure
+    return unit_in_header(table, column, "flow")
 
 
 def _has_flow_unit(table: Table, column: int) -> bool:
@@ -121,11 +127,7 @@ def _may_hold_flows(table: Table, column: int, name: str) -> bool:
         return not words.OTHER_FLOW.search(name)
     measure = _measure(table, column)
     # `scenario_m` is a name; and a flow in a wrong unit is refused later, by that unit's name.
-    is_other = (
-        measure
-        and measure.quantity != "duration"
-        and f"_{measure.text}" != table.header[column][-2:]
-    )
+    is_other = measure and f"_{measure.text}" != table.header[column][-2:]
     return _may_be_flow(name) and (not is_other or bool(words.FLOW.search(name)))
 
 
@@ -135,12 +137,29 @@ def _is_member_or_control(name: str) -> bool:
     return bool(words.MEMBER.search(name)) or not (words.STATISTIC.search(name) or is_percentile)
 
 
-def _of_site(table: Table, columns: list[int], site: str) -> list[int]:
+def _of_site(table: Table, columns: list[int], site: str, choice: Choice) -> list[int]:
     """The column that is named for a site; or all of them, if the titles name it."""
-    if len(columns) == 1 and f"_{header_key(site)}_" in f"_{header_key(table.grid.preamble)}_":
+    wanted = f"_{header_key(site)}_"
+    titles = [line for line in table.titles if wanted in f"_{header_key(line)}_"]
+    if len(columns) == 1 and titles:
+        parts = (part for line in titles for part in re.split(r"[:;,=()]| [-–] ", line))
+        if not any(same_name(part, site) for part in parts):
+            title = titles[0].strip("# ")[:100]
+            table.warn(msg('site "{site}" is taken to be "{name}".', site=site, name=title))
         table.understood.site = [site]
         return columns
     headers = [table.header[column] for column in columns]
+    is_named = any(site_in_header(x).whole or wanted in f"_{header_key(x)}_" for x in headers)
+    if not is_named:
+        raise InputError(
+            msg(
+                '{file}: it names no site, so "{site}" cannot be picked. If it is that site\'s '
+                "record, leave out {key}.",
+                file=table.name,
+                site=site,
+                key=choice.how_to_pick_a_site,
+            )
+        )
     chosen = match_site(site, headers, table.name)
     if header_key(site) not in (
         header_key(chosen),
@@ -247,7 +266,9 @@ def _check_alike(table: Table, names: Names, choice: Choice, are_dates_named: bo
     headers = [table.header[column] for column in names]
     if table.grid.has_header and are_named_for_sites(headers):
         raise several_sites(table.name, headers, choice)
-    if table.grid.has_header and len(set(map(words.stem, names.values()))) == 1:
+    are_numbered = len(set(map(words.stem, names.values()))) == 1
+    are_percentiles = all(map(words.PERCENTILE.search, names.values()))
+    if table.grid.has_header and are_numbered and not are_percentiles:
         return
     if not (are_dates_named and table.grid.has_header):  # then nothing in the header is known
         raise InputError(

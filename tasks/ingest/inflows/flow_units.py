@@ -7,14 +7,16 @@ import polars as pl
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.ingest.inflows import words
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.measures import (
     Measure,
-    header_key,
     measure_named,
     measures_in_title,
     split_header,
 )
+from vazante.tasks.ingest.tables.missing import is_missing_reading
 from vazante.tasks.ingest.tables.quantities import (
+    question_units_of_figures,
     refuse_idle_units,
     refuse_unit,
     stated_unit,
@@ -26,16 +28,13 @@ from vazante.tasks.ingest.tables.table import Table
 
 _MOST_FLOW_M3S = 1e9
 _DIGITS = 14  # so that 8.64 hm³/day is 100, and not 100.00000000000001
-_NO_VALUE = r"""(?ix)^\W?(
-    -9{3,}([.,](0*|9*))? | -9{1,3}([.,\ ]999)+([.,]0*)?  # -999, -9999.0, -9.999,00
-    | -?\d([.,]\d+)?e\+?[23]\d                            # NetCDF's fill values
-    | nan | n\.?[da]\.? | s/[di] | sem\ dados? | sin\ datos? | falhas? | missing | no\ ?data
-    | -{3,} | \*+ | \?+ | \. | \#[a-z/0]+[!?]             # a spreadsheet's #DIV/0!
-)$"""
 _UNIT_WORD = re.compile(r"(^|_)(units?|unidades?|unidad|unitcode)(_|$)")
-_RAIN_WORD = re.compile(r"(^|_)(chuvas?|rain\w*|precip\w*|evap\w*|lluvia)(_|$)")
 _REMARK = re.compile(r"[(\[]\s*(?P<word>[^\W\d][^()\[\]]*)[)\]]")
-_USUAL_REMARK = re.compile(r"obs\w*|medi\w+|mean|diari\w+|daily|natural|afluente|prev\w+|total")
+_USUAL_REMARK = re.compile(
+    r"obs\w*|medi\w+|mean|diari\w+|daily|natural|afluente|prev\w+|total|consistid\w+|brut\w+|"
+    r"estimad\w+|verificad\w+|ons|ana|usgs"
+)
+_CFS_AFTER_PORTUGUESE = re.compile(r"(?i:vaz|aflu|previs)\w*[ _-]CFS$")
 
 
 def read_flows(
@@ -73,20 +72,26 @@ def unit_column(table: Table) -> int | None:
         if first and measure_named(first[0]).quantity == "flow":
             return column
     filled = (at for at in named if table.keys[at] in words.UNITS and table.text(at).count())
-    return next(filled, None)
+    return next((at for at in filled if not _names_a_plant(table.text(at))), None)
+
+
+def _names_a_plant(cells: pl.Series) -> bool:
+    """Whether a column `Unidade` has the plant's name, as `UHE Furnas`, and no unit of measure."""
+    first = cells.drop_nulls().item(0)
+    is_a_name = re.fullmatch(r"[A-ZÀ-Ý][\w .-]{4,}", first) and " per " not in first.lower()
+    unit = measure_named(first)
+    return bool(is_a_name) and unit.quantity == "other" and not unit.stands_for
 
 
 def _blank_missing_values(table: Table, columns: list[int]) -> None:
     cells = table.stacked(columns)
-    is_mark = cells.str.contains(_NO_VALUE).fill_null(False)
+    is_mark = is_missing_reading(cells)
     if not is_mark.any():
         return
     rows = table.rows.gather(is_mark.arg_true() % table.height).unique().sort()
     marks = cells.filter(is_mark).str.strip_prefix(NATIVE).unique(maintain_order=True)
     table.warn(
-        msg(
-            "{marks} marks a missing flow in rows {rows}.", marks=listing(marks), rows=listing(rows)
-        )
+        msg("{marks} marks a missing flow in row {rows}.", marks=listing(marks), rows=listing(rows))
     )
     table.blank(is_mark, columns)
 
@@ -111,19 +116,24 @@ def _factor(
         _refuse_what_is_no_flow(table, column, in_header)
         if units is not None:
             return _factors_of_rows(table, units, column, in_header)
+        is_stated = in_header or _titles_state_a_flow(table)
+        if not is_stated and words.USGS_FLOW.search(table.keys[column]):
+            usual = measure_named("ft³/s")
         if usual and not in_header:
             _note_units(table, [usual])
             return usual.factor
-        if not in_header and not _titles_state_a_flow(table.grid.preamble):
+        if not is_stated:
             _question_other_statements(table, column)
             return 1.0
+        if in_header:
+            _question_cfs(table, column)
     stated = stated_unit(table, column, "flow")
     _note_units(table, [stated] if stated else [])
     return stated.factor if stated else 1.0
 
 
-def _titles_state_a_flow(titles: str) -> bool:
-    stated = (unit for line in titles.splitlines() for unit in measures_in_title(line))
+def _titles_state_a_flow(table: Table) -> bool:
+    stated = (unit for line in table.titles for unit in measures_in_title(line))
     return any(unit.quantity == "flow" for unit in stated)
 
 
@@ -143,6 +153,8 @@ def _refuse_what_is_no_flow(table: Table, column: int, unit: Measure | None) -> 
     is_length = unit and unit.quantity == "length"
     if is_length or (words.LEVEL.search(name) and not words.FLOW.search(name)):
         raise _level(table, column)
+    if words.RAIN.search(name) and not words.FLOW.search(name):
+        raise _rain(table, column)
 
 
 def _is_depth(unit: Measure) -> bool:
@@ -185,11 +197,11 @@ def _question_other_statements(table: Table, column: int) -> None:
     """With no unit of flow anywhere, refuse a title that states another, and doubt a remark."""
     header = table.header[column]
     is_named_flow = words.FLOW.search(header_key(header)) or table.understood.agency
-    for line in table.grid.preamble.splitlines():
+    for line in table.titles:
         key = header_key(line)
         is_of_values = words.FLOW.search(key) or _UNIT_WORD.search(key)
         for unit in measures_in_title(line):
-            if _is_depth(unit) and not (is_named_flow and _RAIN_WORD.search(key)):
+            if _is_depth(unit) and not (is_named_flow and words.RAIN.search(key)):
                 raise _depth(table, column, unit)
             is_rate = unit.quantity == "other" and "/" in unit.text
             is_amount = unit.quantity in ("volume", "power", "energy", "share")
@@ -197,9 +209,13 @@ def _question_other_statements(table: Table, column: int) -> None:
                 refuse_unit(table, column, unit, "flow")
             if unit.quantity == "length" and _UNIT_WORD.search(key) and not is_named_flow:
                 raise _level(table, column)
-    titles = header_key(table.grid.preamble)
-    if not is_named_flow and words.LEVEL.search(titles) and not words.FLOW.search(titles):
-        raise _level(table, column)
+    titles = header_key(" ".join(table.titles))
+    if not is_named_flow and not words.FLOW.search(titles):
+        if words.LEVEL.search(titles):
+            raise _level(table, column)
+        if words.RAIN.search(titles):
+            raise _rain(table, column)
+    question_units_of_figures(table, "flow")
     remark = _REMARK.search(header)
     follows_flow = remark and words.FLOW.search(header_key(header[: remark.start()]))
     if remark and follows_flow and not _USUAL_REMARK.fullmatch(header_key(remark["word"])):
@@ -212,6 +228,29 @@ def _question_other_statements(table: Table, column: int) -> None:
                 key=table.layout.setting("unit"),
             )
         )
+
+
+def _question_cfs(table: Table, column: int) -> None:
+    if _CFS_AFTER_PORTUGUESE.search(table.header[column]):
+        raise InputError(
+            msg(
+                '{file}: in column "{column}", CFS may be NOAA\'s model or cubic feet a second. '
+                "Set {key} to m3/s or to cfs.",
+                file=table.name,
+                column=table.header[column],
+                key=table.layout.setting("unit"),
+            )
+        )
+
+
+def _rain(table: Table, column: int) -> InputError:
+    return _no_flow(
+        table,
+        msg(
+            'column "{column}" is rain, not a flow. Give a record of flows.',
+            column=table.label(column),
+        ),
+    )
 
 
 def _level(table: Table, column: int) -> InputError:

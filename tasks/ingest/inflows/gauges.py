@@ -6,10 +6,10 @@ import polars as pl
 
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.inflows.dating import Dating, read_dating
 from vazante.tasks.ingest.inflows.flow_units import read_flows
 from vazante.tasks.ingest.inflows.readings import Choice, readings
 from vazante.tasks.ingest.inflows.sites import keep_site, site_columns
+from vazante.tasks.ingest.tables.dating import Dating, read_dating
 from vazante.tasks.ingest.tables.measures import measure_named
 from vazante.tasks.ingest.tables.table import Table
 
@@ -48,7 +48,7 @@ def read_usgs(table: Table, choice: Choice) -> pl.DataFrame:
     table.keep(~table.text(flow_column).is_in(_USGS_NO_VALUE).fill_null(False))
     dating = Dating(date_column, zone=table.find(["tz_cd"]))
     table.understood.dates = [table.header[column] for column in dating.columns]
-    when = read_dating(table, dating, choice.role)
+    when = read_dating(table, dating, drop_eve=choice.is_forecast)
     (flow,) = read_flows(table, [flow_column], decimal=".", unit=measure_named("ft³/s"))
     table.note_unused({*dating.columns, flow_column, *site_columns(table)})
     return readings(table, when, flow)
@@ -66,4 +66,4 @@ def read_grdc(table: Table, choice: Choice) -> pl.DataFrame:
     table.understood.dates = [table.header[column] for column in dating.columns]
     table.understood.site = _GRDC_STATION.findall(table.grid.preamble)
     table.note_unused({*dating.columns, *columns})
-    return readings(table, read_dating(table, dating, choice.role), flow)
+    return readings(table, read_dating(table, dating, drop_eve=choice.is_forecast), flow)

@@ -5,13 +5,13 @@ import polars as pl
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.inflows.flow_units import read_flows
-from vazante.tasks.ingest.inflows.hours import read_hours
 from vazante.tasks.ingest.inflows.readings import Choice, readings
 from vazante.tasks.ingest.inflows.sites import keep_site
 from vazante.tasks.ingest.tables.clocks import DAY_S
 from vazante.tasks.ingest.tables.measures import measure_named
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.times_of_day import read_times_of_day
 
 _FLOW_KEYS = [f"vazao{day:02}" for day in range(1, 32)]
 # Of a day's readings, level 2 (consistido) outranks level 1, then a daily mean a single reading.
@@ -40,7 +40,7 @@ def read(table: Table, choice: Choice) -> pl.DataFrame:
         if key in table.keys:
             rank += weight * table.numbers(table.keys.index(key)).fill_null(0)
     has_hours = "hora" in table.keys
-    seconds = read_hours(table, table.keys.index("hora"))["seconds"] if has_hours else None
+    seconds = read_times_of_day(table, table.keys.index("hora"))["seconds"] if has_hours else None
     flow_columns = [table.keys.index(key) for key in _FLOW_KEYS]
     flows = read_flows(table, flow_columns, decimal=",", unit=measure_named("m³/s"))
     table.understood.crossed = [table.header[column] for column in flow_columns]

@@ -10,22 +10,27 @@ from vazante.tasks.ingest.files import File
 from vazante.tasks.ingest.inflows import columns, words
 from vazante.tasks.ingest.inflows.flow_columns import candidates
 from vazante.tasks.ingest.inflows.readings import Choice
-from vazante.tasks.ingest.inflows.recognition import find_table, on_sheet
+from vazante.tasks.ingest.inflows.recognition import find_table
 from vazante.tasks.ingest.inflows.sites import (
     CODE_WORDS,
     PLANT_WORDS,
     are_named_for_sites,
     names_in,
-    same_name,
     site_columns,
     site_in_header,
     sites_in_rows,
 )
+from vazante.tasks.ingest.site_names import is_short_for, same_name
 from vazante.tasks.ingest.tables.table import Table
 
 _PLANT_KEY = re.compile(rf".*({PLANT_WORDS}).*")
 _PLANT_CODE_KEY = re.compile(rf"(({CODE_WORDS})_?(da_)?)?(usina|uhe|plant)(_?({CODE_WORDS}))?")
 _GAUGE_KEY = re.compile(rf"(({CODE_WORDS})_?(do_)?)?posto(_?({CODE_WORDS}))?")
+_PLANT_IN_TITLE = re.compile(
+    r"(?i)\b(?:uhe|pch|usina|plant|reservat[oó]rio|reservoir|barragem|aproveitamento)"
+    r"(?: hidrel[eé]trica)?[\s:;,=]+(?P<name>[^\W\d][\w .']*)"
+)
+_MOST_TITLES, _MOST_WORDS_OF_A_NAME = 50, 6
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class PlantIdentity:
     name: str
     code: int
     gauge: int  # `posto`: the number of its series of flows
+    other_names: tuple[str, ...] = ()  # of the register's other plants
 
 
 class Series(NamedTuple):
@@ -52,12 +58,43 @@ def series_of_plant(file: File, plant: PlantIdentity, column: str | None) -> Ser
         own = [sheet for sheet in sheets if _is_named_for(sheet.split(".")[-1], plant)]
         if len(own) != 1:
             raise _which(table, plant, sheets, "--sheet")
-        return series_of_plant(on_sheet(file, own[0]), plant, column)._replace(sheet=own[0])
+        return series_of_plant(file.on_sheet(own[0]), plant, column)._replace(sheet=own[0])
     if sites := site_columns(table):
         return Series(_site_in_rows(table, sites, plant))
     if column or table.understood.agency:
         return Series()
-    return Series(_site_in_headers(table, plant))
+    site = _site_in_headers(table, plant)
+    if site is None and (others := _other_plants_named(table, plant)):
+        raise _which(table, plant, others, "--site")
+    return Series(site)
+
+
+def _other_plants_named(table: Table, plant: PlantIdentity) -> list[str]:
+    """The plants that a file's titles, sheet or headers name, unless this one is among them."""
+    own = plant.name
+    names = [
+        _plant_at_start(found["name"], plant)
+        for line in table.grid.preamble.splitlines()[:_MOST_TITLES]
+        for found in _PLANT_IN_TITLE.finditer(line[:300])
+    ]
+    for text in (table.grid.sheet or "", *table.header[:_MOST_TITLES]):
+        name = site_in_header(text).name
+        if any(_may_be(known, name) for known in (own, *plant.other_names)):
+            names.append(name.replace("_", " "))
+    return [] if any(_may_be(own, name) for name in names) else list(filter(None, names))
+
+
+def _plant_at_start(text: str, plant: PlantIdentity) -> str:
+    """The most words at the start of a text that name a plant of the register; or else none."""
+    words = text.split()[:_MOST_WORDS_OF_A_NAME]
+    starts = (" ".join(words[:count]) for count in range(len(words), 0, -1))
+    known = (plant.name, *plant.other_names)
+    return next((start for start in starts if any(_may_be(name, start) for name in known)), "")
+
+
+def _may_be(registered: str, name: str) -> bool:
+    """Whether a name may be the register's, which cuts the words of long names short."""
+    return same_name(registered, name) or (" " in registered and is_short_for(registered, name))
 
 
 def _site_in_rows(table: Table, sites: list[int], plant: PlantIdentity) -> str | None:
@@ -106,24 +143,23 @@ def _site_in_headers(table: Table, plant: PlantIdentity) -> str | None:
         return None
     if len(own := [header for header in headers if _is_named_for(header, plant)]) == 1:
         return own[0]
-    sites = list(map(site_in_header, headers))
-    if len(sites) == 1:
-        is_of_another_plant = sites[0].name and re.search(r"[a-z]_\d{1,3}$", names[flows[0]])
-        is_one_river = not is_of_another_plant
-    else:
-        is_alike = len({site.name for site in sites}) == 1 and not are_named_for_sites(headers)
-        numbers = sorted(int(site.number or 0) for site in sites)
-        is_counted = (
-            not numbers
-            or sites[0].name
-            or numbers[-1] - numbers[0] < len(numbers)
-            or numbers[0] > 1000
-        )
-        has_members = any(words.MEMBER.search(names[column]) for column in flows)
-        is_one_river = has_members or not sites or bool(is_alike and is_counted)
-    if is_one_river:
+    if _are_of_one_river(headers, [names[column] for column in flows]):
         return None
     raise _which(table, plant, headers, "--site")
+
+
+def _are_of_one_river(headers: list[str], names: list[str]) -> bool:
+    """Whether columns of flows are one unnumbered series, or the members of an ensemble."""
+    sites = list(map(site_in_header, headers))
+    if len(sites) == 1:
+        return not (sites[0].name and re.search(r"[a-z]_\d{1,3}$", names[0]))  # as `furnas_6`
+    if not sites or any(map(words.MEMBER.search, names)):
+        return True
+    if len({site.name for site in sites}) > 1 or are_named_for_sites(headers):
+        return False
+    # Bare numbers are members if they count up or are years, and otherwise gauges.
+    numbers = sorted(int(site.number or 0) for site in sites)
+    return bool(sites[0].name) or numbers[-1] - numbers[0] < len(numbers) or numbers[0] > 1000
 
 
 def _is_named_for(header: str, plant: PlantIdentity) -> bool:

@@ -50,7 +50,7 @@ def outer_dates(file: File, choice: Choice) -> list[date]:
         if read is periods.read:
             dates = periods.days_of_rows(table).explode()
         elif read is columns.read:
-            dates = columns.outer_moments(table, choice.role).dt.date()
+            dates = columns.outer_moments(table, choice).dt.date()
         else:
             dates = read(table, choice).drop_nulls("flow")["moment"].dt.date()
     dates = dates.drop_nulls()

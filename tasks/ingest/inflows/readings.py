@@ -23,6 +23,10 @@ class Choice:
     has_flags: bool = False  # the command has --site and --column
 
     @property
+    def is_forecast(self) -> bool:
+        return self.role == "forecast"
+
+    @property
     def is_news(self) -> bool:
         """Whether the file is a replan's own, and not the study's record."""
         return self.role in _KEY_PREFIXES

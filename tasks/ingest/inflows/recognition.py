@@ -9,16 +9,17 @@ import polars as pl
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.inflows import columns, gauges, hidroweb, periods, words
-from vazante.tasks.ingest.inflows.date_columns import cells_of, named_dating, unnamed_datings
 from vazante.tasks.ingest.inflows.flow_columns import refuse_too_many_members
 from vazante.tasks.ingest.inflows.readings import Choice
-from vazante.tasks.ingest.inflows.sites import same_name, several_sites, site_columns
+from vazante.tasks.ingest.inflows.sites import several_sites, site_columns
+from vazante.tasks.ingest.site_names import same_name
 from vazante.tasks.ingest.tables import calendar_words, headers
-from vazante.tasks.ingest.tables.crossed import VALUE, is_crossed, uncrossed, years_of_twelve
+from vazante.tasks.ingest.tables.crossed import is_crossed, uncrossed, years_of_twelve
+from vazante.tasks.ingest.tables.date_columns import cells_of, named_dating, unnamed_datings
 from vazante.tasks.ingest.tables.grid import Attempt, Grid, find_grid
 from vazante.tasks.ingest.tables.headers import Header
-from vazante.tasks.ingest.tables.measures import header_key
-from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.table import VALUE, Table
 from vazante.tasks.ingest.tables.unrecognized import Wanted
 
 Reader = Callable[[Table, Choice], pl.DataFrame]
@@ -39,7 +40,7 @@ def find_table(file: File, choice: Choice) -> tuple[Table, Reader]:
     """A file's table of flows, with its dates down the side, and the reader of its format."""
     grid = _find_grid(file, choice)
     if sheet := _sheet_of_site(grid, choice):
-        grid = _find_grid(on_sheet(file, sheet), choice)
+        grid = _find_grid(file.on_sheet(sheet), choice)
     elif grid.like_sheets and not grid.is_workbook:  # JSON with a list for each station
         raise several_sites(file.name, [grid.sheet or "", *grid.like_sheets], choice)
     table = Table(file, grid, Reading())
@@ -50,17 +51,11 @@ def find_table(file: File, choice: Choice) -> tuple[Table, Reader]:
         if recognizes(table.keys):
             table.understood.agency = agency
             return table, read
-    if choice.role == "forecast" and periods.recognizes(table.keys):
+    if choice.is_forecast and periods.recognizes(table.keys):
         return table, periods.read
     if (long := uncrossed(table)) is not table:
         return _with_row_labels_named(long), columns.read
     return _without_footer(_with_whole_header(table)), columns.read
-
-
-def on_sheet(file: File, sheet: str) -> File:
-    """The file, as if the user had named this sheet."""
-    format = file.layout.format.model_copy(update={"sheet": sheet})
-    return replace(file, layout=replace(file.layout, format=format))
 
 
 def _sheet_of_site(grid: Grid, choice: Choice) -> str | None:
@@ -73,40 +68,46 @@ def _sheet_of_site(grid: Grid, choice: Choice) -> str | None:
 
 def _find_grid(file: File, choice: Choice) -> Grid:
     def names_a_format(keys: list[str]) -> bool:
-        is_periods = choice.role == "forecast" and periods.recognizes(keys)
+        is_periods = choice.is_forecast and periods.recognizes(keys)
         return is_periods or any(recognizes(keys) for recognizes in _AGENCIES)
 
     def is_named(header: Header) -> bool:
         if names_a_format(header.keys) or is_crossed(header):
             return True
-        return _heads_named_dates(header) and counted(header)
+        return _heads_named_dates(header) and is_within_limit(header)
 
     def has_date_name(header: Header) -> bool:
-        return columns.recognizes(header.keys) and counted(header)
+        return columns.recognizes(header.keys) and is_within_limit(header)
 
-    def counted(header: Header) -> bool:
+    def is_within_limit(header: Header) -> bool:
+        """True, or an error before the rows of a table with too many members are read."""
         refuse_too_many_members(file.name, header.cells, choice)
         return True
 
     def is_over_dates(header: Header) -> bool:
-        return _heads_unnamed_dates(header) and counted(header)
+        return _heads_unnamed_dates(header) and is_within_limit(header)
 
     def is_given(header: Header) -> bool:
         return header.layout.format.header_row is not None and len(header.cells) > 1
 
     attempts = [
-        Attempt(headers.one_row, is_named),
-        Attempt(headers.commented_row, is_over_dates),
-        Attempt(headers.one_row, is_over_dates),
-        Attempt(years_of_twelve, _has_one_row_a_year),
-        Attempt(headers.no_row, _begins_dated_rows),
+        Attempt(headers.one_row, is_named),  # date,flow
+        Attempt(headers.commented_row, is_over_dates),  # # year month day flow
+        Attempt(headers.one_row, is_over_dates),  # Tag;Wert, over dates and numbers
+        Attempt(years_of_twelve, _has_one_row_a_year),  # 1931 and twelve numbers
+        Attempt(headers.no_row, _begins_dated_rows),  # 2021-03-13,100
         # What is left has faulty dates, or dates in the user's own format.
         Attempt(headers.one_row, has_date_name),
         Attempt(headers.one_row, is_given),
         Attempt(headers.no_row, is_given),
     ]
     expected = msg("a date and a flow, such as date,inflow_m3s")
-    return find_grid(file, attempts, Wanted(expected, lambda _keys: ["date", "inflow_m3s"]))
+    wanted = Wanted(
+        expected,
+        lacking=lambda _keys: ["date", "inflow_m3s"],
+        is_other_sheet=lambda name: words.names_level_or_rain(header_key(name)),
+    )
+    return find_grid(file, attempts, wanted)
 
 
 def _heads_named_dates(header: Header) -> bool:
@@ -205,7 +206,7 @@ def _with_whole_header(table: Table) -> Table:
 
 def _without_footer(table: Table) -> Table:
     """The table without the totals and footnotes below its last date."""
-    is_summary = calendar_words.is_summary(table.text(0))
+    is_summary = calendar_words.is_summary(table.first_cells())
     if not is_summary.last():
         return table
     is_last = is_summary.reverse().cum_min().reverse()
@@ -230,6 +231,7 @@ def _with_row_labels_named(long: Table) -> Table:
     if (
         long.keys[0] in known
         or long.header[0] == VALUE
+        or long.keys.count("hour")
         or site_columns(long)
         or (long.is_numeric(0) and long.keys[0])
     ):

@@ -9,17 +9,23 @@ from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.inflows import words
 from vazante.tasks.ingest.inflows.readings import Choice
-from vazante.tasks.ingest.tables.measures import header_key, split_header
+from vazante.tasks.ingest.site_names import same_name, site_key
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import split_header
 from vazante.tasks.ingest.tables.table import Table
 
 _SITE_KEYS = (
     "nom_reservatorio", "id_reservatorio", "cod_usina", "reservatorio", "codigo_reservatorio",
     "codigo_do_reservatorio", "site", "station", "posto", "estacao", "usina",
 )  # fmt: skip
-PLANT_WORDS = "usinas?|uhe|plant|central|aproveitamento|reservatorio|reservoir|embalse|dam"
+PLANT_WORDS = (
+    "usinas?|uhe|pch|cgh|plant|central|aproveitamento|empreendimento|reservatorio|reservoir|embalse|"
+    "dam|barragem|represa|presa|acude"
+)
 _GAUGE_WORDS = (
     "estacao|estacion|station|stn|sta|gauge|gage|posto|site|monitoringlocation|location|local|"
-    "ponto|point|reach|river|rio|comid|rivid|linkno|feature|grdc|hydro|pegel|messstelle|stazione"
+    "ponto|point|reach|river|rio|comid|rivid|linkno|feature|grdc|hydro|pegel|messstelle|"
+    "stazione|bacia|subbacia|basin|subbasin|catchment|cuenca"
 )
 CODE_WORDS = "id|no|nr|num|numero|number|code|codigo|cod|cd|ref|reference"
 _AFFIXES = f"{CODE_WORDS}|name|nome|nom|nombre|nm|de|da|do|ana|usgs|fluviometrica"
@@ -27,10 +33,11 @@ _SITE_KEY = re.compile(
     rf"(?P<before>({_AFFIXES})*)({PLANT_WORDS}|{_GAUGE_WORDS})(?P<after>({_AFFIXES})*)"
 )
 _LABEL_KEY = re.compile(rf"({CODE_WORDS}|name|nome|nombre|lat|latitude|lon|longitude)")
-_ABBREVIATIONS = {"santo": "sto", "santa": "sta", "sao": "s"}
 _NOT_OF_A_NAME = re.compile(rf"{words.FLOW_WORDS}|natural|media|diaria|obs|uhe|pch|de|do|da")
 _STATION_CODE = r"^\d{7,15}(\.0)?$"
-_SAMPLE_ROWS = 1_000
+_CODE_KEYS = ("code", "codigo", "cod", "cd")
+_QUALITY_CODE = r"^\w([: ]\w)?$"  # under such a key: `1`, `E`, or the USGS's `A:e`
+_SAMPLE_ROWS, _LEADING_COLUMNS, _LONGEST_KEY = 1_000, 40, 60
 _LEAST_STATION_DIGITS = 5  # in a header, where years have four
 
 
@@ -43,18 +50,6 @@ class HeaderSite(NamedTuple):
     @property
     def whole(self) -> str:
         return "_".join(filter(None, self))
-
-
-def same_name(one: str, other: str) -> bool:
-    """Whether whole names are the same: `UHE Santo Antônio` and `STO ANTONIO`, 287 and 287.0."""
-    return bool(_name_key(one)) and _name_key(one) == _name_key(other)
-
-
-def _name_key(name: str) -> str:
-    if code := re.fullmatch(r"0*([0-9]+)([.,]0+)?", name.strip()):
-        return code[1]
-    parts = [_ABBREVIATIONS.get(word, word) for word in header_key(name).split("_")]
-    return "".join(word for word in parts if word not in ("uhe", "usina", "de", "do", "da"))
 
 
 def site_in_header(header: str) -> HeaderSite:
@@ -80,23 +75,25 @@ def are_named_for_sites(headers: list[str]) -> bool:
 
 
 def is_site_key(key: str) -> bool:
-    return len(key) < 60 and bool(_SITE_KEY.fullmatch(key.replace("_", "")))
+    return len(key) < _LONGEST_KEY and bool(_SITE_KEY.fullmatch(key.replace("_", "")))
 
 
 def site_columns(table: Table) -> list[int]:
     """The columns that say which site a row is of."""
     usual = [table.keys.index(key) for key in _SITE_KEYS if key in table.keys]
-    leading = range(min(len(table.keys), 40))
+    leading = range(min(len(table.keys), _LEADING_COLUMNS))
     return usual + [at for at in leading if at not in usual and _names_sites(table, at)]
 
 
 def _names_sites(table: Table, column: int) -> bool:
     key, cells = table.keys[column], table.text(column).drop_nulls()
-    found = _SITE_KEY.fullmatch(key.replace("_", "")) if len(key) < 60 else None
+    if key in _CODE_KEYS and cells.str.contains(_QUALITY_CODE).all():
+        return False
+    found = _SITE_KEY.fullmatch(key.replace("_", "")) if len(key) < _LONGEST_KEY else None
     if found and (found["before"] or found["after"] or not table.is_numeric(column)):
         return True
     # A column of flows may be named `gauge`, and `id` may number the rows: a site's name repeats.
-    others = (at for at in range(min(len(table.keys), 40)) if at != column)
+    others = (at for at in range(min(len(table.keys), _LEADING_COLUMNS)) if at != column)
     is_code = not (words.FLOW.search(key) or split_header(key).measure) and _are_codes(cells)
     if not (found or _LABEL_KEY.fullmatch(key) or is_code) or cells.is_empty():
         return False
@@ -117,7 +114,8 @@ def _are_codes(cells: pl.Series) -> bool:
 def match_site(site: str, names: list[str], file: str) -> str:
     """The name that a user means: the same name, else the only one that has these words in it."""
     key = header_key(site)
-    found = [name for name in names if header_key(name) == key]
+    found = [name for name in names if name == site]
+    found = found or [name for name in names if header_key(name) == key]
     found = found or [name for name in names if same_name(name, site)]
     found = found or [name for name in names if same_name(site_in_header(name).name, site)]
     found = found or [name for name in names if f"_{key}_" in f"_{header_key(name)}_"]
@@ -166,23 +164,29 @@ def keep_site(table: Table, columns: list[int], choice: Choice) -> None:
     """Keep the rows of one site, named in any of these columns."""
     names = names_in(table, columns)
     if choice.site is not None:
-        every_name = dict.fromkeys(name for of_column in names.values() for name in of_column)
-        chosen = match_site(choice.site, list(every_name), table.name)
+        spelt = {header_key(name) or name: name for found in names.values() for name in found}
+        chosen = match_site(choice.site, list(spelt.values()), table.name)
         if not same_name(chosen, choice.site):
             table.warn(msg('site "{site}" is taken to be "{name}".', site=choice.site, name=chosen))
-        column = next(column for column in columns if chosen in names[column])
+        spellings = {at: [name for name in names[at] if _is_spelt(name, chosen)] for at in columns}
+        column = next(column for column in columns if spellings[column])
         # Merged cells leave a site's name on its first row alone.
         is_once_a_site = table.text(column).count() == len(names[column])
         cells = table.text(column).forward_fill() if is_once_a_site else table.text(column)
-        table.keep((cells == chosen).fill_null(False))
+        table.keep(cells.is_in(spellings[column]).fill_null(False))
         names = names_in(table, columns)
         # Two plants may share a name, and a river has many stations; a renamed site keeps its code.
         is_code = re.fullmatch(r"\d+(\.0)?", chosen)
-        if not is_code and any(len(set(map(_name_key, found))) > 1 for found in names.values()):
+        if not is_code and any(len(set(map(site_key, found))) > 1 for found in names.values()):
             raise several_sites(table.name, sites_in_rows(table, columns), choice)
-    elif any(len(found) > 1 for found in names.values()):
+    elif any(not _is_spelt(name, found[0]) for found in names.values() for name in found):
         raise several_sites(table.name, sites_in_rows(table, columns), choice)
     table.understood.site = list(dict.fromkeys(name for found in names.values() for name in found))
+
+
+def _is_spelt(name: str, like: str) -> bool:
+    """Whether names differ at most in case, accents and punctuation."""
+    return (header_key(name) or name) == (header_key(like) or like)
 
 
 def sites_in_rows(table: Table, columns: list[int]) -> list[str]:

@@ -8,7 +8,8 @@ import polars as pl
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.ingest.inflows.sites import is_site_key
-from vazante.tasks.ingest.tables.measures import header_key, measure_named
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import measure_named
 from vazante.tasks.ingest.tables.table import Table
 
 

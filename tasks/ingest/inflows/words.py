@@ -9,6 +9,8 @@ UNITS = ("unit", "units", "unidade", "unidad", "unit_of_measure", "unidade_de_me
          "unitcode", "unit_code", "unitname", "unite", "einheit")  # fmt: skip
 VARIABLES = ("variable", "variavel", "variablename", "variable_name", "parameter", "parametro",
              "parameter_name", "parameter_code", "param", "grandeza")  # fmt: skip
+# These name each row's quantity only if their cells say so.
+KINDS = ("tipo", "type", "kind", "tipo_dado", "tipo_de_dado", "data_type", "medida", "dado")
 FLOWS = (
     "inflow", "inflows", "val_vazaoafluente", "afluencia", "vazao_afluente", "vazao", "vazoes",
     "vazao_media", "vazao_diaria", "flow", "discharge", "streamflow", "river_discharge", "q",
@@ -32,9 +34,12 @@ FLOW_WORDS = (
 FLOW = _any_word(FLOW_WORDS)
 LEVEL = re.compile(
     r"(^|_)(cotas?|cota\d+|nive(l|is|les)|val_nivel\w+|niveau|levels?|stages?|heights?|alturas?|"
-    r"hauteur|elevation|elevacao|wasserstand|livello|regua|waterlevel|gageheight|00065)(_|$)"
+    r"hauteur|elevation|elevacao|wasserstand|waterstand|pegelstand|livello|"
+    r"regua|waterlevel|gageheight|00065)(_|$)"
     r"|^(h|na|wl|wse)(_(obs|montante|jusante))?$"
 )
+RAIN = _any_word(r"chuvas?|rain\w*|precip\w*|pluviometri\w+|evap\w*|lluvias?")
+USGS_FLOW = _any_word("00060")  # the code of flows in ft³/s
 NO_FLOW = re.compile(
     r"(^|_)(chuvas?|rain\w*|precip\w*|prcp|lluvia|volume|temp\w*|lat|latitude|lon|long|longitude|id|"
     r"index|indice|codigo|cod|code|flag|status|quality|qualidade|consistencia|nivelconsistencia|"
@@ -44,7 +49,12 @@ NO_FLOW = re.compile(
 OTHER_FLOW = re.compile(r"(^|_)(defluencia|defluente|outflow|vertida|turbinada)(_|$)|^val_")
 COUNTER = re.compile(r"^(week|semana|lead|step|horizonte?|revisao|rev)(_|$)")
 MEMBER = re.compile(r"(member|membro|ensemble)_?\d+$")
+PERCENTILE = re.compile(r"(^|_)[pq]_?(0?5|10|20|25|50|75|80|90|95)$")
 STATISTIC = _any_word(r"mean|media|median|mediana|avg|min|max|std|p\d+|\d+p")
+
+
+def names_level_or_rain(key: str) -> bool:
+    return bool(LEVEL.search(key) or RAIN.search(key)) and not FLOW.search(key)
 
 
 def stem(name: str) -> str:

@@ -7,15 +7,16 @@ import polars as pl
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, msg
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.measures import (
     Measure,
     Quantity,
-    header_key,
     measure_named,
     measures_in_title,
     split_header,
 )
-from vazante.tasks.ingest.tables.quantities import is_sentinel, refuse_unit, stated_unit
+from vazante.tasks.ingest.tables.missing import is_missing_reading
+from vazante.tasks.ingest.tables.quantities import refuse_unit, stated_unit
 from vazante.tasks.ingest.tables.table import Table
 
 
@@ -110,7 +111,7 @@ _ENERGY_A_DAY = re.compile(
 _NUMBER = r"^[-+\u2212]?[.,]?\d"
 _NAMES_ENERGY = re.compile(r"energ")
 _OUR_UNITS = {"length": "m", "flow": "m³/s", "volume": "hm³", "share": "%", "power": "MW"}
-_MOST_READING = 1e14  # in any unit; loggers write 1e20 or 3.4e38 for a missing value
+_MOST_READING = 1e14  # in any unit; above it, a logger's fill value
 _LONGEST_NAME = 60
 _MOST_PERCENT = 150  # a useful volume that goes higher is in hm³
 
@@ -172,8 +173,9 @@ def _the_one(table: Table, name: str, columns: list[int]) -> int:
 def read_column(table: Table, name: str, column: int, hours: pl.Series) -> Column:
     """A column in our unit; null for a sentinel. `hours` is the time that each row stands for."""
     header = table.header[column]
+    table.blank(is_missing_reading(table.stacked([column])), [column])
     values = table.numbers(column, suffix="%" if "volume" in name else "")
-    values = values.set(is_sentinel(table.text(column)) | (values.abs() > _MOST_READING), None)
+    values = values.set(values.abs() > _MOST_READING, None)
     if name == "generation_mw":
         unit = _unit_of_generation(table, column)
         if unit.quantity not in ("power", "energy"):
@@ -193,9 +195,7 @@ def read_column(table: Table, name: str, column: int, hours: pl.Series) -> Colum
 def _stated_among(table: Table, column: int, *quantities: Quantity) -> Measure | None:
     """A column's unit, where it may be of either quantity: the setting's, header's or title's."""
     given = list(map(measure_named, table.layout.format.unit))
-    in_titles = [
-        unit for line in table.grid.preamble.splitlines() for unit in measures_in_title(line)
-    ]
+    in_titles = [unit for line in table.titles for unit in measures_in_title(line)]
     in_header = split_header(_ENERGY_A_DAY.sub(r"\1", table.header[column][:300])).measure
     given, in_titles = (
         [x for x in units if x.quantity in quantities] for units in (given, in_titles)

@@ -1,6 +1,6 @@
 """Reading a file of operating records: ONS's open data, ANA's SAR, or a planner's own sheet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -10,13 +10,14 @@ import polars as pl
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.inflows.date_columns import find_dating
-from vazante.tasks.ingest.inflows.dating import read_dating
 from vazante.tasks.ingest.inflows.sites import site_columns
 from vazante.tasks.ingest.records.columns import KINDS, locate, name_for, read_column
 from vazante.tasks.ingest.records.days import Records, daily, hours_of_rows
 from vazante.tasks.ingest.records.site import PlantName, keep_plant
-from vazante.tasks.ingest.tables.grid import by_names, find_grid
+from vazante.tasks.ingest.site_names import same_name
+from vazante.tasks.ingest.tables.date_columns import find_dating
+from vazante.tasks.ingest.tables.dating import read_dating
+from vazante.tasks.ingest.tables.grid import by_names, find_grid, sheet_warning
 from vazante.tasks.ingest.tables.quantities import refuse_idle_units
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tables.unrecognized import Wanted
@@ -38,7 +39,7 @@ class UsedColumn:
 
 
 @dataclass(frozen=True)
-class Understood:
+class RecordsSummary:
     """What the file was taken to be, so that a user can see a misreading at once."""
 
     file: str
@@ -53,7 +54,7 @@ class Understood:
 
 def read_records(
     path: Path, plant: PlantName, site: str | None, reading: Reading
-) -> tuple[Records, Understood]:
+) -> tuple[Records, RecordsSummary]:
     """The plant's daily records. `site` picks its rows, where the plant file's name does not."""
     file = reading.open(path, "records")
     expected = msg(
@@ -62,12 +63,28 @@ def read_records(
         names=", ".join(KINDS),
     )
     attempts = [*by_names(_names_two_readings), *by_names(_names_one_reading)]
-    table = Table(file, find_grid(file, attempts, Wanted(expected, _lacking)), reading)
+    wanted = Wanted(expected, _lacking)
+    grid = find_grid(file, attempts, wanted)
+    sheets = (grid.sheet or "", *grid.like_sheets)
+    own_sheet = next((name for name in sheets if same_name(name, site or plant.name or "")), None)
+    if own_sheet and own_sheet != grid.sheet:
+        grid = find_grid(file.on_sheet(own_sheet), attempts, wanted)
+        grid = replace(grid, warnings=(*grid.warnings, sheet_warning(file, own_sheet, sheets)))
+    table = Table(file, grid, reading)
     sites = [column for column in site_columns(table) if not _is_a_reading(table, column)]
-    site_names = keep_plant(table, sites, plant, site) if sites else []
+    if site and not sites and not own_sheet:
+        raise InputError(
+            msg(
+                '{file}: no column or sheet names the site "{site}". Leave out --site, or pick a '
+                "sheet with --sheet.",
+                file=table.name,
+                site=site,
+            )
+        )
+    site_names = keep_plant(table, sites, plant, site) if sites else [*filter(None, [own_sheet])]
     with table.checking():
         dating = find_dating(table)
-        moments = read_dating(table, dating, "records")["moment"]
+        moments = read_dating(table, dating)["moment"]
         hours = hours_of_rows(table, moments)
         refuse_idle_units(table, "length", "flow", "volume", "share", "power", "energy")
         places = locate(table, taken={*sites, *dating.columns})
@@ -89,7 +106,7 @@ def read_records(
         for name, x in columns.items()
     }
     table.note_unused({*sites, *dating.columns, *places.values()})
-    understood = Understood(
+    understood = RecordsSummary(
         file=table.name,
         format=table.grid.format,
         site=site_names,

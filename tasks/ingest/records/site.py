@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.inflows.sites import names_in, same_name
-from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.inflows.sites import names_in, sites_in_rows
+from vazante.tasks.ingest.site_names import is_short_for, same_name
 from vazante.tasks.ingest.tables.table import Table
 
 _ONS_CODE = "cod_usina"  # the only column that numbers plants as the register does
-_NOT_OF_A_NAME = ("uhe", "pch", "usina", "de", "do", "da")
 
 
 class PlantName(NamedTuple):
@@ -84,8 +83,7 @@ def _several(table: Table, names: dict[int, list[str]]) -> InputError:
 
 
 def _sites(table: Table, names: dict[int, list[str]]) -> str:
-    rows = table.cells.select(table.text(column) for column in names).unique(maintain_order=True)
-    return listing((" / ".join(filter(None, row)) for row in rows.iter_rows()), most=20)
+    return listing(sites_in_rows(table, list(names)), most=20)
 
 
 def _is_another_plant(table: Table, names: dict[int, list[str]], plant: PlantName) -> bool:
@@ -96,13 +94,4 @@ def _is_another_plant(table: Table, names: dict[int, list[str]], plant: PlantNam
     in_words = [name for found in names.values() for name in found if any(map(str.isalpha, name))]
     if not in_words or plant.name is None:
         return False
-    return not any(same_name(x, plant.name) or _is_short_for(plant.name, x) for x in in_words)
-
-
-def _is_short_for(short: str, whole: str) -> bool:
-    """Whether a name is another with each word cut short, as the register cuts `P. PRIMAVERA`."""
-    cut, full = (
-        [x for x in header_key(name).split("_") if x not in _NOT_OF_A_NAME]
-        for name in (short, whole)
-    )
-    return len(cut) == len(full) and all(map(str.startswith, full, cut))
+    return not any(same_name(x, plant.name) or is_short_for(plant.name, x) for x in in_words)

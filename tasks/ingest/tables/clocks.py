@@ -23,6 +23,8 @@ _CLOCK = re.compile(
     r"\s*(?:(?:h|hs|hrs?|horas?|min|uhr)\b\.?)?\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?"
     r"\s*(?P<zone>[a-z(+-].*)?"
 )
+_OF_TIMES = re.compile(r"(?i)\b(hor[aá]\w*|fuso|time\w*|zone|zeit\w*|heures?)\b")
+_STAMP_IN_UTC = re.compile(r"(?i)\d[ (]*(utc|gmt)")
 
 
 class Clock(NamedTuple):
@@ -66,6 +68,14 @@ def offset_in_header(header: str) -> int | None:
     """The zone that a header such as `Data (UTC)` or `time_gmt-3` states for its column."""
     found = re.search(r"(?i)(?<![a-z])(utc|gmt)( ?[+-]\d\d?(:?\d\d)?)?(?![a-z])", header)
     return read_offset(found.group().replace(" ", "")) if found else None
+
+
+def offset_in_titles(titles: list[str]) -> int | None:
+    """The zone that a title such as `Horários em UTC` states. `Issued 12:00 UTC` states none."""
+    of_times = (line for line in titles if _OF_TIMES.search(line[:300]))
+    offsets = {offset_in_header(line) for line in of_times if not _STAMP_IN_UTC.search(line[:300])}
+    offsets.discard(None)
+    return offsets.pop() if len(offsets) == 1 else None
 
 
 def clock_text(seconds: int) -> str:

@@ -8,12 +8,13 @@ import polars as pl
 
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing, suggest
 from vazante.schemas.formats import Layout
-from vazante.schemas.messages import joined, msg
+from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.ingest.files import File
 from vazante.tasks.ingest.tables import headers
 from vazante.tasks.ingest.tables.headers import Header
 from vazante.tasks.ingest.tables.json_tables import is_json, json_sheets
-from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.merged import Merged, with_merged_cells_filled
 from vazante.tasks.ingest.tables.parquet import PARQUET_MARK, parquet_sheets
 from vazante.tasks.ingest.tables.sheet import NATIVE, Sheet, check_cell_count
 from vazante.tasks.ingest.tables.text import SPACES, text_sheets
@@ -21,6 +22,7 @@ from vazante.tasks.ingest.tables.unrecognized import Wanted, no_header
 from vazante.tasks.ingest.tables.workbook import XLS_MARK, xls_sheets, xlsx_sheets
 
 IsHeader = Callable[[list[str]], bool]  # of a row's keys
+MOST_REMARKS = 20  # among or below a table's rows, that are searched for a unit
 _FIRST_CELL = pl.col("cells").list.first().fill_null("")
 
 
@@ -42,6 +44,9 @@ class Grid:
     sheet: str | None = None
     like_sheets: tuple[str, ...] = ()  # the other sheets that hold such a table
     is_workbook: bool = False
+    comments: tuple[str, ...] = ()  # the first few that stand among the rows
+    cell_units: dict[int, str] = field(default_factory=dict)  # by column, as its cells show them
+    merged: tuple[Merged, ...] = ()  # each of these cells holds its value in all its rows
 
 
 class Attempt(NamedTuple):
@@ -77,6 +82,8 @@ def find_grid(file: File, attempts: Sequence[Attempt], wanted: Wanted) -> Grid:
     for group in ([sheet for sheet in in_question if sheet.delimiter != SPACES], spaced):
         for attempt in attempts:
             if passing := _passing_headers(group, file.layout, attempt):
+                if is_other := wanted.is_other_sheet:
+                    passing = [x for x in passing if not is_other(x.sheet.name or "")] or passing
                 return _checked(file, _grid_of(file, passing, sheets))
     raise no_header(file, in_question, wanted)
 
@@ -134,13 +141,18 @@ def _grid_of(file: File, passing: list[Header], sheets: list[Sheet]) -> Grid:
     like = tuple(other.sheet.name for other in others if other.sheet.name)
     if file.layout.format.sheet is not None or not (like or (unread and grid.is_workbook)):
         return grid
-    warning = msg(
+    warning = sheet_warning(file, header.sheet.name or "", unread if grid.is_workbook else like)
+    return replace(grid, warnings=(warning, *grid.warnings), like_sheets=like)
+
+
+def sheet_warning(file: File, read: str, sheets: Sequence[str]) -> Message:
+    """The warning that names the sheets that are not read."""
+    return msg(
         'sheet "{sheet}" is read, and not {others}. Set {key} to choose.',
-        sheet=header.sheet.name or "",
-        others=joined((f'"{name}"' for name in (unread if grid.is_workbook else like)), ", "),
+        sheet=read,
+        others=joined((f'"{name}"' for name in sheets if name != read), ", "),
         key=file.layout.setting("sheet"),
     )
-    return replace(grid, warnings=(warning, *grid.warnings), like_sheets=like)
 
 
 def _rank_of_delimiter(header: Header) -> tuple[int, int]:
@@ -165,7 +177,7 @@ def _lay_out(file: File, header: Header) -> Grid:
     body = sheet.body(rest[0].number if rest else sheet.top[-1].number + 1)
     is_blank_line = (pl.col("cells").list.len() <= 1) & (_FIRST_CELL.str.strip_chars() == "")
     body = body.filter(~is_blank_line)
-    body, commented = _without_comments(body, width)
+    body, comments, commented = _without_comments(body, width)
     check_cell_count(width * body.height, file, is_compressed=sheet.format == "Parquet")
     beyond = pl.col("cells").list.slice(width).list.join("").str.strip_chars()
     too_long = body.filter(pl.col("cells").list.len() > width).filter(beyond != "")
@@ -185,10 +197,12 @@ def _lay_out(file: File, header: Header) -> Grid:
     kept = cells.select(is_row).to_series()
     titles = sheet.top[: header.first + sheet.top[header.first].is_comment]
     lines = [(sheet.delimiter or "; ").join(headers.filled(row.cells)) for row in titles]
+    rows = body["row"].filter(kept)
+    merged = tuple(cell for cell in sheet.merged if cell.column < width)
     return Grid(
         names,
-        cells.filter(kept),
-        body["row"].filter(kept),
+        with_merged_cells_filled(cells.filter(kept), rows, merged),
+        rows,
         preamble="\n".join([*sheet.titles.splitlines(), *lines]).replace(NATIVE, ""),
         delimiter=sheet.delimiter,
         faults=tuple(faults),
@@ -199,6 +213,9 @@ def _lay_out(file: File, header: Header) -> Grid:
         our_names={names[at]: name for name, at in header.own_columns.items() if at is not None},
         sheet=sheet.name,
         is_workbook=sheet.format in ("xlsx", "xls"),
+        comments=tuple(comments),
+        cell_units=sheet.cell_units,
+        merged=merged,
     )
 
 
@@ -211,16 +228,17 @@ def _distinct_own_headers(header: Header) -> list[str]:
     return names
 
 
-def _without_comments(body: pl.DataFrame, width: int) -> tuple[pl.DataFrame, list[str]]:
-    """The rows that are no comments, and a warning of the comments that look like rows."""
+def _without_comments(body: pl.DataFrame, width: int) -> tuple[pl.DataFrame, list[str], list[str]]:
+    """The rows that are no comments, some comments, and a warning of those that look like rows."""
     if not body.select(_FIRST_CELL.str.contains("#", literal=True).any()).item():
-        return body, []
+        return body, [], []
     first, others = _FIRST_CELL, pl.col("cells").list.slice(1).list.join("")
     is_alone = others.str.strip_chars() == ""
     is_comment = first.str.contains(r"^\s*#(\s|$)") | (first.str.contains(r"^#\D") & is_alone)
     like_rows = body.filter(is_comment, ~is_alone, pl.col("cells").list.len() == width)["row"]
     warning = msg('rows that begin with "# " are comments: {rows}.', rows=listing(like_rows))
-    return body.filter(~is_comment), [warning] if len(like_rows) else []
+    comments = body.filter(is_comment)["cells"].head(MOST_REMARKS).list.join(" ").to_list()
+    return body.filter(~is_comment), comments, [warning] if len(like_rows) else []
 
 
 def _too_many_cells(file: File, rows: pl.DataFrame, width: int, delimiter: str) -> Iterator[str]:

@@ -7,7 +7,8 @@ from functools import cached_property
 from itertools import pairwise, zip_longest
 
 from vazante.schemas.formats import Layout
-from vazante.tasks.ingest.tables.measures import header_key, measure_named, split_header
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import measure_named, split_header
 from vazante.tasks.ingest.tables.sheet import NATIVE, Row, Sheet
 
 _SAMPLE_ROWS = 12

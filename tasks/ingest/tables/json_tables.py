@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File
+from vazante.tasks.ingest.tables.measures import measure_named, split_header
 from vazante.tasks.ingest.tables.sheet import (
     NATIVE,
     Row,
@@ -29,6 +30,7 @@ _ENCODING_BYTES = b"\x00\xff\xfe\xef\xbb\xbf"  # byte order marks, and UTF-16's 
 _MOST_DEPTH = 12
 _MOST_LABELS = 50  # around one table
 _NAMES_OF_COLUMNS = ("columns", "fields", "header", "headers", "colunas", "campos")
+_NAMES_OF_UNITS = ("unit", "units", "unidade")
 
 
 class _Part(NamedTuple):
@@ -191,7 +193,9 @@ def _fields(node: dict[str, Any], parent: str = "", depth: int = 0) -> Record:
         name = _text(parent if parent and key in ("value", "name", "short") else key)
         if isinstance(value, list) and len(value) == 1 and isinstance(value[0], dict):
             (value,) = value
-        if not isinstance(value, dict | list):
+        if key in _NAMES_OF_COLUMNS and isinstance(value, list):
+            fields |= _units_of_columns(value)
+        elif not isinstance(value, dict | list):
             fields.setdefault(name, _text(value))
         elif isinstance(value, dict) and depth < _MOST_DEPTH and not _is_keyed_by_number(value):
             for inner, cell in _fields(value, key, depth + 1).items():
@@ -201,6 +205,23 @@ def _fields(node: dict[str, Any], parent: str = "", depth: int = 0) -> Record:
                     else inner
                 ] = cell
     return fields
+
+
+def _units_of_columns(columns: list[Any]) -> Record:
+    """The unit of each column that is described as `{"name": "flow", "unit": "l/s"}`."""
+    return {
+        _text(column.get("name") or column.get("nome") or column.get("id")): _text(column[key])
+        for column in columns[:_MOST_LABELS]
+        for key in _NAMES_OF_UNITS
+        if isinstance(column, dict) and key in column
+    }
+
+
+def _with_unit(name: str, labels: Record) -> str:
+    """A column's name, with the unit that a label of that name gives."""
+    unit = measure_named(labels.get(name, ""))
+    is_unit = unit.quantity != "other" or unit.stands_for
+    return f"{name} ({unit.text})" if is_unit and not split_header(name).measure else name
 
 
 def _text(value: object) -> str:
@@ -233,7 +254,7 @@ def _sheet(file: File, path: str, parts: list[_Part]) -> Sheet:
     )
     return Sheet(
         "JSON",
-        top_rows([Row(0, header), *rows[:20]]),
+        top_rows([Row(0, [_with_unit(name, parts[0].labels) for name in header]), *rows[:20]]),
         lambda first_row: body_of(rows[max(first_row - 1, 0) :]),
         name=path or None,
         titles=titles,

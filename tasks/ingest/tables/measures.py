@@ -15,6 +15,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from vazante.tasks.ingest.tables import unit_words as words
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.unit_words import FOOT_M as FOOT_M
 from vazante.tasks.ingest.tables.unit_words import Quantity as Quantity
 
@@ -69,7 +70,7 @@ _FLOW = rf"""
     {_SCALE}
     (?: (?P<amount>{_any(*words.CUBIC_METRES, words.OTHER_AMOUNTS, words.DEPTHS)})
         {_PER} (?P<time>{_TIME})
-      | (?P<flow>{_any(*words.FLOWS)}) )
+      | (?P<flow>{_any(*words.FLOWS, words.RUNOFFS)}) )
     (?:[-_]1)?
     (?P<area> {_PER} {_any(words.AREAS)} \)? )?
     (?P<times_days> [·*-] (?:days?|dias?) )?
@@ -107,13 +108,18 @@ _LABELLED = re.compile(
     r"(?:member|membro|s?cenario|escenario|ensemble|serie|series|run|trace"
     r"|column|coluna|campo|field|ponto|point|posto|site)[ _-]$|[0-9] $"
 )
+_IN_THOUSANDS = r"\b(?:em|in|en|unidade:?|units?:?) (?P<scale>1(?:[., ]?000)+) ?"
+# Before a table's own unit may stand a scale, a year, a date or a station's number.
+_NO_FIGURE = re.compile(
+    rf"(?:{_IN_THOUSANDS}|(?<![:=] )(?<![\d.,:=])(?:19|20)\d\d|/\d+|\d{{7}}"
+    r"|(?:posto|estacao|station|gauge|site)\W{0,3}\d+) ?$"
+)
+# As in `Outorga (l/s): 500`.
+_FIGURE_FOLLOWS = re.compile(r"[)\]]? ?[:=;] ?(?!(?:19|20)\d\d\b)\d[\d.,]*(?:$|[;, ])")
+# NOAA's Climate Forecast System, which is no cubic foot a second.
+_CFS_THE_MODEL = re.compile(r"(?<=modelo )cfs|(?<=model )cfs|(?<=ncep.)cfs|cfs(?=[ _-]?v\d)")
+_UNKNOWN_FLOW = re.compile(rf"{_BEGIN}{_any(*words.CUBIC_METRES)} ?/ ?[^\W\d_]{{3,}}")  # `l/detik`
 _NAMES_A_SPEED = re.compile(r"veloc|speed|wind|vento|viento|vitesse")
-
-
-def header_key(text: str) -> str:
-    """A header in the form in which it is matched: `Vazão (m³/s)` becomes `vazao_m3_s`."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")
 
 
 @lru_cache(maxsize=4096)
@@ -138,14 +144,39 @@ def measure_named(text: str) -> Measure:
 
 
 def measures_in_title(line: str) -> list[Measure]:
-    """The units that a line of text states."""
-    text = _simplified(line)
-    found = [_rate(match) for match in _RATE.finditer(text)]
+    """The units that a line of text states, but for those of its own figures."""
+    text = _RATE.sub(_unless_of_a_figure, _simplified(line))
+    found = [_rate_in_title(match) for match in _RATE.finditer(text)]
     text = _RATE.sub(" ", text)
-    found += [_plain(match) for match in _BRACKETED.finditer(text)]
+    found += [_plain(x) for x in _BRACKETED.finditer(text) if not _is_of_a_figure(x)]
     found += [_plain(match) for match in _ANNOUNCED.finditer(_BRACKETED.sub(" ", text))]
     found += [Measure(match["unit"], "other") for match in _UNKNOWN_RATE.finditer(text)]
     return [_as_written(measure, line) for measure in found]
+
+
+def rates_of_figures(line: str) -> list[Measure]:
+    """The rates that belong to a figure in a line of text, as in `Outorga: 500 l/s`."""
+    matches = filter(_is_of_a_figure, _RATE.finditer(_simplified(line)))
+    return [_as_written(_rate(match), line) for match in matches]
+
+
+def _unless_of_a_figure(match: re.Match[str]) -> str:
+    return " " if _is_of_a_figure(match) else match.group()
+
+
+def _is_of_a_figure(match: re.Match[str]) -> bool:
+    before, after = match.string[: match.start()], match.string[match.end() :]
+    is_after_a_number = re.search(r"\d ?$", before) and not _NO_FIGURE.search(before)
+    return bool(is_after_a_number or _FIGURE_FOLLOWS.match(after))
+
+
+def _rate_in_title(match: re.Match[str]) -> Measure:
+    """A rate, which `em 1000 m³/s` scales."""
+    rate = _rate(match)
+    if scaled := re.search(rf"{_IN_THOUSANDS}$", match.string[: match.start()]):
+        scale = float(re.sub(r"\D", "", scaled["scale"]))
+        return rate._replace(text=f"{scaled['scale']} {rate.text}", factor=rate.factor * scale)
+    return rate
 
 
 def _simplified(text: str) -> str:
@@ -158,6 +189,8 @@ def _simplified(text: str) -> str:
     text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     text = text.replace("\u2212", "-").replace("\u2215", "/").replace("\u22c5", "·")
     text = re.sub(r"(?<=[a-z])(?:\^|\*\*|<sup>)\{?(-?[123])(?:\}|</sup>)?", r"\1", text)
+    text = _CFS_THE_MODEL.sub("model", text) if "cfs" in text else text
+    text = re.sub(r"^q(?=(?:ls|mm[dj]?|cms|cfs|m3s)$)", "q_", text)
     # R writes `Cota (cm)` as `Cota..cm.`, and its janitor writes `m³/s` as `m_s`.
     if from_r := re.fullmatch(r"(?P<name>[\w.]+?)\.\.(?P<unit>[\w.]+)\.", text):
         text = f"{from_r['name']} ({re.sub(r'[.]+', '_', from_r['unit']).strip('_')})"
@@ -181,6 +214,8 @@ def _units_of_header(text: str) -> Iterator[_Find]:
         yield _Find(*match.span(), _plain(match))
     for match in _UNKNOWN_RATE.finditer(text):
         yield _Find(*match.span("unit"), Measure(match["unit"], "other"))
+    for match in _UNKNOWN_FLOW.finditer(text):
+        yield _Find(*match.span(), Measure(match.group(), "other", stands_for="flow"))
     last = _TRAILING.search(text)
     if (
         last
@@ -217,11 +252,12 @@ def _plain(match: re.Match[str]) -> Measure:
 
 def _rate(match: re.Match[str]) -> Measure:
     text = match.group()
+    text = text.removesuffix(")") if "(" not in text else text
     if match["reais"] and not match["thousands"]:
         return Measure(text, "price", 1 / (_size(words.MEGAWATT_HOURS, match["energy"]) or 1))
     if match["energy"] or match["speed"]:
         return Measure(text, "other", stands_for="price" if match["energy"] else None)
-    if match["area"] or re.fullmatch(r"mm|cm|in.*", match["amount"] or ""):
+    if match["area"] or re.fullmatch(r"mm[dj]?|mmday|cm|in.*", match["amount"] or match["flow"]):
         return Measure(text, "runoff", stands_for="flow")
     volume, seconds = (
         _size(words.CUBIC_METRES, match["amount"]),

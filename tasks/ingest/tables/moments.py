@@ -7,9 +7,9 @@ from datetime import date
 import polars as pl
 
 from vazante.schemas.errors import InputError
-from vazante.schemas.messages import Message, msg
+from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.ingest.tables.centuries import full_years
-from vazante.tasks.ingest.tables.clocks import offset_in_header, read_clock
+from vazante.tasks.ingest.tables.clocks import offset_in_header, offset_in_titles, read_clock
 from vazante.tasks.ingest.tables.date_formats import (
     formatted_stamp,
     order_in_header,
@@ -25,6 +25,7 @@ from vazante.tasks.ingest.tables.dates import (
     split_stamp,
     unix_stamp,
 )
+from vazante.tasks.ingest.tables.parquet import PARQUET_MARK
 from vazante.tasks.ingest.tables.sheet import NATIVE
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.tables.zones import on_plant_clock
@@ -88,11 +89,17 @@ def read_stamps(
     )
     day = table.without_refused(rows[chosen].cast(pl.Int32), *columns).cast(pl.Date)
     warn_of_years_ahead(table, day.filter(rows["short_year"]))
-    of_headers = pl.Series([offset_in_header(table.header[at]) for at in columns], dtype=pl.Int64)
+    of_headers = pl.Series([stated_offset(table, at) for at in columns], dtype=pl.Int64)
     of_rows = of_headers.gather(pl.int_range(len(cells), eager=True) // max(table.height, 1))
     offset = pl.when(pl.col("seconds").is_not_null()).then(pl.col("offset").fill_null(of_rows))
     month_only = pl.col("month_only").fill_null(False)
     return rows.select("seconds", offset.alias("offset"), month_only, day=day)
+
+
+def stated_offset(table: Table, column: int) -> int | None:
+    """The zone of a column's times, if its header or a title states one."""
+    in_header = offset_in_header(table.header[column])
+    return offset_in_titles(table.titles) if in_header is None else in_header
 
 
 def read_clocks(texts: pl.Series) -> pl.DataFrame:
@@ -161,7 +168,7 @@ def _formatted_splitter(table: Table, date_format: str) -> Callable[[str], Stamp
 
 def stores_dates(table: Table) -> bool:
     """Whether the file is a workbook or Parquet, whose dates are values and not text."""
-    return table.file.is_zip or table.file.data.startswith(b"PAR1")
+    return table.grid.is_workbook or table.file.data.startswith(PARQUET_MARK)
 
 
 def _unix_unit(cells: pl.Series, daily: bool) -> int | None:
@@ -208,11 +215,11 @@ def _not_a_date(table: Table) -> Message:
     key = table.layout.setting("date_format")
     if date_format := table.layout.format.date_format:
         return msg(
-            'is not a date in the format "{format}". Correct it, or {key}.',
+            'is not a date in the format "{format}". Correct it, or change {key}.',
             format=date_format,
             key=key,
         )
-    return msg("is not a date. Write it as 2021-12-31. Or give its format with {key}.", key=key)
+    return msg("is not a date. Write it as 2021-12-31. For another format, set {key}.", key=key)
 
 
 def _in_their_centuries(table: Table, rows: pl.DataFrame, order: Order) -> pl.Series:
@@ -248,6 +255,8 @@ def _date_order(
             "is ambiguous: the day or the month may come first. Set formats.dates to "
             '"day-first" or "month-first".'
         )
+        if table.layout.has_flags:
+            problem = joined([problem, msg("Or use --date-format, such as dd/mm/yyyy.")])
         table.refuse_ambiguous(ambiguous, columns, problem)
     else:  # the faulty cells may settle the order, once they are mended
         table.set_aside(ambiguous, columns)

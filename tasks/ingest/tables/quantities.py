@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 
 import polars as pl
 
@@ -12,8 +13,10 @@ from vazante.tasks.ingest.tables.measures import (
     Quantity,
     measure_named,
     measures_in_title,
+    rates_of_figures,
     split_header,
 )
+from vazante.tasks.ingest.tables.missing import is_sentinel
 from vazante.tasks.ingest.tables.table import Table
 
 _USUAL_UNITS = {
@@ -26,8 +29,7 @@ _USUAL_UNITS = {
     "share": "%",
     "price": "R$/MWh",
 }
-
-
+_WEATHER_MODEL = re.compile(r"(^|_)(gefs|ecmwf|eta40|cptec|cosmo|wrf)(_|$)")
 _MOST_UNIT_NAMES = 20  # in a column of units
 
 
@@ -48,11 +50,6 @@ def read_quantity(
         problem = msg("is not the header's unit, {unit}. Correct one of the two.", unit=unit.text)
         table.refuse((by_row / factor - 1).abs() > 1e-9, [unit_column], problem)
     return values * by_row.fill_null(factor)
-
-
-def is_sentinel(cells: pl.Series) -> pl.Series:
-    """Which cells of text hold a number that stands for a missing value, such as -999."""
-    return cells.str.contains(r"^[-\u2212]9{3,}([.,]0+)?$").fill_null(False)
 
 
 def numbers_in(table: Table, column: int, cells: pl.Series) -> pl.Series:
@@ -97,8 +94,19 @@ def stated_unit(table: Table, column: int, quantity: Quantity) -> Measure | None
 
 
 def unit_in_header(table: Table, column: int, quantity: Quantity) -> Measure | None:
-    """The unit in a column's header. In `Vazão (dias)` or `flow_7_days` the time is no unit."""
+    """The unit in a column's header, or else the one that a workbook shows in its cells.
+
+    In `Vazão (dias)` or `flow_7_days` the time is no unit.
+    """
     measure = split_header(table.header[column]).measure
+    if measure is None and column in table.grid.cell_units:
+        return measure_named(table.grid.cell_units[column])
+    if (
+        measure
+        and measure.text.lower() == "cfs"
+        and _WEATHER_MODEL.search("_".join(table.keys[:30]))
+    ):
+        return None  # beside its like, CFS is NOAA's model
     is_period = measure and measure.quantity == "duration" and quantity != "duration"
     return None if is_period else measure
 
@@ -172,7 +180,7 @@ def _factors_of_rows(table: Table, unit_column: int, quantity: Quantity) -> pl.S
 
 def _unit_in_titles(table: Table, column: int, quantity: Quantity) -> Measure | None:
     """The one unit that the titles give for this quantity."""
-    stated = [unit for line in table.grid.preamble.splitlines() for unit in measures_in_title(line)]
+    stated = [unit for line in table.titles for unit in measures_in_title(line)]
     fitting = list({unit.factor: unit for unit in stated if unit.quantity == quantity}.values())
     if len(fitting) > 1:
         table.report(
@@ -190,4 +198,19 @@ def _unit_in_titles(table: Table, column: int, quantity: Quantity) -> Measure | 
         if unit.stands_for == quantity or (quantity, unit.quantity) == ("volume", "share"):
             refuse_unit(table, column, unit, quantity)
             break
+    question_units_of_figures(table, quantity)
     return None
+
+
+def question_units_of_figures(table: Table, quantity: Quantity) -> None:
+    """Where a table states no unit, warn of a figure in its titles that has another than ours."""
+    rates = (rate for line in table.titles for rate in rates_of_figures(line))
+    if other := next((x for x in rates if x.quantity == quantity and x.factor != 1), None):
+        table.warn(
+            msg(
+                "a title has a figure in {unit}, which is not taken for the table's unit. If the "
+                "table is in {unit} too, set {key}.",
+                unit=other.text,
+                key=table.layout.setting("unit"),
+            )
+        )

@@ -1,7 +1,7 @@
 """A file as rows of text cells, before anyone knows where its header is."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import polars as pl
@@ -9,6 +9,7 @@ import polars as pl
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File
+from vazante.tasks.ingest.tables.merged import Merged
 
 NATIVE = "\ue000"  # marks a cell that its file stored as a number, and so has no locale
 TOP_ROWS = 300  # among which the header is sought
@@ -39,6 +40,8 @@ class Sheet:
     is_hidden: bool = False
     titles: str = ""  # what the file says of the table outside its rows
     warnings: tuple[str, ...] = ()  # that hold if this sheet is read
+    cell_units: dict[int, str] = field(default_factory=dict)  # by column, from number formats
+    merged: tuple[Merged, ...] = ()
 
 
 def top_rows(rows: Iterable[Row]) -> list[Row]:

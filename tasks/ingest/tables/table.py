@@ -16,14 +16,17 @@ from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import warning
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables import numbers
-from vazante.tasks.ingest.tables.grid import Grid, NoRowsError, by_names, find_grid
+from vazante.tasks.ingest.tables.grid import MOST_REMARKS, Grid, NoRowsError, by_names, find_grid
 from vazante.tasks.ingest.tables.headers import column_keys
 from vazante.tasks.ingest.tables.measures import split_header
+from vazante.tasks.ingest.tables.merged import top_of_each_cell
 from vazante.tasks.ingest.tables.sheet import NATIVE
 from vazante.tasks.ingest.tables.understood import Understood
 from vazante.tasks.ingest.tables.unrecognized import Wanted
 
+VALUE = "value"  # the header of the values, where a crossed table is laid out with a row for each
 Columns = Mapping[str, str]  # a column's own name, and its other names joined by spaces
+_NAMES_THAT_MAY_TAKE_A_UNIT = ("days", "derate", "efficiency")  # though ours state none
 _NUMBER = re.compile(rf"[{NATIVE}+\-.,\s]*\d[\d.,eE+\-\s]*")
 
 
@@ -40,7 +43,7 @@ def _matches(keys: list[str], columns: Columns, name: str) -> list[str]:
     """
     known = spellings(columns, name)
     found = [word for word in known if word in keys]
-    if found or not (split_header(name).measure or name in ("days", "derate", "efficiency")):
+    if found or not (split_header(name).measure or name in _NAMES_THAT_MAY_TAKE_A_UNIT):
         return found
     names = [split_header(word).name for word in known]
     return [key for bare in names for key in keys if split_header(key).name == bare]
@@ -135,9 +138,36 @@ class Table:
 
     def label(self, column: int) -> str:
         """What messages call a column: its header, or else its number."""
+        if (crossed := self.understood.crossed) and self.header[column] == VALUE:
+            return f"{crossed[0]} … {crossed[-1]}"
         if self.header[column] and self.grid.has_header:
             return self.header[column]
         return msg("column {number}", number=column + 1)
+
+    @property
+    def titles(self) -> list[str]:
+        """What the file says of the table: above it, in its sheet's name and in footnotes."""
+        grid = self.grid
+        lines = [*grid.preamble.splitlines(), *grid.comments, *self.understood.footnotes]
+        return [*lines, grid.sheet] if grid.sheet else lines
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        """The cells of the first few rows, with no null among them."""
+        return [[cell or "" for cell in row] for row in self.cells.head(count).iter_rows()]
+
+    def row_texts(self) -> pl.Series:
+        """Each row's cells as one line."""
+        line = pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)
+        return self.cells.select(line).to_series().str.replace_all(NATIVE, "")
+
+    def first_cells(self) -> pl.Series:
+        """Each row's first cell that is not empty."""
+        return self.cells.select(pl.coalesce(pl.all())).to_series()
+
+    def is_merged_with_above(self, column: int) -> pl.Series:
+        """Which cells of a column are the lower rows of a merged cell."""
+        tops = top_of_each_cell(self.rows, self.grid.merged, column)
+        return tops != pl.int_range(self.height, eager=True)
 
     @property
     def height(self) -> int:
@@ -240,17 +270,16 @@ class Table:
     def find(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that the header has."""
         for name in names:
-            if self.keys.count(name) > 1:
-                self.report(
-                    msg(
-                        '{file}: two columns are named "{name}". Keep one.',
-                        file=self.name,
-                        name=name,
-                    )
-                )
             if name in self.keys:
+                self.refuse_namesakes(name)
                 return self.keys.index(name)
         return None
+
+    def refuse_namesakes(self, key: str) -> None:
+        if key and self.keys.count(key) > 1:
+            self.report(
+                msg('{file}: two columns are named "{name}". Keep one.', file=self.name, name=key)
+            )
 
     def locate(self, columns: Columns) -> dict[str, int]:
         """The position of each of these columns that the table has, by its own name."""
@@ -304,6 +333,7 @@ class Table:
         """Drop the marked rows, and name those that held totals or notes."""
         named = (dropped & warn_of).fill_null(False)
         if named.any():
+            self.understood.footnotes += self.row_texts().filter(named).tail(MOST_REMARKS).to_list()
             self.warn(
                 msg(
                     "rows of totals or notes are not read: {rows}.",
@@ -398,6 +428,8 @@ class Table:
                 "is ambiguous: its mark may be a decimal or a thousands separator. Set "
                 'formats.decimal to "." or ",".'
             )
+            if self.layout.has_flags:
+                problem = joined([problem, msg("Or use --decimal.")])
             self.refuse_ambiguous(evidence.ambiguous, columns, problem)
         return decided or "."
 

@@ -13,4 +13,5 @@ class Understood:
     values: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)  # that the file or the user states
+    footnotes: list[str] = field(default_factory=list)  # and totals, which are left out
     site: list[str] = field(default_factory=list)  # each of its names and codes

@@ -51,6 +51,7 @@ OTHER_AMOUNTS = r"m?gal(?:lons?)?|bbl|kg|tmc"
 OTHER_TIMES = r"weeks?|semanas?|months?|mes|mois|monat|years?|yr|ano|an|jahr|a"
 # These make a runoff, which is no flow without the basin's area.
 DEPTHS = r"mm|cm|inch(?:es)?|in(?=/)"
+RUNOFFS = r"mmd(?:ay)?|mmj"
 AREAS = r"km[-_]?2|ha|m[-_]?2|mi2"
 
 # A price is one of these moneys for one of these energies.
@@ -85,7 +86,9 @@ PLAIN_UNITS: dict[Quantity, dict[str, float]] = {
         r"minut[eo]s|minuten": 1 / 1_440,
         r"weeks|wks|semanas|semaines|wochen": 7.0,
     },
-    "share": {r"%(?: ?(?:mlt|vu|util))?|pct|perc|percent(?:ual|age)?|por ?ci?ento": 1e-2},
+    "share": {
+        r"(?:%|pct|perc|percent(?:ual|age)?|por ?ci?ento)(?: ?(?:da )?(?:mlt|vu|util))?": 1e-2
+    },
     "price": {r"r\$|brl|reais": 1.0},
 }
 # Units that are known, and not converted; each beside the quantity that it is given for.

@@ -21,6 +21,7 @@ class Wanted(NamedTuple):
 
     expected: str  # in words
     lacking: Callable[[list[str]], list[str]]  # our names for the columns that a row's keys lack
+    is_other_sheet: Callable[[str], bool] | None = None  # by its name; such a sheet is read last
 
 
 def no_header(file: File, sheets: list[Sheet], wanted: Wanted) -> InputError:
@@ -89,7 +90,7 @@ def _cures(header: Header, wanted: Wanted, has_sheets: bool) -> Iterator[str]:
     for name, own in layout.own_headers:
         if header.own_columns[name] is None:
             yield msg(
-                '{key} is "{header}", and no column is. {cure}',
+                '{key} is "{header}", but no column has that header. {cure}',
                 key=layout.column_setting(name),
                 header=own,
                 cure=suggest(own, filter(None, header.cells)),

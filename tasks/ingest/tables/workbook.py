@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -15,6 +15,8 @@ import polars as pl
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File
+from vazante.tasks.ingest.tables.measures import measure_named
+from vazante.tasks.ingest.tables.merged import Merged
 from vazante.tasks.ingest.tables.sheet import (
     Row,
     Sheet,
@@ -26,6 +28,10 @@ from vazante.tasks.ingest.tables.sheet import (
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576  # of a worksheet
+_FORMATTED_ROWS = 50  # whose number formats are searched for a unit
+_MERGED_CELL = re.compile(
+    rb'mergeCell ref="(?P<column>[A-Z]{1,3})(?P<first>\d{1,7}):[A-Z]{1,3}(?P<last>\d{1,7})"'
+)
 _UNSAVED_FORMULA = re.compile(
     rb'<c r="(?P<cell>[A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
 )
@@ -36,17 +42,30 @@ def xlsx_sheets(file: File) -> list[Sheet]:
 
     with _clear_errors(file):
         book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
-        return [
-            _sheet(
-                file,
-                "xlsx",
-                sheet.title,
-                partial(_xlsx_rows, file, sheet),
-                is_hidden=sheet.sheet_state != "visible",
-                warnings=tuple(_unsaved_formulas(file, sheet)),
-            )
-            for sheet in book.worksheets
-        ]
+        return [_xlsx_sheet(file, sheet) for sheet in book.worksheets]
+
+
+def _xlsx_sheet(file: File, sheet: Any) -> Sheet:
+    # Reading quickly, openpyxl gives no merged cells, and formulas or values but not both.
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        xml = archive.read(sheet._worksheet_path)
+    sheet.reset_dimensions()  # writers misstate them
+    formats = (
+        (column, cell.number_format)
+        for cells in sheet.iter_rows(max_row=_FORMATTED_ROWS)
+        for column, cell in enumerate(cells)
+        if isinstance(cell.value, int | float)
+    )
+    return _sheet(
+        file,
+        "xlsx",
+        sheet.title,
+        partial(_xlsx_rows, file, sheet),
+        is_hidden=sheet.sheet_state != "visible",
+        warnings=tuple(_unsaved_formulas(xml)),
+        cell_units=_units_in_formats(formats),
+        merged=tuple(_merged_in_xlsx(xml)),
+    )
 
 
 def xls_sheets(file: File) -> list[Sheet]:
@@ -56,12 +75,50 @@ def xls_sheets(file: File) -> list[Sheet]:
         book = xlrd.open_workbook(
             file_contents=file.data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
-        return [
-            _sheet(
-                file, "xls", sheet.name, partial(_xls_rows, sheet), is_hidden=bool(sheet.visibility)
-            )
-            for sheet in book.sheets()
-        ]
+        return [_xls_sheet(file, sheet) for sheet in book.sheets()]
+
+
+def _xls_sheet(file: File, sheet: Any) -> Sheet:
+    formats = (
+        (column, _xls_format(sheet, cell))
+        for index in range(min(sheet.nrows, _FORMATTED_ROWS))
+        for column, cell in enumerate(sheet.row(index))
+        if isinstance(cell.value, float)
+    )
+    merged = (Merged(left, top + 1, below) for top, below, left, _right in sheet.merged_cells)
+    return _sheet(
+        file,
+        "xls",
+        sheet.name,
+        partial(_xls_rows, sheet),
+        is_hidden=bool(sheet.visibility),
+        cell_units=_units_in_formats(formats),
+        merged=tuple(cell for cell in merged if cell.last_row > cell.first_row),
+    )
+
+
+def _xls_format(sheet: Any, cell: Any) -> str:
+    return str(sheet.book.format_map[sheet.book.xf_list[cell.xf_index].format_key].format_str)
+
+
+def _merged_in_xlsx(xml: bytes) -> Iterator[Merged]:
+    from openpyxl.utils import column_index_from_string
+
+    for found in _MERGED_CELL.finditer(xml):
+        first, last = int(found["first"]), int(found["last"])
+        if last > first:
+            yield Merged(column_index_from_string(found["column"].decode()) - 1, first, last)
+
+
+def _units_in_formats(formats: Iterable[tuple[int, str]]) -> dict[int, str]:
+    """The unit that each column shows after its numbers, as the format `0.0" l/s"` does."""
+    units = {}
+    for column, number_format in dict.fromkeys(formats):
+        shown = re.search(r'[0#]((?:"[^"]*"|\\.| )+)', number_format)
+        text = re.sub(r'["\\]', "", shown[1]).strip() if shown else ""
+        if text and measure_named(text).quantity in ("flow", "runoff", "length", "volume"):
+            units[column] = text
+    return units
 
 
 def _sheet(
@@ -93,7 +150,6 @@ def _clear_errors(file: File) -> Iterator[None]:
 
 
 def _xlsx_rows(file: File, sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # writers misstate them
     cells_read = 0
     for number, cells in enumerate(sheet.iter_rows(max_row=_MOST_ROWS), 1):
         cells_read += len(cells)
@@ -118,8 +174,7 @@ def _xls_rows(sheet: Any) -> Iterator[Row]:
         if cell.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(value, book.datemode)
             value = moment if value > 1 else timedelta(value)
-        format_key = book.xf_list[cell.xf_index].format_key
-        return _cell_text(value, lambda: book.format_map[format_key].format_str)
+        return _cell_text(value, lambda: _xls_format(sheet, cell))
 
     for index in range(sheet.nrows):
         yield Row(index + 1, [text(cell) for cell in sheet.row(index)])
@@ -140,10 +195,8 @@ def _cell_text(value: object, number_format: Callable[[], str]) -> str:
     return "" if value is None else str(value)
 
 
-def _unsaved_formulas(file: File, sheet: Any) -> Iterator[str]:
+def _unsaved_formulas(xml: bytes) -> Iterator[str]:
     """A warning of formulas that no spreadsheet has calculated, since they read as empty."""
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        xml = archive.read(sheet._worksheet_path)  # openpyxl gives formulas or values, not both
     if cells := [found["cell"].decode() for found in _UNSAVED_FORMULA.finditer(xml)]:
         yield msg(
             "the formulas in {cells} have no saved result, and are read as empty. Open the "

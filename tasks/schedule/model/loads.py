@@ -31,7 +31,7 @@ class Taken(NamedTuple):
 
 def has_twins(case: Case) -> bool:
     """Whether some task is excused, and the objective cares: see `Problem.has_twins`."""
-    is_excused = any(task.kind != "scheduled" for task in case.tasks)
+    is_excused = any(task.is_excused for task in case.tasks)
     return is_excused and case.study.objective.minimize != "spill"
 
 
@@ -107,7 +107,7 @@ class FreeLoads:
         if self.booking and task.kind in ALLOWANCES:
             booked = self.booking.booked_by_day(task.task, unit)
             return np.pad(booked, (0, task.days - len(booked)))
-        return np.full(task.days, float(self.has_twins and task.kind != "scheduled"))
+        return np.full(task.days, float(self.has_twins and task.is_excused))
 
     def _in_window(self, task: Task, unit: str) -> Floats | float:
         if self.booking and task.kind in ALLOWANCES:

@@ -159,3 +159,18 @@ def test_sampled_failures_that_free_excused_work_covers_are_not_sunk(tmp_path):
     planned(study)
     result = direct("replan", study, "--as-of", day(0))
     assert (result["objective"], result["sunk"], result["status"]) == (0, 0, "optimal")
+
+
+def test_a_task_fixed_after_the_window_leaves_the_balance_to_others(tmp_path):
+    regulation = {
+        "entered_service": {"A": date(2019, 1, 11)},  # so GIC lapses after 10 January 2021
+        "allowances": {"GIC": {"limit_hours": 120}},
+    }
+    tasks = "late,A,5,GIC,2021-01-20\nearly,A,5,GIC,\n"
+    result = planned(study_of(tmp_path, tasks, regulation=regulation))
+    assert (result["penalized_mwh"], result["status"]) == (120 * 10, "optimal")
+
+
+def test_excused_work_during_scheduled_work_is_not_lost_in_silence(tmp_path):
+    tasks = "task,unit,days,kind,during\nbig,A,3,,\nclean,A,1,GMT,big\n"
+    assert "The kind of clean excuses none" in notes_of(planned(tiny(tmp_path, [50] * 9, tasks)))

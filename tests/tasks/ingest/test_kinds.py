@@ -3,6 +3,7 @@
 import pytest
 
 from support import tiny
+from support.inputs import study_faults
 from vazante.tasks.ingest.study import read_case
 
 
@@ -36,3 +37,14 @@ def test_a_released_list_still_runs(tmp_path, header, cell):
 def test_the_study_may_name_the_column_of_kinds(tmp_path):
     columns = {"tasks": {"kind": "Origem"}}
     assert read(tmp_path, ["preventiva,GMT"], "tipo,Origem", columns=columns)[0] == ["GMT"]
+
+
+def test_an_outages_unknown_code_is_asked_about_once_and_may_be_defined(tmp_path):
+    rows = "unit,start,end,kind\nA,2021-01-01,2021-01-02,GRH\nB,2021-01-05,2021-01-05,GRH\n"
+    files = {"out.csv": rows, "codes.toml": 'origins.GRH = "external"'}
+    (fault,) = study_faults(tmp_path, files=files, outages="out.csv")
+    assert '"GRH" is not a kind. It covers 72 hours (rows: 2)' in fault
+    study = tiny(
+        tmp_path, [50] * 9, files=files, outages="out.csv", regulation={"codes": "codes.toml"}
+    )
+    assert read_case(study).outages["kind"].to_list() == ["external"] * 2

@@ -79,3 +79,9 @@ def test_times_in_utc_are_converted_or_questioned():
     outages, said = read(rows, time_zone="America/Sao_Paulo")
     assert (outages["start_time"].item(), said) == (datetime(2022, 5, 19, 22), "")
     assert "formats.time_zone" in read(rows)[1]
+
+
+def test_hours_may_have_columns_of_their_own():
+    header = "UG;Início;Hora início;Fim;Hora fim\n"
+    rows = "A;20/05/2022;08:00;21/05/2022;14:30\nB;20/05/2022;;21/05/2022;\n"
+    assert hours((header + rows).encode()) == [30.5, 48]

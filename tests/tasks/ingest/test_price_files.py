@@ -12,7 +12,7 @@ from pytest import approx
 from support import DATA, needs_shared
 from support.inputs import faults_of
 from support.tables import reading_of, saved, warnings_of
-from vazante.tasks.ingest.prices import read_price_file
+from vazante.tasks.ingest.prices.read import read_price_file
 
 MONTHS = [date(2021, month, 1) for month in range(1, 13)]
 NAMES = "Jan;Fev;Mar;Abr;Mai;Jun;Jul;Ago;Set;Out;Nov;Dez"

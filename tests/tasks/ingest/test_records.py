@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from support.four_days import book
 from vazante import InputError
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.records.columns import name_for
@@ -169,3 +170,16 @@ def test_the_records_of_one_other_plant_are_questioned():
     assert "RIO ESCURO" in read(text.format("RIO ESCURO"))[2]
     assert not read(text.format("RIO ESCURO"), site="Rio Escuro")[2]
     assert not read(text.format("PORTO CLARO"), plant=PlantName("P. CLARO", None))[2]
+
+
+def test_a_site_that_the_file_does_not_name_is_refused():
+    with pytest.raises(InputError, match='no column or sheet names the site "Furnas"'):
+        read("date,tailrace_m,outflow_m3s\n2021-03-13,10,100\n", site="Furnas")
+
+
+def test_a_plant_may_have_a_sheet():
+    header = ["date", "tailrace_m", "outflow_m3s"]
+    sheets = {"Furnas": [header, ["2021-03-13", 1, 2]], "Rio Claro": [header, ["2021-03-13", 3, 4]]}
+    Path("r.xlsx").write_bytes(book(**sheets))
+    assert read(None, name="r.xlsx")[0].tailrace_m.tolist() == [3]
+    assert read(None, "Furnas", name="r.xlsx")[0].tailrace_m.tolist() == [1]

@@ -47,6 +47,8 @@ FOUND = {
     "sheet": book(**{"Mesa": sheet_of("Data", "Q", times=9), "Serra Facão": sheet_of("Data", "Q")}),
     "one gauge": text("estacao,date,flow", "60020000,{d},{q}"),
     "no site": text("date,flow"),
+    "its name in a title": text("Vazões da UHE Serra do Facão em 2021\ndate,flow"),
+    "a river in a title": text("Rio Manso\ndate,flow"),
 }
 ASKED = {
     "part of a name": rows("usina", "SERRA FACAO II", "FURNAS"),
@@ -56,6 +58,10 @@ ASKED = {
     "stations": rows("estacao", "251", "21"),
     "column with another gauge": wide("serra_facao_271", "furnas_6"),
     "column of another plant": text("date,serra_da_mesa_251"),
+    "lone column of another plant": text("date,Vazão Jirau"),
+    "title of another plant": text("Vazões da UHE Santo Antônio do Jari em 2021\ndate,flow"),
+    "label of another plant": text("Usina: Jirau\ndate,flow"),
+    "sheet of another plant": book(Furnas=sheet_of("Data", "Q")),
     "bare numbers": wide("251", "21"),
     "columns of other rivers": wide("segredo_m3s", "fundao_m3s"),
     "sheets": book(a=sheet_of("Data", "Q"), b=sheet_of("Data", "Q")),
@@ -98,3 +104,9 @@ def test_only_santo_antonio_has_the_waiver(plant, rule):
         "penalty_rule": rule
     }
     assert f'regulation.penalty_rule is "{rule}"' in ran.err
+
+
+@pytest.mark.parametrize("case", ["lone column of another plant", "label of another plant"])
+def test_another_plants_river_is_taken_when_named(case):
+    assert init(ASKED[case], "--site", "Jirau").code == 0
+    assert flows_of_the_study() == FLOWS

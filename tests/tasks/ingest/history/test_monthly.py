@@ -48,7 +48,7 @@ def test_hours_that_do_not_add_up_are_reported_by_row(tmp_path):
 def hours_of(folder, text, name="Tiny", **settings):
     """The scheduled and forced hours of each recorded row, and the warnings about the file."""
     reading = reading_of("history", **settings)
-    history = read_history([saved(folder, text)], plant_of(name=name), None, reading)
+    history = read_history([saved(folder, text)], plant_of(name=name), None, reading).hours
     rows = history.filter(source="recorded").select("scheduled_hours", "forced_hours").rows()
     return rows, [text for text in warnings_of(reading) if "t.csv" in text]
 
@@ -74,10 +74,15 @@ def test_a_percentage_is_no_number_of_hours(tmp_path):
     assert '"HDP (%)" is in %' in fault
 
 
+def test_the_year_may_have_a_column_of_its_own(tmp_path):
+    rows = "UG;Ano;Mês;HDP;HDF\nA;2020;jan;3;4\nA;2020;2;5;6\n"
+    assert hours_of(tmp_path, rows) == ([(3, 4), (5, 6)], [])
+
+
 def test_missing_hours_count_as_none_only_with_a_warning(tmp_path):
     text = "unit;month;HDP;HDF\nA;2021-01;;3\nA;2021-02;n/a;-999\nA;2021-03;4;n/a\n"
     rows, (unknown, scheduled, forced) = hours_of(tmp_path, text)
-    assert rows == [(0, 3), (4, 0)] and "row 3 knows none" in unknown
+    assert rows == [(0, 3), (4, 0)] and "row 3 gives no hours" in unknown
     assert "row 2 has no HDP" in scheduled and "row 4 has no HDF" in forced
     _, (absent,) = hours_of(tmp_path, "unit;month;HDP\nA;2021-01;3\n")
     assert "no column HDF" in absent

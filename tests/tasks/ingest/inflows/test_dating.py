@@ -7,13 +7,13 @@ import pytest
 from support.dating import at_hours, record, table_of
 from support.inputs import workbook
 from vazante.schemas.errors import InputError
-from vazante.tasks.ingest.inflows.dating import Dating, read_dating
+from vazante.tasks.ingest.tables.dating import Dating, read_dating
 
 
 def moments(lines, dating, **formats):
     table = table_of(lines, **formats)
     with table.checking():
-        read = read_dating(table, dating, "inflows")
+        read = read_dating(table, dating)
     return [f"{moment:%Y-%m-%d %H:%M}" for moment in read["moment"]]
 
 
@@ -77,7 +77,7 @@ def test_parts_of_a_date(row, dating, expected):
     ("row", "dating", "words"),
     [
         ("2021;2;29", Dating(year=0, month=1, day=2), 'c "29" makes no date'),
-        ("2021;13;1", Dating(year=0, month=1, day=2), 'b "13" makes no date'),
+        ("2021;13;1", Dating(year=0, month=1, day=2), 'b "13" is not a month'),
         ("221;1;1", Dating(year=0, month=1, day=2), 'a "221" is not a year'),
         ("2021;366;", Dating(year=0, day_of_year=1), 'b "366" makes no date'),
         ("2021-01-01;24;30", Dating(date=0, clock=1, minute=2), 'b "24" is not a time'),
@@ -93,7 +93,7 @@ def test_parts_that_make_no_date_are_refused_once(row, dating, words):
 
 def test_a_column_of_zones_tells_the_repeated_hour_apart():
     table = table_of(["a,tz", "2021-11-07 01:00,EDT", "2021-11-07 01:00,EST"])
-    assert read_dating(table, Dating(0, zone=1), "inflows")["offset"].to_list() == [-14400, -18000]
+    assert read_dating(table, Dating(0, zone=1))["offset"].to_list() == [-14400, -18000]
 
 
 def test_hours_beside_stamps_that_have_them_are_not_added_again():

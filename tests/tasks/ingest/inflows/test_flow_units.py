@@ -104,7 +104,7 @@ def test_a_large_river_in_a_small_unit_is_not_too_large():
 def test_a_mark_of_a_missing_flow_is_a_gap(mark):
     ran = read(text("date;flow", "{d};{q},0").replace("110,0", mark))
     assert_read(ran)
-    assert f"{mark} marks a missing flow in rows 3" in ran.err and "2021-03-14" in ran.err
+    assert f"{mark} marks a missing flow in row 3" in ran.err and "2021-03-14" in ran.err
 
 
 def test_a_reader_keeps_a_negative_flow_and_no_sentinel():

@@ -5,12 +5,8 @@ import random
 import pytest
 from pytest import approx
 
-from vazante.tasks.ingest.tables.measures import (
-    header_key,
-    measure_named,
-    measures_in_title,
-    split_header,
-)
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.measures import measure_named, measures_in_title, split_header
 
 CUBIC_FOOT = 0.028316846592
 ACRE_FOOT = 1233.48183754752

@@ -9,17 +9,17 @@ from vazante.schemas.messages import msg
 from vazante.schemas.settings import FIRST_YEAR
 from vazante.tasks.ingest.dated_tables import (
     calendar_months,
-    find_dating,
+    dating_of,
 )
-from vazante.tasks.ingest.inflows.dating import Dating, read_dating
-from vazante.tasks.ingest.price_months import DAY
+from vazante.tasks.ingest.prices.months import DAY
+from vazante.tasks.ingest.tables.dating import Dating, read_dating
 from vazante.tasks.ingest.tables.moments import read_stamps
 from vazante.tasks.ingest.tables.table import Table
 
 
 def read_periods(table: Table, at: dict[str, int], step: str | None) -> pl.DataFrame:
     """Each row's `moment`, with what its file says of the time that it covers."""
-    dating = find_dating(table, at)
+    dating = dating_of(table, at)
     if (months := calendar_months(table, dating)) is not None:
         moments = [datetime(FIRST_YEAR, month, 1) for month in months]  # which all years repeat
         rows = pl.DataFrame({"moment": moments}).with_columns(
@@ -28,7 +28,7 @@ def read_periods(table: Table, at: dict[str, int], step: str | None) -> pl.DataF
     else:
         _settle_order_of_firsts(table, dating)
         has_no_day = _fill_days_of_months(table, dating)
-        rows = read_dating(table, dating, "forecast")
+        rows = read_dating(table, dating, drop_eve=True)
         rows = rows.with_columns(month_only=pl.col("month_only") | has_no_day)
     if dating.date is not None and dating.date == at.get("week"):
         step = "week"

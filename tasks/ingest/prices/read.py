@@ -15,7 +15,7 @@ from vazante.schemas.notes import warning
 from vazante.schemas.settings import FIRST_YEAR
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading, named_path
-from vazante.tasks.ingest.price_files import PriceFile, read_price_table
+from vazante.tasks.ingest.prices.files import PriceFile, read_price_table
 
 # With a comma or three decimals, the mark may be that of thousands.
 _NUMBER_IN_QUOTES = re.compile(r"[0-9]{1,6}(\.[0-9]{1,2})?")

@@ -11,29 +11,29 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import assumption
 from vazante.tasks.ingest.dated_tables import (
     DATE_COLUMNS,
-    find_dating,
+    dating_of,
     read_dated_table,
 )
 from vazante.tasks.ingest.files import File, Reading
-from vazante.tasks.ingest.inflows.dating import Dating
-from vazante.tasks.ingest.inflows.recognition import on_sheet
-from vazante.tasks.ingest.price_columns import (
+from vazante.tasks.ingest.prices.columns import (
     columns_of_submarket,
     price_columns,
     read_price_column,
 )
-from vazante.tasks.ingest.price_months import DAY, HOUR, monthly_means, with_periods
-from vazante.tasks.ingest.price_periods import read_periods
-from vazante.tasks.ingest.submarkets import (
+from vazante.tasks.ingest.prices.months import DAY, HOUR, monthly_means, with_periods
+from vazante.tasks.ingest.prices.periods import read_periods
+from vazante.tasks.ingest.prices.submarkets import (
     choose_submarket,
     is_submarket,
     keep_submarket,
 )
-from vazante.tasks.ingest.tables.quantities import is_sentinel, refuse_idle_units
+from vazante.tasks.ingest.tables.dating import Dating
+from vazante.tasks.ingest.tables.missing import is_sentinel
+from vazante.tasks.ingest.tables.quantities import refuse_idle_units
 from vazante.tasks.ingest.tables.table import Table
 
 _COLUMNS = DATE_COLUMNS | {
-    "pld_brl_mwh": "",  # its other names are in price_columns.py
+    "pld_brl_mwh": "",  # its other names are in columns.py
     "submarket": "submercado subsistema nom_subsistema id_subsistema submercados regiao region",
     "week": "semana semana_operativa",
     "start": "inicio data_inicio data_de_inicio data_inicial start_date from de",
@@ -69,7 +69,7 @@ def read_price_table(path: Path, submarket: str | None, reading: Reading) -> Pri
             level=table.text(at["load_level"]) if "load_level" in at else None,
             hours=_hours_of_levels(table, at),
         )
-        _refuse_second_prices(table, rows, find_dating(table, at))
+        _refuse_second_prices(table, rows, dating_of(table, at))
     _warn_of_equal_weights(table, rows, prices)
     for each in columns:
         if not (marked := table.rows.filter(is_sentinel(table.text(each.place)))).is_empty():
@@ -95,7 +95,7 @@ def _find_table(
         return table, at
     del reading.notes[notes:], reading.understood[understood:]  # which were of the first sheet
     sheet = choose_submarket(file.name, sheets, submarket)[0]
-    return _find_table(on_sheet(file, sheet), submarket, reading)
+    return _find_table(file.on_sheet(sheet), submarket, reading)
 
 
 def _hours_of_levels(table: Table, at: dict[str, int]) -> pl.Series | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
-from vazante.tasks.ingest.tables.measures import header_key
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import Table
 
 _SPELLINGS = {

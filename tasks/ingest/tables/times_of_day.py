@@ -14,7 +14,7 @@ from vazante.tasks.ingest.tables.table import Table
 _WHOLE_DAY = re.compile(r"1 day, 0:00:00|1900-01-01(t00:00:00)?")
 
 
-def read_hours(table: Table, column: int, minute: int | None = None) -> pl.DataFrame:
+def read_times_of_day(table: Table, column: int, minute: int | None = None) -> pl.DataFrame:
     """Each row's `seconds` since midnight and its zone's `offset`; null where it has none."""
     cells = table.text(column)
     distinct = cells.drop_nulls().unique()

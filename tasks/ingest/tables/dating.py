@@ -9,12 +9,12 @@ import polars as pl
 from vazante.schemas.formats import zone_named
 from vazante.schemas.messages import msg
 from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
-from vazante.tasks.ingest.inflows.hours import read_hours, whole_numbers
 from vazante.tasks.ingest.tables.centuries import full_years
-from vazante.tasks.ingest.tables.clocks import offset_in_header, read_offset
+from vazante.tasks.ingest.tables.clocks import read_offset
 from vazante.tasks.ingest.tables.dates import month_number, plain_text
-from vazante.tasks.ingest.tables.moments import read_stamps, warn_of_years_ahead
+from vazante.tasks.ingest.tables.moments import read_stamps, stated_offset, warn_of_years_ahead
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.times_of_day import read_times_of_day, whole_numbers
 from vazante.tasks.ingest.tables.zones import on_plant_clock
 
 
@@ -35,10 +35,11 @@ class Dating(NamedTuple):
         return [column for column in self if column is not None]
 
 
-def read_dating(table: Table, dating: Dating, role: str) -> pl.DataFrame:
+def read_dating(table: Table, dating: Dating, *, drop_eve: bool = False) -> pl.DataFrame:
     """Each row's `moment`, with the other columns that `on_plant_clock` gives.
 
-    `role` is the file's. A row that is not to be read has no moment.
+    With `drop_eve`, the first hours have no moment if the plant's zone puts them on the day before.
+    A forecast would else pass for that day's, and a replay would use it too early.
     """
     if dating.date is not None:
         table.require(dating.date)
@@ -56,14 +57,10 @@ def read_dating(table: Table, dating: Dating, role: str) -> pl.DataFrame:
         offset = pl.when(pl.col("seconds").is_not_null()).then(pl.coalesce("offset", offsets))
         stamps = stamps.with_columns(offset=offset)
     when = on_plant_clock(table, stamps, is_series=True)
-    return _without_the_eve(when, stamps["day"]) if role == "forecast" else when
+    return _without_the_eve(when, stamps["day"]) if drop_eve else when
 
 
 def _without_the_eve(when: pl.DataFrame, written_days: pl.Series) -> pl.DataFrame:
-    """Null for a forecast's first hours, where the plant's zone puts them on the day before.
-
-    With them it would pass for that day's forecast, which a replay would then use too early.
-    """
     first_day = written_days.min()
     is_early = when["moment"].dt.date() < first_day if first_day else None
     if is_early is None or is_early.filter(written_days == first_day).all():
@@ -100,7 +97,7 @@ def _read_months(table: Table, column: int) -> pl.Series:
     months = whole_numbers(table, column).fill_null(
         cells.replace_strict(named, default=None, return_dtype=pl.Int64)
     )
-    problem = msg("makes no date with its year. Correct the row.")
+    problem = msg("is not a month. Write its name, or a number from 1 to 12.")
     table.refuse(~months.is_between(1, 12).fill_null(False), [column], problem)
     return table.without_refused(months, column)
 
@@ -128,8 +125,8 @@ def _from_parts(
 
 
 def _with_hours(table: Table, stamps: pl.DataFrame, clock: int, minute: int | None) -> pl.DataFrame:
-    hours = read_hours(table, clock, minute)
-    in_header = pl.lit(offset_in_header(table.header[clock]), pl.Int64)
+    hours = read_times_of_day(table, clock, minute)
+    in_header = pl.lit(stated_offset(table, clock), pl.Int64)
     stamps = stamps.with_columns(
         seconds=hours["seconds"], offset=pl.coalesce(hours["offset"], "offset", in_header)
     )

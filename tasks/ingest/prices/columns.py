@@ -8,19 +8,15 @@ import polars as pl
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.dated_tables import warn_of_unused_columns
-from vazante.tasks.ingest.submarkets import (
+from vazante.tasks.ingest.prices.submarkets import (
     choose_submarket,
     is_submarket,
     refuse_other_submarket,
     submarket_key,
 )
 from vazante.tasks.ingest.tables.measures import split_header
-from vazante.tasks.ingest.tables.quantities import (
-    is_sentinel,
-    read_quantity,
-    unit_in_header,
-    unit_in_settings,
-)
+from vazante.tasks.ingest.tables.missing import is_sentinel
+from vazante.tasks.ingest.tables.quantities import read_quantity, unit_in_header, unit_in_settings
 from vazante.tasks.ingest.tables.table import Table
 
 # Of several plain columns, the one whose word comes first here is read.

@@ -7,9 +7,9 @@ from itertools import pairwise
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
-from vazante.tasks.ingest.inflows.dating import Dating
 from vazante.tasks.ingest.tables import calendar_words as words
 from vazante.tasks.ingest.tables.dates import read_moment
+from vazante.tasks.ingest.tables.dating import Dating
 from vazante.tasks.ingest.tables.table import Table
 
 Rows = Sequence[Sequence[str]]
@@ -19,7 +19,7 @@ _LEADING_COLUMNS = 30  # among which unnamed dates are sought
 
 def find_dating(table: Table) -> Dating:
     """The columns that date a table's rows. If in doubt, the error says how to choose."""
-    rows = [[cell or "" for cell in row] for row in table.cells.head(_SAMPLE_ROWS).iter_rows()]
+    rows = table.first_rows(_SAMPLE_ROWS)
     keys = table.keys
     is_given = "date" in table.grid.our_names.values()
     dating = Dating(keys.index("date")) if is_given else named_dating(keys, rows)
@@ -27,7 +27,7 @@ def find_dating(table: Table) -> Dating:
         dating = Dating(named)  # its cells are at fault, and will be named
     dating = dating or _dating_by_content(table, rows)
     if dating.date is not None:
-        table.find([keys[dating.date]] if keys[dating.date] else [])  # it must be the only one
+        table.refuse_namesakes(keys[dating.date])
     dating = _with_time_of_day(dating, keys, rows)
     table.understood.dates = [table.label(column) for column in dating.columns]
     return dating
@@ -65,9 +65,24 @@ def unnamed_datings(rows: Rows) -> list[Dating]:
     if _all_within(first, FIRST_YEAR, LAST_YEAR) and _all_within(cells_of(rows, 1), 1, 12):
         has_day = len(rows[0]) > 3 and _all_within(cells_of(rows, 2), 1, 31)
         return [Dating(year=0, month=1, day=2 if has_day else None)]
+    if _are_day_month_year(rows):
+        return [Dating(day=0, month=1, year=2)]
     steps = {int(later) > int(earlier) for earlier, later in pairwise(first)}
     is_run = len(steps) == 1 and len(set(first)) == len(first)  # as 20210313 or a serial number is
     return [Dating(0)] if is_run and all(map(words.may_be_date, first)) else []
+
+
+def _are_day_month_year(rows: Rows) -> bool:
+    """Whether rows begin as `13 3 2021`. The day is the one that changes on each row."""
+    days = cells_of(rows, 0)
+    return (
+        len(rows[0]) > 3
+        and _all_within(days, 1, 31)
+        and _all_within(cells_of(rows, 1), 1, 12)
+        and _all_within(cells_of(rows, 2), FIRST_YEAR, LAST_YEAR)
+        and all(earlier != later for earlier, later in pairwise(days))
+        and (len(set(cells_of(rows, 1))) > 1 or not _all_within(days, 1, 12))
+    )
 
 
 def dates_in(rows: Rows) -> list[int]:

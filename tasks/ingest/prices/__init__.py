@@ -1,0 +1,1 @@
+"""The price of energy in each month, from the study or from a file."""
