@@ -50,7 +50,7 @@ def fit_plant(
 ) -> PlantFit:
     """Read the records, fit and judge each curve, and write the plant file and its page."""
     reading = Reading.of(loose_settings(overrides))
-    old = read_old_plant(plant_file, reading)
+    old = read_old_plant(plant_file, reading, site)
     records, understood = read_records(records_file, old.name, site, reading)
     inputs = [records_file, plant_file, *files_named(old.curves.plant, plant_file.parent)]
     saving.require_free(out, inputs)

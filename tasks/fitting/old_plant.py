@@ -23,26 +23,27 @@ class OldPlant(NamedTuple):
     curves: PlantCurves
 
 
-def read_old_plant(path: Path, reading: Reading) -> OldPlant:
+def read_old_plant(path: Path, reading: Reading, site: str | None = None) -> OldPlant:
     """The plant file and the files that it names. Its notes are for `check` to give."""
     reading = reading.afresh()
     plant = read_settings(Plant, path, "plant", reading)
     points = read_points(path, plant, reading)
     assert plant.forebay  # or `read_points` had refused it
-    curves = PlantCurves(plant, points, _forebay_values(path.parent, plant.forebay, reading))
+    name = plant.name if "name" in plant.model_fields_set else None
+    sites = [each for each in (site, name) if each]
+    curves = PlantCurves(plant, points, _forebay_values(path.parent, plant.forebay, sites, reading))
     if not curves.usual_head_m > 0:
         raise InputError(
             msg("{file}: its tailrace is not below its forebay. Correct one.", file=path.name)
         )
     text = reading.open(path, "plant").text()
-    name = plant.name if "name" in plant.model_fields_set else None
     return OldPlant(text, PlantName(name, plant.ons_code), curves)
 
 
-def _forebay_values(folder: Path, forebay: Forebay, reading: Reading) -> Floats:
+def _forebay_values(folder: Path, forebay: Forebay, sites: list[str], reading: Reading) -> Floats:
     """Every level, or every volume, that the plant file may give to a study."""
     name = "level_m" if forebay.level_m is not None else "volume_hm3"
     given = getattr(forebay, name)
     if not isinstance(given, str):
         return np.array(given, float).ravel()
-    return np.array(values_in_file(named_path(folder, given), name, reading))
+    return np.array(values_in_file(named_path(folder, given), name, reading, sites))

@@ -1,5 +1,6 @@
 """The forebay's level or volume on each day of the horizon."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.errors import InputError, listing
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Forebay
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.curves import FOREBAY_LEVELS, QUANTITIES, VOLUMES
@@ -55,11 +56,16 @@ def read_forebay(
     return tables.Forebay.from_rows(rows)
 
 
-def values_in_file(path: Path, name: str, reading: Reading) -> list[float]:
-    """Every `level_m` or `volume_hm3` that a file of one site gives, whatever its date."""
+def values_in_file(
+    path: Path, name: str, reading: Reading, sites: Sequence[str] = ()
+) -> list[float]:
+    """Every `level_m` or `volume_hm3` that a file gives for one site, whatever its date.
+
+    Of several sites, it is the first of `sites` that the file has.
+    """
     table, at = _find_table(path, name, reading)
     with table.checking():
-        _keep_one_site(table, None)
+        _keep_one_site(table, sites, msg("neither the plant's name nor --site is one of them"))
         values = _read_values(table, at, name)
     return values.drop_nulls().to_list()
 
@@ -82,7 +88,9 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
     table.drop_repeats()
     with table.checking():
         refuse_idle_units(table, QUANTITIES[name])
-        _keep_one_site(table, study.inflows.site if study else None)
+        sites = [study.inflows.site] if study and study.inflows.site else []
+        if site := _keep_one_site(table, sites, msg("inflows.site names none of them")):
+            table.warn(msg('the rows of "{site}" are read, as inflows.site says.', site=site))
         if set(table.keys).isdisjoint(_AGENCY_KEYS):
             warn_of_unused_columns(table, [*at.values(), *site_columns(table)])
         values = _read_values(table, at, name)
@@ -116,23 +124,23 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
     return list(np.interp(np.arange(study.days), days, known["value"]).tolist())
 
 
-def _keep_one_site(table: Table, site: str | None) -> None:
-    """Of a file of several reservoirs, keep the one whose whole name or code the inflows have."""
+def _keep_one_site(table: Table, sites: Sequence[str], if_none: Message) -> str | None:
+    """Of several reservoirs, keep the first of `sites` that is a whole name or code; return it."""
     names = names_in(table, site_columns(table))
     most: list[str] = max(names.values(), key=len, default=[])
     if len(most) <= 1:
-        return
-    for column, in_column in names.items():
-        if ours := [name for name in in_column if site and same_name(name, site)]:
-            table.warn(msg('the rows of "{site}" are read, as inflows.site says.', site=site))
-            table.keep(table.text(column).is_in(ours).fill_null(False))
-            return
+        return None
+    for site in sites:
+        for column, in_column in names.items():
+            if ours := [name for name in in_column if same_name(name, site)]:
+                table.keep(table.text(column).is_in(ours).fill_null(False))
+                return site
     raise InputError(
         msg(
-            "{file}: it holds several sites ({names}), and inflows.site names none of them. Keep "
-            "only your plant's rows.",
+            "{file}: it holds several sites ({names}), and {if_none}. Keep only your plant's rows.",
             file=table.name,
             names=listing(most),
+            if_none=if_none,
         )
     )
 
