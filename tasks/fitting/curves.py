@@ -6,10 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from vazante.schemas.messages import Message, msg
+from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.notes import Note, warning
+from vazante.tasks.fitting.comparison import digits_of
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.productivity import fit_productivity
+from vazante.tasks.fitting.shared_datum import doubt_of_datum, mixed_datums
 from vazante.tasks.fitting.tailrace import fit_tailrace
 from vazante.tasks.fitting.trial import Plot, Trial, UnsupportedError
 from vazante.tasks.fitting.turbine_limit import fit_turbine_limit
@@ -17,6 +19,7 @@ from vazante.tasks.fitting.volume import fit_volume
 from vazante.tasks.ingest.records.days import Records
 
 Outcome = Literal["fitted", "kept", "unsupported"]
+Fitters = dict[str, Callable[[Records, PlantCurves], Trial]]
 TITLES = {
     "tailrace": msg("Tailrace"),
     "volume": msg("Volume curve"),
@@ -24,13 +27,8 @@ TITLES = {
     "productivity": msg("Productivity"),
 }
 # Each builds on those accepted before it: a table's power goes with its flow.
-_FITTERS: dict[str, Callable[[Records, PlantCurves], Trial]] = {
-    "tailrace": fit_tailrace,
-    "volume": fit_volume,
-    "turbine_limit": fit_turbine_limit,
-    "productivity": fit_productivity,
-}
-_DIGITS = {"m": 3, "hm³": 2, "m³/s": 1, "MW": 2}
+_LEVEL_FITTERS: Fitters = {"tailrace": fit_tailrace, "volume": fit_volume}
+_TURBINE_FITTERS: Fitters = {"turbine_limit": fit_turbine_limit, "productivity": fit_productivity}
 _MOST_LEVEL_SHARE = 0.03  # of the head, by which the study's forebay may miss the usual one
 
 
@@ -59,20 +57,43 @@ class Fits:
 
 def fit_all(records: Records, old: PlantCurves, notes: list[Note]) -> Fits:
     """Try each curve in turn. Doubts about an accepted one go into `notes`."""
-    curves, fits = old, []
-    for name, fitter in _FITTERS.items():
+    levels = _fit_in_turn(_LEVEL_FITTERS, records, old)
+    if refusal := mixed_datums(records, old, levels.curves):
+        levels = Fits(old, [_withdrawn(fit, refusal) for fit in levels.each])
+    turbines = _fit_in_turn(_TURBINE_FITTERS, records, levels.curves)
+    fits = Fits(turbines.curves, levels.each + turbines.each)
+    for fit in fits.each:
+        if fit.trial and fit.trial.set_aside:
+            notes.append(warning(fit.trial.set_aside))
+        if fit.trial and fit.outcome == "fitted":
+            notes.extend(map(warning, fit.trial.warnings))
+    if doubt := doubt_of_datum(records, old, fits.curves):
+        notes.append(warning(doubt))
+    _compare_forebay(records, fits.curves, notes)
+    return fits
+
+
+def _fit_in_turn(fitters: Fitters, records: Records, curves: PlantCurves) -> Fits:
+    fits = []
+    for name, fitter in fitters.items():
         try:
             trial = fitter(records, curves)
         except UnsupportedError as refusal:
             fits.append(CurveFit(name, "unsupported", refusal.reason, None, refusal.plot))
             continue
-        outcome: Outcome = "fitted" if trial.comparison.is_clear_gain else "kept"
-        fits.append(CurveFit(name, outcome, _errors_in_words(trial), trial, trial.plot))
-        if outcome == "fitted":
+        errors = _errors_in_words(trial)
+        if failed_test := trial.comparison.failed_test:
+            fits.append(CurveFit(name, "kept", joined([errors, failed_test]), trial, trial.plot))
+        else:
+            fits.append(CurveFit(name, "fitted", errors, trial, trial.plot))
             curves = trial.proposed
-            notes.extend(map(warning, trial.warnings))
-    _compare_forebay(records, curves, notes)
     return Fits(curves, fits)
+
+
+def _withdrawn(fit: CurveFit, reason: Message) -> CurveFit:
+    if fit.outcome != "fitted":
+        return fit
+    return CurveFit(fit.name, "unsupported", reason, None, fit.plot)
 
 
 def verdict(fit: CurveFit) -> Message:
@@ -81,15 +102,13 @@ def verdict(fit: CurveFit) -> Message:
         return msg("The records cannot support a fit; the old curve is kept")
     if fit.outcome == "fitted":
         return msg("Fitted")
-    errors = fit.trial.comparison.mean
-    if errors.old <= errors.fitted:
+    comparison = fit.trial.comparison
+    if comparison.is_clear_loss:
         return msg("The old curve is better, and is kept")
+    digits = digits_of(comparison.unit)
+    if round(comparison.mean.old, digits) <= round(comparison.mean.fitted, digits):
+        return msg("The fit is no better; the old curve is kept")
     return msg("The fit is not clearly better; the old curve is kept")
-
-
-def digits_of(unit: str) -> int:
-    """The decimals with which an error in this unit is shown."""
-    return _DIGITS[unit]
 
 
 def years_in_words(years: list[int]) -> str:

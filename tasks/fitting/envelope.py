@@ -1,4 +1,4 @@
-"""The upper edge of turbined flows against head, as a factor on a plant's limit."""
+"""The upper envelope of turbined flows against head, as a factor on a plant's limit."""
 
 from typing import NamedTuple
 
@@ -22,33 +22,33 @@ class Days(NamedTuple):
 
     dates: Dates
     head: Floats
-    load: Floats  # the turbined flow, as a share of a limit
+    relative_flow: Floats  # the turbined flow, as a share of a limit
 
     def only(self, chosen: Flags) -> "Days":
-        return Days(self.dates[chosen], self.head[chosen], self.load[chosen])
+        return Days(self.dates[chosen], self.head[chosen], self.relative_flow[chosen])
 
-    def near(self, edge: BrokenLine, band: float) -> Flags:
-        """The days within this share of the edge; and the nearest one, in any case."""
-        distance = np.abs(self.load / edge(self.head) - 1)
+    def near(self, envelope: BrokenLine, band: float) -> Flags:
+        """The days within this share of the envelope; and the nearest one, in any case."""
+        distance = np.abs(self.relative_flow / envelope(self.head) - 1)
         return distance <= max(band, distance.min())
 
 
-def upper_edge(days: Days, band: float) -> BrokenLine:
-    """The middle of the highest band of loads. A high quantile alone would sit on its noise."""
-    top = np.quantile(days.load, 0.9, method="nearest")
-    days = days.only(np.abs(days.load / top - 1) < _FAR)
+def upper_envelope(days: Days, band: float) -> BrokenLine:
+    """The middle of the highest band of flows. A high quantile alone would sit on its noise."""
+    top = np.quantile(days.relative_flow, 0.9, method="nearest")
+    days = days.only(np.abs(days.relative_flow / top - 1) < _FAR)
     low, high = usual_range(days.head)
     days = days.only((days.head >= low) & (days.head <= high))
     if high - low < 0.01 * high or len(days.head) < 2 * _DAYS_A_PIECE:
         knots = np.array([np.median(days.head)])  # one factor for all heads
     else:
         knots = knots_among(days.head, np.linspace(low, high, _PIECES + 1), _DAYS_A_PIECE)
-    edge = fit_quantile(days.head, days.load, knots, 0.95)
+    envelope = fit_quantile(days.head, days.relative_flow, knots, 0.95)
     for _ in range(2):
-        near = days.only(days.near(edge, band))
-        edge = fit_quantile(near.head, near.load, knots, 0.5)
+        near = days.only(days.near(envelope, band))
+        envelope = fit_quantile(near.head, near.relative_flow, knots, 0.5)
     knots = np.unique([low, *knots, high])
-    return BrokenLine(knots, edge(knots))
+    return BrokenLine(knots, envelope(knots))
 
 
 def with_corner_moved(at_limit: Days, old: PlantCurves) -> PlantCurves:
@@ -57,13 +57,13 @@ def with_corner_moved(at_limit: Days, old: PlantCurves) -> PlantCurves:
     At the rated head the generator takes over from the gates. A factor with few knots would round
     that corner off, and leave the old one standing.
     """
-    turbined = at_limit.load * old.open_flow_m3s(at_limit.head)
+    turbined = at_limit.relative_flow * old.open_flow_m3s(at_limit.head)
     heads = np.geomspace(at_limit.head.min() / 2, at_limit.head.max() * 2, 2_000)
     limit = BrokenLine(heads, old.open_flow_m3s(heads).clip(1e-9))
 
     def error(scale: float) -> float:
-        loads = turbined / limit(at_limit.head * scale)
-        return float(np.abs(loads / np.median(loads) - 1).mean())
+        relative_flows = turbined / limit(at_limit.head * scale)
+        return float(np.abs(relative_flows / np.median(relative_flows) - 1).mean())
 
     errors = np.array([error(scale) for scale in _HEAD_SCALES])
     if errors.min() >= _WORTH_A_SHIFT * error(1):

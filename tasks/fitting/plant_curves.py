@@ -106,6 +106,11 @@ class PlantCurves:
         """The gross head with no flow, which gives the plant's scale."""
         return float(np.mean(self.study_levels) - self.tailrace_m(np.zeros(1)).item())
 
+    @property
+    def level_tolerance_m(self) -> float:
+        """The difference of level that is too small to question: 1 % of the head, or 0.25 m."""
+        return max(0.25, 0.01 * self.usual_head_m)
+
     @cached_property
     def full_flow_m3s(self) -> float:
         """The most that all units turbine at any head."""

@@ -12,10 +12,11 @@ from vazante.schemas.notes import Note, warning
 from vazante.tasks.fitting.datum import before_a_step
 from vazante.tasks.fitting.holdout import LEAST_DAYS_A_YEAR
 from vazante.tasks.fitting.plant_curves import PlantCurves
+from vazante.tasks.fitting.recorded_volumes import recorded_volumes
 from vazante.tasks.fitting.robust import OUTLIER_SIGMAS, scatter
 from vazante.tasks.fitting.tailrace import rating_curve, tailrace_days
 from vazante.tasks.fitting.trial import UnsupportedError
-from vazante.tasks.fitting.volume import level_line, recorded_volumes
+from vazante.tasks.fitting.volume import level_line
 from vazante.tasks.ingest.records.columns import KINDS
 from vazante.tasks.ingest.records.days import Records
 
@@ -158,8 +159,8 @@ def _with_flows_that_add_up(records: Records, notes: list[Note]) -> Records:
 
 def _without_impossible(level: Floats, old: PlantCurves) -> Floats:
     """A level moves by less than the dam is high, or than the greatest floods rise."""
-    usual, reach = _usual(level) or 0.0, max(3 * _FAR_OFF_M, old.usual_head_m)
-    return np.where((np.abs(level - usual) > reach) | (level == 0), np.nan, level)
+    usual, farthest = _usual(level) or 0.0, max(3 * _FAR_OFF_M, old.usual_head_m)
+    return np.where((np.abs(level - usual) > farthest) | (level == 0), np.nan, level)
 
 
 def _without_spikes(forebay: Floats, old: PlantCurves) -> Floats:

@@ -8,18 +8,23 @@ import numpy as np
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Segment, Tailrace
-from vazante.tasks.fitting.comparison import compare, outlier_days
 from vazante.tasks.fitting.holdout import held_out_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.robust import BrokenLine, fit_rising, share_unexplained
-from vazante.tasks.fitting.trial import Plot, Trial, UnsupportedError, refusals_show
+from vazante.tasks.fitting.trial import (
+    GAUGE_M,
+    Plot,
+    Trial,
+    UnsupportedError,
+    compare_levels,
+    refusals_show,
+)
 from vazante.tasks.ingest.records.days import Records
 
 Shape = Callable[[Floats], Floats]
-GAUGE_M = 0.01  # the step in which levels are read
 _PIECES, _DAYS_A_PIECE = 14, 15
 _LEAST_RANGE = 0.3  # of the flows, as a share of the highest
-_LEAST_REACH = 0.5  # of the highest flows, as a share of the plant's full flow
+_LEAST_HIGH_FLOW = 0.5  # of the highest flows, as a share of the plant's full flow
 _MOST_UNEXPLAINED = 0.8
 _BEYOND = np.array([1.25, 1.5, 2, 3])  # knots above the records, as multiples of their top
 
@@ -60,22 +65,14 @@ def fit_tailrace(records: Records, old: PlantCurves) -> Trial:
                 )
             )
     proposed = old.changed(tailrace=_as_segments(_carried_on(line, old)))
-    errors, least_outlier = level - proposed.tailrace_m(flow), float(np.ptp(line.values)) / 10
-    comparison = compare(
-        dates,
-        held_out,
-        level - old.tailrace_m(flow),
-        errors,
-        unit="m",
-        least_gain=GAUGE_M,
-        least_outlier=least_outlier,
+    least_outlier = float(np.ptp(line.values)) / 10
+    comparison, plot = compare_levels(
+        plot, dates, held_out, old.tailrace_m, proposed.tailrace_m, least_outlier
     )
     return Trial(
         proposed,
         comparison,
-        plot.with_fit(
-            proposed.tailrace_m(grid), held_out, outlier_days(dates, errors, least_outlier)
-        ),
+        plot,
         basis=msg("The level below the dam, against the whole outflow."),
         beyond=msg(
             "The fit covers {low:,.0f} to {high:,.0f} m³/s; beyond them the tailrace's rise is "
@@ -89,7 +86,7 @@ def fit_tailrace(records: Records, old: PlantCurves) -> Trial:
 def _require_range(flow: Floats, old: PlantCurves) -> None:
     """Refuse flows that show too little of the curve to stand for the days on which it spills."""
     low, high = np.quantile(flow, [0.03, 0.97])
-    if high - low < _LEAST_RANGE * high or high < _LEAST_REACH * old.full_flow_m3s:
+    if high - low < _LEAST_RANGE * high or high < _LEAST_HIGH_FLOW * old.full_flow_m3s:
         raise UnsupportedError(
             msg(
                 "The outflows cover too narrow a range: {low:,.0f} to {high:,.0f} m³/s on most "

@@ -1,6 +1,6 @@
 """What an attempt to fit one curve gives: a proposal with its errors, or the reason for none."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
@@ -9,9 +9,12 @@ import numpy as np
 
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.messages import Message
-from vazante.tasks.fitting.comparison import Comparison
+from vazante.tasks.fitting.comparison import Comparison, compare, outlier_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
 from vazante.tasks.fitting.robust import usual_range
+from vazante.tasks.ingest.records.days import Dates
+
+GAUGE_M = 0.01  # the step in which levels are read
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Trial:
     basis: Message  # what it was fitted to
     beyond: Message  # what it assumes outside the records
     warnings: tuple[Message, ...] = ()  # that hold if it is accepted
+    set_aside: Message | None = None  # a warning of readings that it could not use
 
 
 class UnsupportedError(Exception):
@@ -58,6 +62,29 @@ def grid_across(x: Floats) -> Floats:
     low, high = usual_range(x)
     margin = max(high - low, 0.01 * high) / 10
     return np.linspace(max(low - margin, 0), high + margin, 200)
+
+
+def compare_levels(
+    plot: Plot,
+    dates: Dates,
+    held_out: Flags,
+    old: Callable[[Floats], Floats],
+    fitted: Callable[[Floats], Floats],
+    least_outlier: float,
+) -> tuple[Comparison, Plot]:
+    """Judge two curves of a level on the plot's days, and add the fitted one to the plot."""
+    old_errors, errors = plot.y - old(plot.x), plot.y - fitted(plot.x)
+    comparison = compare(
+        dates,
+        held_out,
+        old_errors,
+        errors,
+        unit="m",
+        least_gain=GAUGE_M,
+        least_outlier=least_outlier,
+    )
+    outliers = outlier_days(dates, errors, least_outlier)
+    return comparison, plot.with_fit(fitted(plot.grid), held_out, outliers)
 
 
 @contextmanager

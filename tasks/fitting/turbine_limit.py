@@ -1,24 +1,29 @@
-"""The turbines' flow limit against head: the upper edge of the days with water to spare.
+"""The turbines' flow limit against head: the envelope of the days with water to spare.
 
 On such a day the plant turbines all that it can, unless units are out or the grid holds it back.
 So the limit is the top band of those days. It is fitted as a factor on the old limit.
+
+A day's relative flow is its turbined flow as a share of a limit. The envelope is the line through
+the highest relative flows, against head. The band is how far from it a day at the limit may be.
 """
 
 import numpy as np
 
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.messages import Message, joined, msg
+from vazante.tasks.fitting.clusters import cluster_above
 from vazante.tasks.fitting.comparison import Comparison, compare
-from vazante.tasks.fitting.envelope import Days, upper_edge, with_corner_moved, with_one_peak
+from vazante.tasks.fitting.envelope import Days, upper_envelope, with_corner_moved, with_one_peak
 from vazante.tasks.fitting.flow_tables import rescaled
 from vazante.tasks.fitting.gross_heads import gross_heads
 from vazante.tasks.fitting.holdout import held_out_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
+from vazante.tasks.fitting.robust import scatter
 from vazante.tasks.fitting.trial import Plot, Trial, UnsupportedError, grid_across, refusals_show
 from vazante.tasks.ingest.records.days import Records, years_of
 
 _DAYS_A_YEAR = 15
-_PILE = 1.3  # days at a ceiling, at least, for each day in as wide a band below it
+_LEAST_CROWDING = 1.3  # days at a ceiling, at least, for each day in as wide a band below it
 # These are shares of the limit.
 _LEAST_SPILL = 0.02
 _LEAST_SURPLUS = 0.1
@@ -26,6 +31,7 @@ _NEAR = 0.05  # a day as close as this counts toward a ceiling
 _LEAST_GAIN = 0.005
 _MOST_ERROR = 0.03  # on the held-out years
 _MOST_CHANGE = 0.35
+_LEAST_EFFICIENCY = 0.9  # as a share of the usual one; below it, the flow is taken for a slip
 
 
 def fit_turbine_limit(records: Records, old: PlantCurves) -> Trial:
@@ -33,44 +39,30 @@ def fit_turbine_limit(records: Records, old: PlantCurves) -> Trial:
     if not (records.turbined_m3s > 0).any():
         raise UnsupportedError(msg("It needs the turbined flow, and no day has it."))
     heads = gross_heads(records, old)
-    capacity = old.capacity_m3s(np.nan_to_num(heads.m))
-    running = (records.turbined_m3s > 0) & (capacity > 0) & np.isfinite(heads.m)
-    if not running.any():
-        raise UnsupportedError(msg("No day has a head at which the plant file lets a unit run."))
-    head, turbined, capacity = heads.m[running], records.turbined_m3s[running], capacity[running]
-    days = Days(records.dates[running], head, turbined / capacity)
-    grid = grid_across(head)
+    running, days = _running_days(records, heads.m, old)
+    grid, band = grid_across(days.head), _band(old)
     titles = msg("Gross head (m)"), msg("Turbined flow (m³/s)")
-    plot = Plot(*titles, head, turbined, grid, old.capacity_m3s(grid))
+    plot = Plot(*titles, days.head, records.turbined_m3s[running], grid, old.capacity_m3s(grid))
     with refusals_show(plot):
-        spare = _has_water_to_spare(days, _surplus_m3s(records)[running] / capacity)
-        spare &= years_of(days.dates) >= _first_year_at_full_size(days.only(spare))
-        held_out = np.zeros_like(spare)
-        what = msg("days of spill with water for every unit")
-        held_out[spare] = held_out_days(days.dates[spare], what, _DAYS_A_YEAR)
-        learning, band = spare & ~held_out, _band(old)
+        surplus = _surplus_m3s(records)[running] / old.capacity_m3s(days.head)
+        learning, held_out = _days_of_evidence(days, surplus)
         proposed, knots = _fitted(days.only(learning), old, band)
         fitted = _against(proposed, days, old)
-        _require_a_ceiling(fitted.load[learning], band)
-        _require_a_credible_change(fitted.load[~held_out], (days.load / fitted.load)[learning])
-        # The held-out years' own edge picks their days at the limit, so neither curve picks them.
-        own_edge = upper_edge(days.only(held_out), band)
-        at_limit = learning & (np.abs(fitted.load - 1) <= band)
-        at_limit[held_out] = days.only(held_out).near(own_edge, band)
-        usual = float(np.median(capacity))
-        comparison = compare(
-            days.dates[at_limit],
-            held_out[at_limit],
-            (turbined - capacity)[at_limit],
-            (turbined - proposed.capacity_m3s(head))[at_limit],
-            unit="m³/s",
-            least_gain=_LEAST_GAIN * usual,
-            least_outlier=_NEAR * usual,
+        factor = days.relative_flow / fitted.relative_flow
+        _require_a_ceiling(fitted.relative_flow[learning], band)
+        _require_a_credible_change(fitted.relative_flow[~held_out], factor[learning])
+        at_limit = learning & (np.abs(fitted.relative_flow - 1) <= band)
+        # The held-out years' own envelope picks their days at the limit, so neither curve does.
+        at_limit[held_out] = days.only(held_out).near(
+            upper_envelope(days.only(held_out), band), band
         )
-        _require_to_repeat(comparison, usual)
-        change = float(np.median((days.load / fitted.load)[at_limit & learning]))
+        comparison = _compare(days, at_limit, held_out, old, proposed)
+        change = float(np.median(factor[at_limit & learning]))
         if comparison.is_clear_gain and change < 1:
             _require_old_limit_out_of_reach(days.only(at_limit))
+        credible = _could_be_true(days, records.generation_mw[running] / plot.y)
+        noise = scatter(fitted.relative_flow[at_limit & learning] - 1)
+        _require_no_cluster_above(fitted.only(credible), noise, old)
     basis = msg("The highest band of turbined flows, on days of spill with water for every unit.")
     return Trial(
         proposed,
@@ -85,6 +77,45 @@ def fit_turbine_limit(records: Records, old: PlantCurves) -> Trial:
         ),
         warnings=_doubt_of_a_unit(old, change),
     )
+
+
+def _running_days(records: Records, heads: Floats, old: PlantCurves) -> tuple[Flags, Days]:
+    """Which days turbine at a head that the plant file allows; and those, against the old limit."""
+    capacity = old.capacity_m3s(np.nan_to_num(heads))
+    running = (records.turbined_m3s > 0) & (capacity > 0) & np.isfinite(heads)
+    if not running.any():
+        raise UnsupportedError(msg("No day has a head at which the plant file lets a unit run."))
+    relative_flow = records.turbined_m3s[running] / capacity[running]
+    return running, Days(records.dates[running], heads[running], relative_flow)
+
+
+def _days_of_evidence(days: Days, surplus: Floats) -> tuple[Flags, Flags]:
+    """The days with water to spare: those to fit, and those left out to judge the fit."""
+    spare = _has_water_to_spare(days, surplus)
+    spare &= years_of(days.dates) >= _first_year_at_full_size(days.only(spare))
+    held_out = np.zeros_like(spare)
+    what = msg("days of spill with water for every unit")
+    held_out[spare] = held_out_days(days.dates[spare], what, _DAYS_A_YEAR)
+    return spare & ~held_out, held_out
+
+
+def _compare(
+    days: Days, at_limit: Flags, held_out: Flags, old: PlantCurves, proposed: PlantCurves
+) -> Comparison:
+    """Both limits' errors on the days at the limit, if the held-out years repeat the fit."""
+    capacity = old.capacity_m3s(days.head)
+    turbined, usual = days.relative_flow * capacity, float(np.median(capacity))
+    comparison = compare(
+        days.dates[at_limit],
+        held_out[at_limit],
+        (turbined - capacity)[at_limit],
+        (turbined - proposed.capacity_m3s(days.head))[at_limit],
+        unit="m³/s",
+        least_gain=_LEAST_GAIN * usual,
+        least_outlier=_NEAR * usual,
+    )
+    _require_to_repeat(comparison, usual)
+    return comparison
 
 
 def _surplus_m3s(records: Records) -> Floats:
@@ -108,15 +139,15 @@ def _has_water_to_spare(days: Days, surplus: Floats) -> Flags:
     if not np.isfinite(surplus).any():
         return np.zeros(len(surplus), bool)
     surplus = surplus - max(np.nanquantile(surplus, 0.1), 0)  # what is spilled on any day
-    top = np.quantile(days.load, 0.97)
-    return (surplus > _LEAST_SPILL) & (days.load + surplus > top * (1 + _LEAST_SURPLUS))
+    top = np.quantile(days.relative_flow, 0.97)
+    return (surplus > _LEAST_SPILL) & (days.relative_flow + surplus > top * (1 + _LEAST_SURPLUS))
 
 
 def _first_year_at_full_size(days: Days) -> int:
     """The first year whose highest flows match those of the best year. Earlier, units were few."""
     years = years_of(days.dates)
     tops = {
-        int(year): np.quantile(days.load[years == year], 0.9)
+        int(year): np.quantile(days.relative_flow[years == year], 0.9)
         for year in np.unique(years)
         if np.count_nonzero(years == year) >= _DAYS_A_YEAR
     }
@@ -131,34 +162,34 @@ def _band(old: PlantCurves) -> float:
 
 def _fitted(days: Days, old: PlantCurves, band: float) -> tuple[PlantCurves, Floats]:
     """The plant with the limit that these days show, and the heads at which that has its knots."""
-    at_limit = days.only(days.near(upper_edge(days, band), band))
+    at_limit = days.only(days.near(upper_envelope(days, band), band))
     shifted = with_corner_moved(at_limit, old)
-    edge = upper_edge(_against(shifted, days, old), band)
-    factor = with_one_peak(edge, shifted)
+    envelope = upper_envelope(_against(shifted, days, old), band)
+    factor = with_one_peak(envelope, shifted)
     return rescaled(shifted, factor.knots, flow_factor=factor), factor.knots
 
 
 def _against(curves: PlantCurves, days: Days, old: PlantCurves) -> Days:
-    """The days with their loads as shares of another limit than the old one."""
+    """The days with their flows as shares of another limit than the old one."""
     change = curves.open_flow_m3s(days.head) / old.open_flow_m3s(days.head)
-    return days._replace(load=days.load / change)
+    return days._replace(relative_flow=days.relative_flow / change)
 
 
-def _require_a_ceiling(load: Floats, band: float) -> None:
-    """Refuse an edge at which the days thin out. At a true limit they pile up."""
-    below = 1 - load
+def _require_a_ceiling(relative_flow: Floats, band: float) -> None:
+    """Refuse an envelope at which the days thin out. At a true limit they gather."""
+    below = 1 - relative_flow
 
-    def within(reach: float) -> int:
-        return int(np.count_nonzero(np.abs(below) <= reach))
+    def within(margin: float) -> int:
+        return int(np.count_nonzero(np.abs(below) <= margin))
 
-    def piles_up(reach: float) -> bool:
-        just_under = np.count_nonzero((below > reach) & (below <= 3 * reach))
-        by_chance = just_under + 3 * np.sqrt(just_under + within(reach))
-        return bool(within(reach) >= max(_DAYS_A_YEAR, _PILE * just_under, by_chance))
+    def gathers(margin: float) -> bool:
+        just_under = np.count_nonzero((below > margin) & (below <= 3 * margin))
+        by_chance = just_under + 3 * np.sqrt(just_under + within(margin))
+        return bool(within(margin) >= max(_DAYS_A_YEAR, _LEAST_CROWDING * just_under, by_chance))
 
-    # Where units are many, only the narrow reach stops short of the days with one of them out.
+    # Where units are many, only the narrow margin stops short of the days with one of them out.
     if not (
-        piles_up(band / 2) or piles_up(_NEAR) or within(_NEAR) >= max(len(below) / 2, _DAYS_A_YEAR)
+        gathers(band / 2) or gathers(_NEAR) or within(_NEAR) >= max(len(below) / 2, _DAYS_A_YEAR)
     ):
         raise UnsupportedError(
             msg(
@@ -170,9 +201,9 @@ def _require_a_ceiling(load: Floats, band: float) -> None:
         )
 
 
-def _require_a_credible_change(load: Floats, change: Floats) -> None:
+def _require_a_credible_change(relative_flow: Floats, change: Floats) -> None:
     """Refuse a limit that ordinary days pass, or that would make this another plant."""
-    if np.mean((load > 1 + _NEAR) & (load < 2)) > _NEAR:
+    if np.mean((relative_flow > 1 + _NEAR) & (relative_flow < 2)) > _NEAR:
         raise UnsupportedError(
             msg("The plant often turbines more than on its days of spill, so those show no limit.")
         )
@@ -182,6 +213,38 @@ def _require_a_credible_change(load: Floats, change: Floats) -> None:
                 "The highest flows are {percent:.0f} % of the plant file's limit, which is too "
                 "far from it. Check its list of units, and whether all were ever in at once.",
                 percent=100 * np.median(change),
+            )
+        )
+
+
+def _could_be_true(days: Days, mw_per_m3s: Floats) -> Flags:
+    """The days whose generation bears out their flow; or, with none, whose flow is possible."""
+    possible, efficiency = days.relative_flow <= 1 + _MOST_CHANGE, mw_per_m3s / days.head
+    if not (known := efficiency > 0).any():
+        return possible
+    borne_out = efficiency >= _LEAST_EFFICIENCY * np.median(efficiency[known])
+    return np.where(known, borne_out, possible)
+
+
+def _require_no_cluster_above(fitted: Days, noise: float, old: PlantCurves) -> None:
+    """Refuse a limit with a cluster of days above it: those may be the days with every unit in."""
+    head = np.median(fitted.head, keepdims=True)
+    smallest_unit = min(unit.flow_m3s.item() for unit in old.full_loads(head))
+    half_a_unit = smallest_unit / old.open_flow_m3s(head).item() / 2
+    least = 1 + max(min(half_a_unit, _NEAR), 3.5 * noise)
+    cluster = fitted.only(
+        cluster_above(fitted.relative_flow, least, half_width=max(2 * noise, 0.005))
+    )
+    if len(cluster.dates):
+        raise UnsupportedError(
+            msg(
+                "On {days:,} days, from {first} to {last}, the turbined flows gather {percent:.0f} "
+                "% above the usual ceiling. That ceiling is then likely the limit with units out, "
+                "and the days with every unit in are too few to fit.",
+                days=len(cluster.dates),
+                first=cluster.dates.min().item(),
+                last=cluster.dates.max().item(),
+                percent=100 * (np.median(cluster.relative_flow) - 1),
             )
         )
 
@@ -201,8 +264,8 @@ def _require_to_repeat(comparison: Comparison, usual_m3s: float) -> None:
 
 def _require_old_limit_out_of_reach(days: Days) -> None:
     """Refuse to lower a limit that the highest days just reach: the others may be held back."""
-    thirds = np.array_split(days.load[np.argsort(days.head)], 3)
-    if all(abs(np.quantile(loads, 0.95) - 1) < 0.01 for loads in thirds):
+    thirds = np.array_split(days.relative_flow[np.argsort(days.head)], 3)
+    if all(abs(np.quantile(relative_flows, 0.95) - 1) < 0.01 for relative_flows in thirds):
         raise UnsupportedError(
             msg("The highest flows just reach the old limit, so the records show no lower one.")
         )

@@ -3,7 +3,8 @@
 It is fitted to recorded volumes where they can be put in hm³, and else to the water balance.
 """
 
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -15,24 +16,29 @@ from vazante.tasks.fitting import balance
 from vazante.tasks.fitting.comparison import compare, outlier_days
 from vazante.tasks.fitting.holdout import LEAST_DAYS_A_YEAR, held_out_days
 from vazante.tasks.fitting.plant_curves import PlantCurves
+from vazante.tasks.fitting.recorded_volumes import (
+    IF_USEFUL,
+    MOST_UNEXPLAINED,
+    Volumes,
+    has_volumes,
+    recorded_volumes,
+)
 from vazante.tasks.fitting.robust import BrokenLine, fit_rising, share_unexplained
-from vazante.tasks.fitting.tailrace import GAUGE_M
-from vazante.tasks.fitting.trial import Plot, Trial, UnsupportedError, grid_across, refusals_show
+from vazante.tasks.fitting.trial import (
+    GAUGE_M,
+    Plot,
+    Trial,
+    UnsupportedError,
+    compare_levels,
+    grid_across,
+    refusals_show,
+)
 from vazante.tasks.ingest.records.days import Records
 
 _PIECES, _DAYS_A_PIECE = 12, 15
 _LEAST_RANGE_M = 0.5
-_MOST_UNEXPLAINED = 0.33
-_MOST_USEFUL_MISMATCH = 0.15  # between the useful volume of the plant file and of the balance
 _LEAST_MOVE_M = 0.05  # of the study's forebay, that is worth a warning
 _POINTS = 21
-
-
-class Volumes(NamedTuple):
-    """Each day's whole volume in hm³, and where it comes from."""
-
-    hm3: Floats
-    basis: Message
 
 
 def fit_volume(records: Records, old: PlantCurves) -> Trial:
@@ -44,69 +50,29 @@ def fit_volume(records: Records, old: PlantCurves) -> Trial:
         return _from_volumes(records, recorded_volumes(records, old), old)
     except UnsupportedError as of_volumes:
         try:
-            return _from_balance(records, old)
+            trial = _from_balance(records, old)
         except UnsupportedError as of_balance:
             # Both may fail for one reason, such as a level that hardly moves.
             reasons = {each.reason.template: each.reason for each in (of_balance, of_volumes)}
             refusal = UnsupportedError(joined(reversed(reasons.values())))
             refusal.plot = of_volumes.plot or of_balance.plot
             raise refusal from None
+        if not has_volumes(records):
+            return trial
+        set_aside = msg(
+            "The recorded volumes are set aside, and the curve is tried on the water balance."
+        )
+        return replace(trial, set_aside=joined([set_aside, of_volumes.reason]))
 
 
-def recorded_volumes(records: Records, old: PlantCurves) -> Volumes:
-    """The volumes that the records give: whole, above the least, or as a share of the useful."""
-    least, most = old.forebay.min_volume_hm3, old.forebay.max_volume_hm3
-    if (records.volume_hm3 > 0).any():
-        whole = np.where(records.volume_hm3 > 0, records.volume_hm3, np.nan)
-        return Volumes(whole, msg("The level, against the recorded volume."))
-    useful, percent = records.useful_volume_hm3, records.useful_volume_percent
-    if np.isfinite(useful).any() and least is not None:
-        basis = msg("The level, against the recorded useful volume plus min_volume_hm3.")
-        return Volumes(np.where(useful != 0, least + useful, np.nan), basis)
-    if np.isfinite(percent).any() and least is not None and most is not None and most > least:
-        # Many records stop at 0 % and 100 %, however far the level goes on.
-        share = np.where((percent == 0) | (percent == 100), np.nan, percent / 100)
-        _require_same_useful_volume(records, share, most - least)
-        basis = msg(
-            "The level, against the useful volume in %, between {least:,.0f} and {most:,.0f} hm³. "
-            "That share is usually worked out from the level, so this recovers the operator's "
-            "table and is no survey.",
-            least=least,
-            most=most,
-        )
-        return Volumes(least + share * (most - least), basis)
-    if np.isfinite(useful).any() or np.isfinite(percent).any():
-        raise UnsupportedError(
-            msg(
-                "A useful volume gives no whole volume unless the plant file has "
-                "forebay.min_volume_hm3 and a larger forebay.max_volume_hm3."
-            )
-        )
-    raise UnsupportedError(msg("No day has a volume."))
+def recorded_range(records: Records) -> tuple[float, float]:
+    """The lowest and the highest forebay level, but for the few days that may be slips."""
+    low, high = np.nanquantile(records.forebay_m, [0.002, 0.998])
+    return float(low), float(high)
 
 
 def level_line(volume: Floats, level: Floats) -> BrokenLine:
     return fit_rising(volume, level, _PIECES, _DAYS_A_PIECE, GAUGE_M)
-
-
-def _require_same_useful_volume(records: Records, share: Floats, useful_hm3: float) -> None:
-    """Refuse a percentage which the water balance shows to be of another useful volume."""
-    spans = balance.whole_spans(records, share)
-    if np.count_nonzero(spans.change(share)) < LEAST_DAYS_A_YEAR / balance.SPAN_DAYS:
-        return
-    gains = balance.gains_hm3(records, spans, share, np.ones(len(spans.eve), bool))
-    storage = balance.fit_storage(spans, share, gains, degree=1)
-    found = float(storage.volume_hm3(1.0) - storage.volume_hm3(0.0))
-    is_telling = storage.unexplained < _MOST_UNEXPLAINED
-    if is_telling and abs(found / useful_hm3 - 1) > _MOST_USEFUL_MISMATCH:
-        raise UnsupportedError(
-            msg(
-                "By the water balance, 100 % of useful volume is {found:,.0f} hm³, and not the "
-                "plant file's {given:,.0f}.",
-                found=found,
-                given=useful_hm3,
-            )
-        )
 
 
 def _from_volumes(records: Records, volumes: Volumes, old: PlantCurves) -> Trial:
@@ -121,22 +87,13 @@ def _from_volumes(records: Records, volumes: Volumes, old: PlantCurves) -> Trial
         _require_range(level)
         held_out = held_out_days(dates, msg("days of level and volume"))
         line = level_line(volume[~held_out], level[~held_out])
-        if share_unexplained(level[~held_out], line(volume[~held_out])) > _MOST_UNEXPLAINED:
+        if share_unexplained(level[~held_out], line(volume[~held_out])) > MOST_UNEXPLAINED:
             raise UnsupportedError(msg("The level does not follow the recorded volume."))
         proposed = _proposal(line, old)
-    errors, least_outlier = level - _level_at(proposed, volume), float(np.ptp(line.values)) / 20
-    comparison = compare(
-        dates,
-        held_out,
-        level - _level_at(old, volume),
-        errors,
-        unit="m",
-        least_gain=GAUGE_M,
-        least_outlier=least_outlier,
-    )
-    plot = plot.with_fit(
-        _level_at(proposed, grid), held_out, outlier_days(dates, errors, least_outlier)
-    )
+        _require_recorded_level(records, proposed, IF_USEFUL)
+    curves = partial(_level_at, old), partial(_level_at, proposed)
+    least_outlier = float(np.ptp(line.values)) / 20
+    comparison, plot = compare_levels(plot, dates, held_out, *curves, least_outlier)
     return Trial(proposed, comparison, plot, volumes.basis, _beyond(line), _moves(old, proposed))
 
 
@@ -144,8 +101,15 @@ def _from_balance(records: Records, old: PlantCurves) -> Trial:
     """The balance gives the curve's shape only. The old curve says where it lies."""
     level = records.forebay_m
     spans = balance.whole_spans(records, level)
-    if not len(spans.eve):
+    if not (np.isfinite(records.inflow_m3s).any() and np.isfinite(records.outflow_m3s).any()):
         raise UnsupportedError(msg("A water balance needs the inflow and the outflow."))
+    if not len(spans.eve):
+        raise UnsupportedError(
+            msg(
+                "A water balance needs the flows of six days in a row, with the level on the "
+                "first and the last, and the records have too many gaps."
+            )
+        )
     _require_range(level[spans.last])
     old_volume = _volume_at(old)
     dates, least_spans = records.dates[spans.last], LEAST_DAYS_A_YEAR // balance.SPAN_DAYS
@@ -160,6 +124,7 @@ def _from_balance(records: Records, old: PlantCurves) -> Trial:
     volumes = storage.volume_hm3(levels) - storage.volume_hm3(anchor) + old_volume(anchor)
     line = BrokenLine(volumes, levels)
     proposed = _proposal(line, old)
+    _require_recorded_level(records, proposed)
     fitted_volume, gains = _volume_at(proposed), gains - storage.ungauged_hm3
     errors, typical_gain = gains - spans.change(fitted_volume(level)), float(np.median(abs(gains)))
     comparison = compare(
@@ -185,7 +150,7 @@ def _storage(spans: balance.Spans, level: Floats, gains: Floats) -> balance.Stor
     if spans.change(level).any():
         storage = balance.fit_storage(spans, level, gains, degree=3)
         _, areas = storage.volume_hm3.deriv().linspace()
-        if storage.unexplained <= _MOST_UNEXPLAINED and areas.min() > 0:
+        if storage.unexplained <= MOST_UNEXPLAINED and areas.min() > 0:
             return storage
     raise UnsupportedError(msg("Inflow less outflow does not follow the change of level."))
 
@@ -219,6 +184,25 @@ def _require_range(level: Floats) -> None:
                 high=high,
             )
         )
+
+
+def _require_recorded_level(records: Records, proposed: PlantCurves, *cures: Message) -> None:
+    """Refuse a curve that gives the study a level at which the plant never stood."""
+    if not len(proposed.study_volumes):
+        return
+    (low, high), levels = recorded_range(records), proposed.study_levels
+    outside = np.abs(levels - levels.clip(low, high))
+    if outside.max() > proposed.level_tolerance_m:
+        problem = msg(
+            "The fitted curve would put the study's forebay at {level:.2f} m, outside the recorded "
+            "levels of {low:.2f} to {high:.2f} m. Check forebay.volume_hm3, {volume:,.0f}, against "
+            "the records' volumes and datum.",
+            level=levels[outside.argmax()],
+            low=low,
+            high=high,
+            volume=proposed.study_volumes[outside.argmax()],
+        )
+        raise UnsupportedError(joined([problem, *cures]))
 
 
 def _level_at(curves: PlantCurves, volume: Floats) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 
 from vazante.schemas.case import Flags, Floats
 from vazante.schemas.notes import Note
-from vazante.tasks.fitting.comparison import Comparison
-from vazante.tasks.fitting.curves import TITLES, CurveFit, Fits, digits_of, verdict, years_in_words
+from vazante.tasks.fitting.comparison import Comparison, digits_of
+from vazante.tasks.fitting.curves import TITLES, CurveFit, Fits, verdict, years_in_words
 from vazante.tasks.fitting.trial import Plot
 from vazante.tasks.ingest.records.columns import KINDS, our_unit
 from vazante.tasks.ingest.records.read import RecordsSummary

@@ -128,6 +128,20 @@ def test_curves_that_stay_still_find_their_files():
     assert hydraulics("a/b/fitted.toml", [1000])["tailrace_m"][0] == pytest.approx(102.33, abs=0.03)
 
 
+def test_a_forebay_file_of_several_sites_is_read_by_the_name_of_the_plant_or_by_site():
+    files = write(
+        records(2, wild=0).select("date", "forebay_m"), true_plant(forebay={"volume_hm3": "v.csv"})
+    )
+    rows = "date,site,volume_hm3\n2021-01-01,Rio Escuro,5\n2021-01-01,{},800\n"
+    Path("v.csv").write_text(rows.format("RIO CLARO"))
+    assert fit_command(*files, "--json").json["warnings"] == []
+    Path("v.csv").write_text(rows.format("UHE 7"))
+    ran = fit_command(*files)
+    assert ran.code == 2 and "--site" in ran.err and "inflows.site" not in ran.err
+    records(2).select("date", "forebay_m", site=pl.lit("UHE 7")).write_csv("records.csv")
+    assert fit_command(*files, "--site", "UHE 7").code == 0
+
+
 def test_inline_tables_dotted_keys_and_a_fixed_level():
     files = write(records(3), wrong_plant())
     heading = {key: x for key, x in wrong_plant().items() if isinstance(x, str | float)}
@@ -149,6 +163,8 @@ def test_a_second_fit_changes_nothing_and_loses_nothing():
     again = vazante.fit("records.csv", "out/fitted.toml", "out/again.toml")
     assert {curve["outcome"] for curve in again["curves"].values()} == {"kept"}
     assert Path("out/again.toml").read_text().count("tailrace: fitted to") == 1
+    said = fit_command("records.csv", "out/fitted.toml", "out/again.toml").out
+    assert said.count("The fit is no better") == 4 and "old curve is better" not in said
     records(3, seed=5).write_csv("records.csv")
     assert "is kept as out/fitted.toml.1.bak" in fit_command(*files).err
     now = files_here()

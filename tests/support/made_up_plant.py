@@ -107,6 +107,24 @@ def records(years=6, seed=0, wild=0.01, all_in=0.4, river=1.0, units=UNITS):
     return pl.DataFrame({"date": dates} | columns)
 
 
+def seldom_all_in(units, share, years=6, seed=0):
+    """Records and a plant of so many units, of which one is out on all but a share of the days."""
+    random = np.random.default_rng(seed)
+    table = records(years, seed, wild=0).select("date", "forebay_m", "tailrace_m", "outflow_m3s")
+    at_hand = units - (random.random(len(table)) >= share)
+    outflow, head = table["outflow_m3s"], (table["forebay_m"] - table["tailrace_m"]).to_numpy()
+    most = at_hand * UNITS / units * unit_limit(head) * random.normal(1, 0.004, len(table))
+    turbined = np.minimum(outflow, most)
+    group = {
+        "units": [f"U{number}" for number in range(1, units + 1)],
+        "rated_mw": RATED_MW * UNITS / units,
+        "rated_flow_m3s": 1.07 * RATED_FLOW * UNITS / units,
+        "loss_coefficient": LOSS * (units / UNITS) ** 2,
+    }
+    table = table.with_columns(turbined_m3s=turbined, spill_m3s=outflow - turbined)
+    return table, true_plant(group=group)
+
+
 def write(table, plant):
     """The records and the plant file, in the current folder, and the name for a fitted file."""
     table.write_csv("records.csv")
