@@ -1,8 +1,8 @@
 """A study with every file that it names read in: all that a run needs."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from datetime import date, datetime, time, timedelta
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import Any, Self
 
@@ -16,66 +16,12 @@ from vazante.schemas.notes import Note
 from vazante.schemas.plant import Plant
 from vazante.schemas.stages import StageResult, table_fields
 from vazante.schemas.study import Study, Uncertainty
+from vazante.schemas.task import Task
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-BEGUN = ("finished", "running")  # of a task's states
 SPILL_TOLERANCE_M3S = 1e-6  # less than this is rounding, not a day with spill
-
-
-@dataclass(frozen=True)
-class Task:
-    """A row of the `tasks` table."""
-
-    task: str
-    unit: str
-    days: int
-    earliest_start: date | None = None
-    latest_end: date | None = None
-    fixed_start: date | None = None
-    crew: str | None = None
-    crew_size: int = 1
-    after: str | None = None
-    min_gap_days: int = 0
-    during: str | None = None
-    derate: float = 1.0
-    # The start of work that cannot move, for any reason. In a task of an earlier run, as
-    # `as_planned` gives it, the start that it had there.
-    pinned_start: date | None = None
-    state: str | None = None  # finished, running, frozen, pinned or deferred; None if free
-    not_before: date | None = None
-    planned_days: int | None = None  # the listed length, where progress has changed `days`
-    task_id: str | None = None  # the name serves where there is none
-    user_columns: str | None = None
-    unnamed: bool = False  # its row has no name
-    presumed: bool = False  # begun or finished on the plan's word alone
-    carried: bool = False  # left over from an earlier horizon
-    dropped: bool = False  # begun, and since deleted from the list
-    kind: str = "scheduled"  # one of TASK_KINDS
-
-    @property
-    def id(self) -> str:
-        return self.task_id or self.task
-
-    @property
-    def has_begun(self) -> bool:
-        return self.state in BEGUN
-
-    @property
-    def is_excused(self) -> bool:
-        return self.kind != "scheduled"
-
-    @property
-    def listed_days(self) -> int:
-        return self.planned_days or self.days
-
-    @property
-    def units(self) -> list[str]:
-        return self.unit.split("+")
-
-    def end(self, start: date) -> date:
-        return start + timedelta(self.days - 1)
 
 
 @dataclass(frozen=True)
@@ -131,10 +77,11 @@ class Case(StageResult):
         """The case of a stored run, from its row of `runs` and its tables."""
         notes = read("notes").filter(pl.col("kind") != "broken")
         frames: dict[str, Any] = {name: read(name) for name in table_fields(cls)}
+        study = Study.model_validate_json(run["study_json"])
         return cls(
-            Study.model_validate_json(run["study_json"]),
+            study,
             Plant.model_validate_json(run["plant_json"]),
-            tuple(Task(**row) for row in read("tasks").iter_rows(named=True)),
+            tasks_in(read("tasks"), study),
             as_of=run["as_of"],
             notes=tuple(Note(**row) for row in notes.iter_rows(named=True)),
             **frames,
@@ -142,8 +89,13 @@ class Case(StageResult):
 
 
 def tasks_table(tasks: Iterable[Task]) -> DataFrame[tables.Tasks]:
-    rows = (asdict(task) | {"task_id": task.id} for task in tasks)
-    return tables.Tasks.from_rows(rows)
+    return tables.Tasks.from_rows(task.as_row() for task in tasks)
+
+
+def tasks_in(table: pl.DataFrame, study: Study) -> tuple[Task, ...]:
+    """The tasks of a run, from its table `tasks` and its study."""
+    calendars = {calendar.name: calendar for calendar in study.rules.calendars}
+    return tuple(Task.from_row(row, calendars) for row in table.iter_rows(named=True))
 
 
 def units_table(plant: Plant) -> DataFrame[tables.Units]:

@@ -16,6 +16,7 @@ from vazante.schemas.settings import Count, Name, Settings, as_list, optional
 TableName = Literal[
     "inflows", "forecast", "observed", "tasks", "outages", "schedule", "progress", "prices",
     "history", "forebay", "volume_curve", "tailrace", "flow_table", "hill_chart", "records",
+    "links",
 ]  # fmt: skip
 TABLE_NAMES: tuple[str, ...] = get_args(TableName)
 _UTC_OFFSET = re.compile(
@@ -107,6 +108,7 @@ class Formats(_CommonFormat):
     flow_table: TableFormat | None = optional(None)
     hill_chart: TableFormat | None = optional(None)
     records: TableFormat | None = optional(None)
+    links: TableFormat | None = optional(None)
 
     def of_table(self, table: str) -> TableFormat:
         """A table's own settings, over those of all tables."""

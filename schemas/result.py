@@ -33,3 +33,6 @@ class Result:
     # By each rule's name: this schedule's penalized_mwh, afa and cost_brl under it.
     by_rule: dict[str, dict[str, float | None]] = field(default_factory=dict)
     allowances: list[dict[str, Any]] = field(default_factory=list)  # rows of the view of that name
+    skipped: list[str] = field(default_factory=list)  # optional tasks that are left out
+    preference_cost: float | None = None  # the part of the objective: skip_cost and delay_cost
+    work_cost_brl: float | None = None  # the dated tasks' own cost, which is no part of cost_brl

@@ -6,8 +6,9 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Task, tasks_table
+from vazante.schemas.case import Case, tasks_table
 from vazante.schemas.stages import StageResult
+from vazante.schemas.task import Task
 
 
 @dataclass(frozen=True)

@@ -3,36 +3,56 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import Any
 
 import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Task, midnight
+from vazante.schemas.case import midnight
 from vazante.schemas.kinds import TASK_KINDS
+from vazante.schemas.task import Task
 
 Starts = dict[str, date]  # each task's first day out, by its name
-# True for a row of a schedule that has no clock times.
-IN_WHOLE_DAYS = pl.col("end_time") - pl.col("start_time") == pl.duration(days="days")
+_DAY_S = 86_400
 
 
 def schedule_table(tasks: Iterable[Task], starts: Mapping[str, date]) -> DataFrame[tables.Schedule]:
-    rows = (
-        {
-            "task": task.task,
-            "unit": task.unit,
-            "start": starts[task.task],
-            "end": task.end(starts[task.task]),
-            "days": task.days,
-            "start_time": midnight(starts[task.task]),
-            "end_time": midnight(starts[task.task]) + timedelta(task.days),
-            "kind": task.kind,
-            "derate": task.derate,
-            "listed": True,
-        }
-        for task in tasks
-    )
-    return tables.Schedule.from_rows(rows)
+    """The schedule with these starts. An optional task that has none is skipped."""
+    dated = (task for task in tasks if task.task in starts or not task.is_optional)
+    return tables.Schedule.from_rows(schedule_row(task, starts[task.task]) for task in dated)
+
+
+def schedule_row(task: Task, start: date) -> dict[str, Any]:
+    days = task.span(start)
+    seconds_out = max(round(_DAY_S * (days - 1 + task.last_day_share)), _DAY_S * (days - 1) + 1)
+    return {
+        "task": task.task,
+        "unit": task.unit,
+        "start": start,
+        "end": start + timedelta(days - 1),
+        "days": days,
+        "start_time": midnight(start),
+        "end_time": midnight(start) + timedelta(seconds=seconds_out),
+        "kind": task.kind,
+        "derate": task.derate,
+        "listed": True,
+    }
+
+
+def as_solvers_date_them(tasks: Iterable[Task], schedule: pl.DataFrame) -> pl.Series:
+    """Which rows are tasks from midnight: in whole days, or for just the hours that they list."""
+    in_hours = {task.task: task for task in tasks if task.last_day_share < 1}
+
+    def is_plain(row: Mapping[str, Any]) -> bool:
+        start = midnight(row["start"])
+        if task := in_hours.get(row["task"]):
+            end = schedule_row(task, row["start"])["end_time"]
+        else:
+            end = start + timedelta(row["days"])
+        return bool(row["listed"] and (row["start_time"], row["end_time"]) == (start, end))
+
+    return pl.Series(map(is_plain, schedule.iter_rows(named=True)), dtype=pl.Boolean)
 
 
 def starts_of(schedule: pl.DataFrame) -> Starts:
@@ -51,3 +71,12 @@ def with_kinds_of(tasks: Iterable[Task], schedule: pl.DataFrame) -> tuple[Task, 
     rows = schedule.filter("listed", pl.col("kind").is_in(TASK_KINDS))
     kinds = dict(rows.select("task", "kind").iter_rows())
     return tuple(replace(task, kind=kinds.get(task.task, task.kind)) for task in tasks)
+
+
+def with_skipped_marked(tasks: Iterable[Task], schedule: pl.DataFrame) -> tuple[Task, ...]:
+    """The tasks, with the state `skipped` on each optional one that the schedule leaves out."""
+    dated = starts_of(schedule)
+    return tuple(
+        replace(task, state=None if task.task in dated else "skipped") if task.is_optional else task
+        for task in tasks
+    )

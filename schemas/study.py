@@ -11,6 +11,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from vazante.schemas import limits
+from vazante.schemas.calendars import WEEKDAYS, Calendar, Weekday
 from vazante.schemas.formats import Formats, OwnHeaders
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.settings import (
@@ -32,22 +33,7 @@ from vazante.schemas.settings import (
 )
 from vazante.schemas.terms import OBJECTIVE_UNITS
 
-WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-
-
-def _short_weekday(value: object) -> object:
-    """`Monday` or `Tues.` in three letters. `mon-fri` is no weekday, and must not become one."""
-    if isinstance(value, str):
-        word = value.strip().lower().removesuffix(".").removesuffix("s")
-        if len(word) >= 3 and any(name.startswith(word) for name in _WEEKDAY_NAMES):
-            return word[:3]
-    return value
-
-
-Weekday = Annotated[
-    Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_weekday)
-]
+_Days = Annotated[Whole, Field(ge=0, le=limits.DAYS)]
 
 
 class Inflows(Settings):
@@ -116,6 +102,8 @@ class Rules(Settings):
     holidays: list[Day] = []
     crews: list[Crew] = []
     limits: list[Limit] = []
+    calendars: list[Calendar] = optional([])
+    notice_days: _Days = optional(0)  # that the system operator needs before a start
 
     @property
     def all_limits(self) -> list[Limit]:
@@ -226,7 +214,7 @@ class Uncertainty(Settings):
 class Replan(Settings):
     """How readily a replan moves work, and how it reads the night's flows."""
 
-    freeze_days: Annotated[Whole, Field(ge=0, le=limits.DAYS)] = 14
+    freeze_days: _Days = 14
     min_gain: Share = 0.01
     max_forecast_age_days: Count = 3
     site: Name | None = None  # of the file of observed flows
@@ -258,8 +246,9 @@ class Study(Settings):
     replan: Replan = Replan()
     formats: Formats = Formats()
     id: Name | None = optional(None)
-    tail_days: Annotated[Whole, Field(ge=0, le=limits.DAYS)] = optional(0)
+    tail_days: _Days = optional(0)
     columns: OwnHeaders = optional({})
+    links: str | None = optional(None)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

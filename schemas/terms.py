@@ -31,6 +31,7 @@ _TERMS = {
     "frozen": msg("frozen"),
     "pinned": msg("pinned"),
     "deferred": msg("deferred"),
+    "skipped": msg("skipped"),
     # policies of a backtest
     "mean": msg("mean"),
     "ensemble": msg("ensemble"),

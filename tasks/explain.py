@@ -9,12 +9,13 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.months import add_months
 from vazante.schemas.plant import name_key
-from vazante.schemas.schedules import IN_WHOLE_DAYS, with_kinds_of
+from vazante.schemas.schedules import as_solvers_date_them, with_kinds_of
+from vazante.schemas.task import Task
 from vazante.schemas.terms import term
 from vazante.tasks.availability.recorded_months import records_in_horizon
 from vazante.tasks.check.rules import check_schedule
@@ -22,9 +23,10 @@ from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.dispatch.outage_days import by_unit
 from vazante.tasks.money.totals import Score, Totals
 from vazante.tasks.report.stored import Stored
-from vazante.tasks.schedule.alternatives import Alternatives, alternatives, working_days
+from vazante.tasks.schedule.alternatives import Alternatives, alternatives, start_days
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.model.timing import delay_costs
 
 OVERRUN_DAYS = 7
 
@@ -35,19 +37,20 @@ def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
     Changes are worked out with the other tasks held, and with no sampled outages.
     """
     case, schedule = run.case.without_sampling(), tables.Schedule.shaped(run.table("schedule"))
+    hydraulics = tables.Hydraulics.shaped(run.table("hydraulics"))
+    for task in case.tasks:
+        if task.state == "skipped" and name_key(task.task) == name_key(asked):
+            return _of_skipped(case, schedule, hydraulics, task)
     study, row = case.study, _find_row(case, schedule, asked)
     name, start = row["task"], study.day_of(row["start"])
     task = next(task for task in case.tasks if task.task == name)
-    held = _rest_held(case, schedule, name)
-    hydraulics = tables.Hydraulics.shaped(run.table("hydraulics"))
-    costs = build_costs(held, fit_curves(case, []), hydraulics)
-    options = alternatives(lower(held), costs, np.array([start]), 0)
-    may_start = working_days(case, bool(task.during))
+    options = _options(case, schedule, hydraulics, name, start)
+    (may_start,) = start_days(study, [task])
     stays = task.pinned_start or start < 0
     first, last = (start, start) if stays else options.free_range(start, may_start)
-    start_days = np.flatnonzero(may_start).tolist() if start >= 0 else [start - 1, start + 1]
-    earlier = max((day for day in start_days if day < first), default=-1)
-    later = min((day for day in start_days if day > last), default=study.days)
+    open_days = np.flatnonzero(may_start).tolist() if start >= 0 else [start - 1, start + 1]
+    earlier = max((day for day in open_days if day < first), default=-1)
+    later = min((day for day in open_days if day > last), default=study.days)
     on_time, share = score(case, schedule), run.table("task_costs").filter(task=name)
     # Work that cannot move may lie in a recorded month, which only the scorer prices as such.
     now = on_time.objective if task.pinned_start else options.value(start)
@@ -78,8 +81,68 @@ def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
                 "change": value - now,
                 "allowed": day == start or (bool(options.open[day]) and not task.pinned_start),
             }
-            for day in range(study.days - row["days"] + 1)
+            for day in _days_that_fit(case, task, row["days"])
             if day == start or day >= first_priced
+        ],
+        "if_skipped": options.value(study.days) - now if task.is_optional else None,
+    }
+
+
+def _options(
+    case: Case, schedule: pl.DataFrame, hydraulics: pl.DataFrame, name: str, start: int
+) -> Alternatives:
+    """The task's choices, with every other task where the schedule has it."""
+    held = _rest_held(case, schedule, name)
+    problem, costs = lower(held), build_costs(held, fit_curves(case, []), hydraulics)
+    starts = np.array([start if each == name else problem.skip for each in problem.names])
+    return alternatives(problem, costs, starts, problem.names.index(name))
+
+
+def _days_that_fit(case: Case, task: Task, days: int) -> list[int]:
+    """The starts at which the task ends within the horizon. It has these days where it stands."""
+    study = case.study
+    if task.calendar is None or task.pinned_start:
+        return list(range(study.days - days + 1))
+    return [day for day in range(study.days) if task.end(study.date_of(day)) <= study.last_day]
+
+
+def _of_skipped(
+    case: Case, schedule: pl.DataFrame, hydraulics: pl.DataFrame, task: Task
+) -> dict[str, Any]:
+    """Why an optional task is left out: what it would cost at each start, if any is open."""
+    study = case.study
+    options = _options(case, schedule, hydraulics, task.task, study.days)
+    now, days = options.value(study.days), _days_that_fit(case, task, task.days)
+    values = {day: options.value(day) for day in days}
+    best = min((day for day in days if options.open[day]), key=values.__getitem__, default=None)
+    if best is None:
+        reason = msg("With the other tasks where they are, every start breaks a rule.")
+    else:
+        reason = msg(
+            "Its best start, {start}, would change the objective by {change:+,.2f} {unit}.",
+            start=study.date_of(best),
+            change=values[best] - now,
+            unit=study.objective.unit,
+        )
+    return {
+        "task": task.task,
+        "unit": task.unit,
+        "start": None,
+        "end": None,
+        "state": task.state,
+        "minimize": study.objective.minimize,
+        "objective_unit": study.objective.unit,
+        "objective": now,
+        "objective_added": now - options.without,
+        "reason": reason,
+        "starts": [
+            {
+                "start": study.date_of(day),
+                "objective": value,
+                "change": value - now,
+                "allowed": bool(options.open[day]),
+            }
+            for day, value in values.items()
         ],
     }
 
@@ -136,18 +199,24 @@ def _overrun(
 
 
 def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
-    """The case with this task alone free. Rows that are not whole days of a task become outages."""
-    is_task = pl.col("listed") & (IN_WHOLE_DAYS | (pl.col("task") == name))
+    """The case with this task and the skipped ones free. Rows with clock times become outages."""
+    is_own = schedule["listed"] & (schedule["task"] == name)
+    is_task = as_solvers_date_them(case.tasks, schedule) | is_own
     rows = {row["task"]: row for row in schedule.filter(is_task).to_dicts()}
-    tasks = tuple(
-        replace(
-            task,
-            **{key: rows[task.task][key] for key in ("unit", "days", "derate")},
-            pinned_start=None if task.task == name else rows[task.task]["start"],
-        )
-        for task in with_kinds_of(case.tasks, schedule)
-        if task.task in rows
-    )
+
+    def held(task: Task) -> Task:
+        if not (row := rows.get(task.task)):
+            return task
+        task = replace(task, unit=row["unit"], derate=row["derate"])
+        if task.task != name:
+            return task.pinned_to(row["start"], row["days"])
+        if task.calendar and not task.pinned_start and task.span(row["start"]) == row["days"]:
+            return task
+        hours = None if task.calendar else task.hours
+        return replace(task, days=row["days"], pinned_start=None, calendar=None, hours=hours)
+
+    kept = with_kinds_of(case.tasks, schedule)
+    tasks = tuple(held(task) for task in kept if task.task in rows or task.state == "skipped")
     outages = pl.concat([case.outages, by_unit(schedule.filter(~is_task))])
     return replace(case, tasks=tasks, outages=tables.Outages.shaped(outages))
 
@@ -179,18 +248,30 @@ def _obstacle(
     if task.pinned_start:
         return {"start": when, "by": "rule", "reason": _why_it_stays(case, task, start)}
     known = set(check_schedule(case, tables.Schedule.shaped(schedule)))
-    moved = check_schedule(case, _shifted(schedule, task.task, day - start, day - start))
-    if broken := [breach.text for breach in moved if breach not in known and breach.tasks]:
+    span, span_now = task.span(when), task.span(study.date_of(start))
+    moved = _shifted(schedule, task.task, day - start, day - start + span - span_now)
+    breaches = check_schedule(case, moved)
+    if broken := [breach.text for breach in breaches if breach not in known and breach.tasks]:
         return {"start": when, "by": "rule", "reason": joined(broken)}
-    would_cover = range(max(day, 0), min(day + task.days, study.days))
-    added = [each for each in would_cover if not start <= each < start + task.days]
+    change = options.value(day) - options.value(start)
+    delay = delay_costs(task, study, np.array([start, day]))
+    if 2 * (further := float(np.diff(delay).item())) >= change and further > 0:
+        reason = msg(
+            "It would be further from its preferred_start, {preferred}: {change:+,.2f} {unit}.",
+            preferred=task.preferred_start,
+            change=change,
+            unit=study.objective.unit,
+        )
+        return {"start": when, "by": "preference", "reason": reason}
+    would_cover = range(max(day, 0), min(day + span, study.days))
+    added = [each for each in would_cover if not start <= each < start + span_now]
     dearest = study.date_of(max(added, key=lambda each: options.daily[each], default=day))
     waived = study.objective.minimize == "spill" or study.regulation.penalty_rule != "always"
     reason = msg(
         "It would be out on {day}, {cause}: {change:+,.2f} {unit}.",
         day=dearest,
         cause=msg("when the plant spills") if waived else msg("when its hours cost more"),
-        change=options.value(day) - options.value(start),
+        change=change,
         unit=study.objective.unit,
     )
     return {"start": when, "by": "spill" if waived else "price", "reason": reason}

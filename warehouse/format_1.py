@@ -7,22 +7,14 @@ import polars as pl
 
 from vazante.schemas import tables
 
-_NO_TEXT = pl.lit(None, pl.String)
-_NO_NUMBER = pl.lit(None, pl.Float64)
 _ROW_NUMBER = pl.int_range(1, pl.len() + 1, dtype=pl.Int64)
 _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
     tables.Runs: {
         "study_id": pl.col("study"),
-        "flow_run_id": _NO_TEXT,
-        "sunk": _NO_NUMBER,
-        "move_charge": _NO_NUMBER,
         "penalty_rule": pl.col("study_json").str.json_path_match("$.regulation.penalty_rule"),
     },
-    tables.Moves: {"why": _NO_TEXT, "why_pt": _NO_TEXT},
-    tables.Notes: {"topic": _NO_TEXT},
     tables.Tasks: {
         "task_id": pl.col("task"),
-        "user_columns": _NO_TEXT,
         "unnamed": pl.col("task").str.replace(r"(-\d+)?(#\d+)?$", "").eq(pl.col("unit"))
         | pl.col("task").str.replace(r"#\d+$", "").eq(pl.col("unit")),
         "presumed": pl.col("state").is_in(["finished", "running"]).fill_null(False),
@@ -30,7 +22,6 @@ _ADDED_COLUMNS: dict[type[tables.Table], dict[str, pl.Expr]] = {
         "dropped": pl.lit(False),
         "kind": pl.lit("scheduled"),
     },
-    tables.History: {"source": _NO_TEXT},
     tables.Points: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Curves: {"point": _ROW_NUMBER.over("curve", "unit_group")},
     tables.Operation: {"to_storage_m3s": pl.lit(0.0)},
@@ -44,4 +35,11 @@ def upgraded(model: type[tables.Table], rows: pl.LazyFrame) -> pl.LazyFrame:
     """The table as a stage would give it today."""
     if model in _MAY_REPEAT_A_ROW:
         rows = rows.unique(keep="first", maintain_order=True)
-    return rows.with_columns(**_ADDED_COLUMNS.get(model, {}))
+    rows = rows.with_columns(**_ADDED_COLUMNS.get(model, {}))
+    held = rows.collect_schema()  # any other column that came later is null
+    later = (
+        pl.lit(None, dtype).alias(name)
+        for name, dtype in model.dtypes().items()
+        if name not in held
+    )
+    return rows.with_columns(later)

@@ -66,7 +66,7 @@ def explain(
     if as_json:
         show_json(answer)
     else:
-        _show_explanation(answer, lang)
+        (_show_explanation if answer["start"] else _show_why_skipped)(answer, lang)
         _show_other_starts(answer, lang)
 
 
@@ -74,7 +74,8 @@ def _show_explanation(answer: dict[str, Any], lang: str) -> None:
     from vazante.tasks.report.words import Words
 
     w, late, minimize = Words(lang), answer["overrun"], answer["minimize"]
-    show(msg("{task} takes {unit} from {start} to {end}.", **answer))
+    unit = answer["unit"] or msg("no unit")
+    show(msg("{task} takes {unit} from {start} to {end}.", **answer | {"unit": unit}))
     show(
         msg(
             "It adds {added} to the objective. Its share of the cost is {cost}, for {mwh} "
@@ -87,6 +88,9 @@ def _show_explanation(answer: dict[str, Any], lang: str) -> None:
     show(msg("Starts from {free_from} to {free_to} are as good.", **answer))
     show(msg("Earlier ({start}): {reason}", **answer["earlier"]))
     show(msg("Later ({start}): {reason}", **answer["later"]))
+    if answer["if_skipped"] is not None:
+        change = w("{change:+z,.1f}", change=answer["if_skipped"])
+        show(msg("To skip it would change the objective by {change}.", change=change))
     if not late["days"]:  # it is reported as finished
         return
     show(
@@ -99,6 +103,20 @@ def _show_explanation(answer: dict[str, Any], lang: str) -> None:
     )
     if past := late["days_past_horizon"]:
         show(msg("{days} of those days lie past the horizon, and are not counted.", days=past))
+
+
+def _show_why_skipped(answer: dict[str, Any], lang: str) -> None:
+    from vazante.tasks.report.words import Words
+
+    added = Words(lang).amount(answer["objective_added"], answer["minimize"])
+    show(
+        msg(
+            "{task} is skipped, which adds {added} to the objective.",
+            task=answer["task"],
+            added=added,
+        )
+    )
+    show(answer["reason"])
 
 
 def _show_other_starts(answer: dict[str, Any], lang: str) -> None:

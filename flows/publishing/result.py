@@ -21,6 +21,7 @@ def result_of(run: Run) -> Result:
         warnings=texts("warning"),
         assumptions=texts("assumption"),
         deferred=run.table("tasks").filter(state="deferred")["task"].to_list(),
+        skipped=run.table("tasks").filter(state="skipped")["task"].to_list(),
         in_force=run.in_force,
         presumed=run.table("tasks").filter("presumed")["task"].to_list(),
         by_rule=figures_by_rule(run),

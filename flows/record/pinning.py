@@ -5,11 +5,12 @@ from datetime import date
 from pathlib import Path
 
 from vazante.flows.record.reading import facts_of, horizon_of, log_facts, past_of, record_of
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import warn
 from vazante.schemas.plant import name_key
+from vazante.schemas.task import Task
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.logbook import Logbook, Source

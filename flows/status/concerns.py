@@ -10,9 +10,9 @@ import polars as pl
 
 from vazante.flows.record.attention import forecast_warning, horizon_warning
 from vazante.flows.record.reading import horizon_of, pins_of
-from vazante.schemas.case import BEGUN
 from vazante.schemas.status import Attention
 from vazante.schemas.study import Study
+from vazante.schemas.task import BEGUN
 from vazante.tasks.report.changes import move_rows
 from vazante.tasks.report.standing import adopt_command
 from vazante.tasks.report.stored import count_broken_rules, deferred_tasks, note_texts

@@ -22,7 +22,7 @@ from vazante.schemas.tables.inputs import (
     Units,
 )
 from vazante.schemas.tables.logs import News
-from vazante.schemas.tables.money import Finance, Ledger, Outcomes, RuleCosts, TaskCosts
+from vazante.schemas.tables.money import Finance, Ledger, Outcomes, RuleCosts, TaskCosts, WorkCosts
 from vazante.schemas.tables.run import Notes, Runs, Sources
 from vazante.schemas.tables.water import (
     Curves,
@@ -71,6 +71,7 @@ __all__ = [
     "TaskCosts",
     "Tasks",
     "Units",
+    "WorkCosts",
 ]
 
 # The tables of a run, by the name of their file and view.
@@ -105,5 +106,6 @@ STORED: dict[str, type[Table]] = {
     "finance": Finance,
     "outcomes": Outcomes,
     "task_costs": TaskCosts,
+    "work_costs": WorkCosts,
     "rule_costs": RuleCosts,
 }

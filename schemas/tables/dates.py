@@ -73,8 +73,8 @@ class Moves(Table):
 
     task: str = fields.task_name()
     old_start: date = plain("Start in the parent run; null if it had none", null=True)
-    new_start: date = plain("Start in this run; null if dropped or deferred", null=True)
-    reason: str = words("progress, pin, added, dropped, deferred, rules or gain")
+    new_start: date = plain("Start in this run; null if dropped, deferred or skipped", null=True)
+    reason: str = words("progress, pin, added, dropped, deferred, skipped, rules or gain")
     saving: float = number(
         "Rise in the objective if this move were undone, shared equally by moves that can only be "
         "undone together; 0 for a move that had to be made",

@@ -29,21 +29,25 @@ class Tasks(Table):
 
     task: str = fields.task_name()
     unit: str = words("Its units, joined by +; null for work that takes none out", null=True)
-    days: int = whole("Duration", least=1)
+    days: int = whole("Duration: working days if it has a calendar and no pinned_start", least=1)
     earliest_start: Date = plain("No start before", null=True)
     latest_end: Date = plain("No day out after", null=True)
     fixed_start: Date = plain("The only start allowed", null=True)
-    crew: str = words("Crew that it occupies", null=True)
-    crew_size: int = whole("How much of that crew")
-    after: str = words("Task that must have ended", null=True)
-    min_gap_days: int = whole("Whole days between that task and this")
+    crew: str = words("Crews that it occupies, joined by +", null=True)
+    crew_size: int = whole("How much of those crews, in all")
+    after: str = words("Tasks that must have ended, joined by +", null=True)
+    min_gap_days: int = whole("Whole days between those tasks and this")
     during: str = words("Task whose outage holds this one", null=True)
     derate: float = fields.share_lost()
     pinned_start: Date = plain("The start of finished, running, frozen or pinned work", null=True)
-    state: str = words("finished, running, frozen, pinned or deferred; null if free", null=True)
-    not_before: Date = plain("In a replan: the first day after the freeze", null=True)
+    state: str = words(
+        "finished, running, frozen, pinned, deferred or skipped; null if free", null=True
+    )
+    not_before: Date = plain(
+        "In a replan: the first day after the freeze and the notice", null=True
+    )
     planned_days: int = whole(
-        "In a replan: the listed duration, where progress gave another", null=True
+        "In a replan: the listed duration, where it is pinned with another", null=True
     )
     task_id: str = words("What identifies the task from run to run, and in `facts`")
     user_columns: str = words("The user's own columns, as a JSON object", null=True)
@@ -52,6 +56,20 @@ class Tasks(Table):
     carried: bool = plain("Whether it is left over from an earlier horizon")
     dropped: bool = plain("Whether it has left the task list, and stays because it had begun")
     kind: str = words("scheduled, external, or ONS's code of an excused origin", among=TASK_KINDS)
+    hours: float = amount("Duration, where the list gives it in hours", null=True)
+    calendar: str = words("The calendar on which its duration is working time", null=True)
+    crews: str = words("JSON: each crew, and its size", null=True)
+    links: str = words("JSON: each link that leads to it, with those of `after`", null=True)
+    max_gap_days: int = whole("Most whole days since last_done, or else since after", null=True)
+    last_done: Date = plain("The last day on which this work was last done", null=True)
+    due_hours: float = amount("Running hours left at the horizon's start", null=True)
+    due_start: Date = plain("The latest start that those hours leave", null=True)
+    skip_cost: float = amount("What leaving it out costs; null if it must be done", null=True)
+    preferred_start: Date = plain("The start that is preferred", null=True)
+    delay_cost: float = amount("What each day before or after that costs", null=True)
+    priority: int = whole("1 is highest", least=1, null=True)
+    cost_brl: float = amount("The work's own cost", null=True)
+    noticed_start: Date = plain("A start before not_before that it had, and may keep", null=True)
 
     class Config:
         name = "tasks"

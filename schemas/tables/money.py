@@ -95,6 +95,18 @@ class TaskCosts(Table):
         unique = ["plant", "task", "kind"]
 
 
+class WorkCosts(Table):
+    """The work's own cost, spread evenly over its days; apart from the cost of lost guarantee"""
+
+    task: str = fields.task_name()
+    month: date = fields.month_start()
+    cost_brl: float = amount("The part of its cost_brl that falls in the month")
+
+    class Config:
+        name = "work_costs"
+        unique = ["plant", "task", "month"]
+
+
 class RuleCosts(Table):
     """The run's schedule under each penalty rule. A sweep's member has only its own rule"""
 

@@ -65,6 +65,10 @@ class Runs(Table):
         "What move_cost_days charges for a replan's moves; no part of the objective", null=True
     )
     penalty_rule: str = words("spill, needed or always; `rule_costs` has the others", null=True)
+    preference_cost: float = amount(
+        "The part of the objective that is skip_cost and delay_cost", null=True
+    )
+    work_cost_brl: float = amount("The dated tasks' own cost; null if none gives one", null=True)
 
     class Config:
         name = "runs"

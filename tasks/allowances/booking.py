@@ -11,10 +11,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from vazante.schemas.case import Case, Floats, Task
+from vazante.schemas.calendars import Calendar
+from vazante.schemas.case import Case, Floats
 from vazante.schemas.kinds import ALLOWANCE_OF, KIND_BEYOND
 from vazante.schemas.schedules import schedule_table
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.allowances.balances import (
     ALLOWANCE,
     KEY,
@@ -79,6 +81,11 @@ def book(case: Case, schedule: pl.DataFrame) -> Booking | None:
     """Share the balances out. None where no outage or row of the schedule draws on one."""
     if not any(kind in ALLOWANCE_OF for kind in {*case.outages["kind"], *schedule["kind"]}):
         return None
+    # A skipped task holds its part too, or another task's would depend on that choice.
+    dated = set(schedule.filter("listed")["task"])
+    skipped = [task for task in case.tasks if task.is_optional and task.task not in dated]
+    stand_ins = {task.task: _stand_in_start(task, case.study) for task in skipped}
+    schedule = pl.concat([schedule, schedule_table(skipped, stand_ins)])
     known = outage_days(known_outages(case, schedule), case.study).filter(DRAWS_ON_AN_ALLOWANCE)
     tasks = by_unit(schedule.filter("listed", DRAWS_ON_AN_ALLOWANCE))
     drawn_on = pl.concat(rows.select("unit", ALLOWANCE) for rows in (known, tasks))
@@ -145,7 +152,31 @@ def _task_days(case: Case, schedule: pl.DataFrame, tasks: pl.DataFrame) -> pl.Da
             maintain_order=True,
         )
     )
-    return outage_days(in_order.with_columns(draw=pl.int_range(pl.len())), case.study)
+    return _days_held(case, in_order.with_columns(draw=pl.int_range(pl.len())))
+
+
+def _days_held(case: Case, tasks: pl.DataFrame) -> pl.DataFrame:
+    """The `outage_days` of tasks. A free one on a calendar holds those of its longest span."""
+    study = case.study
+    longest = {
+        task.task: _longest_span(task.calendar, task.listed_days, study)
+        for task in case.tasks
+        if task.calendar and task.state in (None, "skipped")
+    }
+    if not longest:
+        return outage_days(tasks, study)
+    days = pl.col("task").replace_strict(longest, default=0, return_dtype=pl.Int64)
+    held = tasks.with_columns(
+        end_time=pl.max_horizontal("end_time", pl.col("start_time") + pl.duration(days=days))
+    )
+    with_room = study.model_copy(update={"tail_days": study.tail_days + max(longest.values())})
+    rows = outage_days(held, with_room)
+    return rows.filter((pl.col("day") < study.days) | pl.col("task").is_in(list(longest)))
+
+
+def _longest_span(calendar: Calendar, days: int, study: Study) -> int:
+    spans = calendar.spans(study.start, study.days, days)
+    return int(spans[calendar.working(study.start, study.days)].max(initial=days))
 
 
 def _with_balances(case: Case, days: pl.DataFrame, of_units: pl.DataFrame) -> pl.DataFrame:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import listing
 from vazante.schemas.kinds import ALLOWANCE_OF, ALLOWANCES
 from vazante.schemas.messages import msg
 from vazante.schemas.months import add_months
 from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Regulation
+from vazante.schemas.task import Task
 from vazante.tasks.allowances import terms
 from vazante.tasks.allowances.balances import (
     latest_entries,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
 
-from vazante.schemas.case import Task
 from vazante.schemas.messages import Message
 from vazante.schemas.notes import Note, broken, warning
+from vazante.schemas.task import Task
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import polars as pl
 from vazante.schemas.case import Case
 from vazante.schemas.errors import SolverError
 from vazante.schemas.messages import msg
-from vazante.tasks.check import shared_rules, task_rules
+from vazante.tasks.check import link_rules, shared_rules, task_rules
 from vazante.tasks.check.breach import Breach, Placed
 
 __all__ = ["Breach", "check_schedule", "require_rules_kept"]
@@ -16,7 +16,7 @@ def check_schedule(case: Case, schedule: pl.DataFrame) -> list[Breach]:
     tasks = {task.task: task for task in case.tasks}
     rows = schedule.filter("listed").select("task", "start", "end", "unit").iter_rows()
     placed = {
-        name: Placed(tasks[name], start, end, frozenset(unit.split("+")))
+        name: Placed(tasks[name], start, end, frozenset(unit.split("+") if unit else ()))
         for name, start, end, unit in rows
     }
     deferred = {task.task for task in case.tasks if task.state == "deferred"}
@@ -24,7 +24,9 @@ def check_schedule(case: Case, schedule: pl.DataFrame) -> list[Breach]:
     for one in placed.values():
         breaches += task_rules.as_listed(one)
         breaches += task_rules.window(case.study, one)
-        breaches += task_rules.links(case.study, one, placed, deferred)
+        breaches += link_rules.links(case.study, one, placed)
+        breaches += link_rules.nesting(case.study, one, placed, tasks)
+        breaches += link_rules.on_deferred(case.study, one, deferred)
         breaches += task_rules.start_day(case.study, one)
     breaches += shared_rules.one_task_a_unit(case.study, placed)
     breaches += shared_rules.starts_a_day(case.study, placed)

@@ -80,18 +80,19 @@ def starts_a_day(study: Study, placed: dict[str, Placed]) -> Iterator[Breach]:
 
 
 def crews(study: Study, placed: dict[str, Placed]) -> Iterator[Breach]:
-    """On each day of the horizon, a crew's tasks need no more of it than its size."""
+    """On each day of the horizon, the tasks that work then need no more of a crew than its size."""
     for crew in dict.fromkeys(crew.name for crew in study.rules.crews):
         working = defaultdict(list)
+        needs = {name: dict(one.task.crews).get(crew, 0) for name, one in placed.items()}
         for one in placed.values():
-            if one.task.crew == crew and one.task.crew_size:
-                for day in one.days():
+            if needs[one.name]:
+                for day in filter(one.task.works_on, one.days()):
                     working[day].append(one)
         excess = {}
         for day, busy in working.items():
-            taken, size = sum(one.task.crew_size for one in busy), study.rules.crew_size(crew, day)
+            taken, size = sum(needs[one.name] for one in busy), study.rules.crew_size(crew, day)
             if taken > size and study.start <= day <= study.last_day:
-                by_facts = sum(one.task.crew_size for one in busy if one.pinned)
+                by_facts = sum(needs[one.name] for one in busy if one.pinned)
                 excess[day] = _Excess(taken, by_facts, size, [one.name for one in busy])
         yield from _by_spell(msg('Crew "{crew}"', crew=crew), excess)
 

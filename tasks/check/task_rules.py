@@ -1,11 +1,12 @@
-"""The rules that bind one task: its length and units, its dates, and its links to others."""
+"""The rules that bind one task: its length and units, and its dates."""
 
 from collections.abc import Iterator
 from functools import partial
 
+from vazante.schemas.calendars import WEEKDAYS
 from vazante.schemas.case import Case
 from vazante.schemas.messages import msg
-from vazante.schemas.study import WEEKDAYS, Study
+from vazante.schemas.study import Study
 from vazante.tasks.check.breach import Breach, Placed
 
 _WEEKDAY_NAMES = (
@@ -20,9 +21,9 @@ _WEEKDAY_NAMES = (
 
 
 def unscheduled(case: Case, placed: dict[str, Placed]) -> Iterator[Breach]:
-    """Every task has dates, unless it is deferred."""
+    """Every task has dates, unless it is deferred or optional."""
     for task in case.tasks:
-        if task.task not in placed and task.state != "deferred":
+        if task.task not in placed and task.state != "deferred" and not task.is_optional:
             text = msg('Task "{task}" is not scheduled.', task=task.task)
             yield Breach(frozenset([task.task]), text, forced_by_facts=False)
 
@@ -31,17 +32,18 @@ def as_listed(one: Placed) -> Iterator[Breach]:
     """A task keeps its length, its units and its pinned start. No fact excuses other ones."""
     task, length = one.task, (one.end - one.start).days + 1
     breach = partial(Breach, frozenset([one.name]), forced_by_facts=False)
-    if length != task.days:
+    if length != task.span(one.start):
         yield breach(
             msg(
                 'Task "{task}" lasts {length} days, not {days}.',
                 task=one.name,
                 length=length,
-                days=task.days,
+                days=task.span(one.start),
             )
         )
     if one.units != set(task.units):
-        yield breach(msg('Task "{task}" must take {unit}.', task=one.name, unit=task.unit))
+        unit = task.unit or msg("no unit")
+        yield breach(msg('Task "{task}" must take {unit}.', task=one.name, unit=unit))
     if task.pinned_start and one.start != task.pinned_start:
         yield breach(
             msg(
@@ -74,7 +76,8 @@ def window(study: Study, one: Placed) -> Iterator[Breach]:
         )
         yield Breach.by([one], text)
     if not began_earlier:
-        yield from _first_start(one)
+        yield from _first_start(study, one)
+        yield from _last_start(one)
     if task.latest_end and end > task.latest_end and not (began_earlier and end < study.start):
         text = msg(
             'Task "{task}" ends on {end}, after latest_end {last}.',
@@ -93,7 +96,7 @@ def window(study: Study, one: Placed) -> Iterator[Breach]:
         yield Breach.by([one], text)
 
 
-def _first_start(one: Placed) -> Iterator[Breach]:
+def _first_start(study: Study, one: Placed) -> Iterator[Breach]:
     task, start = one.task, one.start
     if task.earliest_start and start < task.earliest_start:
         text = msg(
@@ -103,48 +106,58 @@ def _first_start(one: Placed) -> Iterator[Breach]:
             first=task.earliest_start,
         )
         yield Breach.by([one], text)
-    if task.not_before and start < task.not_before:
-        text = msg(
-            'Task "{task}" starts on {start}, before the freeze\'s end {first}.',
-            task=one.name,
-            start=start,
-            first=task.not_before,
-        )
+    if task.not_before and start < task.not_before and start != task.noticed_start:
+        facts = {"task": one.name, "start": start, "first": task.not_before}
+        if study.rules.notice_days > study.replan.freeze_days:
+            text = msg(
+                'Task "{task}" starts on {start}; notice_days allows a new start from {first}.',
+                **facts,
+            )
+        else:
+            text = msg(
+                'Task "{task}" starts on {start}, before the freeze\'s end {first}.', **facts
+            )
         yield Breach.by([one], text)
 
 
-def links(
-    study: Study, one: Placed, placed: dict[str, Placed], deferred: set[str]
-) -> Iterator[Breach]:
-    """A task follows the one in its `after`, and lies within the one in its `during`."""
-    task = one.task
-    before, host = placed.get(task.after or ""), placed.get(task.during or "")
-    began_earlier = one.began_before(study.start)
-    if before and not began_earlier and (one.start - before.end).days - 1 < task.min_gap_days:
+def _last_start(one: Placed) -> Iterator[Breach]:
+    """A task starts before its interval or its running hours run out."""
+    task, start = one.task, one.start
+    if task.last_done and task.max_gap_days is not None:
+        gap = (start - task.last_done).days - 1
+        if gap > task.max_gap_days:
+            text = msg(
+                'Task "{task}" starts {gap} whole days after last_done {last}, with max_gap_days '
+                "{most}.",
+                task=one.name,
+                gap=gap,
+                last=task.last_done,
+                most=task.max_gap_days,
+            )
+            yield Breach.by([one], text)
+    if task.due_start and start > task.due_start:
         text = msg(
-            'Task "{task}" must start after "{before}" ends on {end}, with min_gap_days {gap}.',
+            'Task "{task}" starts on {start}, though its due_hours run out on {last}.',
             task=one.name,
-            before=before.name,
-            end=before.end,
-            gap=task.min_gap_days,
-        )
-        yield Breach.by([one, before], text)
-    first = study.start if began_earlier else one.start
-    if host and first <= one.end and (first < host.start or one.end > host.end):
-        text = msg('Task "{task}" must lie during "{host}".', task=one.name, host=host.name)
-        yield Breach.by([one, host], text)
-    for other in sorted(deferred & {None if began_earlier else task.after, task.during}):
-        text = msg(
-            'Task "{task}" has dates, though it depends on "{other}", which is deferred.',
-            task=one.name,
-            other=other,
+            start=start,
+            last=task.due_start,
         )
         yield Breach.by([one], text)
 
 
 def start_day(study: Study, one: Placed) -> Iterator[Breach]:
-    """A task starts on a working day, unless it lies during another or began earlier."""
-    if one.task.during or one.began_before(study.start):
+    """A task starts on a working day of its calendar; and of the study, unless it is a guest."""
+    if one.began_before(study.start):
+        return
+    if one.task.calendar and not one.task.works_on(one.start):
+        text = msg(
+            'Task "{task}" starts on {start}, a day off of calendar "{calendar}".',
+            task=one.name,
+            start=one.start,
+            calendar=one.task.calendar.name,
+        )
+        yield Breach.by([one], text)
+    if one.task.during:
         return
     weekday = one.start.weekday()
     if WEEKDAYS[weekday] not in (study.rules.start_weekdays or WEEKDAYS):

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
+from vazante.schemas.task import Task
 
 
 def hosts_of(task: Task, by_name: Mapping[str, Task]) -> Iterator[Task]:
@@ -44,7 +46,7 @@ def with_stray_guests_unlinked(case: Case) -> Case:
             return False
         if host.pinned_start:
             return start < host.pinned_start or guest.end(start) > host.end(host.pinned_start)
-        return start < max(host.not_before or case.study.start, case.study.start)
+        return start < max(host.noticed_start or host.not_before or date.min, case.study.start)
 
     tasks = (replace(task, during=None) if strays(task) else task for task in case.tasks)
     return replace(case, tasks=tuple(tasks))

@@ -17,7 +17,8 @@ WHOLE_DAY = 0.999  # records often end at 23:59
 def by_unit(schedule: pl.DataFrame) -> pl.DataFrame:
     """A schedule as outages, a row a unit. Longer ones come first: hosts precede their guests."""
     return (
-        schedule.sort("listed", "days", descending=[False, True], maintain_order=True)
+        schedule.drop_nulls("unit")
+        .sort("listed", "days", descending=[False, True], maintain_order=True)
         .with_columns(pl.col("unit").str.split("+"))
         .explode("unit")
         .select("task", "unit", "start_time", "end_time", "kind", "derate")

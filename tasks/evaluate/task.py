@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.scheduled import Scheduled
-from vazante.schemas.schedules import IN_WHOLE_DAYS, starts_of, with_kinds_of
+from vazante.schemas.schedules import as_solvers_date_them, starts_of, with_kinds_of
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.schedule.alternatives import slack_table
@@ -26,12 +25,18 @@ def take_schedule(
     schedule: DataFrame[tables.Schedule],
 ) -> Scheduled:
     """Take the given dates. Where a solver could have chosen them, add each task's slack."""
-    whole_tasks = schedule.select((pl.col("listed") & IN_WHOLE_DAYS).all()).item()
+    whole_tasks = as_solvers_date_them(case.tasks, schedule).all()
     if not whole_tasks or any(breach.tasks for breach in check_schedule(case, schedule)):
         return Scheduled(schedule)
     certain = replace(case.without_sampling(), tasks=with_kinds_of(case.tasks, schedule))
     dates = starts_of(schedule)
     problem = lower(certain)
-    starts = np.array([case.study.day_of(dates[name]) for name in problem.names])
+    starts = np.array(
+        [
+            case.study.day_of(dates[name]) if name in dates else problem.skip
+            for name in problem.names
+        ],
+        np.int64,
+    )
     costs = build_costs(certain, curves, hydraulics)
     return Scheduled(schedule, slack_table(certain, problem, costs, starts))

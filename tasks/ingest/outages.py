@@ -9,12 +9,13 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import listing
 from vazante.schemas.kinds import ALLOWANCES, UNLIMITED_ORIGINS
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Plant, name_key
+from vazante.schemas.task import Task
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history.codes import Codes
 from vazante.tasks.ingest.kinds import read_outage_kinds

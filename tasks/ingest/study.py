@@ -22,6 +22,7 @@ from vazante.tasks.allowances.earlier import with_earlier_outages
 from vazante.tasks.allowances.notes import notes_of_balances
 from vazante.tasks.ingest.allowances import with_plant_names_in_allowances
 from vazante.tasks.ingest.curves import read_points
+from vazante.tasks.ingest.due_hours import with_due_starts
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.forebay import read_forebay
 from vazante.tasks.ingest.history.codes import codes_of_study
@@ -156,7 +157,7 @@ def read_case(
         sources=tables.Sources.from_rows(reading.sources),
         notes=tuple(dict.fromkeys(reading.notes)),
     )
-    case = with_earlier_outages(case)
+    case = with_due_starts(with_earlier_outages(case))
     return replace(case, notes=(*case.notes, *notes_of_balances(case)))
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import polars as pl
 
 from vazante.schemas import limits
-from vazante.schemas.case import Task
 from vazante.schemas.errors import listing, suggest
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
+from vazante.schemas.task import CrewNeed, Task
 from vazante.tasks.ingest.counts import read_counts, read_whole_days
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.kinds import read_task_kinds
@@ -201,12 +201,14 @@ def _linked_tasks(table: Table, at: dict[str, int], rows: list[Row]) -> list[Tas
     tasks: list[Task] = []
     for index, row in enumerate(rows):
         predecessors, hosts = resolve("after", index, row), resolve("during", index, row)
-        task = Task(**{name: value for name, value in row.items() if name != "repeats"})
-        task = replace(task, after=predecessors[-1] if predecessors else None)
+        crews = (CrewNeed(row["crew"], row.get("crew_size", 1)),) if "crew" in row else ()
+        cells = {k: v for k, v in row.items() if k not in ("repeats", "crew", "crew_size")}
+        cells |= {"after": tuple(predecessors[-1:]), "crews": crews}
+        task = Task(**cells)
         for repeat, name in enumerate(_repeat_names(row)):
             host = hosts[repeat % len(hosts)] if hosts else None
             tasks.append(replace(task, task=name, during=host))
-            task = replace(task, after=name, fixed_start=None)  # for the next repeat
+            task = replace(task, after=(name,), fixed_start=None)  # for the next repeat
     return tasks
 
 

@@ -31,6 +31,8 @@ class Totals:
     cost_p90_brl: float | None = None
     cost_cvar_brl: float | None = None
     cost_standard_error_brl: float | None = None
+    preference_cost: float = 0.0
+    work_cost_brl: float | None = None
 
 
 Score = Callable[[Case, DataFrame[tables.Schedule]], Totals]  # the whole chain, unrecorded

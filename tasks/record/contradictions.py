@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from vazante.schemas.case import Task
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.past import Past, Plan, known_work
 from vazante.tasks.record.state import as_listed

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
-from vazante.schemas.case import Task
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
+from vazante.schemas.task import Task
 
 Key = Callable[[Task], Hashable]
 
@@ -164,7 +164,7 @@ def _unit_and_length(task: Task) -> Hashable:
 
 def _every_column(task: Task) -> Hashable:
     window = task.earliest_start, task.latest_end, task.fixed_start
-    return _unit_and_length(task), window, task.crew, task.crew_size, task.derate, task.kind
+    return _unit_and_length(task), window, task.crews, task.derate, task.kind
 
 
 def as_matched(
@@ -188,11 +188,9 @@ def as_matched(
             used.add(name_key(names[row.task]))
     return [
         replace(
-            row,
+            row.relinked(names),
             task=names[row.task],
             task_id=matches.old[row.task].id if row.task in matches.old else None,
-            after=names.get(row.after or ""),
-            during=names.get(row.during or ""),
         )
         for row in rows
     ]

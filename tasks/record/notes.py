@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from vazante.schemas.case import Task
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.record.identity import match
 from vazante.tasks.record.progress import progress_of
 from vazante.tasks.record.roster import Roster

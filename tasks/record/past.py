@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
 
-from vazante.schemas.case import Task
+from vazante.schemas.case import tasks_in
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.record.identity import match
 from vazante.tasks.record.state import as_listed, as_planned
 from vazante.tasks.report.stored import Stored
@@ -22,7 +23,7 @@ class Plan:
     @classmethod
     def of(cls, run: Stored) -> Self:
         study = Study.model_validate_json(run.row["study_json"])
-        tasks = [Task(**row) for row in run.table("tasks").iter_rows(named=True)]
+        tasks = tasks_in(run.table("tasks"), study)
         return cls(study.start, study.end, as_planned(tasks, run.table("schedule")))
 
     def with_ids_of(self, other: "Plan") -> Self:
@@ -65,13 +66,18 @@ def known_work(past: Past, study: Study, as_of: date) -> dict[str, Task]:
         has_begun = task.pinned_start is not None and task.pinned_start < min(study.start, as_of)
         return followed.start < study.start and (has_begun or task.state == "deferred")
 
-    own = {task.id: replace(task, carried=is_carried(task)) for task in followed.tasks}
+    # Optional work that a horizon skipped is not left over: the next list says if it is wanted.
+    own = {
+        task.id: replace(task, carried=is_carried(task))
+        for task in followed.tasks
+        if not (task.state == "skipped" and is_carried(task))
+    }
     work: dict[str, Task] = {}
     for plan, successor in zip(past.earlier, (*past.earlier[1:], followed), strict=False):
         is_new = past.leftovers_are_new and successor is followed
         for task in plan.tasks:
             began_there = task.pinned_start is not None and task.pinned_start < successor.start
-            if began_there or is_new:
+            if began_there or (is_new and task.state != "skipped"):
                 work[task.id] = replace(task, carried=True, dropped=False)
             if is_new and began_there and task.id in own:  # that plan has the later word on it
                 own[task.id] = replace(work[task.id], task=own[task.id].task)

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.schedules import pinned_schedule
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.record.logbook import Logbook, Source
 from vazante.tasks.record.state import as_listed
@@ -63,7 +64,9 @@ def require_can_be_pinned(
 def _clashes(task: Task, start: date, other: Task) -> bool:
     if other.id == task.id or other.pinned_start is None or task.during or other.during:
         return False
-    at_once = start <= other.end(other.pinned_start) and other.pinned_start <= task.end(start)
+    at_once = start <= other.end(other.pinned_start) and other.pinned_start <= as_listed(task).end(
+        start
+    )
     return at_once and bool(set(task.units) & set(other.units))
 
 
@@ -84,7 +87,7 @@ def withdraw_orphaned_pins(book: Logbook, tasks: Sequence[Task], study: Study) -
 
 def doubts_about(case: Case, task: Task, start: date) -> Iterator[Message]:
     """The rules that the task would break by this start alone."""
-    pinned = replace(as_listed(task), pinned_start=start, state="pinned")
+    pinned = replace(as_listed(task).pinned_to(start), state="pinned")
     alone = replace(case, tasks=(pinned,))
     for breach in check_schedule(alone, pinned_schedule(alone.tasks)):
         if breach.tasks:

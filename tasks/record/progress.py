@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from datetime import date, timedelta
 
-from vazante.schemas.case import Task
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
+from vazante.schemas.task import Task
 from vazante.tasks.ingest.progress import ProgressReport
 from vazante.tasks.record.logbook import Fact, Logbook, Source
 

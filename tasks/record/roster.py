@@ -6,12 +6,13 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import count
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import name_key
 from vazante.schemas.schedules import Starts
+from vazante.schemas.task import Task
 from vazante.tasks.record.identity import Matches, as_matched, match
 from vazante.tasks.record.past import Past, known_work
 from vazante.tasks.record.state import as_listed
@@ -47,7 +48,7 @@ class Roster:
             start = self.states.of_old(own).pinned_start if own else None
             if task.pinned_start and since <= min(task.pinned_start, start or date.max):
                 listed = as_listed(own or task)
-                self.known[task.id] = replace(listed, pinned_start=task.pinned_start)
+                self.known[task.id] = listed.pinned_to(task.pinned_start)
 
     def _is_history(self, task: Task) -> bool:
         start = task.pinned_start
@@ -157,20 +158,27 @@ class Roster:
         by_old_name = {task.task: names.get(task.id) for task in self.open.values()}
         kept_names = {task.task for task in kept}
 
-        def link(task: Task, target: str | None) -> str | None:
-            is_here = target in kept_names or not task.carried
-            return by_old_name.get(target or "") if is_here else None
-
+        of_kept = {name: by_old_name.get(name) for name in kept_names}
         return [
             replace(
-                self._without_expired_dates(task),
+                self._without_expired_dates(self._on_todays_calendar(task)).relinked(
+                    of_kept if task.carried else by_old_name
+                ),
                 task=names[task.id],
-                after=link(task, task.after),
-                during=link(task, task.during),
                 dropped=not task.carried,
             )
             for task in kept
         ]
+
+    def _on_todays_calendar(self, task: Task) -> Task:
+        """Where the study no longer has its calendar, a task keeps the days that this gives it."""
+        if task.calendar is None:
+            return task
+        calendars = {calendar.name: calendar for calendar in self.study.rules.calendars}
+        if today := calendars.get(task.calendar.name):
+            return replace(task, calendar=today)
+        days = task.span(self.study.start)
+        return replace(task, calendar=None, hours=None, days=days, planned_days=None)
 
     def _without_expired_dates(self, task: Task) -> Task:
         """Work that is carried with no dates is not held to those of its old horizon."""
@@ -182,6 +190,9 @@ class Roster:
             task,
             latest_end=task.latest_end if can_end_by else None,
             fixed_start=task.fixed_start if (task.fixed_start or start) >= start else None,
+            last_done=task.last_done if (task.interval_ends or start) >= start else None,
+            max_gap_days=task.max_gap_days if (task.interval_ends or start) >= start else None,
+            due_start=task.due_start if (task.due_start or start) >= start else None,
         )
 
     def old_starts(self, tasks: list[Task]) -> Starts:

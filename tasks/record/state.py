@@ -10,7 +10,9 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
+from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.ingest.progress import ProgressReport
 
 
@@ -24,21 +26,38 @@ def tasks_as_they_stand(
     """The case's tasks as they stand, where neither the list nor the horizon has changed."""
     old = {task.id: task for task in as_planned(old_tasks, old_schedule)}
     freeze_end = as_of + timedelta(case.study.replan.freeze_days)
-    return tuple(
+    stand = (
         as_it_stands(task, old.get(task.id), (progress or {}).get(task.id), as_of, freeze_end)
         for task in case.tasks
     )
+    return tuple(with_notice(task, old.get(task.id), case.study, as_of) for task in stand)
+
+
+def with_notice(task: Task, old: Task | None, study: Study, as_of: date) -> Task:
+    """A free task may keep its old start; any other must leave the system operator its notice."""
+    first = as_of + timedelta(study.rules.notice_days)
+    if task.pinned_start or task.not_before is None or first <= task.not_before:
+        return task
+    start = old.pinned_start if old else None
+    may_keep = start is not None and task.not_before <= start < first
+    return replace(task, not_before=first, noticed_start=start if may_keep else None)
 
 
 def as_planned(tasks: Sequence[Task], schedule: pl.DataFrame) -> tuple[Task, ...]:
     """A run's tasks, each with its dates in that run; a deferred one has none."""
     rows = {row["task"]: row for row in schedule.filter("listed").to_dicts()}
     return tuple(
-        replace(task, days=row["days"], pinned_start=row["start"])
+        _dated(task, row["start"], row["days"])
         if (row := rows.get(task.task))
         else replace(task, pinned_start=None)
         for task in tasks
     )
+
+
+def _dated(task: Task, start: date, days: int) -> Task:
+    if task.calendar:  # its working days stay in `planned_days`
+        return task.pinned_to(start, days)
+    return replace(task, days=days, pinned_start=start)
 
 
 def as_listed(task: Task) -> Task:
@@ -49,6 +68,7 @@ def as_listed(task: Task) -> Task:
         pinned_start=None,
         state=None,
         not_before=None,
+        noticed_start=None,
         planned_days=None,
         presumed=False,
     )
@@ -74,14 +94,15 @@ def as_it_stands(
     if done and done.started:
         start, days = done.started, _reported_days(task, old, done, done.started, as_of)
     elif pin:
-        start, days = pin, days if pin == start else task.days
+        start, days = pin, days if pin == start else None
     elif start and start < not_begun_by:
-        start, days = None, task.days
+        start, days = None, None
     is_reported = bool(done and done.started)
     if not (is_reported or pin or (start and start < freeze_end)):
         start = _due_fixed_start(task, old, not_begun_by, freeze_end)
     if start is None:
         return replace(task, not_before=freeze_end)
+    days = days or task.span(start)
     is_reported_over = bool(done and (done.finished or done.remaining_days == 0))
     if start + timedelta(days) <= as_of or (done and done.finished):
         state, presumed = "finished", not (is_reported and is_reported_over)
@@ -89,24 +110,17 @@ def as_it_stands(
         state, presumed = "running", not is_reported
     else:
         state, presumed = "pinned" if pin else "frozen", False
-    return replace(
-        task,
-        pinned_start=start,
-        days=days,
-        state=state,
-        presumed=presumed,
-        planned_days=task.days if days != task.days else None,
-    )
+    return replace(task.pinned_to(start, days), state=state, presumed=presumed)
 
 
-def _expected_days(task: Task, old: Task | None, as_of: date) -> int:
-    """The listed length; or that in the old plan, for work that is over or had a report."""
+def _expected_days(task: Task, old: Task | None, as_of: date) -> int | None:
+    """The days in the old plan, if the work is over or had a report; else None, for as listed."""
     if old is None or old.pinned_start is None:
-        return task.days
+        return None
     if task.carried:  # the row of its name may describe this horizon's job
         return old.days
     is_listed_as_before, is_over = old.planned_days == task.days, old.end(old.pinned_start) < as_of
-    return old.days if old.pinned_start <= as_of and (is_listed_as_before or is_over) else task.days
+    return old.days if old.pinned_start <= as_of and (is_listed_as_before or is_over) else None
 
 
 def _reported_days(
@@ -120,7 +134,10 @@ def _reported_days(
         return max(elapsed + done.remaining_days, 1)
     # A finish that was reported, and is now taken back, says nothing of the length.
     had_finish = old and old.state == "finished" and not old.presumed
-    return max(task.days if had_finish else _expected_days(task, old, as_of), elapsed + 1)
+    # On a calendar, the days that were planned hold only for the start that was planned.
+    has_moved = task.calendar and old and old.pinned_start != started
+    expected = None if had_finish or has_moved else _expected_days(task, old, as_of)
+    return max(expected or task.span(started), elapsed + 1)
 
 
 def _due_fixed_start(
@@ -128,6 +145,8 @@ def _due_fixed_start(
 ) -> date | None:
     """A `fixed_start` in the past or the freeze, where it may be taken as the task's real start."""
     if not task.fixed_start or not not_begun_by <= task.fixed_start < freeze_end:
+        return None
+    if old and old.state == "skipped":
         return None
     if old and old.not_before and old.fixed_start == task.fixed_start:
         return None  # the last replan could not keep it, and moved or deferred the task

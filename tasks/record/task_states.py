@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
-from vazante.schemas.case import Task
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.pins import pins
 from vazante.tasks.record.progress import progress_of

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.schedules import Starts
+from vazante.schemas.task import Task
 from vazante.tasks.record.logbook import Logbook
 from vazante.tasks.record.notes import (
     notes_on_history,
@@ -16,6 +17,7 @@ from vazante.tasks.record.notes import (
 )
 from vazante.tasks.record.past import Past
 from vazante.tasks.record.roster import Roster
+from vazante.tasks.record.state import with_notice
 from vazante.tasks.record.task_states import TaskStates
 
 
@@ -40,8 +42,11 @@ def work_to_replan(case: Case, past: Past, book: Logbook) -> Work:
     for row in roster.rows:
         # An old task that was free keeps a `fixed_start` in the past from passing for a start.
         old = replace(row, not_before=book.as_of) if is_first else roster.open.get(row.id)
-        tasks.append(states.of(row, old))
-    kept = roster.unlisted(lambda task: task.carried or task.has_begun)
+        tasks.append(with_notice(states.of(row, old), old, case.study, book.as_of))
+    kept = [
+        with_notice(task, roster.open[task.id], case.study, book.as_of)
+        for task in roster.unlisted(lambda task: task.carried or task.has_begun)
+    ]
     tasks += kept
     notes = [warning(guess, "work") for guess in roster.matches.guesses] + roster.notes
     notes += notes_on_list(roster, tasks, kept) + notes_on_state(tasks, states)

@@ -8,11 +8,12 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Task, midnight
+from vazante.schemas.case import Case, midnight
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, assumption
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import Starts, starts_of
+from vazante.schemas.task import Task
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.replan.bending.defer import marked_deferred, without_deferred
 from vazante.tasks.replan.bending.feasible import made_feasible
@@ -89,7 +90,8 @@ def _shared_outages(case: Case, starts: Starts) -> Iterator[Note]:
         begins = midnight(starts[task.task])
         for outage in outages:
             meet = (
-                outage["start_time"] < begins + timedelta(task.days) and begins < outage["end_time"]
+                outage["start_time"] < begins + timedelta(task.span(starts[task.task]))
+                and begins < outage["end_time"]
             )
             if meet and outage["unit"] in task.units:
                 text = msg(

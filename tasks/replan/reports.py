@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from vazante.schemas.case import Task
 from vazante.schemas.errors import InputError, listing
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.progress import ProgressReport, read_progress
 from vazante.tasks.record.flows import log_flows

@@ -17,6 +17,7 @@ from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.task import dispatch_units
 from vazante.tasks.modes import directly
 from vazante.tasks.money.task import count_money
+from vazante.tasks.money.work import preference_cost
 from vazante.tasks.penalties.task import penalize_hours
 from vazante.tasks.replan.decide import decide
 from vazante.tasks.schedule.progress import ProgressLines
@@ -83,4 +84,6 @@ def _sampled_sunk_cost(
         water = adjust_spill(case, curves, hydraulics, dispatch.groups)
         hours = penalize_hours(case, hydraulics, dispatch.outages, water.operation)
         afa = rate_availability(case, hours.monthly)
-        return count_money(case, facts, water.operation, hours, afa).totals.objective
+        totals = count_money(case, facts, water.operation, hours, afa).totals
+    fixed = [task for task in case.tasks if task.task not in free]
+    return totals.objective - totals.preference_cost + preference_cost(fixed, schedule)

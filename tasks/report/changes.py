@@ -13,6 +13,7 @@ _REASONS = {
     "added": msg("new task"),
     "dropped": msg("dropped task"),
     "deferred": msg("deferred for want of room"),
+    "skipped": msg("skipped"),
     "rules": msg("the old dates break a rule"),
     "gain": msg("it lowers the objective"),
 }

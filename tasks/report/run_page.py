@@ -30,7 +30,7 @@ def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) 
         Section(
             w("Deferred work"),
             header=[w("Task"), w("Unit"), w("Days")],
-            rows=[[task.task, task.unit, str(task.days)] for task in deferred_tasks(run)],
+            rows=[[task.task, task.unit or "", str(task.days)] for task in deferred_tasks(run)],
         ),
         Section(w("State of the work"), items=work_lines(run, w)),
         Section("", [calendar(run, w, water.river_and_capacity())]),

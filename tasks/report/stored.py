@@ -5,8 +5,9 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.kinds import KIND_BEYOND
+from vazante.schemas.task import Task
 from vazante.tasks.report.words import Words
 
 Row = dict[str, Any]

@@ -116,7 +116,7 @@ class WaterCharts:
     def _crew_load(self, key: str, crew: str) -> Chart:
         """How much of a crew is at work each day, under how much of it there is."""
         w, study = self.w, self.run.case.study
-        sizes = {task.task: task.crew_size for task in self.run.case.tasks if task.crew == crew}
+        sizes = {task.task: dict(task.crews).get(crew, 0) for task in self.run.case.tasks}
         listed = self.run.table("schedule").filter("listed").select("task", "start", "end")
         at_work = np.zeros(study.days)
         for task, start, end in listed.iter_rows():

@@ -1,8 +1,8 @@
 """Where each task stands, in words: what is known, what is only presumed, and what is agreed."""
 
-from vazante.schemas.case import Task
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
+from vazante.schemas.task import Task
 from vazante.tasks.report.stored import Stored
 from vazante.tasks.report.words import Words
 

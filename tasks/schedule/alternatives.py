@@ -1,6 +1,6 @@
 """What a task would cost at other starts, with every other task held where it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,11 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Flags, Floats, Ints
+from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.timing import days_worked
 
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-9, 1e-6  # an objective within these is as good
 
@@ -53,35 +56,47 @@ def alternatives(problem: Problem, costs: Costs, starts: Ints, task: int) -> Alt
         added = costs.cells.cost(with_task) - without_task
         added_before.append(costs.costs_before(added))
 
+    own_costs = problem.start_costs[task]
+    is_other = np.arange(len(starts)) != task
+    others_charge = float(problem.start_costs[is_other, starts[is_other]].sum())
+
     def value(start: int) -> float:
         with_task = periods
+        # Work may have begun before the horizon, where `ends` has no entry.
+        end = problem.ends[task, start] if start >= 0 else problem.days
         for phase, before in zip(phases, added_before, strict=True):
             edges = costs.period_edges.clip(start + phase.first_day, start + phase.end_day)
-            with_task = with_task + np.diff(before[edges.clip(0, problem.days)], axis=0)
-        return costs.value_of_periods(with_task)
+            with_task = with_task + np.diff(before[edges.clip(0, end)], axis=0)
+        return (
+            costs.value_of_periods(with_task)
+            + others_charge
+            + float(own_costs[start] * (start >= 0))
+        )
 
     return Alternatives(
         value=value,
-        without=costs.value_of_periods(periods),
+        without=costs.value_of_periods(periods) + others_charge,
         daily=added @ costs.weights * costs.day_price,
         open=problem.open_starts(starts, task),
     )
 
 
-def working_days(case: Case, nested: bool) -> Flags:
-    """The days on which a task may start. For one that is `nested` in another, that is any day."""
-    return np.array([nested or case.study.rules.may_start(day) for day in case.study.dates])
+def start_days(study: Study, tasks: Sequence[Task]) -> list[Flags]:
+    """For each task, the days on which its calendar and the study let work start."""
+    of_study = np.array([study.rules.may_start(day) for day in study.dates])
+    return [days_worked(task, study) & (of_study | bool(task.during)) for task in tasks]
 
 
 def slack_table(
     case: Case, problem: Problem, costs: Costs, starts: Ints
 ) -> DataFrame[tables.Slack]:
-    """For each task, the range of starts that would serve as well as its own."""
-    is_nested = {task.task: bool(task.during) for task in case.tasks}
-    working = {nested: working_days(case, nested) for nested in (False, True)}
+    """For each task that has dates, the range of starts that would serve as well as its own."""
+    by_name = {task.task: task for task in case.tasks}
+    working = start_days(case.study, [by_name[name] for name in problem.names])
     date_of, rows = case.study.date_of, []
-    for task, name in enumerate(problem.names):
+    for task in np.flatnonzero(starts != problem.skip).tolist():
         options = alternatives(problem, costs, starts, task)
-        first, last = options.free_range(int(starts[task]), working[is_nested[name]])
+        first, last = options.free_range(int(starts[task]), working[task])
+        name = problem.names[task]
         rows.append({"task": name, "free_from": date_of(first), "free_to": date_of(last)})
     return tables.Slack.from_rows(rows)

@@ -47,7 +47,7 @@ class Auto:
         self.job, self.state, self.problem, self.costs = job, job.state, job.problem, job.costs
         self.random = np.random.default_rng(job.seed)
         self.grid = grid_for(job.problem)
-        self.weights, self.constant = job.costs.flat_weights(), 0.0
+        self.weights, self.constant = job.costs.flat_weights(), job.costs.pinned_delays
         self.search = Search(job.problem, job.costs.cells, self.weights, self.grid)
         self.rounds = self.search.rounds(_PASSES)
 
@@ -56,7 +56,7 @@ class Auto:
         state = self.state
         self._improve(self._near_old_plan() if self.problem.move_cost else None)
         if state.incumbent is None:
-            possible, starts = first_schedule(self.problem, self.job.solver, self.job.seed, state)
+            possible, starts = first_schedule(self.problem, self.job.seed, state)
             if starts is None:
                 return possible
             self.job.offer(starts)
@@ -131,6 +131,7 @@ class Auto:
         typical = starts if self.state.incumbent is None else self.state.incumbent
         cost = float((self.weights * self.costs.cell_costs(self.problem, typical)).sum())
         cost = max(cost - self._weighted_sunk(), 0.0) + self.problem.move_charge(typical)
+        cost += self.problem.start_charge(typical)
         found = self.search.run(
             starts,
             rounds=int(effort * self.rounds),

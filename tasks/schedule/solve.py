@@ -34,10 +34,18 @@ class OldPlan(NamedTuple):
     move_cost: float  # of leaving one of them, in the objective's unit
 
     def days(self, case: Case, problem: Problem) -> Ints:
-        """The starts of a problem's tasks as days of the horizon; NO_DAY for one that had none."""
-        day_of, starts = case.study.day_of, self.starts
-        days = [day_of(starts[name]) if name in starts else NO_DAY for name in problem.names]
-        return np.array(days, np.int64)
+        """The starts of a problem's tasks as days of the horizon; NO_DAY for one that had none.
+
+        An optional task with no dates in a plan counts as skipped there.
+        """
+        undated = np.where(problem.may_skip & bool(self.starts), problem.skip, NO_DAY)
+        days = [
+            case.study.day_of(self.starts[n]) if n in self.starts else NO_DAY for n in problem.names
+        ]
+        dated = np.array(days, np.int64)
+        # A start beyond a horizon that has shrunk must not pass for `skip`.
+        dated[dated >= problem.skip] = NO_DAY
+        return np.where([name in self.starts for name in problem.names], dated, undated)
 
 
 def solve(
@@ -61,6 +69,8 @@ def solve(
         compile_kernels()  # before the clock starts
     if options.method == "paper" and old_plan and old_plan.move_cost:
         _require_spill_objective(case)
+    if options.method == "paper" and any(t.skip_cost or t.delay_cost for t in case.tasks):
+        _refuse_preferences_in_other_units(case)
     nothing_out = costs.value(costs.base_costs)
     state = SolveState(options.time_limit, options.gap, progress, nothing_out if old_plan else 0.0)
     with state.catching_interrupt():
@@ -73,7 +83,7 @@ def solve(
             job.offer(problem.old_starts)
         found = _run_method(job, case, options.method, prove)
     if not found.possible:
-        raise InfeasibleError(find_conflict(case, solver.name, options.time_limit).message)
+        raise InfeasibleError(find_conflict(case, state.seconds_left).message)
     if found.starts is None:
         raise _stopped_with_nothing(state)
     require_bound_holds(state.lower_bound, job.value(found.starts))
@@ -99,6 +109,17 @@ def _require_spill_objective(case: Case) -> None:
             msg(
                 "--method paper minimizes spill, and cannot weigh replan.move_cost_days under "
                 'minimize = "{minimize}". Use --method auto, or --set replan.move_cost_days=0.',
+                minimize=minimize,
+            )
+        )
+
+
+def _refuse_preferences_in_other_units(case: Case) -> None:
+    if (minimize := case.study.objective.minimize) != "spill":
+        raise InputError(
+            msg(
+                "--method paper minimizes spill, and cannot weigh skip_cost or delay_cost under "
+                'minimize = "{minimize}". Use --method auto.',
                 minimize=minimize,
             )
         )

@@ -45,5 +45,7 @@ def dated(case: Case, problem: Problem, starts: Ints) -> DataFrame[tables.Schedu
     dates: dict[str, date] = {
         task.task: task.pinned_start for task in case.tasks if task.pinned_start
     }
-    dates |= dict(zip(problem.names, map(case.study.date_of, starts), strict=True))
+    for name, start in zip(problem.names, starts, strict=True):
+        if start != problem.skip:
+            dates[name] = case.study.date_of(start)
     return schedule_table(case.tasks, dates)

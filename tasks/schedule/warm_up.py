@@ -19,8 +19,11 @@ def compile_kernels() -> None:
     problem = Problem(
         names=["task"],
         length=np.ones(1, np.int64),
-        allowed=np.ones((1, days), bool),
+        allowed=np.array([[True, True, False]]),
+        ends=np.array([[1, 2, 2]]),
+        start_costs=np.zeros((1, days + 1)),
         lags=from_rows(Lag, []),
+        earliest=np.zeros((0, days + 1), np.int64),
         capacity=np.zeros((0, days)),
         uses=from_rows(Use, []),
         loads=from_rows(Load, [Load(task=0, unit=0, profile=0, first_day=0, end_day=1)]),

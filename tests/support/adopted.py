@@ -5,9 +5,10 @@ from datetime import UTC, datetime
 
 from support import day
 from support.warehouses import FORMAT_1, OLD_PLAN, STORE, add_run, adoption
-from vazante.schemas.case import Task, tasks_table
+from vazante.schemas.case import tasks_table
 from vazante.schemas.schedules import schedule_table
 from vazante.schemas.tables.logs import Adoptions
+from vazante.schemas.task import Task
 from vazante.warehouse import logs
 from vazante.warehouse.store import Warehouse
 

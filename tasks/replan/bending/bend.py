@@ -11,14 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vazante.schemas.case import Case, Floats, Ints, Task
+from vazante.schemas.calendars import WEEKDAYS
+from vazante.schemas.case import Case, Floats, Ints
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, msg
-from vazante.schemas.study import WEEKDAYS, Crew, Limit
+from vazante.schemas.study import Crew, Limit
+from vazante.schemas.task import Link, Task
 from vazante.tasks.replan.bending.defer import with_firm_rules
-from vazante.tasks.schedule.diagnosis.requirements import DATE_MOVED, LINK_CLEARED, RULE_RAISED
-from vazante.tasks.schedule.diagnosis.task_requirements import move_date, narrow_gap, unlink
-from vazante.tasks.schedule.model.rules import SharedRule, lower_for_bending, successions
+from vazante.tasks.schedule.diagnosis.link_requirements import (
+    drop_most,
+    lower_least,
+    most_narrowed,
+    raise_most,
+    unlink,
+    widen_gap,
+)
+from vazante.tasks.schedule.diagnosis.requirements import (
+    DATE_MOVED,
+    LINK_CLEARED,
+    RULE_RAISED,
+    Edit,
+    priority_ranks,
+)
+from vazante.tasks.schedule.diagnosis.task_requirements import move_date, pass_due
+from vazante.tasks.schedule.model.rules import SharedRule, lower_for_bending
+from vazante.tasks.schedule.model.timing import binding_links, finishes, moments
 
 
 class Bend(NamedTuple):
@@ -28,27 +45,52 @@ class Bend(NamedTuple):
     size: float
     depth: float
     texts: list[Message]  # what had to be done, for each spell of days
+    rank: int = 0  # of the priority of the task whose rule it is; 0 for the lowest, or for none
 
 
-class Link(NamedTuple):
-    """An `after` with a free task at one end or both."""
+class Gap(NamedTuple):
+    """The least or the most days of a link that has a free task at one end or both.
 
-    before: Task
-    task: Task
+    Its *shortfall* is the days by which it is missed: the sum of its `terms` at the tasks' starts.
+    """
+
+    task: Task  # that the link leads to
+    link: Link
+    is_most: bool
+    terms: dict[str, Ints]  # for each free task: what it adds to the shortfall, by start
+    constant: int
 
     @property
-    def lag(self) -> int:
-        return self.before.days + self.task.min_gap_days
-
-    @property
-    def most_narrowed(self) -> int:
-        """The days that can come off the gap before it is less to clear the link."""
-        return min(self.task.min_gap_days, LINK_CLEARED // DATE_MOVED)
+    def most_eased(self) -> int:
+        """The days by which the gap can give before it is less to clear it."""
+        most = LINK_CLEARED // DATE_MOVED
+        return most if self.is_most else min(most_narrowed(self.link), most)
 
     @property
     def has_depth(self) -> bool:
         """Once the follower has begun, the order is lost, and no date mends it in part."""
-        return not self.task.has_begun
+        return self.is_most or not self.task.has_begun
+
+    def eased(self, days: int) -> Message:
+        return (raise_most if self.is_most else lower_least)(self.task, self.link, days).text
+
+    def cleared(self) -> Message:
+        return (drop_most if self.is_most else unlink)(self.task, self.link).text
+
+
+def _gaps(case: Case) -> Iterator[Gap]:
+    for before, task, link in binding_links(case):
+        ends = ((before, link.from_finish, 1), (task, link.to_finish, -1))
+        for days, direction in ((link.min_days, 1), (link.max_days, -1)):
+            if days is not None and not (before.pinned_start and task.pinned_start):
+                terms = {
+                    each.task: direction * sign * moments(each, case.study, is_finish)
+                    for each, is_finish, sign in ends
+                }
+                pinned = sum(
+                    terms.pop(each.task).item() for each in (before, task) if each.pinned_start
+                )
+                yield Gap(task, link, direction < 0, terms, direction * days + pinned)
 
 
 class Bendable:
@@ -65,11 +107,8 @@ class Bendable:
         self.problem, self.shared_rules = lower_for_bending(replace(firm, study=study))
         self.free = [task for task in case.tasks if not task.pinned_start]
         self.number = {name: number for number, name in enumerate(self.problem.names)}
-        self.links = [
-            Link(before, task)
-            for before, task in successions(case)
-            if not (before.pinned_start and task.pinned_start)
-        ]
+        self.gaps = list(_gaps(case))
+        self.ranks = priority_ranks(case.tasks)
         weekdays, dates = self.study.rules.start_weekdays or WEEKDAYS, self.study.dates
         self._days_off = {
             "start_weekdays": np.array([WEEKDAYS[day.weekday()] not in weekdays for day in dates]),
@@ -78,7 +117,7 @@ class Bendable:
 
     def start_sizes(self) -> Floats:
         """Tasks × days: how far each start bends the task's own dates and the working days."""
-        sizes = np.zeros(self.problem.allowed.shape)
+        sizes = np.zeros((len(self.free), self.study.days))
         for number, task in enumerate(self.free):
             for days in self._dates_missed(task).values():
                 sizes[number] += DATE_MOVED * abs(days)
@@ -96,34 +135,40 @@ class Bendable:
         if task.earliest_start:
             missed["earliest_start"] = np.minimum(day - day_of(task.earliest_start), 0)
         if task.latest_end:
-            missed["latest_end"] = np.maximum(day + task.days - 1 - day_of(task.latest_end), 0)
+            missed["latest_end"] = np.maximum(
+                finishes(task, self.study) - 1 - day_of(task.latest_end), 0
+            )
         if task.fixed_start:
             missed["fixed_start"] = day - day_of(task.fixed_start)
+        if task.interval_ends:
+            missed["max_gap_days"] = np.maximum(day - day_of(task.interval_ends), 0)
+        if task.due_start:
+            missed["due_hours"] = np.maximum(day - day_of(task.due_start), 0)
         return missed
 
     def _of_tasks(self, starts: Ints) -> Iterator[Bend]:
         for task, start in zip(self.free, starts, strict=True):
             for column, by_start in self._dates_missed(task).items():
                 if days := int(by_start[start]):
-                    edit = move_date(task, column, direction=int(np.sign(days)), days=abs(days))
-                    yield Bend([task.task], DATE_MOVED * abs(days), 0, [edit.text])
+                    text = _moved(task, column, days).text
+                    yield Bend(
+                        [task.task], DATE_MOVED * abs(days), 0, [text], self.ranks[task.task]
+                    )
             for key, is_off in self._days_off.items():
                 if is_off[start] and not task.during:
                     text = msg('lift {key} for "{task}" alone', key=key, task=task.task)
-                    yield Bend([task.task], RULE_RAISED, 0, [text])
+                    yield Bend([task.task], RULE_RAISED, 0, [text], self.ranks[task.task])
 
     def _of_links(self, starts: Ints) -> Iterator[Bend]:
-        def start(task: Task) -> int:
-            pinned = task.pinned_start
-            return self.study.day_of(pinned) if pinned else int(starts[self.number[task.task]])
-
-        for link in self.links:
-            too_soon = start(link.before) + link.lag - start(link.task)
-            names = [task.task for task in link if not task.pinned_start]
-            if too_soon > link.most_narrowed:
-                yield Bend(names, LINK_CLEARED, too_soon * link.has_depth, [unlink(link.task).text])
-            elif too_soon > 0:
-                yield Bend(names, DATE_MOVED * too_soon, 0, [narrow_gap(link.task, too_soon).text])
+        for gap in self.gaps:
+            parts = (by_start[starts[self.number[name]]] for name, by_start in gap.terms.items())
+            shortfall, rank = int(gap.constant + sum(parts)), self.ranks.get(gap.task.task, 0)
+            if shortfall > gap.most_eased:
+                yield Bend(
+                    list(gap.terms), LINK_CLEARED, shortfall * gap.has_depth, [gap.cleared()], rank
+                )
+            elif shortfall > 0:
+                yield Bend(list(gap.terms), DATE_MOVED * shortfall, 0, [gap.eased(shortfall)], rank)
 
     def _of_shared_rules(self, starts: Ints) -> Iterator[Bend]:
         used = self.problem.used(starts)
@@ -149,7 +194,8 @@ class Bendable:
         """The free tasks that hold some of a rule's resource on any of these days."""
         problem, names = self.problem, []
         for task, resource, days_held, profile in problem.uses.tolist():
-            held = days[(days >= starts[task]) & (days < starts[task] + days_held)]
+            span = problem.span(task, starts[task], 0, days_held)
+            held = days[(days >= span.start) & (days < span.stop)]
             if resource == shared.resource and problem.profiles[profile, held].any():
                 names.append(problem.names[task])
         return names
@@ -168,3 +214,11 @@ class Bendable:
         key = "max_units_out" if rule else "max_starts_per_day"
         old = getattr(rules, key)
         return msg("raise {key} from {old} to {new}", key=key, old=old, new=old + by)
+
+
+def _moved(task: Task, column: str, days: int) -> Edit:
+    if column == "max_gap_days":
+        return widen_gap(task, days)
+    if column == "due_hours":
+        return pass_due(task, days)
+    return move_date(task, column, direction=int(np.sign(days)), days=abs(days))

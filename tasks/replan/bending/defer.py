@@ -3,15 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.study import Rules
+from vazante.schemas.task import Task
 from vazante.tasks.schedule.diagnosis.conflict import LEAST_SECONDS
 from vazante.tasks.schedule.diagnosis.feasibility import has_schedule
+from vazante.tasks.schedule.diagnosis.requirements import priority_ranks
 
 Names = frozenset[str]
 
@@ -28,18 +31,42 @@ def marked_deferred(case: Case, names: Collection[str]) -> Case:
 
 
 def without_deferred(case: Case) -> Case:
-    """The case as the solvers must see it."""
-    return replace(case, tasks=tuple(task for task in case.tasks if task.state != "deferred"))
+    """The case as the solvers see it. Optional work that depends on deferred work is skipped."""
+    deferred = {task.task for task in case.tasks if task.state == "deferred"}
+    no_room = case.study.start - timedelta(1)
+    tasks = (
+        replace(task, latest_end=no_room) if task.is_optional and deferred & _needs(task) else task
+        for task in case.tasks
+        if task.task not in deferred
+    )
+    return replace(case, tasks=tuple(tasks))
+
+
+def _needs(task: Task) -> set[str]:
+    """The tasks that this one follows or lies during."""
+    return {*(link.before for link in task.all_links), *filter(None, [task.during])}
 
 
 def with_firm_rules(case: Case) -> Case:
-    """The case with only the rules that never bend: the horizon, the freeze, `during`, and one task
-    at a time on a unit. The tail is open to a task whose own `latest_end` lies beyond the end."""
+    """The case with only the rules that never bend.
+
+    They are the horizon, the freeze, the notice, calendars, `during`, and one task at a time on a
+    unit. The tail is open to a task whose own `latest_end` lies beyond the end.
+    """
     study = case.study
 
     def loosened(task: Task) -> Task:
         last = study.last_day if task.latest_end and task.latest_end > study.end else None
-        return replace(task, earliest_start=None, latest_end=last, fixed_start=None, after=None)
+        return replace(
+            task,
+            earliest_start=None,
+            latest_end=last,
+            fixed_start=None,
+            after=(),
+            links=(),
+            max_gap_days=None,
+            due_start=None,
+        )
 
     tasks = tuple(map(loosened, case.tasks))
     return replace(case, study=study.model_copy(update={"rules": Rules()}), tasks=tasks)
@@ -58,11 +85,11 @@ def deferral_warning(case: Case) -> Note:
     )
 
 
-def tasks_to_defer(case: Case, dated_before: set[str], solver: str, options: SolveOptions) -> Names:
+def tasks_to_defer(case: Case, dated_before: set[str], options: SolveOptions) -> Names:
     """Free tasks without which the rest fit, once every rule that can bend is set aside.
 
     No task returned could be taken back, though their count is not proven least. A task that
-    follows or lies during a deferred one is deferred with it.
+    follows or lies during a deferred one is deferred with it. Higher priorities are kept first.
     """
     free = {task.task: task for task in case.tasks if not task.pinned_start}
     everything = frozenset(free)
@@ -72,7 +99,7 @@ def tasks_to_defer(case: Case, dated_before: set[str], solver: str, options: Sol
     @cache
     def fits(kept: Names) -> bool | None:
         trial = without_deferred(marked_deferred(relaxed, everything - kept))
-        return has_schedule(trial, solver, options.seed, seconds)
+        return has_schedule(trial, options.seed, seconds)
 
     if fits(everything) is not False:  # nothing is deferred without a proof
         return frozenset()
@@ -85,18 +112,26 @@ def tasks_to_defer(case: Case, dated_before: set[str], solver: str, options: Sol
         shortest_first,
         sorted(shortest_first, key=lambda name: -dependents[name]),
     )
-    return everything - max((_kept_in_turn(order, needs, fits) for order in orders), key=len)
+    ranks = priority_ranks(case.tasks)
+
+    def kept_by_priority(kept: Names) -> list[int]:
+        counts = Counter(ranks[name] for name in kept)
+        return [counts[rank] for rank in sorted(set(ranks.values()), reverse=True)]
+
+    by_priority = (sorted(order, key=lambda name: -ranks[name]) for order in orders)
+    trials = (_kept_in_turn(order, needs, fits) for order in by_priority)
+    return everything - max(trials, key=kept_by_priority)
 
 
 def _with_prerequisites(name: str, free: dict[str, Task]) -> Names:
     """A task, and each free task that it must follow or lie during, directly or through others."""
     found: set[str] = set()
-    pending: list[str | None] = [name]
+    pending = [name]
     while pending:
-        task = free.get(pending.pop() or "")
+        task = free.get(pending.pop())
         if task and task.task not in found:
             found.add(task.task)
-            pending += [task.after, task.during]
+            pending += _needs(task)
     return frozenset(found)
 
 

@@ -22,6 +22,7 @@ from vazante.tasks.replan.bending.defer import (
 )
 from vazante.tasks.replan.bending.least_bend import least_bend
 from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
+from vazante.tasks.schedule.diagnosis.requirements import without_optional
 from vazante.tasks.schedule.milp.solvers.choice import choose
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.problem import Problem
@@ -57,20 +58,18 @@ def made_feasible(
     solver = choose(options.solver).name
 
     def may_have_schedule(problem: Problem) -> bool:
-        return first_schedule(
-            problem, solver, options.seed, SolveState(options.time_limit)
-        ).possible
+        return first_schedule(problem, options.seed, SolveState(options.time_limit)).possible
 
     case = with_stray_guests_unlinked(case)
     if may_have_schedule(problem := lower(case)):
         return Feasible(case, problem)
-    if deferred := tasks_to_defer(case, set(old_plan.starts), solver, options):
+    if deferred := tasks_to_defer(without_optional(case), set(old_plan.starts), options):
         case = marked_deferred(case, deferred)
         notes.append(deferral_warning(case))
         if may_have_schedule(problem := lower(without_deferred(case))):
             return Feasible(case, problem)
 
-    to_date = without_deferred(case)
+    to_date = without_optional(without_deferred(case))  # no rule bends for optional work
     rules, costs = Bendable(to_date), build_costs(to_date, curves, hydraulics)
     least = least_bend(rules, costs, old_plan.days(case, rules.problem), solver, options)
     # The later check takes pinned work for fact, and would excuse it on a unit that is out.
@@ -94,6 +93,6 @@ def made_feasible(
         for bend in bends
         for name in bend.tasks
     }
-    tasks = (replace(t, pinned_start=pins.get(t.task, t.pinned_start)) for t in case.tasks)
+    tasks = (task.pinned_to(pins[task.task]) if task.task in pins else task for task in case.tasks)
     case = replace(case, tasks=tuple(tasks))
     return Feasible(case, lower(without_deferred(case)))

@@ -17,10 +17,11 @@ from vazante.tasks.schedule.milp.compact import run_model
 from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.milp.solvers.model import Matrix
 from vazante.tasks.schedule.model.costs import Costs
-from vazante.tasks.schedule.model.problem import window_sums
 from vazante.tasks.schedule.state import SolveState
 
-SIZE, DEPTH, MOVES, COST = AIMS = range(4)  # in order: a later one only settles ties
+# The aims in order: a later one only settles ties. Before them all come the sizes of the bends of
+# each priority but the lowest, the highest first. So these count from the end.
+SIZE, DEPTH, MOVES, COST = range(-4, 0)
 
 
 class LeastBend(NamedTuple):
@@ -33,22 +34,25 @@ def least_bend(
 ) -> LeastBend:
     """Starts that keep the firm rules and bend the others least; then with the fewest moves from
     the `old` starts; and then cheap. So no rule bends further to spare a move or to save."""
-    problem, seconds = rules.problem, max(options.time_limit, LEAST_SECONDS) / len(AIMS)
+    problem, model = rules.problem, _BendModel(rules, old)
+    seconds = max(options.time_limit, LEAST_SECONDS) / len(model.aims)
     start_costs = np.zeros(problem.allowed.shape)
 
     def scores(starts: Ints) -> tuple[float, ...]:
         bends, cost = rules.bends(starts), start_costs[np.arange(len(starts)), starts].sum()
         size, depth = sum(bend.size for bend in bends), sum(bend.depth for bend in bends)
-        return size, depth, int((starts != old).sum()), cost
+        by_rank = (sum(bend.size for bend in bends if bend.rank == rank) for rank in model.ranks)
+        return *by_rank, size, depth, int((starts != old).sum()), cost
 
-    model, proven = _BendModel(rules, old), True
+    proven = True
     best = old if model.keeps_firm_rules(old) else None
-    for aim in AIMS:
+    for aim in model.aims:
+        model.aim = aim
         if best is not None:
             if aim == COST and (best != old).any():
                 start_costs = _start_costs(rules, costs, best)
                 model.cost_of_starts(start_costs)
-            model.aim, model.reached = aim, scores(best)[:aim]
+            model.reached = scores(best)[:aim]
             if not scores(best)[aim]:
                 continue
         found = [] if best is None else [best]
@@ -63,20 +67,23 @@ def least_bend(
                     "found in time. Raise --time-limit, or ease the tightest rules."
                 )
             )
-        proven &= last.kind == "optimal" or aim not in (SIZE, DEPTH)
+        proven &= last.kind == "optimal" or aim in (MOVES, COST)
     assert best is not None
     return LeastBend(best, proven)
 
 
 def _start_costs(rules: Bendable, costs: Costs, starts: Ints) -> Floats:
-    """Tasks × days: the mean cost that each start adds, with every other task where it is."""
+    """Tasks × starts: the mean cost that each start adds, with every other task where it is."""
     problem = rules.problem
-    return np.array(
+    of_days_out: Floats = np.array(
         [
-            window_sums(alternatives(problem, costs, starts, task).daily.clip(0), length)
+            problem.sums_by_start(
+                task, alternatives(problem, costs, starts, task).daily.clip(0), length
+            )
             for task, length in enumerate(problem.length)
         ]
     )
+    return of_days_out + problem.start_costs
 
 
 class _BendModel(StartModel):
@@ -92,33 +99,34 @@ class _BendModel(StartModel):
         super().__init__(problem, problem.allowed, self.firm)
         self.rules, self.aim = rules, SIZE
         self.reached: tuple[float, ...] = ()
-        self.totals, self.sums = self.variables(len(AIMS)), self.rows(len(AIMS), high=0)
+        self.ranks = range(max(rules.ranks.values(), default=0), 0, -1)
+        self.aims = range(SIZE - len(self.ranks), 0)
+        self.totals, self.sums = self.variables(len(self.aims)), self.rows(len(self.aims), high=0)
         self.add(self.sums, self.totals, -1)
-        self._add_by_start(SIZE, rules.start_sizes())
-        self._add_by_start(MOVES, 1.0 * (np.arange(problem.days) != old[:, None]))
-        self.links()
+        sizes, ranks = rules.start_sizes(), np.array([rules.ranks[name] for name in problem.names])
+        self._add_by_start(SIZE, sizes)
+        for rank in self.ranks:
+            self._add_by_start(SIZE - rank, sizes * (ranks == rank)[:, None])
+        self._add_by_start(MOVES, 1.0 * (problem.every_start != old[:, None]))
+        self.gaps()
         self.shared_rules()
 
-    def links(self) -> None:
-        """A follower that comes too soon narrows the gap, or else clears the link."""
+    def gaps(self) -> None:
+        """A link that is missed has its gap eased, or else is cleared."""
         rules = self.rules
-        for link in rules.links:
-            pinned = sum(
-                sign * rules.study.day_of(task.pinned_start)
-                for task, sign in ((link.before, -1), (link.task, 1))
-                if task.pinned_start
-            )
-            row = self.rows(1, low=link.lag - pinned)
-            for task, sign in ((link.before, -1), (link.task, 1)):
-                if not task.pinned_start:
-                    starts, binaries = self.options(rules.number[task.task])
-                    self.add(row, binaries, sign * starts)
-            narrowed, too_soon = self.variables(1, high=link.most_narrowed), self.variables(1)
-            cleared = self._any_of(too_soon, most=link.lag + abs(pinned) + self.problem.days)
-            self.add(row, [narrowed, too_soon])
-            self.add(self.sums[SIZE], narrowed, DATE_MOVED)
-            self.add(self.sums[SIZE], cleared, LINK_CLEARED)
-            self.add(self.sums[DEPTH], too_soon, float(link.has_depth))
+        for gap in rules.gaps:
+            row = self.rows(1, low=gap.constant)
+            for name, by_start in gap.terms.items():
+                starts, binaries = self.options(rules.number[name])
+                self.add(row, binaries, -by_start[starts])
+            eased, shortfall = self.variables(1, high=gap.most_eased), self.variables(1)
+            most = gap.constant + sum(by_start.max() for by_start in gap.terms.values())
+            cleared = self._any_of(shortfall, most=max(most, 0))
+            self.add(row, [eased, shortfall])
+            for aim in {SIZE, SIZE - rules.ranks.get(gap.task.task, 0)}:
+                self.add(self.sums[aim], eased, DATE_MOVED)
+                self.add(self.sums[aim], cleared, LINK_CLEARED)
+            self.add(self.sums[DEPTH], shortfall, float(gap.has_depth))
 
     def shared_rules(self) -> None:
         """Each day may take more than a rule leaves. A rule passed at all counts `RULE_RAISED`."""

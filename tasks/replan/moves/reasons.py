@@ -9,13 +9,16 @@ import numpy as np
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Ints, Task
+from vazante.schemas.case import Case, Ints
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, joined, msg, translated
 from vazante.schemas.schedules import Starts, schedule_table, starts_of
+from vazante.schemas.task import Task
 from vazante.tasks.check.rules import Breach, check_schedule
 from vazante.tasks.replan.moves.choice import Chosen
+from vazante.tasks.schedule.alternatives import alternatives
 from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.model.problem import NO_DAY
 
 _MOST_RULES_NAMED = 3
 
@@ -70,6 +73,8 @@ class _Causes:
         if task.state == "deferred":
             why = msg("The horizon has no room left for it, or for a task that it depends on.")
             return _Cause("deferred", why)
+        if name not in self.new:
+            return self._of_skipped_task(name)
         if name not in self.old:
             if task.carried:
                 return _Cause("added", msg("It is left over from an earlier horizon."))
@@ -79,6 +84,13 @@ class _Causes:
         if name not in self.number:  # it was placed beforehand, where it breaks the rules least
             return _Cause("rules", self._why_forced(name))
         return self._of_free_task(name)
+
+    def _of_skipped_task(self, name: str) -> _Cause:
+        task = self.number[name]
+        if self.kept[task] == self.problem.skip:
+            return _Cause("skipped", self._why_forced(name))
+        saving, _ = self._gain(task, int(self.kept[task]))
+        return _Cause("skipped", msg("To leave it out now costs less than to do it."), saving)
 
     def _of_free_task(self, name: str) -> _Cause:
         task, old_day = self.number[name], self.case.study.day_of(self.old[name])
@@ -95,8 +107,8 @@ class _Causes:
         return _Cause("gain", why, saving)
 
     def _what_it_adds(self, task: int, saving: float) -> Message:
-        others = self.costs.cells.cost(self.problem.shares_out(self.solved.starts, without=task))
-        adds = max(self.solved.objective - self.costs.value(others), 0.0)
+        without = alternatives(self.problem, self.costs, self.solved.starts, task).without
+        adds = max(self.solved.objective - without, 0.0)
         return msg(
             "It adds {new:,.1f} to the objective on the new dates, against {old:,.1f} on the old.",
             new=adds,
@@ -107,11 +119,11 @@ class _Causes:
         """A task's share of what undoing its move would cost, and the moves that go with it."""
         problem, starts = self.problem, self.solved.starts
         undone = starts.copy()
-        undone[task] = old_day
+        undone[task] = old_day if old_day < problem.skip else NO_DAY
         if not problem.is_feasible(undone):
             undone = self._back_at_kept(task)
         together = [problem.names[each] for each in np.flatnonzero(undone != starts)]
-        moved = [name for name in together if self.old.get(name) != self.new[name]]
+        moved = [name for name in together if self.old.get(name) != self.new.get(name)]
         if not moved:
             return 0.0, []
         rise = self.costs.of_schedule(problem, undone) - self.solved.objective
@@ -145,7 +157,7 @@ class _Causes:
         return msg("Its old dates would break a rule: {breaches}", breaches=texts)
 
     def _breaches(self, task: Task, starts: Mapping[str, date]) -> list[Breach]:
-        dated = tuple(each for each in self.case.tasks if each.task in starts)
+        dated = tuple(each for each in self.case.tasks if each.task in starts or each.is_optional)
         found = check_schedule(replace(self.case, tasks=dated), schedule_table(dated, starts))
         return [breach for breach in found if task.task in breach.tasks]
 

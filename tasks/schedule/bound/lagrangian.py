@@ -43,7 +43,7 @@ class Dual:
     bound: float
     prices: Floats  # groups, then resources, × days
     day_minimum: Floats  # a day costs at least this, plus the price of its units out
-    reduced_cost: Floats  # tasks × days: a schedule with this start costs at least `bound` + this
+    reduced_cost: Floats  # tasks × starts: a schedule with this start costs at least `bound` + this
     starts: Ints  # those that the tasks pick at these prices, which may break rules
 
 

@@ -1,15 +1,16 @@
 """The tasks' subproblem: at given prices, each task picks its cheapest start.
 
-It keeps at most one positive lag into each task, so that the lags form a forest and dynamic
-programming solves it. Dropping the other lags can only lower the bound.
+It keeps at most one lag into each task, so that the lags form a forest and dynamic programming
+solves it. Dropping the other lags can only lower the bound.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
-from vazante.schemas.case import Floats, Ints
-from vazante.tasks.schedule.compiled import entry
+from vazante.schemas.case import Flags, Floats, Ints
+from vazante.tasks.schedule.compiled import entry, plain
 from vazante.tasks.schedule.model.problem import Problem, Use
 from vazante.tasks.schedule.model.records import Records, from_columns
 from vazante.tasks.schedule.model.table import GRID_ROUNDING
@@ -22,10 +23,13 @@ _ROOT = -1
 class _Forest(NamedTuple):
     """Tasks, each tied to at most one parent that it must follow."""
 
-    start_cost: Floats  # tasks × days, before any price: the move cost, or NEVER
+    start_cost: Floats  # tasks × starts, before any price; NEVER where not allowed
+    ends: Ints  # as in `Problem`
+    length_varies: Flags
     order: Ints  # parents first
     parent: Ints  # or _ROOT
-    lag: Ints  # the least days from the parent's start
+    lag: Ints  # the row of `earliest` that ties it to its parent
+    earliest: Ints
     uses: Records  # of `Use`, whose resource is here any row of the prices
     profiles: Floats
 
@@ -60,18 +64,19 @@ class StartsSubproblem:
         of_resources = problem.uses.copy()
         of_resources["resource"] += self.unit_rows
         of_resources["profile"] += len(shares)
-        parent, lag = np.full(tasks, _ROOT), np.zeros(tasks, np.int64)
-        for predecessor, successor, days in problem.lags[problem.lags["days"] > 0].tolist():
-            parent[successor], lag[successor] = predecessor, days
+        parent, lag = _spanning_forest(problem)
         self._forest = _Forest(
-            start_cost=np.where(problem.allowed, problem.move_costs(), NEVER),
-            order=np.argsort(problem.first_starts, kind="stable"),
+            start_cost=np.where(problem.allowed, problem.start_costs + problem.move_costs(), NEVER),
+            ends=plain(problem.ends),
+            length_varies=problem.length_varies,
+            order=_parents_first(parent),
             parent=parent,
             lag=lag,
+            earliest=plain(problem.earliest),
             uses=np.concatenate([of_units, of_resources]),
             profiles=np.vstack([shares, problem.profiles]),
         )
-        self._cost, self._chance = np.zeros((2, tasks, problem.days))
+        self._cost, self._chance = np.zeros((2, tasks, problem.days + 1))
 
     def solve(self, prices: Floats, temperature: float) -> Picked:
         taken = np.zeros(prices.shape)
@@ -84,18 +89,40 @@ class StartsSubproblem:
         return np.asarray(self._chance.argmax(1))
 
     def reduced_costs(self) -> Floats:
-        """Tasks × days: what forcing each start would add to the last `solve`, at temperature 0."""
+        """Tasks × starts: what forcing each would add to the last `solve`, at temperature 0."""
         forest = self._forest
         reduced = self._cost - self._cost.min(1, keepdims=True)  # right for the roots
         for task in forest.order[forest.parent[forest.order] != _ROOT]:
-            lag, cost = forest.lag[task], self._cost[task]
-            # For each start of the parent: this task's least cost, and the reduced cost without it
-            least_own = np.minimum.accumulate(cost[::-1])[::-1][lag:]
-            of_parent = reduced[forest.parent[task], :-lag]
-            of_others = np.where(least_own < NEVER, of_parent - least_own, NEVER)
-            reduced[task, :lag] = NEVER
-            reduced[task, lag:] = cost[lag:] + np.minimum.accumulate(of_others)
+            earliest, cost = forest.earliest[forest.lag[task]], self._cost[task]
+            # By the parent's start: this task's least cost, and the reduced cost without it
+            least_own = np.minimum.accumulate(cost[::-1])[::-1][earliest]
+            of_others = np.where(least_own < NEVER, reduced[forest.parent[task]] - least_own, NEVER)
+            from_day = np.full(len(cost), NEVER)
+            np.minimum.at(from_day, earliest, of_others)
+            reduced[task] = cost + np.minimum.accumulate(from_day)
         return np.asarray(reduced)
+
+
+def _spanning_forest(problem: Problem) -> tuple[Ints, Ints]:
+    """Each task's parent and the lag from it. Lags that push their successors most come first."""
+    tasks = len(problem.names)
+    parent, lag_of = np.full(tasks, _ROOT), np.zeros(tasks, np.int64)
+    first = problem.first_starts
+    pushes = problem.earliest_of_successors(first) - first[problem.lags["predecessor"]]
+    trees = DisjointSet(range(tasks))
+    for lag in np.argsort(-pushes, kind="stable").tolist():
+        predecessor, successor = problem.lags[lag].tolist()
+        if parent[successor] == _ROOT and trees.merge(predecessor, successor):
+            parent[successor], lag_of[successor] = predecessor, lag
+    return parent, lag_of
+
+
+def _parents_first(parent: Ints) -> Ints:
+    depth, ancestor = np.zeros(len(parent), np.int64), parent
+    while (has_one := ancestor != _ROOT).any():
+        depth += has_one
+        ancestor = np.where(has_one, parent[ancestor], _ROOT)
+    return np.argsort(depth, kind="stable")
 
 
 @entry
@@ -107,57 +134,77 @@ def _pick_starts(
     It fills in, for each task and start, the `cost` with the task's descendants, and the `chance`
     that the start is picked, which at temperature 0 is 0 or 1.
     """
-    tasks, days = forest.start_cost.shape
-    cost_before, total = np.zeros(days + 1), 0.0
+    tasks, starts = forest.start_cost.shape
+    days, by_day, total = starts - 1, np.zeros(starts), 0.0
 
-    # What each start costs the task itself.
+    # What each start costs the task itself. `by_day` is the price of the days before.
     for task in range(tasks):
-        for day in range(days):
-            cost[task, day] = forest.start_cost[task, day]
+        for start in range(starts):
+            cost[task, start] = forest.start_cost[task, start]
     for row in range(len(forest.uses)):
         use = forest.uses[row]
-        task, days_held = use.task, use.days_held
+        task, days_held, ends = use.task, use.days_held, forest.ends[use.task]
         price, amount = prices[use.resource], forest.profiles[use.profile]
         for day in range(days):
-            cost_before[day + 1] = cost_before[day] + price[day] * amount[day]
-        for day in range(days - days_held + 1):
-            cost[task, day] += cost_before[day + days_held] - cost_before[day]
+            by_day[day + 1] = by_day[day] + price[day] * amount[day]
+        if forest.length_varies[task]:
+            for day in range(days):
+                cost[task, day] += by_day[min(day + days_held, ends[day])] - by_day[day]
+        else:
+            for day in range(days - days_held + 1):
+                cost[task, day] += by_day[day + days_held] - by_day[day]
 
-    # Children first, and back from the last day: start now, or wait? The parent pays the lesser.
-    # For the moment, `chance` is that of starting on a day, given that the task has waited so long.
+    # Children first, and back from the last start: start now, or wait? The parent pays the lesser,
+    # which `by_day` holds. For the moment, `chance` is that of a start once the task has waited.
     for at in range(tasks - 1, -1, -1):
         task, later = forest.order[at], NEVER
-        parent, lag = forest.parent[task], forest.lag[task]
-        for day in range(days - 1, -1, -1):
-            now = cost[task, day]
-            chance[task, day] = now <= later
+        for start in range(days, -1, -1):
+            now = cost[task, start]
+            chance[task, start] = now <= later
             if abs(now - later) < SOFT_RANGE * temperature and now < NEVER:
                 odds = np.exp(-abs(now - later) / temperature)
-                chance[task, day] = (1.0 if now <= later else odds) / (1 + odds)
+                chance[task, start] = (1.0 if now <= later else odds) / (1 + odds)
                 later = min(now, later) - temperature * np.log1p(odds)
             else:
                 later = min(now, later)
-            if parent != _ROOT and day >= lag:
-                cost[parent, day - lag] += later
-        total += later if parent == _ROOT else 0.0
+            by_day[start] = later
+        parent = forest.parent[task]
+        if parent == _ROOT:
+            total += later
+        else:
+            for start in range(starts):
+                cost[parent, start] += by_day[forest.earliest[forest.lag[task], start]]
 
-    # Parents first, and on from the first day: the chance of each start.
+    # Parents first, and on from the first day: the chance of each start. `by_day` is the chance
+    # that the parent frees the task on that day.
     for task in forest.order:
-        parent, lag = forest.parent[task], forest.lag[task]
-        waiting = 1.0 if parent == _ROOT else 0.0
-        for day in range(days):
-            if parent != _ROOT and day >= lag:
-                waiting += chance[parent, day - lag]
-            chance[task, day] *= waiting
-            waiting -= chance[task, day]
+        parent, waiting = forest.parent[task], 0.0
+        for start in range(starts):
+            by_day[start] = 0.0
+        by_day[0] = 1.0 if parent == _ROOT else 0.0
+        for start in range(starts if parent != _ROOT else 0):
+            by_day[forest.earliest[forest.lag[task], start]] += chance[parent, start]
+        for start in range(starts):
+            waiting += by_day[start]
+            chance[task, start] *= waiting
+            waiting -= chance[task, start]
 
-    # What the tasks take at those chances.
+    # What the tasks take at those chances. `by_day` is the chance that a use ends on that day.
     for row in range(len(forest.uses)):
         use = forest.uses[row]
         task, days_held, under_way = use.task, use.days_held, 0.0
         total_taken, amount = taken[use.resource], forest.profiles[use.profile]
-        for day in range(days):
-            ended = chance[task, day - days_held] if day >= days_held else 0.0
-            under_way += chance[task, day] - ended
-            total_taken[day] += under_way * amount[day]
+        if forest.length_varies[task]:
+            for day in range(starts):
+                by_day[day] = 0.0
+            for day in range(days):
+                by_day[min(day + days_held, forest.ends[task, day])] += chance[task, day]
+            for day in range(days):
+                under_way += chance[task, day] - by_day[day]
+                total_taken[day] += under_way * amount[day]
+        else:
+            for day in range(days):
+                ended = chance[task, day - days_held] if day >= days_held else 0.0
+                under_way += chance[task, day] - ended
+                total_taken[day] += under_way * amount[day]
     return total

@@ -1,7 +1,6 @@
 """When no schedule exists: a minimal set of the user's tasks and rules that conflict, and the
-smallest change that resolves it. Only feasibility is asked of a solver, so any solver will do."""
+smallest change that resolves it. It asks only whether schedules exist."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -9,13 +8,21 @@ from typing import NamedTuple
 from vazante.schemas.case import Case
 from vazante.schemas.messages import Message, joined, msg
 from vazante.tasks.schedule.diagnosis.feasibility import has_schedule
-from vazante.tasks.schedule.diagnosis.requirements import Change, Relaxation, Requirement, without
+from vazante.tasks.schedule.diagnosis.requirements import (
+    Change,
+    Relaxation,
+    Requirement,
+    priority_ranks,
+    without,
+    without_optional,
+)
 from vazante.tasks.schedule.diagnosis.study_requirements import of_study_rules
 from vazante.tasks.schedule.diagnosis.task_requirements import of_task_rules, of_tasks
 from vazante.tasks.schedule.state import SolveState
 from vazante.tasks.schedule.warm_up import compile_kernels
 
 LEAST_SECONDS = 10  # for a diagnosis, however short the solve's own time limit
+_MOST_SECONDS = 30  # the verdict is known by then, and should not wait long for its reasons
 _MOST_OTHER_CURES = 3
 
 
@@ -26,6 +33,7 @@ class Cure(NamedTuple):
     text: Message
     change: Change
     cures_all: bool  # whether the whole study then has a schedule
+    rank: int  # of the priority of the task that gives way; 0 for the lowest
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,14 @@ class Conflict:
         if not self.cures:
             return joined([*lines, msg("Drop one of them, or extend the horizon.")], "\n")
         best, *others = self.cures
-        lines.append(msg("The smallest change that resolves it: {cure}.", cure=best.text))
+        if any(other.size < best.size and other.rank > best.rank for other in others):
+            lines.append(
+                msg(
+                    "The smallest change that spares the higher priorities: {cure}.", cure=best.text
+                )
+            )
+        else:
+            lines.append(msg("The smallest change that resolves it: {cure}.", cure=best.text))
         if not best.cures_all:
             lines.append(msg("Other conflicts may remain after that."))
         lines += [
@@ -69,32 +84,31 @@ class Conflict:
 class _Oracle:
     """Answers many questions of feasibility within one time limit."""
 
-    def __init__(self, solver: str, seconds: float) -> None:
-        self.solver = solver
+    def __init__(self, seconds: float) -> None:
         self.clock = SolveState(seconds)
         self.left_one_open = False
 
     def feasible(self, case: Case) -> bool | None:
         """Whether the case has a schedule. None where time ran out."""
         seconds = self.clock.seconds_left / 8  # so that one hard question does not take it all
-        answer = has_schedule(case, self.solver, 0, seconds) if seconds else None
+        answer = has_schedule(case, 0, seconds) if seconds else None
         self.left_one_open |= answer is None
         return answer
 
 
-def find_conflict(case: Case, solver: str, seconds: float) -> Conflict:
+def find_conflict(case: Case, seconds: float) -> Conflict:
     """Explain why a case that is proven to have no schedule has none."""
     compile_kernels()
-    half_the_time = max(seconds, LEAST_SECONDS) / 2
-    oracle = _Oracle(solver, half_the_time)
+    half_the_time = min(max(seconds, LEAST_SECONDS), _MOST_SECONDS) / 2
+    oracle = _Oracle(half_the_time)
+    case = without_optional(case)
     core, members = case, []
     # Study rules go first: each one dropped makes every later question easier.
     for requirements_of in (of_study_rules, of_tasks, of_task_rules):
         core, needed = _shrink(core, list(requirements_of(core)), oracle)
         members += needed
     members.sort(key=lambda member: member.task is None)
-    relaxations = [each for member in reversed(members) for each in member.relaxations]
-    cures = _cures(case, core, relaxations, _Oracle(solver, half_the_time))
+    cures = _cures(case, core, members, _Oracle(half_the_time))
     study = case.study
     return Conflict(members, not oracle.left_one_open, cures, study.start, study.last_day)
 
@@ -128,20 +142,23 @@ def _shrink(
     return case, sorted(needed, key=candidates.index)
 
 
-def _cures(
-    case: Case, core: Case, relaxations: Iterable[Relaxation], oracle: _Oracle
-) -> list[Cure]:
-    """The least of each relaxation that cures the whole case, or else its conflicting core."""
-    cures = []
-    for relaxation in relaxations:
-        for_core = _least_steps(core, relaxation, 1, oracle)
-        if for_core is not None:
-            for_all = _least_steps(case, relaxation, for_core, oracle)
-            steps = for_all or for_core
-            edit = relaxation.by(steps)
-            size = steps * relaxation.step_size
-            cures.append(Cure(size, edit.text, edit.change, cures_all=for_all is not None))
-    return sorted(cures, key=lambda cure: (not cure.cures_all, cure.size))
+def _cures(case: Case, core: Case, members: list[Requirement], oracle: _Oracle) -> list[Cure]:
+    """The least of each relaxation that cures the whole case, or else its conflicting core.
+
+    Those that touch only the core's lowest priority, or no task, come before the others.
+    """
+    ranks, cures = priority_ranks(core.tasks), []
+    rules_first = members[::-1]
+    for member in sorted(rules_first, key=lambda each: ranks.get(each.owner, 0)):
+        for relaxation in member.relaxations:
+            for_core = _least_steps(core, relaxation, 1, oracle)
+            if for_core is not None:
+                for_all = _least_steps(case, relaxation, for_core, oracle)
+                steps = for_all or for_core
+                edit, size = relaxation.by(steps), steps * relaxation.step_size
+                rank = ranks.get(member.owner, 0)
+                cures.append(Cure(size, edit.text, edit.change, for_all is not None, rank))
+    return sorted(cures, key=lambda cure: (not cure.cures_all, cure.rank, cure.size))
 
 
 def _least_steps(case: Case, relaxation: Relaxation, first: int, oracle: _Oracle) -> int | None:

@@ -5,14 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from vazante.schemas.case import Case, Ints
-from vazante.tasks.schedule.milp.compact import run_model
-from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.search.neighbourhood import feasibility_search
 from vazante.tasks.schedule.state import SolveState
 
-_ROUNDS_A_TASK = (20, 200, 1000)  # of the searches that are tried before the MILP
+_ROUNDS_A_TASK = (20, 200)  # of the searches that are tried before CP-SAT
 
 
 class Finding(NamedTuple):
@@ -22,7 +20,7 @@ class Finding(NamedTuple):
     starts: Ints | None
 
 
-def first_schedule(problem: Problem, solver: str, seed: int, state: SolveState) -> Finding:
+def first_schedule(problem: Problem, seed: int, state: SolveState) -> Finding:
     """Find any schedule that keeps the rules, whatever it costs, or prove that there is none."""
     if not problem.names:
         return Finding(possible=True, starts=np.zeros(0, np.int64))
@@ -37,12 +35,14 @@ def first_schedule(problem: Problem, solver: str, seed: int, state: SolveState) 
             return Finding(possible=True, starts=starts)
     if not state.seconds_left:
         return Finding(possible=True, starts=None)
-    found: list[Ints] = []
-    last = run_model(StartModel(problem, problem.allowed), solver, seed, state, found.append)
-    return Finding(last.kind != "infeasible", starts=next(filter(problem.is_feasible, found), None))
+    from vazante.tasks.schedule.diagnosis.cp_sat import any_schedule  # it is slow to load
+
+    answer = any_schedule(problem, seed, state)
+    is_sound = answer.starts is not None and problem.is_feasible(answer.starts)
+    return Finding(not answer.is_infeasible, starts=answer.starts if is_sound else None)
 
 
-def has_schedule(case: Case, solver: str, seed: int, seconds: float) -> bool | None:
+def has_schedule(case: Case, seed: int, seconds: float) -> bool | None:
     """Whether the case's rules admit a schedule. None where time ran out."""
-    found = first_schedule(lower(case), solver, seed, SolveState(seconds))
+    found = first_schedule(lower(case), seed, SolveState(seconds))
     return None if found.possible and found.starts is None else found.possible

@@ -1,11 +1,14 @@
 """A requirement: one of the user's own tasks or rules, which can be dropped or relaxed alone."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vazante.schemas.case import Case
 from vazante.schemas.messages import Message
+from vazante.schemas.task import Task
+from vazante.tasks.dispatch.nesting import hosts_of
 
 Change = Callable[[Case], Case]
 
@@ -39,6 +42,7 @@ class Requirement:
     drop: Change | None  # None where it is a task, which `without` takes out by name
     relaxations: tuple[Relaxation, ...] = ()
     task: str | None = None  # set where the requirement is the task itself
+    owner: str = ""  # the task whose priority it has, if any
 
 
 def in_one_step(edit: Edit, size: float) -> Relaxation:
@@ -55,3 +59,38 @@ def without(case: Case, dropped: Iterable[Requirement]) -> Case:
         if each.drop:
             case = each.drop(case)
     return case
+
+
+def without_optional(case: Case) -> Case:
+    """The work that must be done. An optional task is part of it if such work lies during it."""
+    by_name = {task.task: task for task in case.tasks}
+    needed = {
+        each.task
+        for task in case.tasks
+        if not task.is_optional
+        for each in (task, *hosts_of(task, by_name))
+    }
+    tasks = (replace(task, skip_cost=None) for task in case.tasks if task.task in needed)
+    return replace(case, tasks=tuple(tasks))
+
+
+def priority_ranks(tasks: Sequence[Task]) -> dict[str, int]:
+    """By task: how many lower priorities these tasks have. To have none is the lowest."""
+    levels = {task.task: task.priority or math.inf for task in tasks if not task.pinned_start}
+    lowest_first = sorted(set(levels.values()), reverse=True)
+    return {name: lowest_first.index(level) for name, level in levels.items()}
+
+
+def set_cells(task: Task, **cells: Any) -> Change:
+    """The change that gives this task other values."""
+    return edit_task(task, lambda own: replace(own, **cells))
+
+
+def edit_task(task: Task, edit: Callable[[Task], Task]) -> Change:
+    """The change that edits this task, in whichever case holds it."""
+
+    def change(case: Case) -> Case:
+        tasks = (edit(each) if each.task == task.task else each for each in case.tasks)
+        return replace(case, tasks=tuple(tasks))
+
+    return change

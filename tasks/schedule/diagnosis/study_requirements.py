@@ -72,7 +72,7 @@ def _start_days(key: str, values: list[Any], unset: list[Any] | None) -> Require
 
 def _crew(case: Case, name: str) -> Requirement:
     entries = [crew for crew in case.study.rules.crews if crew.name == name]
-    all_at_once = sum(task.crew_size for task in case.tasks if task.crew == name)
+    all_at_once = sum(dict(task.crews).get(name, 0) for task in case.tasks)
 
     def with_entries(new: list[Crew], case: Case) -> Case:
         others = [crew for crew in case.study.rules.crews if crew.name != name]

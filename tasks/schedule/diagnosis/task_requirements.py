@@ -4,21 +4,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
-from typing import Any
 
-from vazante.schemas.case import Case, Task
+from vazante.schemas.case import Case
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.schemas.terms import term
+from vazante.tasks.schedule.diagnosis.link_requirements import of_link, widen_gap
 from vazante.tasks.schedule.diagnosis.requirements import (
     DATE_MOVED,
-    LINK_CLEARED,
+    RULE_RAISED,
     TASK_SHORTENED,
-    Change,
     Edit,
     Relaxation,
     Requirement,
     in_one_step,
+    set_cells,
 )
 
 _EARLIER, _LATER = -1, 1
@@ -30,42 +31,80 @@ _DIRECTIONS = {
 
 
 def of_tasks(case: Case) -> Iterator[Requirement]:
-    """That each task is done. A free one may be shortened."""
+    """That each task is done. A free one may be shortened; or left out, if priorities say which."""
+    has_priorities = any(task.priority for task in case.tasks)
     for task in case.tasks:
         shorter = Relaxation(task.days - 1, TASK_SHORTENED, partial(_shorten, task))
-        relaxations = () if task.pinned_start else (shorter,)
-        yield Requirement(_described(task), None, relaxations, task.task)
+        left_out = in_one_step(_leave_out(task), task.days * TASK_SHORTENED)
+        relaxations = (shorter, left_out) if has_priorities else (shorter,)
+        text = _described(task)
+        yield Requirement(
+            text, None, () if task.pinned_start else relaxations, task.task, task.task
+        )
 
 
 def of_task_rules(case: Case) -> Iterator[Requirement]:
-    """The dates that bind each free task, and the link of each task that follows another."""
+    """The dates that bind each free task, and each link that leads to a task."""
+    names = {task.task for task in case.tasks}
     for task in case.tasks:
-        for column, directions in _DIRECTIONS.items():
-            if (given := getattr(task, column)) and not task.pinned_start:
-                across_horizon = case.study.days + abs(case.study.day_of(given))
-                relaxations = tuple(
-                    Relaxation(
-                        across_horizon, DATE_MOVED, partial(move_date, task, column, direction)
-                    )
-                    for direction in directions
-                )
-                text = msg(
-                    '"{task}" has {column} {date}', task=task.task, column=column, date=given
-                )
-                # An empty latest_end would shut the task out of the tail.
-                unbound = case.study.last_day if column == "latest_end" else None
-                yield Requirement(text, _set_cells(task, **{column: unbound}), relaxations)
-        if case.study.tail_days and not (task.latest_end or task.pinned_start):
-            yield _ends_before_tail(task, case.study)
-        if task.after:
-            yield _precedence(task)
+        own = () if task.pinned_start else _of_own_dates(task, case.study)
+        links = (link for link in task.all_links if link.before in names)
+        linked = (each for link in links for each in of_link(task, link, case.study.days))
+        yield from (replace(each, owner=task.task) for each in (*own, *linked))
+
+
+def _of_own_dates(task: Task, study: Study) -> Iterator[Requirement]:
+    for column, directions in _DIRECTIONS.items():
+        if given := getattr(task, column):
+            across_horizon = study.days + abs(study.day_of(given))
+            relaxations = tuple(
+                Relaxation(across_horizon, DATE_MOVED, partial(move_date, task, column, direction))
+                for direction in directions
+            )
+            text = msg('"{task}" has {column} {date}', task=task.task, column=column, date=given)
+            # An empty latest_end would shut the task out of the tail.
+            unbound = study.last_day if column == "latest_end" else None
+            yield Requirement(text, set_cells(task, **{column: unbound}), relaxations)
+    if study.tail_days and not task.latest_end:
+        yield _ends_before_tail(task, study)
+    if last := task.interval_ends:
+        text = msg(
+            '"{task}" has last_done {date} and max_gap_days {gap}, so it starts by {last}',
+            task=task.task,
+            date=task.last_done,
+            gap=task.max_gap_days,
+            last=last,
+        )
+        wider = Relaxation(study.days - study.day_of(last), DATE_MOVED, partial(widen_gap, task))
+        yield Requirement(text, set_cells(task, max_gap_days=None), (wider,))
+    if last := task.due_start:
+        text = msg(
+            '"{task}" has due_hours {hours:,.10g}, which run out on {last}',
+            task=task.task,
+            hours=task.due_hours,
+            last=last,
+        )
+        later = Relaxation(study.days - study.day_of(last), DATE_MOVED, partial(pass_due, task))
+        yield Requirement(text, set_cells(task, due_start=None), (later,))
+    if task.calendar:
+        text = msg('"{task}" works by calendar "{name}"', task=task.task, name=task.calendar.name)
+        cure = msg('let "{task}" work on days off too', task=task.task)
+        every_day = Edit(cure, set_cells(task, calendar=None, hours=None))
+        yield Requirement(text, every_day.change, (in_one_step(every_day, RULE_RAISED),))
+
+
+def pass_due(task: Task, days: int) -> Edit:
+    assert task.due_start
+    new = task.due_start + timedelta(days)
+    text = msg('let "{task}" run past its due_hours until {date}', task=task.task, date=new)
+    return Edit(text, set_cells(task, due_start=new))
 
 
 def _ends_before_tail(task: Task, study: Study) -> Requirement:
     def into_tail(days: int) -> Edit:
         last = study.end + timedelta(days)
         text = msg('set latest_end of "{task}" to {date}', task=task.task, date=last)
-        return Edit(text, _set_cells(task, latest_end=last))
+        return Edit(text, set_cells(task, latest_end=last))
 
     return Requirement(
         msg('"{task}" has no latest_end, so it ends by {end}', task=task.task, end=study.end),
@@ -76,12 +115,15 @@ def _ends_before_tail(task: Task, study: Study) -> Requirement:
 
 def _described(task: Task) -> Message:
     text = msg(
-        'task "{task}" takes {unit} for {days} days', task=task.task, unit=task.unit, days=task.days
+        'task "{task}" takes {unit} for {days} days',
+        task=task.task,
+        unit=task.unit or msg("no unit"),
+        days=task.days,
     )
-    if task.crew:
-        text = msg(
-            '{work} with {size} of crew "{crew}"', work=text, size=task.crew_size, crew=task.crew
-        )
+    for crew, size in task.crews:
+        text = msg('{work} with {size} of crew "{crew}"', work=text, size=size, crew=crew)
+    if task.priority:
+        text = msg("{work}, at priority {priority}", work=text, priority=task.priority)
     if task.pinned_start:
         state = term(task.state or "")
         text = msg(
@@ -90,35 +132,15 @@ def _described(task: Task) -> Message:
     return text
 
 
-def _precedence(task: Task) -> Requirement:
-    text = msg(
-        '"{task}" starts after "{before}", with min_gap_days {gap}',
-        task=task.task,
-        before=task.after,
-        gap=task.min_gap_days,
-    )
-    drop = unlink(task).change
-    narrower = Relaxation(task.min_gap_days, DATE_MOVED, partial(narrow_gap, task))
-    return Requirement(text, drop, (narrower, in_one_step(unlink(task), LINK_CLEARED)))
-
-
-def unlink(task: Task) -> Edit:
-    text = msg('clear the after cell of "{task}"', task=task.task)
-    return Edit(text, _set_cells(task, after=None))
+def _leave_out(task: Task) -> Edit:
+    text = msg('leave "{task}" out, by giving it a skip_cost', task=task.task)
+    return Edit(text, set_cells(task, skip_cost=0.0))
 
 
 def _shorten(task: Task, days: int) -> Edit:
     new = task.days - days
     text = msg('shorten "{task}" from {old} to {new} days', task=task.task, old=task.days, new=new)
-    return Edit(text, _set_cells(task, days=new))
-
-
-def narrow_gap(task: Task, days: int) -> Edit:
-    old, new = task.min_gap_days, task.min_gap_days - days
-    text = msg(
-        'lower min_gap_days of "{task}" from {old} to {new}', task=task.task, old=old, new=new
-    )
-    return Edit(text, _set_cells(task, min_gap_days=new))
+    return Edit(text, set_cells(task, days=new, hours=None))
 
 
 def move_date(task: Task, column: str, direction: int, days: int) -> Edit:
@@ -133,14 +155,4 @@ def move_date(task: Task, column: str, direction: int, days: int) -> Edit:
         new=new,
         distance=msg("1 day") if days == 1 else msg("{days} days", days=days),
     )
-    return Edit(text, _set_cells(task, **{column: new}))
-
-
-def _set_cells(task: Task, **cells: Any) -> Change:
-    """The change that gives this task other values, in whichever case holds it."""
-
-    def change(case: Case) -> Case:
-        tasks = (replace(each, **cells) if each.task == task.task else each for each in case.tasks)
-        return replace(case, tasks=tuple(tasks))
-
-    return change
+    return Edit(text, set_cells(task, **{column: new}))

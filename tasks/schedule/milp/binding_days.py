@@ -75,13 +75,14 @@ def solve_on_binding_days(
 def _undominated_starts(problem: Problem, kept_days: Flags, kept_capacity: Flags) -> Flags:
     """The allowed starts, less each whose neighbour covers only kept rows that it covers too.
 
-    A task with a lag or with several phases keeps all its starts. An old start is kept, since it
-    spares the move cost.
+    A task keeps all its starts if it has a lag, several phases, a calendar or costs by start. An
+    old start is kept, since it spares the move cost.
     """
     offered = problem.allowed.copy()
     with_lags = {*problem.lags["predecessor"], *problem.lags["successor"]}
     with_phases = set(problem.loads["task"][problem.loads["first_day"] > 0])
-    for task in set(range(len(offered))) - with_lags - with_phases:
+    is_plain = ~(problem.length_varies | problem.start_costs.any(1) | problem.may_skip)
+    for task in set(np.flatnonzero(is_plain).tolist()) - with_lags - with_phases:
         uses = problem.uses[problem.uses["task"] == task]
         spans = [(kept_capacity[use.resource], use.days_held) for use in uses]
         spans.append((kept_days, problem.length[task]))
@@ -97,5 +98,5 @@ def _undominated_starts(problem: Problem, kept_days: Flags, kept_capacity: Flags
                 else:
                     dominated &= (np.diff(first) == 0) | covers_none[:-1]
             offered[task, (starts[:-1] if by_the_next else starts[1:])[dominated]] = False
-    offered |= problem.allowed & (np.arange(problem.days) == problem.old_starts[:, None])
+    offered |= problem.allowed & (problem.every_start == problem.old_starts[:, None])
     return offered

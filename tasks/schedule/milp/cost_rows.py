@@ -45,6 +45,8 @@ class CostRows:
             self.mean_objective()
         else:
             self.risk_objective()
+        model.offset += costs.pinned_delays
+        model.start_cost()
         model.move_cost()
 
     def _counts_by_group(self) -> list[list[Count]]:

@@ -28,6 +28,7 @@ def paper_model(job: Job, available: Floats) -> Event:
     running = model.variables(shape, high=1, integer=True)  # (13)
     spill = model.variables(water.shape, cost=weights)  # (7), (14)
     model.offset = -float((-cells.spare).clip(0).sum(0) @ weights)  # the gap is on avoidable spill
+    model.start_cost()
     model.move_cost()
     balance = model.rows(water.shape, low=water, high=water)  # (8), (9)
     model.add(balance, spill)
@@ -36,9 +37,11 @@ def paper_model(job: Job, available: Floats) -> Event:
         (load.task, load.unit % problem.plant_units) for load in problem.loads
     )
     for task, unit in units_taken:  # (15), which is (11) with a big M
-        options, length = model.options(task), problem.length[task]
-        rows = model.rows((len(options.starts), len(weights)), high=length)
-        model.add(rows, options.binaries[:, None], length)
-        days_out = options.starts[:, None] + np.arange(length)
-        model.add(rows[:, None], running[days_out, unit])
+        options = model.options(task)
+        lengths = problem.ends[task, options.starts] - options.starts
+        for length in np.unique(lengths[lengths > 0]):
+            starts, binaries = (each[lengths == length] for each in options)
+            rows = model.rows((len(starts), len(weights)), high=length)
+            model.add(rows, binaries[:, None], length)
+            model.add(rows[:, None], running[starts[:, None] + np.arange(length), unit])
     return run_model(model, job.solver, job.seed, job.state, job.offer)

@@ -43,7 +43,7 @@ class StartModel(Model):
     def __init__(
         self, problem: Problem, offered: Flags, kept_capacity: Flags | None = None
     ) -> None:
-        """`offered` is tasks × days. `kept_capacity` is resources × days, and by default all."""
+        """`offered` is tasks × starts. `kept_capacity` is resources × days, and by default all."""
         super().__init__()
         self.problem = problem
         self.task, self.day = np.nonzero(offered)
@@ -65,12 +65,13 @@ class StartModel(Model):
         self.add(rows[self.task], self.binary[self.task, self.day])
 
     def time_lag(self) -> None:
-        """The successor's start less the predecessor's is at least the lag."""
-        for predecessor, successor, days in self.problem.lags.tolist():
-            row = self.rows(1, low=days)
-            for task, sign in ((predecessor, -1), (successor, 1)):
-                starts, binaries = self.options(task)
-                self.add(row, binaries, sign * starts)
+        """The successor starts no sooner than the predecessor's start lets it."""
+        problem = self.problem
+        for lag, earliest in zip(problem.lags, problem.earliest, strict=True):
+            before, after = self.options(lag.predecessor), self.options(lag.successor)
+            row = self.rows(1, low=0)
+            self.add(row, after.binaries, after.starts)
+            self.add(row, before.binaries, -earliest[before.starts])
 
     def capacity(self, kept: Flags) -> None:
         """On each kept day of a resource, the tasks under way hold no more than it has."""
@@ -79,6 +80,13 @@ class StartModel(Model):
             rows = self.rows(len(days), high=self.problem.capacity[resource, days])
             for count in self.holders(resource, days):
                 self.add(rows, count.variables, count.amount)
+
+    def start_cost(self) -> None:
+        """Charge each start for the preferences that it misses."""
+        if (costs := self.problem.start_costs[self.task, self.day]).any():
+            row = self.rows(1, low=0)
+            self.add(row, self.variables(1, cost=costs.max()))
+            self.add(row, self.binary[self.task, self.day], -costs / costs.max())
 
     def move_cost(self) -> None:
         """Charge for the tasks that have an old start, less those that keep it."""
@@ -117,8 +125,10 @@ class StartModel(Model):
         starts = np.concatenate([each.starts for each in options])
         of_start = np.repeat(spans, [len(each.starts) for each in options])
         # A start is counted in the rows from `enters` up to `leaves`.
-        enters = np.searchsorted(days, starts + of_start["first_day"])
-        leaves = np.searchsorted(days, starts + of_start["end_day"])
+        enters, leaves = (
+            np.searchsorted(days, self.problem.day_at(of_start["task"], starts, of_start[edge]))
+            for edge in ("first_day", "end_day")
+        )
         if (leaves - enters).max(initial=0) > _LONGEST_DIRECT_SUM:
             self.add(rows[1:], count[:-1], -1)  # c[d] = c[d−1] + starts − ends
             for at, sign in ((enters, -1), (leaves, 1)):

@@ -25,6 +25,7 @@ from vazante.tasks.schedule.model.cells import (
 )
 from vazante.tasks.schedule.model.loads import fixed_days, has_twins
 from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.model.timing import pinned_delay_cost
 
 _PENALTY_RULES = {"spill": SPILL_RULE, "needed": NEEDED_RULE, "always": ALWAYS_RULE}
 _AFA_ROUNDING = 1e-13
@@ -61,6 +62,7 @@ class Costs:
     objective: Objective
     day_price: Floats  # of one unit of a cell's cost on each day, where no headroom is left
     cap: GuaranteeCap | None
+    pinned_delays: float = 0.0  # what pinned tasks pay for their preferred starts
 
     @property
     def is_linear(self) -> bool:
@@ -71,7 +73,7 @@ class Costs:
         return self.cells.cost(problem.shares_out(starts))
 
     def of_schedule(self, problem: Problem, starts: Ints) -> float:
-        return self.value(self.cell_costs(problem, starts))
+        return self.value(self.cell_costs(problem, starts)) + problem.start_charge(starts)
 
     @cached_property
     def base_costs(self) -> Floats:
@@ -80,11 +82,12 @@ class Costs:
         return self.cells.cost(np.zeros((days, groups)))
 
     def value(self, cell_costs: Floats) -> float:
-        """The objective, given each cell's cost."""
+        """The objective, given each cell's cost, less what free tasks pay for their starts."""
         return self.value_of_periods(self.period_costs(cell_costs))
 
     def value_of_periods(self, period_costs: Floats) -> float:
-        return risk_measure(self._scenario_totals(period_costs), self.weights, self.objective)
+        totals = self._scenario_totals(period_costs)
+        return risk_measure(totals, self.weights, self.objective) + self.pinned_delays
 
     @cached_property
     def period_edges(self) -> Ints:
@@ -138,14 +141,14 @@ class Costs:
 
 def build_costs(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Costs:
     """The study's objective, for a case that has no sampled outages."""
-    study, cells = case.study, _cells(case, hydraulics)
+    study, cells, delays = case.study, _cells(case, hydraulics), pinned_delay_cost(case)
     if study.objective.minimize != "cost":
-        return Costs(cells, case.weights, study.objective, np.ones(study.days), cap=None)
+        return Costs(cells, case.weights, study.objective, np.ones(study.days), None, delays)
     cap = _guarantee_cap(case, curves, hydraulics)
     day_price = (cap.price @ cap.windows)[cap.month_of]
     # With no headroom every MWh pays the full price, and the objective stays linear.
     return Costs(
-        cells, case.weights, study.objective, day_price, cap if cap.headroom.any() else None
+        cells, case.weights, study.objective, day_price, cap if cap.headroom.any() else None, delays
     )
 
 

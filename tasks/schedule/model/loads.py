@@ -1,7 +1,7 @@
 """What outages take of each unit, as the scorer counts it: the fixed ones, and each free task."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from vazante.schemas import tables
-from vazante.schemas.case import Case, Floats, Task, midnight
+from vazante.schemas.case import Case, Floats, midnight
 from vazante.schemas.kinds import ALLOWANCES
 from vazante.schemas.schedules import pinned_schedule
+from vazante.schemas.task import Task
 from vazante.tasks.allowances.booking import Booking, book_before_dating
-from vazante.tasks.dispatch.nesting import host_derate, hosts_first, hosts_of
+from vazante.tasks.dispatch.nesting import hosts_first, hosts_of
 from vazante.tasks.dispatch.outage_days import by_precedence, by_unit, in_role, outage_days
 
 SharesLost = dict[tuple[float, str], Floats]
@@ -82,19 +83,27 @@ class FreeLoads:
         self.unit_number = {unit: number for number, unit in enumerate(case.plant.units)}
         self.has_twins, self.share_lost = has_twins(case), share_lost
         self.booking: Booking | None = None
+        self.outages = _with_cover(case)
         if self.has_twins:
-            self.booking, outages = book_before_dating(case), _with_cover(case)
-            if (outages["cover"] > 0).any():
-                self.share_lost = shares_lost(case, outages.filter(cover=0))
+            self.booking = book_before_dating(case)
+            if (self.outages["cover"] > 0).any():
+                self.outages = self.outages.filter(cover=0)
+                self.share_lost = shares_lost(case, self.outages)
+        is_timed = pl.any_horizontal(pl.col("start_time", "end_time").dt.time() != time())
+        self.units_out_by_the_hour = set(self.outages.filter(is_timed)["unit"])
 
-    def of(self, task: Task) -> Iterator[Taken]:
+    def of(self, task: Task, length: int) -> Iterator[Taken]:
         """In order of phase. The hours that are excused load the unit's twin."""
-        booked = np.array([self._booked(task, unit) for unit in task.units])
-        changes = 1 + np.flatnonzero(np.diff(booked).any(0))
-        for first, end in pairwise([0, *changes.tolist(), task.days]):
-            for unit, by_day in zip(task.units, booked, strict=True):
-                without_task = self.share_lost[host_derate(task, unit, self.by_name), unit]
-                added = (self.share_lost[task.derate, unit] - without_task).clip(0)
+        booked = {unit: self._booked(task, unit, length) for unit in task.units}
+        edges = {0, length - (task.last_day_share < 1), length}
+        edges.update(
+            day + 1
+            for by_day in booked.values()
+            for day in np.flatnonzero(np.diff(by_day)).tolist()
+        )
+        for first, end in pairwise(sorted(edges)):
+            for unit, by_day in booked.items():
+                added = self._added(task, unit, task.last_day_share if end == length else 1.0)
                 excused = added * by_day[first] * self._in_window(task, unit)
                 number = self.unit_number[unit]
                 twin = number + len(self.unit_number)
@@ -102,12 +111,47 @@ class FreeLoads:
                     if shares.max() > _LEAST_SHARE:
                         yield Taken(loaded, shares, first, end)
 
-    def _booked(self, task: Task, unit: str) -> Floats:
+    def _added(self, task: Task, unit: str, day_share: float) -> Floats:
+        """For each day: what the task adds to the share of a unit lost, in that much of the day.
+
+        A free host counts as out for the whole of its last day, which can only understate.
+        """
+        hosts = (host for host in hosts_of(task, self.by_name) if unit in host.units)
+        under = max(
+            (h.derate for h in hosts if not h.pinned_start or h.last_day_share == 1), default=0
+        )
+        without_task = self.share_lost[under, unit]
+        if day_share < 1 and unit in self.units_out_by_the_hour:
+            with_task = self._lost_with_mornings(unit, under, task.derate, day_share)
+            return np.maximum(with_task - without_task, 0)
+        return np.maximum(self.share_lost[task.derate, unit] - without_task, 0) * day_share
+
+    def _lost_with_mornings(
+        self, unit: str, under: float, derate: float, day_share: float
+    ) -> Floats:
+        """The share of a unit lost on each day, with `derate` from midnight and `under` all day."""
+        rows = (
+            {
+                "unit": unit,
+                "derate": float(depth),
+                "start_time": start,
+                "end_time": start + timedelta(days),
+            }
+            for start in map(midnight, self.case.study.dates)
+            for depth, days in ((under, 1.0), (derate, day_share))
+        )
+        fixed = self.outages.filter(unit=unit).select(list(tables.Outages.dtypes()))
+        lost: Floats = shares_by_unit(
+            self.case, pl.concat([fixed, tables.Outages.from_rows(rows)])
+        )[self.unit_number[unit]]
+        return lost
+
+    def _booked(self, task: Task, unit: str, length: int) -> Floats:
         """For each day of the task: the share of its hours that are excused, in their window."""
         if self.booking and task.kind in ALLOWANCES:
             booked = self.booking.booked_by_day(task.task, unit)
-            return np.pad(booked, (0, task.days - len(booked)))
-        return np.full(task.days, float(self.has_twins and task.is_excused))
+            return np.pad(booked, (0, length - len(booked)))
+        return np.full(length, float(self.has_twins and task.is_excused))
 
     def _in_window(self, task: Task, unit: str) -> Floats | float:
         if self.booking and task.kind in ALLOWANCES:

@@ -2,6 +2,10 @@
 
 Tasks, units, resources and days are numbered from 0. A schedule is an array of `starts`, with a day
 for each task. An amount that varies by day is a row of `Problem.profiles`, shared where equal.
+
+A task that is left out starts on `Problem.skip`, the day after the last, and so covers no day. An
+array by start has that one more column. Days that count from a task's start stop at its end, which
+on a calendar depends on the start.
 """
 
 from dataclasses import dataclass, replace
@@ -17,11 +21,10 @@ _ROUNDING = 1e-9
 
 
 class Lag(NamedTuple):
-    """start[successor] ≥ start[predecessor] + days, where `days` may be negative."""
+    """start[successor] ≥ `Problem.earliest`[this lag, start[predecessor]]."""
 
     predecessor: int
     successor: int
-    days: int
 
 
 class Use(NamedTuple):
@@ -56,9 +59,12 @@ class Problem:
     """The tasks that are free to move, the rules that bind them, and the units that they take."""
 
     names: list[str]
-    length: Ints  # of each task, in days
-    allowed: Flags  # tasks × days: whether the task may start then
+    length: Ints  # of each task, in days: the most that any start gives it
+    allowed: Flags  # tasks × starts
+    ends: Ints  # tasks × starts: the first day after the task, and at most `skip`
+    start_costs: Floats  # tasks × starts: for leaving a preferred start, and for being skipped
     lags: Records  # of `Lag`
+    earliest: Ints  # lags × starts. It never falls from one day to the next, but may at `skip`
     capacity: Floats  # resources × days
     uses: Records  # of `Use`, in order of task
     loads: Records  # of `Load`, in order of task and then of phase
@@ -77,23 +83,56 @@ class Problem:
 
     @property
     def days(self) -> int:
-        return int(self.allowed.shape[1])
+        return int(self.allowed.shape[1]) - 1
+
+    @property
+    def skip(self) -> int:
+        return self.days
+
+    @property
+    def every_start(self) -> Ints:
+        return np.arange(self.days + 1)
 
     @property
     def groups(self) -> int:
         return int(self.group_of.max()) + 1
 
     @property
+    def may_skip(self) -> Flags:
+        return self.allowed[:, self.skip]
+
+    @property
     def first_starts(self) -> Ints:
         return np.asarray(self.allowed.argmax(1))
 
     @property
-    def last_starts(self) -> Ints:
-        return np.asarray(self.days - 1 - self.allowed[:, ::-1].argmax(1))
+    def last_dates(self) -> Ints:
+        """Each task's last allowed start other than `skip`; NO_DAY if it has none."""
+        dated = self.allowed[:, : self.skip]
+        return np.where(dated.any(1), self.days - 1 - dated[:, ::-1].argmax(1), NO_DAY)
+
+    @property
+    def length_varies(self) -> Flags:
+        """The tasks that some start makes shorter than their `length`, as a calendar does."""
+        full = np.minimum(self.every_start + self.length[:, None], self.skip)
+        return np.asarray((self.ends != full).any(1))
+
+    def day_at(self, task: int | Ints, starts: int | Ints, offset: int | Ints) -> Ints:
+        """The day so many after a task's start, or else its end if that comes first."""
+        return np.asarray(np.minimum(starts + offset, self.ends[task, starts]))
+
+    def span(self, task: int, start: int, first_day: int, end_day: int) -> slice:
+        """The days of the horizon that are these days of a task."""
+        end = self.ends[task, start]
+        return slice(min(start + first_day, end), min(start + end_day, end))
+
+    def sums_by_start(self, task: int, daily: Floats | Flags, days: int) -> Floats:
+        """For each start, the sum of `daily` over the task's first so many days."""
+        return sums_until(daily, self.day_at(task, self.every_start, days))
 
     def charging_moves(self, old_starts: Ints, move_cost: float) -> Self:
         """The problem with a charge for leaving these starts. One that is not allowed is free."""
-        may_stay = (self.allowed & (np.arange(self.days) == old_starts[:, None])).any(1)
+        may_stay = (self.allowed & (self.every_start == old_starts[:, None])).any(1)
         return replace(self, old_starts=np.where(may_stay, old_starts, NO_DAY), move_cost=move_cost)
 
     def without_excused_hours(self) -> Self:
@@ -105,10 +144,14 @@ class Problem:
         moved = (starts != self.old_starts) & (self.old_starts != NO_DAY)
         return self.move_cost * int(moved.sum())
 
+    def start_charge(self, starts: Ints) -> float:
+        """What a schedule pays for the preferences that it misses."""
+        return float(self.start_costs[np.arange(len(starts)), starts].sum())
+
     def move_costs(self) -> Floats:
-        """Tasks × days: what each start pays for being a move."""
+        """Tasks × starts: what each pays for being a move."""
         old = self.old_starts[:, None]
-        return np.asarray(self.move_cost * ((np.arange(self.days) != old) & (old != NO_DAY)), float)
+        return np.asarray(self.move_cost * ((self.every_start != old) & (old != NO_DAY)), float)
 
     def phases(self, task: int) -> list[Phase]:
         """A task's phases in order. One that takes nothing out has a single one, with no load."""
@@ -123,7 +166,7 @@ class Problem:
         """Days × groups: how many units the tasks take out, leaving aside the task `without`."""
         out = np.zeros((self.days, self.groups))
         for task, unit, profile, first, end in self.loads[self.loads["task"] != without].tolist():
-            span = slice(starts[task] + first, starts[task] + end)
+            span = self.span(task, starts[task], first, end)
             out[span, self.group_of[unit]] += self.profiles[profile, span]
         return out
 
@@ -131,108 +174,121 @@ class Problem:
         """Days × groups: an upper bound on the units that any schedule takes out."""
         by_unit = np.zeros((len(self.group_of), self.days))
         for task, unit, profile, first, end in self.loads.tolist():
-            can_cover = self._can_cover(task, end - first)[: max(self.days - first, 0)]
-            by_unit[unit, first:] += self.profiles[profile, first:] * can_cover
+            by_unit[unit] += self.profiles[profile] * self._can_cover(task, first, end)
         by_group = np.zeros((self.groups, self.days))
         np.add.at(by_group, self.group_of, by_unit.clip(0, 1))
         return by_group.T
 
-    def _can_cover(self, task: int, span: int) -> Flags:
-        """The days that lie within the first `span` days from some allowed start of the task."""
-        starts_so_far = self.allowed[task].cumsum()
-        ended_so_far = np.concatenate([np.zeros(span), starts_so_far])[: self.days]
-        return np.asarray(starts_so_far > ended_so_far)
+    def _can_cover(self, task: int, first_day: int, end_day: int) -> Flags:
+        """The days that are among these days of the task, at some allowed start."""
+        starts = np.flatnonzero(self.allowed[task])
+        begun, ended = (
+            np.bincount(self.day_at(task, starts, day), minlength=self.days + 1)
+            for day in (first_day, end_day)
+        )
+        return np.asarray((begun - ended).cumsum()[: self.days] > 0)
 
     def used(self, starts: Ints, without: int = -1) -> Floats:
         """Resources × days: how much the tasks hold, leaving aside the task `without`."""
         used = np.zeros_like(self.capacity)
         for task, resource, days_held, profile in self.uses[self.uses["task"] != without].tolist():
-            span = slice(starts[task], starts[task] + days_held)
+            span = self.span(task, starts[task], 0, days_held)
             used[resource, span] += self.profiles[profile, span]
         return used
 
+    def earliest_of_successors(self, starts: Ints) -> Ints:
+        """For each lag, the first start that it leaves to its successor."""
+        return np.asarray(
+            self.earliest[np.arange(len(self.lags)), starts[self.lags["predecessor"]]]
+        )
+
     def is_feasible(self, starts: Ints) -> bool:
         """Whether the schedule is feasible: it keeps every window, lag and capacity."""
-        lags = self.lags
         return bool(
-            ((starts >= 0) & (starts < self.days)).all()
+            ((starts >= 0) & (starts <= self.skip)).all()
             and self.allowed[np.arange(len(starts)), starts].all()
-            and (starts[lags["successor"]] >= starts[lags["predecessor"]] + lags["days"]).all()
+            and (starts[self.lags["successor"]] >= self.earliest_of_successors(starts)).all()
             and (self.used(starts) <= self.capacity).all()
         )
 
     def clashing(self, starts: Ints) -> Flags:
         """The tasks that have a part in a broken lag or an exceeded capacity."""
         found, lags = np.zeros(len(starts), bool), self.lags
-        broken = lags[starts[lags["successor"]] < starts[lags["predecessor"]] + lags["days"]]
+        broken = lags[starts[lags["successor"]] < self.earliest_of_successors(starts)]
         found[broken["predecessor"]] = found[broken["successor"]] = True
         exceeded = self.used(starts) > self.capacity
         for task, resource, days_held, profile in self.uses.tolist():
-            span = slice(starts[task], starts[task] + days_held)
+            span = self.span(task, starts[task], 0, days_held)
             found[task] |= self.profiles[profile, span][exceeded[resource, span]].any()
         return found
 
+    def least_starts(self) -> Ints:
+        """Starts that keep every lag: each task's first, with all skipped that may be."""
+        return np.where(self.may_skip, self.skip, self.first_starts)
+
     def in_order(self, wanted: Ints) -> Ints:
         """Allowed starts that keep every lag: those wanted, or the nearest later ones that do."""
-        starts, lags = np.clip(wanted, 0, self.last_starts), self.lags
+        starts = np.clip(wanted, 0, np.where(self.may_skip, self.skip, self.last_dates))
         while True:
-            before = starts
-            starts = (self.allowed & (np.arange(self.days) >= starts[:, None])).argmax(1)
-            np.maximum.at(starts, lags["successor"], starts[lags["predecessor"]] + lags["days"])
+            before, later = starts, self.allowed & (self.every_start >= starts[:, None])
+            if not later.any(1).all():  # an optional task has pushed another out of its window
+                assert (wanted[self.may_skip] != self.skip).any(), "the problem is not tightened"
+                return self.in_order(np.where(self.may_skip, self.skip, wanted))
+            starts = later.argmax(1)
+            np.maximum.at(starts, self.lags["successor"], self.earliest_of_successors(starts))
             if (starts == before).all():
                 return np.asarray(starts)
 
     def open_starts(self, starts: Ints, task: int) -> Flags:
-        """The days on which a task could start, with every other task held where it is."""
-        is_open, day, lags = self.allowed[task].copy(), np.arange(self.days), self.lags
+        """The starts that a task could take, with every other task held where it is."""
+        is_open = self.allowed[task].copy()
         capacity_left = (self.capacity - self.used(starts, without=task)).clip(0)
         for use in self.uses[self.uses["task"] == task]:
             too_much = self.profiles[use.profile] > capacity_left[use.resource]
-            is_open &= window_sums(too_much, use.days_held) == 0
-        for lag in lags[(lags["predecessor"] == task) | (lags["successor"] == task)]:
-            if lag.successor == task:
-                is_open &= day >= starts[lag.predecessor] + lag.days
-            else:
-                is_open &= day <= starts[lag.successor] - lag.days
+            is_open &= self.sums_by_start(task, too_much, use.days_held) == 0
+        for lag in np.flatnonzero(self.lags["successor"] == task):
+            is_open &= self.every_start >= self.earliest[lag, starts[self.lags[lag].predecessor]]
+        for lag in np.flatnonzero(self.lags["predecessor"] == task):
+            is_open &= self.earliest[lag] <= starts[self.lags[lag].successor]
         return np.asarray(is_open)
 
     def tightened(self) -> Self:
         """The problem without the starts that its lags rule out.
 
-        Unless a task is left with no start, the first starts of the result keep every lag.
+        Unless a task is left with no start, the `least_starts` of the result keep every lag.
         """
-        allowed, lags, changed = self.allowed.copy(), self.lags.tolist(), True
+        allowed, changed = self.allowed.copy(), True
+        lags = list(zip(self.lags.tolist(), self.earliest, strict=True))
         while changed:
             changed = False
-            for predecessor, successor, days in lags + lags[::-1]:
+            for (predecessor, successor), earliest in lags + lags[::-1]:
                 if not (allowed[predecessor].any() and allowed[successor].any()):
                     return replace(self, allowed=allowed)
-                earliest = allowed[predecessor].argmax() + days
-                latest = self.days - 1 - allowed[successor, ::-1].argmax() - days
-                too_early = allowed[successor, : max(earliest, 0)]
-                too_late = allowed[predecessor, max(latest + 1, 0) :]
+                too_early = allowed[successor, : earliest[allowed[predecessor]].min()]
+                last = self.skip - allowed[successor, ::-1].argmax()
+                too_late = allowed[predecessor] & (earliest > last)
                 changed |= bool(too_early.any() or too_late.any())
-                too_early[:] = too_late[:] = False
+                too_early[:] = allowed[predecessor, too_late] = False
         return replace(self, allowed=allowed)
 
     def plainly_impossible(self) -> bool:
         """A quick proof of infeasibility: a task has no start, or a resource is overbooked."""
         if not self.allowed.any(1).all():
             return True
-        first, last = self.first_starts, self.last_starts
+        first, last = self.first_starts, self.last_dates
         return any(self._overbooked(each, first, last) for each in range(len(self.capacity)))
 
     def _overbooked(self, resource: int, first_starts: Ints, last_starts: Ints) -> bool:
         """Whether the work that must lie within some period exceeds that period's capacity."""
-        uses = self.uses[self.uses["resource"] == resource]
+        uses = self.uses[(self.uses["resource"] == resource) & ~self.may_skip[self.uses["task"]]]
         least_work, most_needed = [], np.zeros(self.days)
         for task, _, days_held, profile in uses.tolist():
             amount = self.profiles[profile]
-            least_work.append(window_sums(amount, days_held)[self.allowed[task]].min())
-            most_needed += amount * self._can_cover(task, days_held)
+            least_work.append(self.sums_by_start(task, amount, days_held)[self.allowed[task]].min())
+            most_needed += amount * self._can_cover(task, 0, days_held)
         supply_before = np.append(0, np.minimum(self.capacity[resource], most_needed).cumsum())
         releases = first_starts[uses["task"]]
-        deadlines = last_starts[uses["task"]] + uses["days_held"]
+        deadlines = self.day_at(uses["task"], last_starts[uses["task"]], uses["days_held"])
         order = np.argsort(deadlines)
         work, releases, deadlines = np.array(least_work)[order], releases[order], deadlines[order]
         for release in np.unique(releases):
@@ -243,9 +299,7 @@ class Problem:
         return False
 
 
-def window_sums(daily: Floats | Flags, span: int) -> Floats:
-    """For each start along the last axis, the sum over `span` days; cut at the horizon's end."""
-    days = daily.shape[-1]
-    sums = np.zeros((*daily.shape[:-1], days + 1))
-    np.cumsum(daily, -1, out=sums[..., 1:])
-    return sums[..., np.minimum(np.arange(days) + span, days)] - sums[..., :days]
+def sums_until(daily: Floats | Flags, ends: Ints) -> Floats:
+    """For each start, the sum of `daily` from it up to the day before its entry of `ends`."""
+    before = np.append(0.0, np.cumsum(daily))
+    return np.asarray(before[ends] - before)

@@ -5,17 +5,19 @@ Pinned tasks are facts. They take capacity and set windows, and are never refuse
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from vazante.schemas.case import Case, Flags, Floats, Task
+from vazante.schemas.case import Case, Floats, Ints
 from vazante.schemas.study import Crew, Limit
+from vazante.schemas.task import Task
 from vazante.tasks.dispatch.nesting import host_derate, hosts_of
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
-from vazante.tasks.schedule.model import records
+from vazante.tasks.schedule.model import records, timing
 from vazante.tasks.schedule.model.loads import FreeLoads, fixed_outages, has_twins, shares_lost
-from vazante.tasks.schedule.model.problem import NO_DAY, Lag, Load, Problem, Use, window_sums
+from vazante.tasks.schedule.model.problem import NO_DAY, Lag, Load, Problem, Use, sums_until
 
 _DECIMALS = 12  # of a daily amount; what lies beyond them is rounding
 
@@ -26,6 +28,13 @@ class _Demand(NamedTuple):
     task: Task
     days_held: int  # from its start
     amount: Floats  # on each day of the horizon
+
+
+class _Moment(NamedTuple):
+    """A task's start, or its finish."""
+
+    task: Task
+    is_finish: bool
 
 
 class SharedRule(NamedTuple):
@@ -47,15 +56,6 @@ def lower_for_bending(case: Case) -> tuple[Problem, list[SharedRule]]:
     return lowering.problem(), lowering.shared_rules
 
 
-def successions(case: Case) -> Iterator[tuple[Task, Task]]:
-    """Each task that an `after` names, with its follower, unless that began before the horizon."""
-    by_name = {task.task: task for task in case.tasks}
-    for task in case.tasks:
-        began_earlier = task.pinned_start and task.pinned_start < case.study.start
-        if task.after in by_name and not began_earlier:
-            yield by_name[task.after], task
-
-
 class _Lowering:
     """A `Problem` under construction. A task's *host* is the task that its `during` names."""
 
@@ -66,10 +66,19 @@ class _Lowering:
         self.number = {task.task: number for number, task in enumerate(self.free)}
         self.day = np.arange(self.study.days)
         self.ones = np.ones(self.study.days)
-        self.working = np.array([self.study.rules.may_start(day) for day in self.dates])
-        self.allowed = np.array([self.window(task) for task in self.free], bool)
-        self.allowed = self.allowed.reshape(len(self.free), self.study.days)
+        self.skip = self.study.days
+        working = np.array([self.study.rules.may_start(day) for day in self.dates])
+        self.allowed = np.zeros((len(self.free), self.skip + 1), bool)
+        self.ends = np.full(self.allowed.shape, self.skip)
+        self.length: dict[str, int] = {task.task: task.days for task in case.tasks}
+        for number, task in enumerate(self.free):
+            starts = timing.window(task, self.study) & (working | bool(task.during))
+            self.allowed[number] = np.append(starts, task.is_optional)
+            finishes = timing.finishes(task, self.study)
+            self.ends[number, : self.skip] = finishes.clip(0, self.skip)
+            self.length[task.task] = int((finishes - self.day).max())
         self.lags: list[Lag] = []
+        self.earliest: list[Ints] = []
         self.capacity: list[Floats] = []
         self.uses: list[Use] = []
         self.profiles = {self.ones.tobytes(): 0}  # each profile's bytes, and its number
@@ -77,30 +86,27 @@ class _Lowering:
         self.may_bend = may_bend
         self.shared_rules: list[SharedRule] = []
         self.time_lags()
+        self.nesting()
         self.one_task_a_unit()
         self.max_starts()
         self.crews()
         self.limits()
 
-    def window(self, task: Task) -> Flags:
-        """The starts that the task's own dates, the horizon and the working days leave it."""
-        day, day_of = self.day, self.study.day_of
-        allowed = day + task.days <= min(day_of(task.latest_end or self.study.end) + 1, len(day))
-        for first in filter(None, (task.earliest_start, task.not_before)):
-            allowed &= day >= day_of(first)
-        if task.fixed_start:
-            allowed &= day == day_of(task.fixed_start)
-        return np.asarray(allowed if task.during else allowed & self.working)
-
     def time_lags(self) -> None:
-        """`after` is one lag. `during` is two: start no sooner than the host, and end no later."""
-        predecessor = {task.task: before for before, task in successions(self.case)}
+        """A link's least days are a lag, and its most days are a lag the other way."""
+        for before, task, link in timing.binding_links(self.case):
+            first, second = _Moment(before, link.from_finish), _Moment(task, link.to_finish)
+            self._add_lag(first, second, link.min_days)
+            if link.max_days is not None:
+                self._add_lag(second, first, -link.max_days)
+
+    def nesting(self) -> None:
+        """A guest starts no sooner than its host and ends no later, and is skipped with it."""
         for task in self.case.tasks:
-            if before := predecessor.get(task.task):
-                self._add_lag(before, task, before.days + task.min_gap_days)
             if host := self.by_name.get(task.during or ""):
-                self._add_lag(host, task, 0)
-                self._add_lag(task, host, task.days - host.days)
+                starts = _Moment(host, is_finish=False), _Moment(task, is_finish=False)
+                self._add_lag(*starts, 0, skip_passes_on=True)
+                self._add_lag(_Moment(task, is_finish=True), _Moment(host, is_finish=True), 0)
 
     def one_task_a_unit(self) -> None:
         """Tasks that deepen the same outage of a unit, or lie in none, exclude one another."""
@@ -110,7 +116,7 @@ class _Lowering:
                 if task.derate > self._host_derate(task, unit):
                     outermost_first = list(self._hosts(task, unit))[::-1]
                     deepest = max(outermost_first, key=lambda host: host.derate, default=None)
-                    rivals[unit, deepest].append(_Demand(task, task.days, self.ones))
+                    rivals[unit, deepest].append(self._throughout(task, self.ones))
         for (unit, host), demands in rivals.items():
             # Facts may put other work on a host's unit, and the host's guests must keep off it too.
             around = [host, *self._hosts(host, unit)] if host else []
@@ -128,28 +134,37 @@ class _Lowering:
             self._add_shared_rule(None, most * self.ones, demands)
 
     def crews(self) -> None:
-        """A resource for each crew, whose size may change by day."""
+        """A resource for each crew, whose size may change by day. Days off leave it free."""
         rules = self.study.rules
         for name, crew in {crew.name: crew for crew in rules.crews}.items():
             size = np.array([rules.crew_size(name, day) for day in self.dates], float)
-            tasks = [task for task in self.case.tasks if task.crew == name]
-            demands = (_Demand(task, task.days, task.crew_size * self.ones) for task in tasks)
+            demands = (
+                self._throughout(task, need.size * self.ones * timing.days_worked(task, self.study))
+                for task in self.case.tasks
+                for need in task.crews
+                if need.crew == name
+            )
             self._add_shared_rule(crew, size, demands)
 
     def limits(self) -> None:
         """A resource for each limit on units out. A unit that is out anyway counts only once."""
-        zeros = np.zeros(self.study.days)
+        zeros, share_lost = np.zeros(self.study.days), self.share_lost
+        if any(task.pinned_start and task.last_day_share < 1 for task in self.case.tasks):
+            whole_days = replace(
+                self.case, tasks=tuple(replace(t, hours=None) for t in self.case.tasks)
+            )
+            share_lost = shares_lost(whole_days, fixed_outages(whole_days))
         for limit in self.study.rules.all_limits:
             units = set(limit.units or self.case.plant.units)
             applies = np.array([limit.covers(day) for day in self.dates], float)
             # 1 on the days when taking the unit would add to the limit's count
-            counts = {unit: applies * (self.share_lost[0, unit] < WHOLE_DAY) for unit in units}
+            counts = {unit: applies * (share_lost[0, unit] < WHOLE_DAY) for unit in units}
             demands = []
             for task in self.free:
                 taken = [u for u in task.units if u in units and self._host_derate(task, u) < 1]
                 if task.derate == 1 and taken:
                     amount = sum((counts[unit] for unit in taken), zeros)
-                    demands.append(_Demand(task, task.days, amount))
+                    demands.append(self._throughout(task, amount))
             out_anyway = len(units) - sum(counts.values(), zeros)
             self._add_shared_rule(limit, limit.max_out - out_anyway, demands)
 
@@ -159,9 +174,12 @@ class _Lowering:
         loads = records.from_rows(Load, self._loads())  # first, because it adds profiles
         return Problem(
             names=list(self.number),
-            length=np.array([task.days for task in self.free], np.int64),
+            length=np.array([self.length[task.task] for task in self.free], np.int64),
             allowed=self.allowed,
+            ends=self.ends,
+            start_costs=self._start_costs(),
             lags=records.from_rows(Lag, self.lags),
+            earliest=np.array(self.earliest, np.int64).reshape(-1, self.skip + 1),
             capacity=np.array(self.capacity).reshape(-1, len(self.day)),
             uses=records.from_rows(Use, sorted(self.uses)),
             loads=loads,
@@ -171,10 +189,20 @@ class _Lowering:
             has_twins=twins,
         ).tightened()
 
+    def _start_costs(self) -> Floats:
+        costs = np.zeros(self.allowed.shape)
+        for number, task in enumerate(self.free):
+            costs[number, : self.skip] = timing.delay_costs(task, self.study, self.day)
+            costs[number, self.skip] = task.skip_cost or 0.0
+        return costs
+
+    def _throughout(self, task: Task, amount: Floats) -> _Demand:
+        return _Demand(task, self.length[task.task], amount)
+
     def _loads(self) -> Iterator[Load]:
         loads = FreeLoads(self.case, self.share_lost)
         for number, task in enumerate(self.free):
-            for unit, shares, first_day, end_day in loads.of(task):
+            for unit, shares, first_day, end_day in loads.of(task, self.length[task.task]):
                 yield Load(number, unit, self._profile_number(shares), first_day, end_day)
 
     def _hosts(self, task: Task, unit: str) -> Iterator[Task]:
@@ -184,17 +212,25 @@ class _Lowering:
     def _host_derate(self, task: Task, unit: str) -> float:
         return host_derate(task, unit, self.by_name)
 
-    def _add_lag(self, predecessor: Task, successor: Task, days: int) -> None:
-        """Add a lag between two free tasks. Where one is pinned, narrow the other's window."""
-        day_of, number = self.study.day_of, self.number
-        if predecessor.pinned_start and not successor.pinned_start:
-            earliest = day_of(predecessor.pinned_start) + days
-            self.allowed[number[successor.task]] &= self.day >= earliest
-        elif successor.pinned_start and not predecessor.pinned_start:
-            latest = day_of(successor.pinned_start) - days
-            self.allowed[number[predecessor.task]] &= self.day <= latest
-        elif not predecessor.pinned_start:
-            self.lags.append(Lag(number[predecessor.task], number[successor.task], days))
+    def _add_lag(
+        self, first: _Moment, second: _Moment, days: int, skip_passes_on: bool = False
+    ) -> None:
+        """The second moment comes at least so many days after the first, unless a task is skipped.
+
+        Where one task is pinned, this only narrows the other's window.
+        """
+        predecessor, successor = (self.number.get(each.task.task) for each in (first, second))
+        needed = timing.moments(first.task, self.study, first.is_finish) + days
+        reached = timing.moments(second.task, self.study, second.is_finish)
+        if predecessor is not None and successor is not None:
+            self.lags.append(Lag(predecessor, successor))
+            self.earliest.append(
+                np.append(reached.searchsorted(needed), self.skip * skip_passes_on)
+            )
+        elif successor is not None:
+            self.allowed[successor, : self.skip] &= reached >= needed
+        elif predecessor is not None:
+            self.allowed[predecessor] &= np.append(reached >= needed, not skip_passes_on)
 
     def _add_shared_rule(
         self, rule: Limit | Crew | None, capacity: Floats, demands: Iterable[_Demand]
@@ -215,7 +251,9 @@ class _Lowering:
         left, movable = self._less_pinned(capacity, demands)
         capacity = left.clip(0)
         for task, days_held, amount in movable:
-            self.allowed[self.number[task.task]] &= window_sums(amount > capacity, days_held) == 0
+            number = self.number[task.task]
+            ends = np.minimum(np.arange(self.skip + 1) + days_held, self.ends[number])
+            self.allowed[number] &= sums_until(amount > capacity, ends) == 0
         all_at_once = sum(demand.amount * (demand.amount <= capacity) for demand in movable)
         if (all_at_once > capacity).any():
             self._append_resource(capacity, movable)

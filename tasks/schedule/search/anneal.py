@@ -21,6 +21,7 @@ _FAMILY_ODDS = 0.4  # that a round moves whole families, where there are lags
 _KICK_ODDS = 0.3  # that any other round sends its first task to a random start
 _SHORT_KICK_ODDS = 0.6
 _SHORT_KICK_DAYS = 3.0
+_SKIP_KICK_ODDS = 0.3  # that a kick skips an optional task, or brings it back
 _LONG_KICKS_A_HORIZON = 3
 _EXCESS_TEMPERATURE = 0.3  # the mean rise in excess that is accepted, while there is any
 
@@ -69,7 +70,11 @@ def anneal(
                 short = np.random.random() < _SHORT_KICK_ODDS
                 reach = _SHORT_KICK_DAYS if short else len(state.column) / _LONG_KICKS_A_HORIZON
                 first_task, kick = chosen[0], int((np.random.random() * 2 - 1) * (reach + 1))
-                state.moves[first_task].target = state.starts[first_task] + kick
+                target, skip = state.starts[first_task] + kick, len(state.column)
+                if rules.tasks[first_task].may_skip and np.random.random() < _SKIP_KICK_ODDS:
+                    is_skipped = state.starts[first_task] == skip
+                    target = int(np.random.random() * skip) if is_skipped else skip
+                state.moves[first_task].target = target
         # Metropolis's rule, with the loss that it accepts drawn first so that a move can end early.
         cost_allowance = prices.tolerance - temperature * np.log(1 - np.random.random())
         excess_allowance = 0.0

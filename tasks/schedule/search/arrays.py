@@ -24,9 +24,12 @@ class TaskRow(NamedTuple):
     """One task. Its rows of each array `x` of the model are range(x_begin, x_end)."""
 
     length: int
-    first_start: int
+    length_varies: int  # 1 or 0, as are the next two
+    has_start_costs: int
+    may_skip: int
+    first_start: int  # these two leave `skip` aside, and cross if the task has no other start
     last_start: int
-    preferred_start: int  # any other start costs `move_cost`
+    kept_start: int  # any other start costs `move_cost`
     family: int
     family_begin: int  # in `by_family`
     family_end: int
@@ -60,7 +63,7 @@ class Link(NamedTuple):
 
     task: int
     other: int
-    days: int
+    lag: int  # its row of `earliest` and `latest`
     other_precedes: int  # 1 or 0
 
 
@@ -70,6 +73,7 @@ class Move(NamedTuple):
     old_start: int
     earliest: int  # the window that the lags leave it
     latest: int
+    may_skip: int  # 1 if they also let it be skipped
     target: int  # a start to take even if it is not the best, or NO_DAY
 
 
@@ -78,12 +82,16 @@ class Rules(NamedTuple):
 
     tasks: Records  # of `TaskRow`
     allowed: Flags
+    ends: Ints
+    start_costs: Floats
     profiles: Floats
     phases: Records  # of `PhaseRow`
     loads: Records  # of `GroupLoad`
     uses: Records  # of `Use`
     capacity: Floats
     links: Records  # of `Link`
+    earliest: Ints  # as in `Problem`
+    latest: Ints  # lags × the successor's starts: the predecessor's last day
     by_family: Ints  # the tasks, with each family's together
 
 
@@ -117,7 +125,8 @@ class State(NamedTuple):
     moves: Records  # of `Move`, for each task
     # Work space, of days + 1 entries:
     cost_before: Floats  # the running sum of what one task would add to each day's cost
-    excess_at: Floats  # the excess that it would add, for each start
+    cost_at: Floats  # the cost that it would add, for each start
+    excess_at: Floats  # and the excess
     scratch: Floats
     shift_cost: Floats  # the cost of each shift of a whole family
 
@@ -135,9 +144,12 @@ def rules_of(problem: Problem) -> Rules:
     tasks = from_columns(
         TaskRow,
         length=problem.length,
+        length_varies=problem.length_varies,
+        has_start_costs=problem.start_costs.any(1),
+        may_skip=problem.may_skip,
         first_start=problem.first_starts,
-        last_start=problem.last_starts,
-        preferred_start=problem.old_starts,
+        last_start=problem.last_dates,
+        kept_start=problem.old_starts,
         family=family,
         family_begin=family_rows[family],
         family_end=family_rows[family + 1],
@@ -151,12 +163,16 @@ def rules_of(problem: Problem) -> Rules:
     return Rules(
         tasks=tasks,
         allowed=plain(problem.allowed),
+        ends=plain(problem.ends),
+        start_costs=plain(problem.start_costs),
         profiles=plain(profiles),
         phases=phases,
         loads=loads,
         uses=plain(problem.uses),
         capacity=plain(problem.capacity),
         links=links,
+        earliest=plain(problem.earliest),
+        latest=_latest_of_predecessors(problem),
         by_family=by_family,
     )
 
@@ -172,9 +188,10 @@ def empty_state(problem: Problem, cells: Cells) -> State:
         lost=cells.lost.copy(),
         exposed=cells.exposed.copy(),
         moves=from_columns(
-            Move, old_start=no_days, earliest=no_days, latest=no_days, target=no_days
+            Move, old_start=no_days, earliest=no_days, latest=no_days, may_skip=0, target=no_days
         ),
         cost_before=np.zeros(problem.days + 1),
+        cost_at=np.zeros(problem.days + 1),
         excess_at=np.zeros(problem.days + 1),
         scratch=np.zeros(problem.days + 1),
         shift_cost=np.zeros(problem.days + 1),
@@ -204,15 +221,22 @@ def _loads_by_group(problem: Problem) -> tuple[Records, Records, Floats]:
 def _links(problem: Problem) -> Records:
     """Two links for each lag, in order of task."""
     lags = problem.lags
-    predecessor, successor, days = lags["predecessor"], lags["successor"], lags["days"]
+    predecessor, successor = lags["predecessor"], lags["successor"]
     links = from_columns(
         Link,
         task=np.append(successor, predecessor),
         other=np.append(predecessor, successor),
-        days=np.append(days, days),
+        lag=np.tile(np.arange(len(lags)), 2),
         other_precedes=np.repeat([1, 0], len(lags)),
     )
     return links[np.argsort(links["task"], kind="stable")]
+
+
+def _latest_of_predecessors(problem: Problem) -> Ints:
+    latest = np.empty_like(problem.earliest)
+    for lag, earliest in enumerate(problem.earliest[:, : problem.skip]):
+        latest[lag] = earliest.searchsorted(problem.every_start, "right") - 1
+    return latest
 
 
 def _families(problem: Problem) -> Ints:

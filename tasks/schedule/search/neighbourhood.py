@@ -51,6 +51,7 @@ class Search:
         self.problem, self.table, self.weights = problem, table, weights
         most_out, own_scenarios = problem.most_out(), weights.shape[1]
         self.scale = float((weights * cells.cost(most_out)).sum())  # no schedule costs more
+        self.scale += float((problem.start_costs * problem.allowed).max(1, initial=0).sum())
         tabled = grid.exact if grid else np.zeros(problem.days, bool)
         if stress:
             self.scale += float((stress.weights * stress.cells.cost(most_out)).sum())
@@ -84,9 +85,9 @@ class Search:
         affordable = passes * _MOST_LOOKUPS_A_PASS // self._lookups_a_round
         return max(min(passes * tasks, affordable), _FEWEST_PASSES * tasks)
 
-    def prefer(self, preferred_starts: Ints, move_cost: float) -> None:
+    def prefer(self, kept_starts: Ints, move_cost: float) -> None:
         """From now on, charge `move_cost` for each task that starts on any other day than these."""
-        self._rules.tasks["preferred_start"] = preferred_starts
+        self._rules.tasks["kept_start"] = kept_starts
         tolerance = RELATIVE_TOLERANCE * max(self.scale, move_cost)
         self._prices = self._prices._replace(move_cost=float(move_cost), tolerance=tolerance)
 
@@ -112,7 +113,7 @@ class Search:
 
         score = Score(excess=0.0, cost=0.0, best_excess=0.0, best_cost=0.0)
         if starts is None:
-            call_kernel(PLACE_AND_REBUILD, np.zeros(0), score, problem.first_starts)
+            call_kernel(PLACE_AND_REBUILD, np.zeros(0), score, problem.least_starts())
         else:
             call_kernel(PLACE, np.zeros(0), score, np.array(starts, np.int64))
         best_starts = state.starts.copy()
@@ -146,7 +147,9 @@ def feasibility_search(problem: Problem) -> Search:
         exposed=zeros,
         mwh=np.zeros(problem.groups),
     )
-    free_of_cost = replace(problem, loads=problem.loads[:0], move_cost=0.0)
+    free_of_cost = replace(
+        problem, loads=problem.loads[:0], start_costs=0 * problem.start_costs, move_cost=0.0
+    )
     return Search(free_of_cost, cells, weights=zeros, grid=None)
 
 

@@ -20,12 +20,13 @@ def place(rules: Rules, prices: Prices, state: State, task: int, start: int, sig
     state.starts[task] = start if sign > 0 else NO_DAY
     own, profiles, flow = rules.tasks[task], rules.profiles, prices.flow
     units_out, column, lost, exposed = state.units_out, state.column, state.lost, state.exposed
+    end = rules.ends[task, start]
     for phase_row in range(own.phases_begin, own.phases_end):
         phase = rules.phases[phase_row]
         for row in range(phase.loads_begin, phase.loads_end):
             group, profile = rules.loads[row].group, rules.loads[row].profile
             most_out, stride = prices.most_out[group], prices.stride[group]
-            for day in range(start + phase.first_day, start + phase.end_day):
+            for day in range(start + phase.first_day, min(start + phase.end_day, end)):
                 share = sign * profiles[profile, day]
                 if prices.tabled[day]:
                     # A schedule with excess may take more units than the table has columns for.
@@ -39,60 +40,87 @@ def place(rules: Rules, prices: Prices, state: State, task: int, start: int, sig
                         exposed[day, scenario] += share * prices.mwh[group] * counts
     for row in range(own.uses_begin, own.uses_end):
         resource, profile = rules.uses[row].resource, rules.uses[row].profile
-        for day in range(start, start + rules.uses[row].days_held):
+        for day in range(start, min(start + rules.uses[row].days_held, end)):
             state.used[resource, day] += sign * profiles[profile, day]
 
 
 @inner
 def best_start(
-    rules: Rules, prices: Prices, state: State, task: int, earliest: int, latest: int
+    rules: Rules,
+    prices: Prices,
+    state: State,
+    task: int,
+    earliest: int,
+    latest: int,
+    may_skip: bool,
 ) -> tuple[int, float, float]:
     """The best allowed start for a task that is out, with the excess and the cost that it adds.
 
-    Least excess comes first, then least cost, and ties are drawn at random. The start is NO_DAY if
-    the window has none. This leaves `state.cost_before` and `state.excess_at` filled in.
+    Least excess comes first, then least cost, and ties are drawn at random; but a task is skipped
+    only if that is better. The start is NO_DAY if there is none. This leaves `state.cost_at` and
+    `state.excess_at` filled in for the window.
     """
-    _sum_costs(rules, prices, state, task, earliest, latest)
-    _sum_excess(rules, state, task, earliest, latest)
-    length, preferred = rules.tasks[task].length, rules.tasks[task].preferred_start
-    allowed, cost_before, excess_at = rules.allowed[task], state.cost_before, state.excess_at
+    kept, skip = rules.tasks[task].kept_start, len(state.column)
+    if earliest <= latest:
+        _sum_costs(rules, prices, state, task, earliest, latest)
+        _sum_excess(rules, state, task, earliest, latest)
+    allowed, cost_at, excess_at = rules.allowed[task], state.cost_at, state.excess_at
     least_excess, least_cost, tied, ties = UNLIMITED, UNLIMITED, state.scratch, 0
     for start in range(earliest, latest + 1):
         if allowed[start] and excess_at[start] <= least_excess:
-            cost = cost_before[start + length] - cost_before[start]
-            cost += prices.move_cost * (start != preferred)
+            cost = cost_at[start] + prices.move_cost * (start != kept)
             if excess_at[start] < least_excess or cost < least_cost - prices.tolerance:
                 least_excess, least_cost, ties = excess_at[start], cost, 0
             if cost <= least_cost + prices.tolerance:
                 tied[ties] = start
                 ties += 1
+    if may_skip:
+        cost = rules.start_costs[task, skip] + prices.move_cost * (skip != kept)
+        if least_excess > 0 or cost < least_cost - prices.tolerance:
+            return skip, 0.0, cost
     if ties == 0:
         return NO_DAY, 0.0, 0.0
     start = int(tied[int(np.random.random() * ties)])
-    cost = cost_before[start + length] - cost_before[start]
-    return start, least_excess, cost + prices.move_cost * (start != preferred)
+    return start, least_excess, cost_at[start] + prices.move_cost * (start != kept)
 
 
 @merged
 def _sum_costs(
     rules: Rules, prices: Prices, state: State, task: int, earliest: int, latest: int
 ) -> None:
-    """Fill `state.cost_before`, so that a start costs its rise over the task's length."""
-    own, cost_before, cost_at = rules.tasks[task], state.cost_before, state.scratch
-    has_phases = own.phases_end - own.phases_begin > 1
-    for row in range(own.phases_begin, own.phases_end):
-        first_day, end_day = rules.phases[row].first_day, rules.phases[row].end_day
-        _sum_daily_costs(rules, prices, state, row, earliest + first_day, latest + end_day)
-        if has_phases:
+    """Fill `state.cost_at` for each start of the window, leaving aside the move cost."""
+    own, cost_before, cost_at = rules.tasks[task], state.cost_before, state.cost_at
+    ends, first, stop = rules.ends[task], np.uint64(earliest), np.uint64(latest + 1)
+    if own.phases_end - own.phases_begin == 1 and not own.length_varies:  # the common case
+        phase = rules.phases[own.phases_begin]
+        _sum_daily_costs(
+            rules,
+            prices,
+            state,
+            own.phases_begin,
+            earliest + phase.first_day,
+            latest + phase.end_day,
+        )
+        first_day, end_day = np.uint64(phase.first_day), np.uint64(phase.end_day)
+        for at in range(first, stop):
+            cost_at[at] = cost_before[at + end_day] - cost_before[at + first_day]
+    else:
+        for at in range(first, stop):
+            cost_at[at] = 0.0
+        for row in range(own.phases_begin, own.phases_end):
+            phase = rules.phases[row]
+            since = min(earliest + phase.first_day, ends[earliest])
+            _sum_daily_costs(
+                rules, prices, state, row, since, min(latest + phase.end_day, ends[latest])
+            )
             for start in range(earliest, latest + 1):
-                so_far = cost_at[start] if row > own.phases_begin else 0.0
-                cost = cost_before[start + end_day] - cost_before[start + first_day]
-                cost_at[start] = so_far + cost
-    if has_phases:  # no sum of daily costs serves every start, so build one that has the same rises
-        for day in range(earliest, earliest + own.length):
-            cost_before[day] = 0.0
-        for start in range(earliest, latest + 1):
-            cost_before[start + own.length] = cost_before[start] + cost_at[start]
+                begin = np.uint64(min(start + phase.first_day, ends[start]))
+                end = np.uint64(min(start + phase.end_day, ends[start]))
+                cost_at[start] += cost_before[end] - cost_before[begin]
+    if own.has_start_costs:
+        start_costs = rules.start_costs[task]
+        for at in range(first, stop):
+            cost_at[at] += start_costs[at]
 
 
 @merged
@@ -160,7 +188,7 @@ def _cost_by_scenario(rules: Rules, prices: Prices, state: State, phase: int, da
 @merged
 def _sum_excess(rules: Rules, state: State, task: int, earliest: int, latest: int) -> None:
     """Fill `state.excess_at` for each start of the window."""
-    excess_at, excess_before = state.excess_at, state.scratch
+    excess_at, excess_before, ends = state.excess_at, state.scratch, rules.ends[task]
     first, last, one = np.uint64(earliest), np.uint64(latest), np.uint64(1)
     for start in range(first, last + one):
         excess_at[start] = 0.0
@@ -169,8 +197,13 @@ def _sum_excess(rules: Rules, state: State, task: int, earliest: int, latest: in
         days_held, amount = np.uint64(use.days_held), rules.profiles[use.profile]
         used, capacity, total = state.used[use.resource], rules.capacity[use.resource], 0.0
         excess_before[first] = 0.0
-        for day in range(first, last + days_held):
+        for day in range(first, min(last + days_held, np.uint64(ends[last]))):
             total += min(max(used[day] + amount[day] - capacity[day], 0.0), amount[day])
             excess_before[day + one] = total
-        for start in range(first, last + one):
-            excess_at[start] += excess_before[start + days_held] - excess_before[start]
+        if rules.tasks[task].length_varies:
+            for start in range(first, last + one):
+                end = min(start + days_held, np.uint64(ends[start]))
+                excess_at[start] += excess_before[end] - excess_before[start]
+        else:
+            for start in range(first, last + one):
+                excess_at[start] += excess_before[start + days_held] - excess_before[start]

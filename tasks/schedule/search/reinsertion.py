@@ -28,12 +28,14 @@ def reinsert(
     change in excess and in cost. With `as_families`, each family first gets targets as a block.
     """
     moves, excess_change, cost_change = state.moves, 0.0, 0.0
+    skip = len(state.column)
     for task in chosen:
         move, own = moves[task], rules.tasks[task]
         old_start = move.old_start = state.starts[task]
-        move.earliest, move.latest = own.first_start, own.last_start
+        move.earliest, move.latest, move.may_skip = own.first_start, own.last_start, own.may_skip
         place(rules, prices, state, task, old_start, TAKE_OUT)
-        _, excess, cost = best_start(rules, prices, state, task, old_start, old_start)
+        last = min(old_start, skip - 1)
+        _, excess, cost = best_start(rules, prices, state, task, old_start, last, old_start == skip)
         excess_change, cost_change = excess_change - excess, cost_change - cost
     placed = 0
     for task in chosen:
@@ -43,12 +45,14 @@ def reinsert(
             if as_families and task == rules.by_family[own.family_begin]:
                 _target_family(rules, prices, state, chosen[placed : placed + family_size])
             _narrow_windows(rules, state, chosen[placed:])
-        earliest, latest = move.earliest, move.latest
-        if earliest > latest:
+        earliest, latest, may_skip = move.earliest, move.latest, move.may_skip == 1
+        if earliest > latest and not may_skip:
             break
-        if earliest <= move.target <= latest and rules.allowed[task, move.target]:
-            earliest = latest = move.target
-        start, excess, cost = best_start(rules, prices, state, task, earliest, latest)
+        if may_skip and move.target == skip:
+            earliest = skip
+        elif earliest <= move.target <= latest and rules.allowed[task, move.target]:
+            earliest, latest, may_skip = move.target, move.target, False
+        start, excess, cost = best_start(rules, prices, state, task, earliest, latest, may_skip)
         excess_change, cost_change = excess_change + excess, cost_change + cost
         too_costly = excess_change == 0 and cost_change > cost_allowance and excess_allowance == 0
         if start == NO_DAY or excess_change > excess_allowance or too_costly:
@@ -69,7 +73,7 @@ def reinsert(
 @inner
 def _narrow_windows(rules: Rules, state: State, tasks_out: Ints) -> None:
     """Propagate the lags through the windows of the tasks that are out, until none changes."""
-    changed = True
+    changed, skip = True, len(state.column)
     while changed:
         changed = False
         for task in tasks_out:
@@ -77,47 +81,65 @@ def _narrow_windows(rules: Rules, state: State, tasks_out: Ints) -> None:
             for row in range(rules.tasks[task].links_begin, rules.tasks[task].links_end):
                 link = rules.links[row]
                 other, other_start = state.moves[link.other], state.starts[link.other]
+                earliest = rules.earliest[link.lag]
                 if link.other_precedes:
-                    limit = (other.earliest if other_start == NO_DAY else other_start) + link.days
+                    if other_start != NO_DAY:
+                        limit = earliest[other_start]
+                    else:
+                        limit = earliest[other.earliest] if other.earliest <= other.latest else skip
+                        limit = min(limit, earliest[skip]) if other.may_skip else limit
                     while move.earliest <= move.latest and (
                         move.earliest < limit or not allowed[move.earliest]
                     ):
                         move.earliest, changed = max(limit, move.earliest + 1), True
                 else:
-                    limit = (other.latest if other_start == NO_DAY else other_start) - link.days
+                    last = other_start
+                    if last == NO_DAY:
+                        last = skip if other.may_skip else max(other.latest, 0)
+                    limit = rules.latest[link.lag, last]
                     while move.earliest <= move.latest and (
                         move.latest > limit or not allowed[move.latest]
                     ):
                         move.latest, changed = min(limit, move.latest - 1), True
+                    if move.may_skip and earliest[skip] > last:
+                        move.may_skip, changed = 0, True
 
 
 @inner
 def _target_family(rules: Rules, prices: Prices, state: State, family: Ints) -> None:
-    """Set the targets of a family that is out: one shape, shifted whole to where it costs least."""
+    """Set the targets of a family that is out: one shape, shifted whole to where it costs least.
+
+    A task that the shape skips gets no target.
+    """
     keep_shape = np.random.random() < _KEEP_SHAPE_ODDS
-    moves, shift_cost, cost_before = state.moves, state.shift_cost, state.cost_before
-    days = len(state.column)
-    least_shift, most_shift = -days, days
+    moves, shift_cost, skip = state.moves, state.shift_cost, len(state.column)
+    least_shift, most_shift = -skip, skip
     for task in family:
         own = rules.tasks[task]
-        unshifted = moves[task].target = moves[task].old_start if keep_shape else own.first_start
-        least_shift = max(least_shift, own.first_start - unshifted)
-        most_shift = min(most_shift, own.last_start - unshifted)
-    shifts = most_shift - least_shift + 1
+        unshifted = moves[task].old_start if keep_shape else own.first_start
+        if unshifted != skip:
+            moves[task].target = unshifted
+            least_shift = max(least_shift, own.first_start - unshifted)
+            most_shift = min(most_shift, own.last_start - unshifted)
+    shifts = min(most_shift - least_shift + 1, skip)
     for shift in range(shifts):
         shift_cost[shift] = prices.tolerance * np.random.random()  # to break ties
     breach_cost = prices.tolerance * (1 / RELATIVE_TOLERANCE) + 1  # more than any schedule costs
     for task in family:
-        own, earliest = rules.tasks[task], moves[task].target + least_shift
-        best_start(rules, prices, state, task, earliest, earliest + shifts - 1)  # prices them all
-        for shift in range(shifts):
-            start = earliest + shift
-            cost = cost_before[start + own.length] - cost_before[start]
-            cost += prices.move_cost * (start != own.preferred_start)
-            breaches = state.excess_at[start] + (not rules.allowed[task, start])
-            shift_cost[shift] += cost + breach_cost * breaches
+        if moves[task].target != NO_DAY:
+            earliest = moves[task].target + least_shift
+            latest, may_skip = earliest + shifts - 1, moves[task].may_skip == 1
+            best_start(rules, prices, state, task, earliest, latest, may_skip)  # prices them all
+            for shift in range(shifts):
+                start = earliest + shift
+                cost = state.cost_at[start] + prices.move_cost * (
+                    start != rules.tasks[task].kept_start
+                )
+                breaches = state.excess_at[start] + (not rules.allowed[task, start])
+                shift_cost[shift] += cost + breach_cost * breaches
     best = 0
     for shift in range(shifts):
         best = shift if shift_cost[shift] < shift_cost[best] else best
     for task in family:
-        moves[task].target += least_shift + best
+        if moves[task].target != NO_DAY:
+            moves[task].target += least_shift + best

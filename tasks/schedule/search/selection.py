@@ -42,8 +42,8 @@ def choose_tasks(rules: Rules, state: State, chosen: Ints, has_excess: bool) -> 
                 link = tasks[anchor].links_begin + int(np.random.random() * links)
                 task = rules.links[link].other
             elif kind < _NEARBY_ROUNDS:
-                start, end = starts[task], starts[task] + tasks[task].length
-                anchor_start, anchor_end = starts[anchor], starts[anchor] + tasks[anchor].length
+                start, end = starts[task], rules.ends[task, starts[task]]
+                anchor_start, anchor_end = starts[anchor], rules.ends[anchor, starts[anchor]]
                 aligned = min(abs(start - anchor_start), abs(end - anchor_end))
                 adjoining = min(abs(start - anchor_end), abs(end - anchor_start))
                 if min(aligned, adjoining) > _NEAR_DAYS + draw // _DRAWS_TO_WIDEN:
@@ -52,7 +52,8 @@ def choose_tasks(rules: Rules, state: State, chosen: Ints, has_excess: bool) -> 
             in_excess = False
             for row in range(tasks[task].uses_begin, tasks[task].uses_end):
                 use = rules.uses[row]
-                for day in range(starts[task], starts[task] + use.days_held):
+                end = min(starts[task] + use.days_held, rules.ends[task, starts[task]])
+                for day in range(starts[task], end):
                     in_excess |= state.used[use.resource, day] > rules.capacity[use.resource, day]
             if not in_excess:
                 continue

@@ -5,13 +5,14 @@ from dataclasses import replace
 import pytest
 
 from support import day, group, tiny
-from vazante.schemas.case import Task
 from vazante.schemas.errors import SolverError
 from vazante.schemas.schedules import schedule_table
+from vazante.schemas.task import CrewNeed, Task
 from vazante.tasks.check.rules import check_schedule, require_rules_kept
 from vazante.tasks.ingest.study import read_case
 
 CREW = {"crews": [{"name": "c", "size": 1}]}
+OF_CREW = (CrewNeed("c"),)
 ONE_OUT = {"max_units_out": 1}
 
 
@@ -47,13 +48,16 @@ BREACHES = {
             last("y", "A", 6),
         ],
     ),
-    'Crew "c"': (CREW, lambda last: [pinned("x", "A", 0, crew="c"), last("y", "B", 2, crew="c")]),
+    'Crew "c"': (
+        CREW,
+        lambda last: [pinned("x", "A", 0, crews=OF_CREW), last("y", "B", 2, crews=OF_CREW)],
+    ),
     "up to 3 are taken": (
         CREW,
         lambda last: [
-            pinned("x", "A", 0, crew="c"),
-            pinned("y", "B", 0, crew="c"),
-            last("z", "C", 0, crew="c"),
+            pinned("x", "A", 0, crews=OF_CREW),
+            pinned("y", "B", 0, crews=OF_CREW),
+            last("z", "C", 0, crews=OF_CREW),
         ],
     ),
     "allows 1, and up to 2": (ONE_OUT, lambda last: [pinned("x", "A", 0), last("y", "B", 2)]),
@@ -69,11 +73,11 @@ BREACHES = {
         {"max_starts_per_day": 1},
         lambda last: [pinned("x", "A", 4), pinned("y", "B", 4), last("z", "C", 4)],
     ),
-    'start after "x"': ({}, lambda last: [pinned("x", "A", 0), last("y", "B", 2, after="x")]),
-    'start after "y"': ({}, lambda last: [pinned("x", "A", 0, after="y"), last("y", "B", 5)]),
+    'start after "x"': ({}, lambda last: [pinned("x", "A", 0), last("y", "B", 2, after=("x",))]),
+    'start after "y"': ({}, lambda last: [pinned("x", "A", 0, after=("y",)), last("y", "B", 5)]),
     'during "x"': ({}, lambda last: [pinned("x", "A", 0), last("y", "B", 1, during="x")]),
     'during "y"': ({}, lambda last: [pinned("x", "A", 0, during="y"), last("y", "B", 1)]),
-    'on "x", which is': ({}, lambda last: [deferred("x", "A"), last("y", "B", 1, after="x")]),
+    'on "x", which is': ({}, lambda last: [deferred("x", "A"), last("y", "B", 1, after=("x",))]),
     "leaves the horizon": ({}, lambda last: [last("x", "A", 18)]),
     "earliest_start": ({}, lambda last: [last("x", "A", 1, earliest_start=day(2))]),
     "freeze's end": ({}, lambda last: [last("x", "A", 1, not_before=day(2))]),
@@ -101,9 +105,9 @@ def test_the_same_breach_by_pinned_work_is_reported_and_excused(tmp_path, words)
 
 def test_a_free_guest_that_takes_nothing_more_adds_to_no_breach(tmp_path):
     work = [
-        pinned("x", "A", 0, crew="c"),
-        pinned("y", "B", 0, crew="c"),
-        free("guest", "A", 0, during="x", crew="c", crew_size=0),
+        pinned("x", "A", 0, crews=OF_CREW),
+        pinned("y", "B", 0, crews=OF_CREW),
+        free("guest", "A", 0, during="x", crews=(CrewNeed("c", 0),)),
     ]
     case, schedule = case_and_schedule(tmp_path, work, CREW | ONE_OUT)
     require_rules_kept(case, schedule)
@@ -146,10 +150,10 @@ def test_deferred_work_needs_no_dates_and_may_have_none(tmp_path):
 
 def test_work_from_before_the_horizon_answers_only_for_its_days_within_it(tmp_path):
     rules = CREW | {"start_weekdays": ["mon"], "holidays": [day(-6)], "max_starts_per_day": 1}
-    early = {"earliest_start": day(0), "fixed_start": day(1), "crew": "c"}
+    early = {"earliest_start": day(0), "fixed_start": day(1), "crews": OF_CREW}
     work = [
-        pinned("x", "A", -6, days=9, after="later", **early),
-        pinned("y", "A", -6, days=4, latest_end=day(-5), crew="c"),
+        pinned("x", "A", -6, days=9, after=("later",), **early),
+        pinned("y", "A", -6, days=4, latest_end=day(-5), crews=OF_CREW),
         pinned("late", "B", -6, days=9, latest_end=day(-1)),
         free("later", "C", 3),
     ]

@@ -31,7 +31,7 @@ def test_unnamed_rows_may_be_sorted_and_deleted(night, rows):
 def test_a_new_row_gets_a_new_name_and_links_follow_the_file(night):
     night(20, tasks="unit,days,after\nA,3,A-3\nA,10,\nA,5,\nA,2,\nB,8,\nB,1,\n")
     assert night.work == ON_DAY_20 | {"A-4": "free", "B-2": "free"}
-    assert night.case.tasks[0].after == "A-2"  # the file's third row of A
+    assert night.case.tasks[0].after == ("A-2",)  # the file's third row of A
 
 
 def test_a_row_added_after_a_finished_one_was_deleted_is_new_work(night):

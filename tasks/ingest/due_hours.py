@@ -1,0 +1,57 @@
+"""Running hours that a unit has left, turned into the latest start of its task."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vazante.schemas.case import Case, Floats
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import msg
+from vazante.schemas.notes import assumption
+from vazante.schemas.task import Task
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.heads.limits import by_group, heads_and_limits
+
+_ROUNDING = 1e-9
+
+
+def with_due_starts(case: Case) -> Case:
+    """The case with a `due_start` for each task whose `due_hours` run out within the horizon."""
+    if all(task.due_hours is None for task in case.tasks):
+        return case
+    hours_by_evening = _running_hours(case).cumsum(0)
+    group_of = {unit: at for at, group in enumerate(case.plant.groups) for unit in group.units}
+
+    def dated(task: Task) -> Task:
+        if task.due_hours is None or not task.units:
+            return task
+        run = hours_by_evening[:, [group_of[unit] for unit in task.units]].max(1)
+        whole_days = int(np.count_nonzero(run <= task.due_hours + _ROUNDING))
+        has_limit = whole_days < case.study.days
+        return replace(task, due_start=case.study.date_of(whole_days) if has_limit else None)
+
+    tasks = tuple(map(dated, case.tasks))
+    text = msg(
+        "due_hours count from {start}, on the mean of the scenarios, with the running shared "
+        "evenly among the units. The latest starts are: {starts}.",
+        start=case.study.start,
+        starts=listing(
+            f"{task.task} {task.due_start or '-'}" for task in tasks if task.due_hours is not None
+        ),
+    )
+    return replace(case, tasks=tasks, notes=(*case.notes, assumption(text)))
+
+
+def _running_hours(case: Case) -> Floats:
+    """Days × groups: the hours that one unit is expected to run, with no unit out.
+
+    As many whole units run as the water needs, of those whose head lets them.
+    """
+    hydraulics = heads_and_limits(case, fit_curves(case, []), [])
+    limit = by_group(case, hydraulics, "flow_limit_m3s")  # scenarios × days × groups
+    sizes = np.array([len(group.units) for group in case.plant.groups])
+    able = np.maximum((limit > 0) @ sizes, 1)
+    water = (case.inflow_m3s - case.plant.bypass_m3s).clip(0)
+    needed = np.ceil(able * water / np.maximum(limit @ sizes, _ROUNDING) - _ROUNDING)
+    share = np.minimum(needed / able, 1)[..., None] * (limit > 0)
+    return np.asarray(24 * np.einsum("s,sdg->dg", case.weights, share))
