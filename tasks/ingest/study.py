@@ -21,6 +21,7 @@ from vazante.schemas.validation import validated
 from vazante.tasks.allowances.earlier import with_earlier_outages
 from vazante.tasks.allowances.notes import notes_of_balances
 from vazante.tasks.ingest.allowances import with_plant_names_in_allowances
+from vazante.tasks.ingest.calendars import with_holidays
 from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.due_hours import with_due_starts
 from vazante.tasks.ingest.files import Reading, named_path
@@ -48,6 +49,7 @@ class _NamedFiles(BaseModel):
 
     plant: str | None = None
     tasks: str | None = None
+    links: str | None = None
     outages: str | None = None
     inflows: Inflows | None = None
     regulation: Regulation | None = Regulation()
@@ -96,6 +98,7 @@ def read_case(
     with faults.gather():
         study = validated(Study, document.values, document.place)
         reading.notes.extend(map(warning, doubts_of_the_rule(study, path.name)))
+        study = with_holidays(study, path.name, reading.notes)
 
     # The files are opened in a fixed order, because a sweep resumes by a hash of its sources.
     if named.plant is not None:
@@ -113,7 +116,8 @@ def read_case(
             points = read_points(plant_path, plant, reading)
     if named.tasks is not None:
         with faults.gather():
-            tasks = read_tasks(named_path(folder, named.tasks), study, plant, reading)
+            links = named_path(folder, named.links) if named.links else None
+            tasks = read_tasks(named_path(folder, named.tasks), study, plant, reading, links)
     if plant and named.regulation:
         with faults.gather():
             records = _read_history(folder, named.regulation, plant, reading)

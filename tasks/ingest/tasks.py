@@ -1,5 +1,7 @@
 """The task list."""
 
+import json
+import math
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from vazante.schemas import limits
-from vazante.schemas.errors import listing, suggest
+from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
@@ -18,42 +20,41 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.kinds import read_task_kinds
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table, spellings
-from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
+from vazante.tasks.ingest.units import read_derate, read_units
+from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, LATER_COLUMNS, TASK_HEADERS
+from vazante.tasks.ingest.work_list.links import with_links
 
-TASK_HEADERS = "tarefa name nome atividade servico"
-_COLUMNS = {
-    "task": TASK_HEADERS,
-    "unit": UNIT_HEADERS,
-    "days": "dias duracao duracao_dias duracao_em_dias duration duration_days",
-    "earliest_start": "inicio_mais_cedo inicio_minimo",
-    "latest_end": "fim_mais_tarde fim_maximo prazo",
-    "fixed_start": "inicio_fixo",
-    "crew": "equipe",
-    "crew_size": "tamanho_equipe tamanho_da_equipe pessoas",
-    "after": "apos depois_de predecessora",
-    "min_gap_days": "intervalo_minimo intervalo_minimo_dias intervalo_dias",
-    "repeats": "repeticoes",
-    "during": "durante",
-    "derate": "restricao reducao",
-}
-# A user's own column may be nearly so named, and is no misspelling of it.
+__all__ = ["TASK_HEADERS", "read_tasks"]
+
+_COLUMNS = FIRM_COLUMNS | {name: LATER_COLUMNS[name] for name in LATER_COLUMNS if name != "kind"}
 _KIND_COLUMN = {"kind": "tipo"}
-_REQUIRED = ("unit", "days")
-_TEXTS = ("task", "after", "during")
-_DATES = ("earliest_start", "latest_end", "fixed_start")
-_LEAST_WHOLE_NUMBER = {"days": 1, "crew_size": 0, "min_gap_days": 0, "repeats": 1}
+_AMOUNTS = ("hours", "due_hours", "skip_cost", "delay_cost", "cost_brl")
+_TEXTS = ("task", "after", "during", "crew_size")
+_DATES = ("earliest_start", "latest_end", "fixed_start", "last_done", "preferred_start")
+_LEAST_WHOLE_NUMBER = {"days": 1, "min_gap_days": 0, "repeats": 1, "max_gap_days": 0, "priority": 1}
 Row = dict[str, Any]  # by column; an optional cell that is empty is left out
 
 
 def read_tasks(
-    path: Path, study: Study | None, plant: Plant | None, reading: Reading
+    path: Path,
+    study: Study | None,
+    plant: Plant | None,
+    reading: Reading,
+    links: Path | None = None,
 ) -> tuple[Task, ...]:
     """Read the task list, with a task for each repeat.
 
     With no study or no plant, because that file has a fault, the list is checked as far as it can
     be, and what is returned must not be used.
     """
-    table = Table.read(reading.open(path, "tasks"), reading, _COLUMNS | _KIND_COLUMN, *_REQUIRED)
+    file = reading.open(path, "tasks")
+    try:
+        table = Table.read(file, reading, _COLUMNS | _KIND_COLUMN, "unit", "days")
+    except InputError as error:
+        try:
+            table = Table.read(file, reading, _COLUMNS | _KIND_COLUMN, "unit", "hours")
+        except InputError:
+            raise error from None
     if repeated := table.drop_repeats():
         table.warn(
             msg(
@@ -68,7 +69,10 @@ def read_tasks(
     with table.checking():
         columns = _COLUMNS | (_KIND_COLUMN if _has_kinds(table) else {})
         at = table.locate(columns)
-        table.report_unknown(columns)
+        firm = {
+            name: words for name, words in columns.items() if name in at or name in FIRM_COLUMNS
+        }
+        table.report_unknown(firm)
         rows = _read_rows(table, at, study, plant)
         count = sum(row.get("repeats", 1) for row in rows)
         limits.require_at_most(count, limits.TASKS, what, table.name, msg("Use fewer repeats."))
@@ -76,6 +80,8 @@ def read_tasks(
             _name_unnamed(rows)
             tasks = _linked_tasks(table, at, rows)
             _refuse_circular_nesting(table, tasks)
+    if links and tasks:
+        tasks = with_links(tasks, _tasks_by_name(table, at, rows), links, reading)
     return tuple(tasks)
 
 
@@ -92,15 +98,21 @@ def _read_rows(
     values = {name: table.text(at[name]) for name in _TEXTS if name in at}
     if "task" in at:  # a name that is merged down several rows can name only one of them
         values["task"] = values["task"].set(table.is_merged_with_above(at["task"]), None)
+    if "task" in at and "crew" in at:
+        no_unit = table.text(at["unit"]).is_null() & values["task"].is_not_null()
+        table.set_aside(no_unit & table.text(at["crew"]).is_not_null(), [at["unit"]])
     values["unit"] = read_units(table, at["unit"], plant)
+    values |= {name: table.numbers(at[name]) for name in _AMOUNTS if name in at}
     values["derate"] = read_derate(table, at.get("derate"))
     if "kind" in at:
         values["kind"] = read_task_kinds(table, at["kind"])
     for name, least in _LEAST_WHOLE_NUMBER.items():
         if name in at:
             read = read_whole_days if name.endswith("days") else read_counts
-            values[name] = read(table, at[name], least, required=name in _REQUIRED)
-    if study:
+            values[name] = read(
+                table, at[name], least, required=name == "days" and "hours" not in at
+            )
+    if study and "days" in at:
         problem = msg(
             "is longer than the horizon of {days} days ({start} to {end}). Shorten the task or "
             "extend the study's end.",
@@ -112,26 +124,37 @@ def _read_rows(
     if dated := [name for name in _DATES if name in at]:
         dates = read_moments(table, *(at[name] for name in dated)).dt.date()
         values.update(zip(dated, table.unstack(dates, len(dated)), strict=True))
-    if study and "crew" in at:
-        values["crew"] = _read_crews(table, at["crew"], study)
-    return [
-        {name: value for name, value in row.items() if value is not None or name in _REQUIRED}
+    rows = [
+        {name: value for name, value in row.items() if value is not None or name == "unit"}
         for row in pl.DataFrame(values).iter_rows(named=True)
     ]
-
-
-def _read_crews(table: Table, column: int, study: Study) -> pl.Series:
-    """The study's own spelling of each row's crew."""
-    crews = {name_key(crew.name): crew.name for crew in study.rules.crews}
-    cells = table.text(column)
-    for index, cell in enumerate(cells):
-        if cell and name_key(cell) not in crews:
-            problem = msg(
-                "is not among the study's [[rules.crews]]. {cure}",
-                cure=suggest(cell, crews.values()),
-            )
-            table.refuse_cell(index, column, problem)
-    return pl.Series([crews.get(name_key(cell or "")) for cell in cells], dtype=pl.String)
+    own = {table.header[c]: table.text(c) for c in range(len(table.header)) if c not in at.values()}
+    calendars = {name_key(x.name): x for x in study.rules.calendars} if study else {}
+    crews = {name_key(x.name): x.name for x in study.rules.crews} if study else {}
+    for index, row in enumerate(rows):
+        if cells := {header: texts[index] for header, texts in own.items() if texts[index]}:
+            row["user_columns"] = json.dumps(cells, ensure_ascii=False)
+        if "calendar" in at and (name := table.text(at["calendar"])[index]):
+            row["calendar"] = calendars.get(name_key(name))
+        if "days" in row:
+            row.pop("hours", None)
+        elif "hours" in row:
+            a_day = row["calendar"].hours_per_day if row.get("calendar") else 24
+            row["days"] = math.ceil(row["hours"] / a_day)
+        row.setdefault("days", 1)
+        if study and "crew" in at and (cell := table.text(at["crew"])[index]):
+            names = [cell] if name_key(cell) in crews else cell.split("+")
+            sizes = [int(size) for size in row.get("crew_size", "1").split("+")]
+            sizes *= len(names) if len(sizes) == 1 else 1
+            if all(name_key(name) in crews for name in names):
+                row["crews"] = tuple(map(CrewNeed, (crews[name_key(x)] for x in names), sizes))
+            else:
+                problem = msg(
+                    "is not among the study's [[rules.crews]]. {cure}",
+                    cure=suggest(cell, crews.values()),
+                )
+                table.refuse_cell(index, at["crew"], problem)
+    return rows
 
 
 def _names_are_known(
@@ -181,13 +204,13 @@ def _linked_tasks(table: Table, at: dict[str, int], rows: list[Row]) -> list[Tas
     """Expand repeats into a chain, and resolve the names in `after` and `during`."""
     named = _tasks_by_name(table, at, rows)
 
-    def resolve(link: str, index: int, row: Row) -> list[str]:
+    def resolve(link: str, index: int, row: Row, cell: str | None) -> list[str]:
         """The tasks that a row's link names; none if it is empty or refused."""
-        if link not in row:
+        if not cell:
             return []
-        names, targets = _repeat_names(row), named.get(name_key(row[link]), [])
+        names, targets = _repeat_names(row), named.get(name_key(cell), [])
         if not targets:
-            cure = suggest(row[link], [other["task"] for other in rows])
+            cure = suggest(cell, [other["task"] for other in rows])
             problem = msg("is not a task. {cure}", cure=cure)
         elif set(targets) & set(names):
             problem = msg("is the task itself. Name another.")
@@ -200,15 +223,26 @@ def _linked_tasks(table: Table, at: dict[str, int], rows: list[Row]) -> list[Tas
 
     tasks: list[Task] = []
     for index, row in enumerate(rows):
-        predecessors, hosts = resolve("after", index, row), resolve("during", index, row)
-        crews = (CrewNeed(row["crew"], row.get("crew_size", 1)),) if "crew" in row else ()
-        cells = {k: v for k, v in row.items() if k not in ("repeats", "crew", "crew_size")}
-        cells |= {"after": tuple(predecessors[-1:]), "crews": crews}
-        task = Task(**cells)
+        cell = row.get("after", "")
+        parts = [cell] if name_key(cell) in named else cell.split("+")
+        after = [name for part in parts for name in resolve("after", index, row, part)[-1:]]
+        hosts = resolve("during", index, row, row.get("during"))
+        cells = {k: v for k, v in row.items() if k not in ("repeats", "crew_size")}
+        task = Task(**cells | {"after": tuple(after)})
+        if row.get("repeats", 1) > 1 and not task.last_done:
+            task = replace(task, max_gap_days=None)
         for repeat, name in enumerate(_repeat_names(row)):
             host = hosts[repeat % len(hosts)] if hosts else None
             tasks.append(replace(task, task=name, during=host))
-            task = replace(task, after=(name,), fixed_start=None)  # for the next repeat
+            task = replace(
+                task,
+                after=(name,),
+                fixed_start=None,
+                preferred_start=None,
+                last_done=None,
+                due_hours=None,
+                max_gap_days=row.get("max_gap_days"),
+            )
     return tasks
 
 

@@ -1,0 +1,83 @@
+"""A study's working calendars, with each region turned into its public holidays."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from vazante.schemas.calendars import Calendar
+from vazante.schemas.errors import Faults, InputError, listing
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.notes import Note, assumption
+from vazante.schemas.plant import name_key
+from vazante.schemas.study import Study
+
+# Work that is under way, or that overruns, lies outside the horizon.
+_YEARS_BEFORE, _YEARS_AFTER = 1, 2
+_MOST_LISTED = 40
+
+
+def with_holidays(study: Study, place: str, notes: list[Note]) -> Study:
+    """The study with dates alone in its calendars. A note lists those that a region gave."""
+    if not study.rules.calendars:
+        return study
+    faults, calendars = Faults(), []
+    faults.found.extend(_namesakes(study.rules.calendars, place))
+    for calendar in study.rules.calendars:
+        with faults.gather():
+            calendars.append(_with_dates(calendar, study, place, notes))
+    faults.raise_any()
+    rules = study.rules.model_copy(update={"calendars": calendars})
+    return study.model_copy(update={"rules": rules})
+
+
+def _namesakes(calendars: list[Calendar], place: str) -> Iterator[Message]:
+    seen = set()
+    for calendar in calendars:
+        if name_key(calendar.name) in seen:
+            yield msg(
+                '{place}: two calendars are named "{name}". Rename one.',
+                place=place,
+                name=calendar.name,
+            )
+        seen.add(name_key(calendar.name))
+
+
+def _with_dates(calendar: Calendar, study: Study, place: str, notes: list[Note]) -> Calendar:
+    years = range(study.start.year - _YEARS_BEFORE, study.last_day.year + _YEARS_AFTER + 1)
+    days = {day for day in calendar.holidays if isinstance(day, date)}
+    for region in (each.upper() for each in calendar.holidays if isinstance(each, str)):
+        public = _public_holidays(region, years, calendar, place)
+        days.update(public)
+        within = [day for day in public if study.start <= day <= study.last_day]
+        text = msg(
+            'In the horizon, calendar "{name}" has these public holidays of {region}: {days}. Add '
+            "any other day off to its holidays, as a date.",
+            name=calendar.name,
+            region=region,
+            days=listing(within, most=_MOST_LISTED) or msg("nothing"),
+        )
+        notes.append(assumption(text))
+    return calendar.model_copy(update={"holidays": tuple(sorted(days))})
+
+
+def _public_holidays(region: str, years: range, calendar: Calendar, place: str) -> list[date]:
+    import holidays  # which is slow to load, and few studies need
+
+    country, _, state = region.partition("-")
+    try:
+        return sorted(holidays.country_holidays(country, subdiv=state or None, years=years))
+    except NotImplementedError:
+        states = holidays.list_supported_countries().get(country)
+        cure = (
+            msg("Use one of: {names}.", names=listing((f"{country}-{x}" for x in states), most=60))
+            if states
+            else msg('Write a country or a state by its ISO code, such as "BR" or "BR-RO".')
+        )
+        raise InputError(
+            msg(
+                '{place}: the holidays of "{region}", in calendar "{name}", are not known. {cure}',
+                place=place,
+                region=region,
+                name=calendar.name,
+                cure=cure,
+            )
+        ) from None
