@@ -15,7 +15,8 @@ from typing import Any
 
 import tomli_w
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 REFERENCE = SHARED / "studies" / "santo-antonio"
 MEAN_YEAR, ENSEMBLE = REFERENCE / "mean-year.toml", REFERENCE / "ensemble.toml"
 LONG_RECORD = SHARED / "data" / "flows" / "madeira_porto_velho_daily_1967_2026.csv"

@@ -63,6 +63,10 @@ class DayResult(NamedTuple):
     forced_mwh: float
 
 
+def units_of(task):
+    return task["unit"].split("+") if task["unit"] else []
+
+
 def _month_hours(month):
     """Months are numbered from January of the year 0."""
     year, of_year = divmod(month, 12)
@@ -117,7 +121,11 @@ class Small:
                 self.tasks.index(task) + 1,
                 task | {"task": f"{name}#2", "after": f"{name}#1", "fixed_start": None},
             )
+        self.settle_tasks()
         self.booked = self._book()
+
+    def settle_tasks(self):
+        """A last look at the tasks, once the rows' repeats are among them."""
 
     def _draw_allowances(self):
         """Kinds for the work, and balances that run out, often in the middle of a day."""
@@ -151,14 +159,28 @@ class Small:
             )
             take((unit, day), unit, 24 * hours)
         for task in self.tasks:
-            for unit in task["unit"].split("+") if left and task["kind"] == self.allowance else ():
+            for unit in units_of(task) if left and task["kind"] == self.allowance else ():
                 hosts = [
                     t for t in self.tasks if t["task"] == task.get("during") and unit in t["unit"]
                 ]
                 depth = task.get("derate", 1) - sum(host.get("derate", 1) for host in hosts)
-                for own_day in range(task["days"]):
-                    take((task["task"], unit, own_day), unit, 24 * max(depth, 0))
+                for own_day, hours in enumerate(self.hours_held(task)):
+                    take((task["task"], unit, own_day), unit, hours * max(depth, 0))
         return booked
+
+    def days_out(self, task, start):
+        return range(start, start + task["days"])
+
+    def quarters_out(self, task, start):
+        return range(4 * start, 4 * self.days_out(task, start).stop)
+
+    def hours_held(self, task):
+        """For each of a task's days, the hours that it asks of an allowance."""
+        return [24] * task["days"]
+
+    def _active(self, day, starts):
+        dated = (task for task in self.tasks if task["task"] in starts)
+        return [task for task in dated if day in self.days_out(task, starts[task["task"]])]
 
     def _layer(self, unit, day, kinds):
         """The share of a unit's day that known outages of these kinds take."""
@@ -172,12 +194,13 @@ class Small:
             for kinds in (["external"], excused, [*excused, "forced"], _KINDS)
         )
         scheduled = lost - unplanned + (allowed - external) * (1 - self.booked.get((unit, day), 0))
-        depth = 0
+        depths = {q: self._known(unit, q) for q in range(4 * day, 4 * day + 4)}
         for task in active:  # a host stands before its guest
-            if unit in task["unit"].split("+"):
-                depth = max(depth, task.get("derate", 1))
-                quarters = range(4 * day, 4 * day + 4)
-                added = sum(max(depth, self._known(unit, q)) for q in quarters) / 4 - lost
+            if unit in units_of(task):
+                for quarter in self.quarters_out(task, starts[task["task"]]):
+                    if quarter in depths:
+                        depths[quarter] = max(depths[quarter], task.get("derate", 1))
+                added = sum(depths.values()) / 4 - lost
                 booked = self.booked.get((task["task"], unit, day - starts[task["task"]]), 0)
                 counts = 0 if task.get("kind") == "GIS" else 1 - booked * (day <= self.last_day)
                 lost, scheduled = lost + added, scheduled + added * counts
@@ -275,14 +298,21 @@ class Small:
                 row |= {"crew": "c", "crew_size": draw.randint(1, 2)}
         return rows
 
+    def more_files(self):
+        """Any other files, and the study's keys that name them."""
+        return {}, {}
+
     def write(self, folder):
         """Write the study's files, and return the path of the study file."""
-        columns = _COLUMNS.split()
+        columns = list(
+            dict.fromkeys([*_COLUMNS.split(), *(key for row in self.rows for key in row)])
+        )
         lines = [columns, *([str(row.get(c, "")) for c in columns] for row in self.rows)]
         levels = "".join(
             f"{self.date(day)},{19 if low else 20}\n" for day, low in enumerate(self.low)
         )
-        files, more = {"level.csv": "date,level_m\n" + levels}, {}
+        files, more = self.more_files()
+        files["level.csv"] = "date,level_m\n" + levels
 
         def moment(quarter):
             return f"{self.date(quarter // 4)} {quarter % 4 * 6:02}:00"
@@ -335,11 +365,8 @@ class Small:
         )
 
     def keeps_rules(self, starts):
-        tasks = {task["task"]: task for task in self.tasks}
-        days = {
-            name: set(range(starts[name], starts[name] + task["days"]))
-            for name, task in tasks.items()
-        }
+        tasks = {task["task"]: task for task in self.tasks if task["task"] in starts}
+        days = {name: set(self.days_out(task, starts[name])) for name, task in tasks.items()}
         for name, task in tasks.items():
             first, last = self.date(min(days[name])), self.date(max(days[name]))
             if (
@@ -348,25 +375,26 @@ class Small:
                 or first != (task.get("fixed_start") or first)
             ):
                 return False
-            if "after" in task and starts[name] <= max(days[task["after"]]) + task["min_gap_days"]:
-                return False
+            for before in set(task.get("after", "").split("+")) & set(days):
+                if starts[name] <= max(days[before]) + task["min_gap_days"]:
+                    return False
             if "during" in task:
-                if not days[name] <= days[task["during"]]:
+                if not days[name] <= days.get(task["during"], set()):
                     return False
             elif _WEEK[first.weekday()] not in self.rules.get(
                 "start_weekdays", _WEEK
             ) or first in self.rules.get("holidays", []):
                 return False
-        for a, b in itertools.combinations(self.tasks, 2):
+        for a, b in itertools.combinations(tasks.values(), 2):
             nested = a["task"] == b.get("during") or b["task"] == a.get("during")
             if (
                 not nested
-                and set(a["unit"].split("+")) & set(b["unit"].split("+"))
+                and set(units_of(a)) & set(units_of(b))
                 and days[a["task"]] & days[b["task"]]
             ):
                 return False
         return all(
-            self._day_keeps_rules(day, [t for t in self.tasks if day in days[t["task"]]], starts)
+            self._day_keeps_rules(day, self._active(day, starts), starts)
             for day in range(self.days)
         )
 
@@ -382,13 +410,11 @@ class Small:
             "max_starts_per_day", 99
         ):
             return False
-        sizes = [crew["size"] for crew in self.rules.get("crews", []) if applies(crew)]
-        if sizes and sum(task["crew_size"] for task in active) > sizes[-1]:
+        sizes = [crew["size"] for crew in self.rules.get("crews", [])[:2] if applies(crew)]
+        if sizes and self.of_crew("c", day, active) > sizes[-1]:
             return False
         known = {u for u in "ABC" if all(self._known(u, 4 * day + q) == 1 for q in range(4))}
-        added = {
-            u for task in active if task.get("derate", 1) == 1 for u in task["unit"].split("+")
-        } - known
+        added = {u for task in active if task.get("derate", 1) == 1 for u in units_of(task)} - known
         for limit in filter(
             applies, [*self.rules["limits"], {"max_out": self.rules.get("max_units_out", 99)}]
         ):
@@ -397,9 +423,12 @@ class Small:
                 return False
         return True
 
+    def of_crew(self, crew, day, active):
+        return sum(task["crew_size"] for task in active)
+
     def _day(self, day, inflow, starts):
         """What day `day` costs on this inflow, with the tasks at these starts."""
-        active = [t for t in self.tasks if 0 <= day - starts[t["task"]] < t["days"]]
+        active = self._active(day, starts)
         full = capacity = scheduled = forced = 0.0
         exposed = []
         for each in self.groups:

@@ -11,6 +11,7 @@ from pytest import approx
 
 from support import tiny
 from support.exhaustive import EXCUSES, OBJECTIVES, RULES, Small
+from support.exhaustive_lists import LIST_RULES, SmallList
 from vazante import InfeasibleError
 from vazante.flows.scoring import score
 from vazante.schemas.options import SolveOptions
@@ -21,11 +22,13 @@ from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.schedule.alternatives import alternatives
 from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
+from vazante.tasks.schedule.diagnosis.cp_sat import any_schedule
 from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
 from vazante.tasks.schedule.solve import solve
+from vazante.tasks.schedule.state import SolveState
 
 COMBINED = int(os.environ.get("VAZANTE_RANDOM_CASES", 42))
 ALONE = [([rule], OBJECTIVES[(3 * at + n) % 7]) for at, rule in enumerate(RULES) for n in range(2)]
@@ -41,9 +44,20 @@ EXCUSED = [
     )
     for n in range(COMBINED // 4)
 ]
+LISTS = [([rule], OBJECTIVES[at % 7]) for at, rule in enumerate(2 * LIST_RULES)]
+LISTS += [
+    (
+        [
+            *random.Random(n).sample(LIST_RULES, 2 + n % 4),
+            *random.Random(n).sample([*RULES, "allowances", "during", "outages"], n % 3),
+        ],
+        OBJECTIVES[n // 2 % 7],
+    )
+    for n in range(COMBINED)
+]
 CASES = [
     pytest.param(seed, rules, *objective, id=f"{seed}-{'+'.join(rules)}-{'-'.join(objective)}")
-    for seed, (rules, objective) in enumerate(ALONE + MIXED + EXCUSED)
+    for seed, (rules, objective) in enumerate(ALONE + MIXED + EXCUSED + LISTS)
 ]
 
 
@@ -53,7 +67,8 @@ def close(value):
 
 @pytest.mark.parametrize(("seed", "rules", "minimize", "penalty_rule"), CASES)
 def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
-    small = Small(seed, rules, minimize, penalty_rule)
+    is_list = not set(rules).isdisjoint(LIST_RULES)
+    small = (SmallList if is_list else Small)(seed, rules, minimize, penalty_rule)
     case, optimum = read_case(small.write(tmp_path)), small.optimum()
     curves = fit_curves(case, [])
     heads = heads_and_limits(case, curves, [])
@@ -63,13 +78,19 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
         assert small.keeps_rules(starts) == (
             not any(b.tasks for b in check_schedule(case, schedule))
         )
-    if small.balances:  # where work of two kinds overlaps against the rules, `small` has no value
+    if (
+        small.balances or is_list
+    ):  # where work of two kinds overlaps against the rules, `small` has no value
         starts = next(filter(small.keeps_rules, reversed(list(small.schedules()))), None)
         schedule = starts and schedule_table(
             case.tasks, {n: small.date(at) for n, at in starts.items()}
         )
     if starts:
         assert score(case, schedule).objective == close(small.value(starts))
+    if (problem := lower(case)).allowed.any(1).all():
+        by_cp_sat = any_schedule(problem, seed, SolveState(60))
+        assert by_cp_sat.is_infeasible == (optimum is None)
+        assert optimum is None or problem.is_feasible(by_cp_sat.starts)
     if optimum is None:
         with pytest.raises(InfeasibleError):
             solve(
@@ -82,6 +103,7 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
         return
     # Where forced outages use up headroom, the solvers' model is a floor under the true cost.
     exact = not (minimize == "cost" and {"headroom", "outages"} <= set(rules))
+    exact &= not (is_list and small.hides_hours)  # and so it is there
     for method, solver in itertools.product(("auto", "milp"), ("highs", "gurobi")):
         solved = solve(case, costs, SolveOptions(method=method, solver=solver, gap=0))
         starts = {
@@ -92,12 +114,13 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
         if exact:
             assert (small.value(starts), solved.objective) == close((optimum, optimum))
             assert solved.bound == approx(optimum, rel=1e-5, abs=1e-3)
-    paper = solve(case, costs, SolveOptions(method="paper", solver=["highs", "gurobi"][seed % 2]))
-    starts = {name: case.study.day_of(start) for name, start in starts_of(paper.schedule).items()}
-    assert small.keeps_rules(starts)
-    assert paper.bound - 1e-4 <= optimum <= small.value(starts) + 1e-4
+    if minimize == "spill" or {"optional", "preferred"}.isdisjoint(rules):
+        options = SolveOptions(method="paper", solver=["highs", "gurobi"][seed % 2])
+        paper = solve(case, costs, options)
+        starts = {n: case.study.day_of(start) for n, start in starts_of(paper.schedule).items()}
+        assert small.keeps_rules(starts)
+        assert paper.bound - 1e-4 <= optimum <= small.value(starts) + 1e-4
     if costs.is_linear:
-        problem = lower(case)
         for bounded in [problem, problem.without_excused_hours()][: 1 + problem.has_twins]:
             bounds = lagrangian_bounds(bounded, costs, 2 * optimum + 1)
             assert max(bounds) <= optimum * (1 + 1e-7) + 1e-4
@@ -164,3 +187,26 @@ def test_the_search_alone_finds_where_only_a_tasks_last_day_counts(tmp_path):
     for grid in (grid_for(problem), None):
         search = Search(problem, costs.cells, costs.flat_weights(), grid)
         assert search.run(None, 0, 0, np.random.default_rng(0), stop=lambda: False).tolist() == [4]
+
+
+@pytest.mark.parametrize("seed", range(COMBINED // 3))
+def test_the_primitives_admit_and_price_just_the_schedules_that_a_list_allows(tmp_path, seed):
+    """Every schedule, and not only the best; and again with one task pinned, as in a replan."""
+    draw = random.Random(seed)
+    rules = [*draw.sample(LIST_RULES, 3), *draw.sample(["during", "outages", "limits", "crews"], 2)]
+    small = SmallList(seed, rules, *OBJECTIVES[seed % 4])
+    case = read_case(small.write(tmp_path))
+    curves = fit_curves(case, [])
+    heads = heads_and_limits(case, curves, [])
+    schedules = [(starts, small.keeps_rules(starts)) for starts in small.schedules()]
+    feasible = [starts for starts, keeps_rules in schedules if keeps_rules and starts]
+    for pins in [{}, *(dict([draw.choice(list(x.items()))]) for x in feasible[::-1][:1])]:
+        tasks = (t.pinned_to(small.date(pins[t.task])) if t.task in pins else t for t in case.tasks)
+        held = replace(case, tasks=tuple(tasks))
+        problem, costs = lower(held), build_costs(held, curves, heads)
+        for starts, keeps_rules in schedules:
+            if starts.items() >= pins.items():
+                days = np.array([starts.get(name, problem.skip) for name in problem.names])
+                assert problem.is_feasible(days) == keeps_rules
+                if keeps_rules and not small.hides_hours and draw.random() < 0.1:
+                    assert costs.of_schedule(problem, days) == close(small.value(starts))
