@@ -159,7 +159,7 @@ def _agrees_with_facts(run: Run, case: Case) -> bool:
     return all(
         (task.pinned_start, task.days) == (old[task.id].pinned_start, old[task.id].days)
         for task in case.tasks
-        if task.pinned_start or old[task.id].state not in (None, "deferred")
+        if task.pinned_start or old[task.id].state not in (None, "deferred", "skipped")
     )
 
 

@@ -146,8 +146,8 @@ def _due_fixed_start(
     """A `fixed_start` in the past or the freeze, where it may be taken as the task's real start."""
     if not task.fixed_start or not not_begun_by <= task.fixed_start < freeze_end:
         return None
-    if old and old.state == "skipped":
-        return None
+    if old and old.is_optional:
+        return None  # the last plan skipped it
     if old and old.not_before and old.fixed_start == task.fixed_start:
         return None  # the last replan could not keep it, and moved or deferred the task
     return task.fixed_start
