@@ -94,7 +94,8 @@ def test_a_conflict_names_only_the_link_that_takes_part(tmp_path):
 
 
 def test_a_conflict_names_a_calendar_and_an_interval(tmp_path):
-    tasks = f"task,unit,days,calendar,earliest_start,last_done,max_gap_days\na,A,1,w,{day(1)},{day(-1)},2\n"
+    header = "task,unit,days,calendar,earliest_start,last_done,max_gap_days"
+    tasks = f"{header}\na,A,1,w,{day(1)},{day(-1)},2\n"
     said = conflict(tmp_path, tasks, rules={"calendars": [{"name": "w"}]})
     assert 'calendar "w"' in said and 'raise max_gap_days of "a" from 2 to 3' in said
 

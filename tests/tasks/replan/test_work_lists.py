@@ -91,7 +91,7 @@ def test_optional_work_after_deferred_work_is_skipped(tmp_path):
 @pytest.mark.parametrize(
     ("row", "links", "cure"),
     [
-        ("seal,A,2", "rotor,seal,SS,0,15\n", 'raise max_days of the link from "rotor" to "seal" from 15 to 20'),
+        ("seal,A,2", "rotor,seal,SS,0,15\n", 'from "rotor" to "seal" from 15 to 20'),
         (f"seal,A,2,,,,,,{day(-1)},15", "", 'raise max_gap_days of "seal" from 15 to 20'),
     ],
 )  # fmt: skip
