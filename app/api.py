@@ -143,11 +143,13 @@ def check(study: Path | str, *, overrides: Overrides = None) -> list[str]:
     return [str(note.text) for note in notes if note.kind == "warning"]
 
 
-def init(folder: Path | str) -> Path:
-    """Copy the packaged example, and return its study file."""
+def init(folder: Path | str, *, xlsx: bool = False, lang: Language = "en") -> Path:
+    """Copy the packaged example, and return its study file. With `xlsx`, that is a workbook."""
     from vazante.tasks.ingest.new_study import example_files, write_study
+    from vazante.tasks.ingest.study_workbook.template import as_workbook
 
-    return write_study(Path(folder), example_files())
+    files = example_files()
+    return write_study(Path(folder), as_workbook(files, lang) if xlsx else files)
 
 
 def fit(

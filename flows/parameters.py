@@ -10,7 +10,7 @@ from vazante.schemas.result import WAREHOUSE
 
 DEFAULT_WAREHOUSE = Path(WAREHOUSE)
 
-StudyFile = Annotated[Path, Field(description="The study file.")]
+StudyFile = Annotated[Path, Field(description="The study: a TOML file or a workbook.")]
 Overrides = Annotated[
     dict[str, Any] | None,
     Field(description='Values for dotted keys of the study, such as {"rules.max_units_out": 20}.'),

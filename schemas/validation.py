@@ -1,6 +1,7 @@
 """Checking settings against their pydantic model, with faults that name the key."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -31,6 +32,13 @@ _PLAIN_REASONS = {
 }
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in a document for a cell that could not be read. No key takes it."""
+
+    fault: str
+
+
 class _Key(NamedTuple):
     """Where an error lies: a dotted key, and the keys that its table may have."""
 
@@ -38,18 +46,26 @@ class _Key(NamedTuple):
     known: list[str]
 
 
-def validated(model: type[Model], document: Mapping[str, Any], place: str) -> Model:
-    """The settings of a document, or an `InputError` with the faults of each of its keys."""
+def validated(
+    model: type[Model], document: Mapping[str, Any], place: str | Callable[[str], str]
+) -> Model:
+    """The settings of a document, or an `InputError` with the faults of each of its keys.
+
+    `place` is the document's name, or gives the place of a dotted key.
+    """
     try:
         return model.model_validate(document)
     except ValidationError as invalid:
         by_key: dict[str, list[str]] = {}
         for error in invalid.errors():
             key = _locate(model, error)
+            if isinstance(error["input"], Unreadable):
+                by_key[key.dotted] = [error["input"].fault]
             # A key that takes several types fails once for each; the first is its usual one.
-            by_key.setdefault(key.dotted, _describe(error, key))
-        faults = (joined([place, fault], ": ") for faults in by_key.values() for fault in faults)
-        raise InputError(*faults) from None
+            elif key.dotted not in by_key:
+                where = place(key.dotted) if callable(place) else place
+                by_key[key.dotted] = [joined([where, x], ": ") for x in _describe(error, key)]
+        raise InputError(*(fault for faults in by_key.values() for fault in faults)) from None
 
 
 def _describe(error: ErrorDetails, key: _Key) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,12 +43,19 @@ def init(
     ] = None,
     site: Site = None,
     column: Column = None,
+    xlsx: Annotated[
+        bool, Option("--xlsx", help="Write the study as one workbook, in the language of --lang.")
+    ] = False,
     lang: o.Lang = "en",
     *,
     overrides: dict[str, Any],
 ) -> None:
     """Write a study to edit: the example, or a plant from the register."""
     from vazante.tasks.ingest.new_study import example_files, write_study
+    from vazante.tasks.ingest.study_workbook.template import as_workbook
+
+    def write(files: dict[str, bytes]) -> Path:
+        return write_study(folder, as_workbook(files, lang) if xlsx else files)
 
     overrides = overrides | _series(site, column)
     if overrides and not inflows:
@@ -55,19 +63,19 @@ def init(
             msg("These options say how to read a record of flows. Name it with --inflows FILE.")
         )
     if register and plant:
-        study = _init_registered(folder, register, plant, tailrace, inflows, overrides)
+        study = _init_registered(write, register, plant, tailrace, inflows, overrides)
     elif register or plant or tailrace or inflows:
         raise InputError(
             msg("A study from the register needs both --register hidr.dat and --plant NAME.")
         )
     else:
-        study = write_study(folder, example_files())
+        study = write(example_files())
     to_paste = study if re.fullmatch(r"[\w./\\:-]+", str(study)) else f'"{study}"'
     show(msg("Wrote {study}. Next: vazante plan {argument}", study=study, argument=to_paste))
 
 
 def _init_registered(
-    folder: Path,
+    write: Callable[[dict[str, bytes]], Path],
     register: Path,
     name: str,
     tailrace: Path | None,
@@ -76,7 +84,6 @@ def _init_registered(
 ) -> Path:
     from vazante.schemas.study import Loose
     from vazante.tasks.ingest import registered_study
-    from vazante.tasks.ingest.new_study import write_study
     from vazante.tasks.ingest.register import read_registered
 
     plant, settings = read_registered(register, name, tailrace), Loose()
@@ -85,12 +92,12 @@ def _init_registered(
         for understood in reading.understood:
             say(understood)
         say_notes(reading.notes)
-    study = write_study(folder, registered_study.registered_files(plant, settings))
+    study = write(registered_study.registered_files(plant, settings))
     for message in (*plant.messages, registered_study.about_penalty_rule(plant)):
         say(message)
     say(msg('Replace the figures that are marked "assumed".'))
     if not inflows:
-        record = folder / "inflows.csv"
+        record = study.parent / "inflows.csv"
         say(msg("Put the river's record in {file}, or name it in inflows.file.", file=record))
     return study
 

@@ -23,7 +23,7 @@ def _speak(lang: str) -> str:
     return lang
 
 
-Study = Annotated[Path, Argument(help="The study file.", metavar="STUDY")]
+Study = Annotated[Path, Argument(help="The study: a TOML file or a workbook.", metavar="STUDY")]
 RunName = Annotated[
     str,
     Argument(

@@ -21,6 +21,9 @@ from vazante.tasks.ingest.encodings import encoding_of
 
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
 _MOST_NESTED_ZIPS = 2
+# In place of a file's name, for a table in the study's own workbook. It is stored with each run,
+# and names no file, so that renaming the workbook changes nothing.
+OWN_SHEET = "<sheet>"
 # What TOML makes of a backslash and a letter in double quotes, and how it was typed.
 _AS_TYPED = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
@@ -79,6 +82,22 @@ class File:
         return joined([fault, cure]) if self.layout.table else fault
 
 
+@dataclass(frozen=True)
+class StudyWorkbook:
+    """A study that is a workbook. It is read from disk once, so a save cannot come in between."""
+
+    path: Path
+    file: File
+    titles: dict[str, str]  # the name of the sheet for each role, or the one that it should have
+
+    def sheet(self, role: str, layout: Layout | None = None) -> File:
+        """One sheet as a file. The layout may name another than the role's own."""
+        layout = layout or Layout()
+        title = layout.format.sheet or self.titles[role]
+        name = msg('{file}, sheet "{sheet}"', file=self.file.name, sheet=title)
+        return File(name, self.file.data, layout).on_sheet(title)
+
+
 @dataclass
 class Reading:
     """One reading of a study: its format settings, and what it has read and noticed so far."""
@@ -89,6 +108,7 @@ class Reading:
     notes: list[Note] = field(default_factory=list)
     sources: list[dict[str, object]] = field(default_factory=list)
     understood: list[Message] = field(default_factory=list)  # of each table, for `check` to show
+    workbook: StudyWorkbook | None = None  # if the study is one
 
     @classmethod
     def of(cls, settings: Study | Loose) -> Self:
@@ -97,7 +117,7 @@ class Reading:
 
     def afresh(self) -> Self:
         """A reading by the same settings, which has read and noticed nothing."""
-        return type(self)(self.formats, self.own_headers, self.has_flags)
+        return type(self)(self.formats, self.own_headers, self.has_flags, workbook=self.workbook)
 
     def layout(self, table: str) -> Layout:
         if table not in TABLE_NAMES:
@@ -110,7 +130,10 @@ class Reading:
 
         `table` is its name in `[formats]` and `[columns]`, where that is not its role.
         """
-        name = path.name or str(path)
+        name, book = path.name or str(path), self.workbook
+        if book and path == book.path and role in book.titles:
+            self._list_source(role, name, book.file.data)
+            return book.sheet(role, self.layout(role))
         try:
             with path.open("rb") as stream:
                 _check_size(path.stat().st_size, name)
@@ -119,6 +142,10 @@ class Reading:
             cause = getattr(error, "strerror", None) or str(error)
             raise InputError(_unreadable(str(path), role, cause)) from None
         _check_size(len(data), name)  # a pipe states no size
+        self._list_source(role, name, data)
+        return replace(_unzip(File(name, data)), layout=self.layout(table or role))
+
+    def _list_source(self, role: str, name: str, data: bytes) -> None:
         digest = hashlib.sha256(data).hexdigest()
         source: dict[str, object] = {
             "role": role,
@@ -128,7 +155,11 @@ class Reading:
         }
         if source not in self.sources:  # two groups may share one chart
             self.sources.append(source)
-        return replace(_unzip(File(name, data)), layout=self.layout(table or role))
+
+
+def table_path(study: Path, name: str) -> Path:
+    """Where a study's tasks, links or outages lie: in a file that it names, or in itself."""
+    return study if name == OWN_SHEET else named_path(study.parent, name)
 
 
 def named_path(folder: Path, name: str) -> Path:

@@ -14,7 +14,7 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.notices import warn
 
-STUDY, DEPLOYMENTS = "study.toml", "prefect.yaml"
+STUDY, TASKS, WORKBOOK, DEPLOYMENTS = "study.toml", "tasks.csv", "study.xlsx", "prefect.yaml"
 
 
 def example_files() -> dict[str, bytes]:
@@ -31,6 +31,7 @@ def example_study() -> Iterator[Path]:
 
 def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
     """Write a study's files and its deployments. Nothing that is there already is replaced."""
+    study = WORKBOOK if WORKBOOK in contents else STUDY
     for name in contents:
         if (folder / name).exists():
             raise InputError(
@@ -44,7 +45,7 @@ def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
             )
         )
     else:
-        contents = contents | {DEPLOYMENTS: _deployments(folder)}
+        contents = contents | {DEPLOYMENTS: _deployments(folder, study)}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, data in contents.items():
@@ -60,7 +61,7 @@ def write_study(folder: Path, contents: dict[str, bytes]) -> Path:
                 reason=error.strerror,
             )
         ) from None
-    return folder / STUDY
+    return folder / study
 
 
 def plain_words(text: str) -> list[str]:
@@ -69,8 +70,8 @@ def plain_words(text: str) -> list[str]:
     return re.findall(r"\w+", plain)
 
 
-def _deployments(folder: Path) -> bytes:
+def _deployments(folder: Path, study: str) -> bytes:
     """The text of `prefect.yaml`, with a name that no other study's deployments have."""
     name = "-".join([*plain_words(folder.resolve().name), secrets.token_hex(2)])
     template = files("vazante.tasks.ingest").joinpath(DEPLOYMENTS).read_text("utf-8")
-    return template.format(name=json.dumps(name)).encode()
+    return template.format(name=json.dumps(name), study=study).encode()

@@ -10,7 +10,7 @@ deployments:
     description: Plan the study.
     entrypoint: vazante.flows.plan.plan
     parameters:
-      study: study.toml
+      study: {study}
       warehouse: vazante-warehouse
     work_pool:
       name: vazante
@@ -19,7 +19,7 @@ deployments:
     description: Replan from the newest files in the inbox.
     entrypoint: vazante.flows.nightly.nightly
     parameters:
-      study: study.toml
+      study: {study}
       inbox: inbox
       warehouse: vazante-warehouse
       timezone: America/Sao_Paulo

@@ -15,7 +15,7 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.inflows.plant_site import PlantIdentity, series_of_plant
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
-from vazante.tasks.ingest.new_study import STUDY, plain_words
+from vazante.tasks.ingest.new_study import STUDY, TASKS, plain_words
 from vazante.tasks.ingest.register import Registered
 from vazante.tasks.ingest.settings import Overrides, loose_settings
 
@@ -68,7 +68,7 @@ def registered_files(plant: Registered, settings: Loose) -> dict[str, bytes]:
     texts = {
         STUDY: study,
         "plant.toml": plant.toml,
-        "tasks.csv": "unit,days\n" + "".join(f"{unit},30\n" for unit in plant.units),
+        TASKS: "unit,days\n" + "".join(f"{unit},30\n" for unit in plant.units),
     }
     return {name: text.encode() for name, text in texts.items()}
 

@@ -1,4 +1,4 @@
-"""Study, plant and codes files: their TOML, and the overrides that `--set` lays on it."""
+"""Study, plant and codes files: their keys, and the overrides that `--set` lays on them."""
 
 import re
 import tomllib
@@ -11,11 +11,12 @@ from vazante.schemas.messages import joined, msg
 from vazante.schemas.notes import Note, assumption
 from vazante.schemas.study import Loose
 from vazante.schemas.validation import Model, validated
-from vazante.tasks.ingest.files import Reading, backslash_cure
+from vazante.tasks.ingest.files import File, Reading, backslash_cure
+from vazante.tasks.ingest.tables.workbook import XLS_MARK
 
 Overrides = Mapping[str, Any]  # by dotted key
 _COMMENTED = re.compile(r"(?m)(^[ \t]*#.*\n?)+|^.*#.*")  # a block of comments, or a line with one
-_ASSUMED = re.compile(r"#.*\b(assumed|assumid[oa]s?|synthetic|sint[eé]tic[oa]s?)\b", re.IGNORECASE)
+_ASSUMED = re.compile(r"\b(assumed|assumid[oa]s?|synthetic|sint[eé]tic[oa]s?)\b", re.IGNORECASE)
 # Comments and single quotes are matched too, so that double quotes inside them are passed over.
 _STRINGS = re.compile(
     r"""\#.* | '{3}(?s:.*?)'{3} | '[^'\n]*'
@@ -25,20 +26,27 @@ _STRINGS = re.compile(
 
 
 class Document(NamedTuple):
-    """A TOML file with its overrides, not yet validated. Faults name it as `place`."""
+    """A file's keys with their overrides, not yet validated. Faults name it as `place`."""
 
     values: dict[str, Any]
     place: str
+    places: Mapping[str, str] = {}  # in a workbook, the cell or row of a dotted key
+
+    def place_of(self, key: str) -> str:
+        """Where a key is written, or else the nearest table or list that holds it."""
+        while key and key not in self.places:
+            key, _, _ = key.rpartition(".")
+        return self.places.get(key, self.place)
 
 
 def read_settings(
     model: type[Model], path: Path, role: str, reading: Reading, overrides: Overrides | None = None
 ) -> Model:
-    """Read a TOML file, apply the overrides, and validate the result."""
+    """Read a file of settings, apply the overrides, and validate the result."""
     faults = Faults()
     document = read_document(path, role, reading, overrides or {}, faults)
     with faults.gather():
-        settings = validated(model, document.values, document.place)
+        settings = validated(model, document.values, document.place_of)
     faults.raise_any()
     return settings
 
@@ -46,13 +54,42 @@ def read_settings(
 def read_document(
     path: Path, role: str, reading: Reading, overrides: Overrides, faults: Faults
 ) -> Document:
-    """Read a TOML file and apply the overrides. One that has no place is added to `faults`."""
+    """Read a file and apply the overrides. One that has no place is added to `faults`."""
     file = reading.open(path, role)
+    if role == "study" and (file.is_zip or file.data.startswith(XLS_MARK)):
+        return _workbook_document(path, file, reading, overrides, faults)
     text = file.text()
     values = _parse_toml(text, file.name)
     _apply(overrides, values, faults)
     reading.notes.extend(_assumptions(text, file.name, overrides))
     return Document(values, msg("{file} with --set", file=file.name) if overrides else file.name)
+
+
+def _workbook_document(
+    path: Path, file: File, reading: Reading, overrides: Overrides, faults: Faults
+) -> Document:
+    # Its libraries are slow to load, and a TOML study may need none.
+    from vazante.tasks.ingest.study_workbook.read import read_workbook
+
+    contents = read_workbook(path, file, overrides, reading, faults)
+    _apply(overrides, contents.values, faults)
+    with_set = msg("{file} with --set", file=file.name)
+    places: dict[str, str] = {}
+    for entry in contents.entries:
+        key = entry.key.dotted
+        if any(f"{key}.".startswith(f"{overridden}.") for overridden in overrides):
+            continue
+        if entry.cells or key not in places:
+            places[key] = entry.place
+        if is_assumed(entry.note) and (entry.cells or key == "tasks"):
+            reading.notes.append(assumption(joined([entry.place, entry.name, entry.note], ": ")))
+    places |= dict.fromkeys(overrides, with_set)
+    return Document(contents.values, with_set if overrides else contents.settings_sheet, places)
+
+
+def is_assumed(comment: str) -> bool:
+    """Whether a remark marks its value as assumed or synthetic."""
+    return bool(_ASSUMED.search(comment))
 
 
 def loose_settings(overrides: Overrides) -> Loose:
@@ -150,7 +187,7 @@ def _assumptions(text: str, file: str, overrides: Overrides) -> Iterator[Note]:
     overridden = {key.split(".").pop() for key in overrides}
     for found in _COMMENTED.finditer(text):
         key, _, _ = found.group().partition("=")
-        if _ASSUMED.search(found.group()) and key.strip() not in overridden:
+        if is_assumed(found.group().partition("#")[2]) and key.strip() not in overridden:
             comment = " ".join(re.sub(r"(?m)^\s*#", "", found.group()).split())
             yield assumption(joined([_line_of(found, file), comment], ": "))
 

@@ -24,7 +24,7 @@ from vazante.tasks.ingest.allowances import with_plant_names_in_allowances
 from vazante.tasks.ingest.calendars import with_holidays
 from vazante.tasks.ingest.curves import read_points
 from vazante.tasks.ingest.due_hours import with_due_starts
-from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.files import Reading, named_path, table_path
 from vazante.tasks.ingest.forebay import read_forebay
 from vazante.tasks.ingest.history.codes import codes_of_study
 from vazante.tasks.ingest.history.read import RecordedHistory, read_history
@@ -33,7 +33,7 @@ from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.prices.read import read_price_file, read_prices
 from vazante.tasks.ingest.scenarios.build import build_scenarios
-from vazante.tasks.ingest.settings import Overrides, read_document, read_settings
+from vazante.tasks.ingest.settings import Document, Overrides, read_document, read_settings
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
 
@@ -96,7 +96,7 @@ def read_case(
     study: Study | None = None
     plant: Plant | None = None
     with faults.gather():
-        study = validated(Study, document.values, document.place)
+        study = validated(Study, document.values, document.place_of)
         reading.notes.extend(map(warning, doubts_of_the_rule(study, path.name)))
         study = with_holidays(study, path.name, reading.notes)
 
@@ -107,7 +107,7 @@ def read_case(
             plant = read_settings(Plant, plant_path, "plant", reading, _plant_overrides(overrides))
     if study and plant:
         with faults.gather():
-            study = _with_plant_names(study, plant, path.name)
+            study = _with_plant_names(study, plant, document)
         with faults.gather():
             study = with_plant_names_in_allowances(study, plant, path.name)
     points = tables.Points.from_rows()
@@ -116,8 +116,8 @@ def read_case(
             points = read_points(plant_path, plant, reading)
     if named.tasks is not None:
         with faults.gather():
-            links = named_path(folder, named.links) if named.links else None
-            tasks = read_tasks(named_path(folder, named.tasks), study, plant, reading, links)
+            links = table_path(path, named.links) if named.links else None
+            tasks = read_tasks(table_path(path, named.tasks), study, plant, reading, links)
     if plant and named.regulation:
         with faults.gather():
             records = _read_history(folder, named.regulation, plant, reading)
@@ -128,7 +128,7 @@ def read_case(
     if named.outages:
         with faults.gather():
             codes = codes_of_study(folder, named.regulation)
-            outages = read_outages(named_path(folder, named.outages), plant, reading, codes)
+            outages = read_outages(table_path(path, named.outages), plant, reading, codes)
     if named.inflows:
         with faults.gather():
             inflows_path = named_path(folder, named.inflows.file)
@@ -167,7 +167,17 @@ def read_case(
 
 def doubts_of_the_rule(study: Study, file: str) -> Iterator[Message]:
     """The default rule is one plant's waiver, which must not pass for every plant's."""
-    if "penalty_rule" not in study.regulation.model_fields_set:
+    if "penalty_rule" in study.regulation.model_fields_set:
+        return
+    if file.lower().endswith((".xlsx", ".xlsm", ".xls")):
+        yield msg(
+            '{file} names no regulation.penalty_rule, so "spill" is used: hours out on days with '
+            "no spill do not count against the plant. That waiver is known only for Santo "
+            'Antônio. On the sheet of settings, choose "always" to count every hour, or "spill" '
+            "if your plant has the waiver.",
+            file=file,
+        )
+    else:
         yield msg(
             '{file} names no regulation.penalty_rule, so "spill" is used: hours out on days with '
             "no spill do not count against the plant. That waiver is known only for Santo "
@@ -189,17 +199,17 @@ def _plant_overrides(overrides: Overrides) -> Overrides:
     }
 
 
-def _with_plant_names(study: Study, plant: Plant, place: str) -> Study:
+def _with_plant_names(study: Study, plant: Plant, document: Document) -> Study:
     """The study with one spelling for each unit and each crew."""
     known, faults, rules = plant.units_by_key(), Faults(), study.rules
-    for limit in rules.limits:
+    for number, limit in enumerate(rules.limits, 1):
         for unit in limit.units or []:
             if name_key(unit) not in known:
                 faults.add(
                     msg(
                         '{place}: unit "{unit}" of limit "{limit}" is not in the plant file. '
                         "{cure}",
-                        place=place,
+                        place=document.place_of(f"rules.limits.{number}.units"),
                         unit=unit,
                         limit=limit.name,
                         cure=unit_cure(unit, plant),

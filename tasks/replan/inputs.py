@@ -16,7 +16,7 @@ from vazante.schemas.schedules import Starts
 from vazante.schemas.study import Study
 from vazante.tasks.allowances.earlier import with_carried_allowances
 from vazante.tasks.availability.carried import with_earlier_hours
-from vazante.tasks.ingest.files import Reading, named_path
+from vazante.tasks.ingest.files import Reading, table_path
 from vazante.tasks.ingest.history.codes import codes_of_study
 from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.outages import read_outages
@@ -64,9 +64,9 @@ def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Know
     reading.notes += withdraw_orphaned_pins(book, (*work.tasks, *work.earlier), study)
     cancelled = tables.Outages.from_rows()
     if study.outages:
-        file = named_path(path.parent, study.outages)
+        file = table_path(path, study.outages)
         codes = codes_of_study(path.parent, study.regulation)
-        cancelled = read_outages(file, case.plant, Reading.of(study), codes, cancelled=True)
+        cancelled = read_outages(file, case.plant, reading.afresh(), codes, cancelled=True)
     source = source_of(reading, "outages")
     outages = with_logged_outages(book, case, cancelled, source, reading.notes)
     case = replace(

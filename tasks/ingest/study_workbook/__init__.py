@@ -1,0 +1,1 @@
+"""A study kept as one workbook: reading it, and writing a new one."""
