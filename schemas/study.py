@@ -228,6 +228,9 @@ class Replan(Settings):
     smooth: bool = optional(False)
 
 
+SeveralUnits = Literal["together", "in_turn", "any_order"]
+
+
 class Study(Settings):
     """A horizon, the files that describe the plant and its work, and the rules."""
 
@@ -249,6 +252,7 @@ class Study(Settings):
     tail_days: _Days = optional(0)
     columns: OwnHeaders = optional({})
     links: str | None = optional(None)
+    several_units: SeveralUnits | None = optional(None)  # what "UG-01 a UG-04" means in a task
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

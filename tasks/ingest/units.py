@@ -27,12 +27,15 @@ def unit_cure(name: str, plant: Plant) -> Message:
     return suggest(name, plant.units)
 
 
-def read_units(table: Table, column: int, plant: Plant | None) -> pl.Series:
+def read_units(
+    table: Table, column: int, plant: Plant | None, *, required: bool = True
+) -> pl.Series:
     """The plant's own spelling of each row's units, joined by +; null where one is refused.
 
     With no plant, because its file has a fault, the names stay as they are written.
     """
-    table.require(column)
+    if required:
+        table.require(column)
     cells = table.text(column)
     if plant is None:
         return cells

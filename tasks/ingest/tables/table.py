@@ -1,5 +1,6 @@
 """A user's table: columns found by name, and read as text, numbers or dates."""
 
+import copy
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ import polars as pl
 from vazante.schemas.case import Flags
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, Faults, InputError, listing, suggest
 from vazante.schemas.messages import Message, joined, msg
-from vazante.schemas.notes import warning
+from vazante.schemas.notes import assumption, warning
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables import numbers
 from vazante.tasks.ingest.tables.grid import MOST_REMARKS, Grid, NoRowsError, by_names, find_grid
@@ -35,7 +36,7 @@ def spellings(columns: Columns, name: str) -> list[str]:
     return [name, *columns[name].split()]
 
 
-def _matches(keys: list[str], columns: Columns, name: str) -> list[str]:
+def matching_keys(keys: list[str], columns: Columns, name: str) -> list[str]:
     """The keys that stand for a column, the likeliest first.
 
     Where our own name has a unit, as `level_m` has, the user's may have another: `Cota (cm)`. The
@@ -49,7 +50,8 @@ def _matches(keys: list[str], columns: Columns, name: str) -> list[str]:
     return [key for bare in names for key in keys if split_header(key).name == bare]
 
 
-def _refuse_unknown_names(file: File, names: Iterable[str]) -> None:
+def refuse_unknown_columns(file: File, names: Iterable[str]) -> None:
+    """Refuse a key of `[columns]` that is none of these names."""
     known = list(names)
     faults = [
         msg(
@@ -98,9 +100,9 @@ class Table:
         """The table below the first row that names all the required columns."""
 
         def lacking(keys: list[str]) -> list[str]:
-            return [name for name in required if not _matches(keys, columns, name)]
+            return [name for name in required if not matching_keys(keys, columns, name)]
 
-        _refuse_unknown_names(file, columns)
+        refuse_unknown_columns(file, columns)
         attempts = by_names(lambda keys: not lacking(keys))
         wanted = Wanted(msg("the columns {names}", names=", ".join(required)), lacking)
         table = cls(file, find_grid(file, attempts, wanted), reading)
@@ -185,6 +187,21 @@ class Table:
         self._faults = None
         faults.raise_any()
 
+    @contextmanager
+    def holding_faults(self) -> Iterator[list[str]]:
+        """Give the block's faults to the caller, and not to `checking`. Its cells stay refused."""
+        outer, self._faults = self._faults, Faults()
+        try:
+            yield self._faults.found
+        finally:
+            self._faults = outer
+
+    def for_trial(self) -> Self:
+        """A copy, whose refused cells and notes are not this table's."""
+        trial = copy.copy(self)
+        trial._refused, trial.reading = self._refused.copy(), self.reading.afresh()
+        return trial
+
     def report(self, *faults: str) -> None:
         """Keep faults until the end of `checking`. Outside it they are raised, so none is lost."""
         if self._faults:
@@ -236,6 +253,10 @@ class Table:
         """Note a warning, which follows the file's name."""
         self.reading.notes.append(warning(joined([self.name, message], ": ")))
 
+    def assume(self, message: str) -> None:
+        """Note an assumption, which follows the file's name."""
+        self.reading.notes.append(assumption(joined([self.name, message], ": ")))
+
     def _cell_fault(self, index: int, column: int, problem: Message) -> Message:
         value = (self.cells.item(index, column) or "").removeprefix(NATIVE)[:60]
         return msg(
@@ -283,7 +304,7 @@ class Table:
 
     def locate(self, columns: Columns) -> dict[str, int]:
         """The position of each of these columns that the table has, by its own name."""
-        found = {name: self.find(_matches(self.keys, columns, name)) for name in columns}
+        found = {name: self.find(matching_keys(self.keys, columns, name)) for name in columns}
         return {name: column for name, column in found.items() if column is not None}
 
     def report_unknown(self, columns: Columns) -> None:
@@ -294,35 +315,38 @@ class Table:
         ]
         for column, (key, header) in enumerate(zip(self.keys, self.header, strict=True)):
             header = header or str(column + 1)
-            if column in found.values() or not (key or self._holds_data(column)):
+            if column in found.values() or not (key or self.holds_data(column)):
                 continue
             match get_close_matches(key, absent, n=1, cutoff=0.8):
                 case [closest]:  # ignoring a misspelt column would drop a rule in silence
-                    self.report(
-                        msg(
-                            '{file}: column "{column}" is not known. Did you mean "{name}"? If '
-                            "not, give it a less similar name.",
-                            file=self.name,
-                            column=header,
-                            name=closest,
-                        )
-                    )
+                    self.refuse_misspelt(header, closest)
                 case _:
                     self.warn(msg('column "{column}" is ignored.', column=header))
+
+    def refuse_misspelt(self, header: str, name: str) -> None:
+        self.report(
+            msg(
+                '{file}: column "{column}" is not known. Did you mean "{name}"? If not, give it a '
+                "less similar name.",
+                file=self.name,
+                column=header,
+                name=name,
+            )
+        )
 
     def note_unused(self, used: Collection[int]) -> None:
         """Note the other columns that hold anything. A workbook's are named in a warning too."""
         others = (column for column in range(len(self.header)) if column not in used)
-        self.understood.unused += [self.label(at) for at in others if self._holds_data(at)]
+        self.understood.unused += [self.label(at) for at in others if self.holds_data(at)]
         if self.understood.unused and self.grid.is_workbook:
             unused = listing(self.understood.unused, most=40)
             self.warn(msg("these columns are not used: {columns}.", columns=unused))
 
     def refuse_unknown_names(self, names: Iterable[str]) -> None:
         """Refuse a key of `[columns]` that is not one of our names for this table's columns."""
-        _refuse_unknown_names(self.file, names)
+        refuse_unknown_columns(self.file, names)
 
-    def _holds_data(self, column: int) -> bool:
+    def holds_data(self, column: int) -> bool:
         """Whether a column has more than the numbers of the rows, as pandas and R write them."""
         cells = self.text(column)
         steps = cells.cast(pl.Int64, strict=False).diff().slice(1)
@@ -349,6 +373,12 @@ class Table:
             for column, marks in zip(columns, self.unstack(marked, len(columns)), strict=True)
             if marks.any()
         )
+
+    def only(self, marked: pl.Series, column: int) -> Self:
+        """The table with a column's other cells empty. Its faults are kept with this table's."""
+        part = copy.copy(self)
+        part.blank(~marked, [column])
+        return part
 
     def keep(self, mask: pl.Series) -> None:
         """Drop the rows that are not marked."""

@@ -55,19 +55,80 @@ FIRM_COLUMNS = {
     "during": "durante",
     "derate": "restricao reducao",
 }
+# Lists that ran before these were known may have such a header, and mean something else by it.
+# The likeliest comes first. The last of each are SAP PM's labels and its technical names.
 LATER_COLUMNS = {
-    "hours": "horas",
-    "calendar": "calendario",
-    "max_gap_days": "intervalo_maximo",
-    "last_done": "ultima_execucao",
-    "due_hours": "horas_ate_vencer",
+    "task": "",
+    "unit": "ugs unidades_geradoras maquinas gerador grupo_gerador generating_unit generator "
+    "machine turbine equipamento equipment ativo asset tag local_de_instalacao local_instalacao "
+    "loc_instalacao local_instal functional_location functional_loc funct_location "
+    "campo_de_ordenacao campo_ordenacao sort_field objeto_tecnico technical_object equnr tplnr "
+    "eqfnr",
+    "days": "duracao_prevista duracao_estimada duracao_planejada duracao_programada "
+    "duracao_da_parada dias_de_parada dias_parada dias_previstos dias_corridos dias_uteis "
+    "no_de_dias n_de_dias numero_de_dias qtd_dias tempo_de_parada planned_duration "
+    "estimated_duration scheduled_duration duracao_agendada outage_days working_days "
+    "duracao_normal normal_duration norm_duration dauno",
+    "hours": "horas duracao_h duracao_horas duracao_em_horas horas_de_parada duration_h "
+    "duration_hours outage_hours",
+    "calendar": "calendario calendario_da_tarefa task_calendar",
+    "earliest_start": "nao_antes_de a_partir_de data_minima data_de_inicio_mais_cedo "
+    "nao_iniciar_antes_de not_before start_no_earlier_than earliest_start_date",
+    "latest_end": "data_limite prazo_final prazo_limite data_maxima termino_mais_tarde "
+    "termino_maximo vencimento data_de_vencimento nao_terminar_depois_de deadline due_date "
+    "latest_finish latest_end_date finish_no_later_than",
+    "fixed_start": "data_fixa data_de_inicio_fixa deve_iniciar_em must_start_on",
+    "crew": "equipes crews equipe_responsavel equipe_executante turma team recurso recursos "
+    "nomes_dos_recursos nomes_de_recursos resource resources resource_names centro_de_trabalho "
+    "centro_trabalho centro_de_trabalho_responsavel centro_trab_respons centrab_respon "
+    "centro_de_trabalho_principal main_work_center main_work_centre main_workctr mainworkctr "
+    "mn_wk_ctr work_center work_centre arbpl gewrk vaplz",
+    "crew_size": "efetivo no_de_pessoas n_de_pessoas numero_de_pessoas qtd_pessoas "
+    "quantidade_de_pessoas headcount people anzzl",
+    "after": "predecessoras predecessores antecessora antecessoras depende_de predecessor "
+    "predecessors depends_on",
+    "min_gap_days": "",
+    "max_gap_days": "intervalo_maximo intervalo_maximo_dias",
+    "repeats": "",
+    "last_done": "ultima_execucao data_da_ultima_execucao ultima_realizacao ultima_manutencao",
+    "due_hours": "horas_ate_vencer horas_ate_a_manutencao horas_de_operacao_restantes",
+    "during": "",
+    "derate": "",
     "kind": "tipo",
-    "together": "juntas",
-    "skip_cost": "custo_de_nao_fazer",
-    "preferred_start": "inicio_preferido",
-    "delay_cost": "custo_por_dia_de_desvio",
-    "priority": "prioridade",
-    "cost_brl": "custo_r",
+    "together": "juntas juntos em_conjunto",
+    "skip_cost": "custo_de_nao_fazer custo_de_nao_executar custo_de_omissao",
+    "preferred_start": "inicio_preferido inicio_preferencial inicio_desejado data_preferida "
+    "data_preferencial data_desejada",
+    "delay_cost": "custo_por_dia_de_desvio custo_de_atraso custo_do_atraso",
+    "priority": "prioridade priok",
+    "cost_brl": "custo_r custo_brl custo custo_previsto custo_estimado custo_planejado custo_total "
+    "cost custos_totais_plan custtotpl totalplnndcosts total_planned_costs",
+}
+# These stay the user's own, and tell us something about the rows.
+TELLING_COLUMNS = {
+    "order": "ordem os om ordem_de_servico ordem_de_manutencao no_da_ordem n_da_ordem no_ordem "
+    "n_ordem numero_da_ordem no_os n_os no_da_os numero_da_os order_number order_no work_order wo "
+    "aufnr",
+    "id": "item no n numero codigo code identificacao task_id",
+    "description": "nome_da_tarefa task_name descricao descricao_do_servico descricao_da_tarefa "
+    "descricao_da_atividade texto_breve short_text ktext ltxa1",
+    "start": "inicio data_inicio data_de_inicio inicio_previsto inicio_planejado inicio_programado "
+    "inicio_agendado start_date planned_start scheduled_start sched_start data_base_do_inicio "
+    "data_base_inicio inicio_base iniciobase basic_start_date bas_start_date basic_start gstrp "
+    "gstrs",
+    "finish": "fim termino conclusao data_fim data_de_fim data_de_termino fim_previsto "
+    "termino_previsto fim_planejado fim_programado termino_agendado end end_date finish_date "
+    "planned_finish scheduled_finish sched_finish data_base_do_fim data_base_fim fim_base "
+    "basic_finish_date basic_fin_date basic_finish basic_end_date gltrp gltrs",
+    "duration_unit": "unidade_da_duracao unidade_duracao unid_duracao unidade_duracao_normal "
+    "unid_duracao_normal unid_dur_normal unidade_de_tempo normal_duration_unit norm_duratn_un "
+    "daune",
+    "summary": "resumo",
+    "outline_level": "nivel_da_estrutura_de_topicos",
+    "status": "situacao status_do_sistema status_sistema system_status sttxt",
+    "constraint_date": "data_da_restricao data_de_restricao",
+    "successors": "sucessoras sucessora successor",
+    "frequency": "periodicidade frequencia ciclo",
 }
 LINK_COLUMNS = {
     "from": "de predecessor predecessora antecessora origem before",

@@ -1,50 +1,99 @@
 """The table of links: the least and the most days from one task to another."""
 
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
-from vazante.schemas.errors import suggest
-from vazante.schemas.messages import msg
-from vazante.schemas.plant import name_key
-from vazante.schemas.task import LINK_TYPES, Link, Task
-from vazante.tasks.ingest.counts import read_counts
+from vazante.schemas import limits
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.task import Link, Task
+from vazante.tasks.ingest.counts import read_whole_days
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.columns import LINK_COLUMNS
+from vazante.tasks.ingest.work_list.link_types import ends_of, link_type, with_link
+from vazante.tasks.ingest.work_list.names import Names
+
+_MOST_ROWS = 20 * limits.TASKS
 
 
-def with_links(
-    tasks: list[Task], named: dict[str, list[str]], path: Path, reading: Reading
-) -> list[Task]:
-    """The tasks, each with the links that lead to it."""
-    table = Table.read_unless_empty(
-        reading.open(path, "links"), reading, LINK_COLUMNS, "from", "to"
-    )
+def with_links(tasks: list[Task], names: Names | None, path: Path, reading: Reading) -> list[Task]:
+    """The tasks, each with the links that lead to it.
+
+    With no names, because the task list has a fault, the table is checked as far as it can be.
+    """
+    file = reading.open(path, "links")
+    table = Table.read_unless_empty(file, reading, LINK_COLUMNS, "from", "to")
     if table is None:
         return tasks
-    links: dict[str, list[Link]] = {}
+    table.drop_repeats()
+    cure = msg("Split the study.")
+    limits.require_at_most(table.height, _MOST_ROWS, msg("links"), table.name, cure)
+    links = {task.task: task.links for task in tasks}
     with table.checking():
+        table.report_unknown(LINK_COLUMNS)
         at = table.locate(LINK_COLUMNS)
-        lags = {
-            name: read_counts(table, at[name], -(10**6), required=False).to_list()
-            if name in at
-            else [None] * table.height
-            for name in ("min_days", "max_days")
-        }
-        for index in range(table.height):
-            ends = {}
-            for end in ("from", "to"):
-                cell = table.text(at[end])[index] or ""
-                if name_key(cell) in named:
-                    ends[end] = named[name_key(cell)]
-                else:
-                    cure = suggest(cell, [task.task for task in tasks])
-                    table.refuse_cell(index, at[end], msg("is not a task. {cure}", cure=cure))
-            kind = ((table.text(at["type"])[index] if "type" in at else None) or "FS").upper()
-            if kind not in LINK_TYPES:
-                table.refuse_cell(index, at["type"], suggest(kind, LINK_TYPES))
-            elif len(ends) == 2:
-                link = Link("", kind, lags["min_days"][index] or 0, lags["max_days"][index])
-                link = link._replace(before=ends["from"][-1 if link.from_finish else 0])
-                links.setdefault(ends["to"][-1 if link.to_finish else 0], []).append(link)
-    return [replace(task, links=tuple(links.get(task.task, ()))) for task in tasks]
+        rows = zip(
+            table.text(at["from"]), table.text(at["to"]), _read_links(table, at), strict=True
+        )
+        for index, (before, after, link) in enumerate(rows):
+            if names is None:
+                break
+            for end, name in (("from", before), ("to", after)):
+                if name and not names.get(name):
+                    table.refuse_cell(index, at[end], names.unknown(name))
+            if link and (problem := _add(links, link, names, before or "", after or "")):
+                table.refuse_cell(index, at["to"], problem)
+    return [replace(task, links=links[task.task]) for task in tasks]
+
+
+def _read_links(table: Table, at: dict[str, int]) -> list[Link | None]:
+    """Each row's type and lags; None where one is refused."""
+    table.require(at["from"])
+    table.require(at["to"])
+    nothing = [None] * table.height
+    least, most = (
+        read_whole_days(table, at[name], -limits.DAYS, required=False).to_list()
+        if name in at
+        else nothing
+        for name in ("min_days", "max_days")
+    )
+    words = table.text(at["type"]).to_list() if "type" in at else nothing
+    is_sound = table.sound_rows()
+    links: list[Link | None] = []
+    for index, word in enumerate(words):
+        kind = link_type(word or "FS")
+        link = Link("", kind, least[index] or 0, most[index]) if kind and is_sound[index] else None
+        if kind is None:
+            problem = msg("is no type of link. Use FS, SS, FF or SF (TI, II, TT or IT).")
+            table.refuse_cell(index, at["type"], problem)
+        elif link and link.max_days is not None and link.max_days < link.min_days:
+            problem = msg(
+                "is less than the least days, {least}. Correct one of the two; an empty min_days "
+                "is 0.",
+                least=link.min_days,
+            )
+            table.refuse_cell(index, at["max_days"], problem)
+            link = None
+        links.append(link)
+    return links
+
+
+def _add(
+    links: dict[str, tuple[Link, ...]], link: Link, names: Names, before: str, after: str
+) -> Message | None:
+    """Add a row's link to the tasks that it leads to, or say what is wrong with it."""
+    sources, targets = names.get(before), names.get(after)
+    if {x for each in sources for x in each.tasks} & {x for each in targets for x in each.tasks}:
+        return msg("is the task itself. Name another.")
+    firsts = ends_of(sources, finish=link.from_finish)
+    for source, target in product(firsts, ends_of(targets, finish=link.to_finish)):
+        combined = with_link(links[target], link._replace(before=source))
+        if combined is None:
+            return msg(
+                'has another link of this type from "{task}", and the two cannot both hold. '
+                "Correct one.",
+                task=source,
+            )
+        links[target] = combined
+    return None

@@ -56,9 +56,7 @@ def test_the_unit_of_a_column(tmp_path, header, above, settings, days, warns):
 @pytest.mark.parametrize(
     ("cell", "why"),
     [
-        ("8 h", "no whole number of days, at 24 hours"),
-        ("1,5 semanas", "no whole number of days"),
-        ("2,5 dias", "not a whole number"),
+        ("2,5", "not a whole number"),
         ("0 dias", "not a whole number of 1 or more"),
         ("10 dias úteis", "working days"),
         ("10 d.u.", "working days"),
@@ -86,6 +84,13 @@ def test_nothing_is_rounded_and_no_calendar_is_guessed(tmp_path, cell, why):
 def test_a_column_that_needs_a_calendar_is_refused_by_name(tmp_path, header, above, unit):
     (fault,) = faults_of(tasks_of, tmp_path, header, ["1"], above)
     assert f"is in {unit}," in fault and "formats.tasks.unit" in fault
+
+
+def test_part_of_a_day_is_kept_in_a_length_and_refused_in_a_gap(tmp_path):
+    tasks, _ = tasks_of(tmp_path, "days", ["8 h", "1,5 semanas", "2,5 dias", "48:00", "1h30"])
+    assert [(x.days, x.hours) for x in tasks] == [(1, 8), (11, 252), (3, 60), (2, 48), (1, 1.5)]
+    (fault,) = faults_of(tasks_of, tmp_path, "days;min_gap_days", ["1;8 h"])
+    assert "no whole number of days, at 24 hours" in fault
 
 
 def test_gaps_and_remaining_days_take_units_too(tmp_path):

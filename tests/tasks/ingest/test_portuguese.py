@@ -75,7 +75,7 @@ def test_warnings_and_assumptions_are_stored_in_both_languages(tmp_path):
     study.write_text("# assumido\n" + study.read_text())
     assert [note.text_pt for note in read_case(study).notes] == [
         "study.toml, linha 1: assumido",
-        'tasks.csv: a coluna "note" é ignorada.',
+        "tasks.csv: as suas próprias colunas são levadas aos resultados: note.",
         "flows.csv: a vazão média de 90000 m³/s está fora de escala para uma usina que engole "
         "200. Verifique as unidades e o posto.",
     ]

@@ -1,0 +1,141 @@
+"""Finding a task list in its file, and telling our columns from the user's own."""
+
+from difflib import get_close_matches
+
+from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
+from vazante.schemas.plant import Plant, name_key
+from vazante.tasks.ingest.files import File, Reading
+from vazante.tasks.ingest.tables.grid import by_names, find_grid
+from vazante.tasks.ingest.tables.table import (
+    Columns,
+    Table,
+    matching_keys,
+    refuse_unknown_columns,
+    spellings,
+)
+from vazante.tasks.ingest.tables.unrecognized import Wanted
+from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, LATER_COLUMNS, TELLING_COLUMNS
+from vazante.tasks.ingest.work_list.sheet import WorkSheet
+from vazante.tasks.ingest.work_list.unit_cells import units_named
+
+ALL_COLUMNS = {
+    name: f"{FIRM_COLUMNS.get(name, '')} {words}" for name, words in LATER_COLUMNS.items()
+}
+NEARLY = 0.8  # how alike two headers are, where one may be a misspelling of the other
+_NUMBER = r"^[0-9][0-9.,]*$"
+
+
+def find_table(file: File, reading: Reading) -> Table:
+    """The table of tasks. Our plainest headers are sought first, on every sheet."""
+
+    def has(keys: list[str], *names: str, columns: Columns = ALL_COLUMNS) -> bool:
+        return all(matching_keys(keys, columns, name) for name in names)
+
+    def has_length(keys: list[str]) -> bool:
+        return has(keys, "days") or has(keys, "hours")
+
+    def lacking(keys: list[str]) -> list[str]:
+        return ["unit"] * (not has(keys, "unit")) + ["days"] * (not has_length(keys))
+
+    refuse_unknown_columns(file, ALL_COLUMNS)
+    attempts = [
+        *by_names(lambda keys: has(keys, "unit", "days", columns=FIRM_COLUMNS)),
+        *by_names(lambda keys: not lacking(keys)),
+        *by_names(lambda keys: has(keys, "crew") and has_length(keys)),
+        *by_names(
+            lambda keys: has(keys, "unit") and has(keys, "start", "finish", columns=TELLING_COLUMNS)
+        ),
+    ]
+    wanted = Wanted(msg("the columns {names}", names="unit, days"), lacking)
+    return Table(file, find_grid(file, attempts, wanted), reading)
+
+
+def sort_columns(table: Table, plant: Plant | None) -> WorkSheet:
+    """Take each column for one of ours, or leave it to the user."""
+    firm = table.locate(FIRM_COLUMNS)
+    at = dict(firm)
+    for name in LATER_COLUMNS:
+        free = [column for column in candidates(table, name) if column not in at.values()]
+        if name not in at and free and table.keys.count(table.keys[free[0]]) == 1:
+            at[name] = free[0]
+    given = set(table.grid.our_names.values())
+    if plant and "unit" not in given:
+        _choose_column_of_units(table, at, plant)
+    telling = {}
+    for name in TELLING_COLUMNS:
+        if keys := matching_keys(table.keys, TELLING_COLUMNS, name):
+            telling[name] = table.keys.index(keys[0])
+    is_plain = not given and _is_plain(table, firm)
+    # A column that came later is lenient. So is a later header, in a list that ran without it.
+    lenient = {
+        name
+        for name in at.keys() - firm.keys() - given
+        if is_plain or name not in FIRM_COLUMNS or name == "crew"
+    }
+    return WorkSheet(table, at, telling, is_plain, lenient)
+
+
+def candidates(table: Table, name: str) -> list[int]:
+    """The columns whose headers stand for one of ours, the likeliest first."""
+    keys = matching_keys(table.keys, ALL_COLUMNS, name)
+    if not keys and name in ("due_hours", "cost_brl"):  # `Custo previsto (R$)`
+        known = spellings(ALL_COLUMNS, name)
+        keys = [key for key in table.keys if key.removesuffix("_r").removesuffix("_h") in known]
+    return [column for key in dict.fromkeys(keys) for column in _columns_keyed(table, key)]
+
+
+def misspelt_firm_header(table: Table, column: int) -> str | None:
+    """The header that this one nearly is, of a firm column that the table lacks."""
+    absent = [
+        word
+        for name in FIRM_COLUMNS
+        if not matching_keys(table.keys, FIRM_COLUMNS, name)
+        for word in spellings(FIRM_COLUMNS, name)
+    ]
+    return next(iter(get_close_matches(table.keys[column], absent, n=1, cutoff=NEARLY)), None)
+
+
+def _columns_keyed(table: Table, key: str) -> list[int]:
+    return [column for column, each in enumerate(table.keys) if each == key]
+
+
+def _is_plain(table: Table, firm: dict[str, int]) -> bool:
+    """Whether each row has a unit and a bare number of days, under our plainest headers."""
+    if not {"unit", "days"} <= firm.keys():
+        return False
+    others = set(range(len(table.keys))) - set(firm.values())
+    return (
+        table.keys[firm["days"]] in spellings(FIRM_COLUMNS, "days")
+        and not table.text(firm["unit"]).has_nulls()
+        and table.text(firm["days"]).str.contains(_NUMBER).fill_null(False).all()
+        and not any(misspelt_firm_header(table, column) for column in others)
+    )
+
+
+def _choose_column_of_units(table: Table, at: dict[str, int], plant: Plant) -> None:
+    """Of several that may hold the units, as SAP's lists have, take the one that names most."""
+    known = plant.units_by_key()
+
+    def named(column: int) -> int:
+        cells = table.text(column).drop_nulls()
+        return sum(bool(units_named(cell, known)) for cell in cells.unique())
+
+    if "unit" not in at:
+        for column in range(len(table.keys)):
+            if column not in at.values() and _holds_units(table, column, known):
+                raise InputError(
+                    msg(
+                        '{file}: no header names the units. If "{column}" holds them, give that '
+                        "header in {key}. If no task takes a unit out, add an empty column unit.",
+                        file=table.name,
+                        column=table.label(column),
+                        key=table.layout.column_setting("unit"),
+                    )
+                )
+    elif table.keys[at["unit"]] not in spellings(FIRM_COLUMNS, "unit") or not named(at["unit"]):
+        at["unit"] = max([at["unit"], *candidates(table, "unit")], key=named)
+
+
+def _holds_units(table: Table, column: int, known: dict[str, str]) -> bool:
+    return any(name_key(cell) in known for cell in table.text(column).drop_nulls())

@@ -1,0 +1,111 @@
+"""The rows of a work list that are no tasks: totals, headings and MS Project's summaries."""
+
+import re
+from typing import NamedTuple
+
+import polars as pl
+
+from vazante.schemas.messages import msg
+from vazante.schemas.plant import Plant
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.work_list.sheet import WorkSheet
+from vazante.tasks.ingest.work_list.unit_cells import units_named
+
+_TOTAL = r"(sub_?)?tota(l|is|ls)|(grand|sub)_total|total_geral|soma|sum"
+_IS_TOTAL = re.compile(_TOTAL)
+_HOLDS_TOTAL = re.compile(rf"({_TOTAL})_.*|.*_({_TOTAL})")
+_FIGURE = re.compile(r"(?:R\$ ?)?(?P<number>[0-9][0-9.,]*) ?(?:dias?|days?|d|h|horas|hours)?|\*+")
+
+
+class _Sum(NamedTuple):
+    """Of the lengths of some rows, as they are written."""
+
+    rows: int = 0
+    length: float = 0
+
+    def plus(self, length: float | None) -> "_Sum":
+        return _Sum(self.rows + 1, self.length + (length or 0))
+
+
+def drop_other_rows(sheet: WorkSheet, plant: Plant | None) -> None:
+    """Drop them, with a warning that names them."""
+    if sheet.is_plain and not _has_subtotals(sheet):
+        return
+    table, known = sheet.table, plant.units_by_key() if plant else {}
+    # A merged cell may run down through a total, and is no part of it.
+    columns = [
+        table.text(column).set(table.is_merged_with_above(column), None)
+        for column in range(len(table.header))
+    ]
+    lengths = [sheet.at[name] for name in ("days", "hours") if name in sheet.at]
+    is_summary = _summaries(sheet)
+    dropped: list[bool] = []
+    since_total = every = _Sum()
+    for index, row in enumerate(zip(*columns, strict=True)):
+        cells = {column: cell for column, cell in enumerate(row) if cell}
+        unit = cells.get(sheet.at.get("unit", -1))
+        has_unit = bool(unit and (units_named(unit, known) if plant else not _says_total(unit)))
+        length = _number_in(next((cells[column] for column in lengths if column in cells), ""))
+        is_sum = any(above.rows > 1 and above.length == length for above in (since_total, every))
+        is_other = (
+            is_summary[index]
+            or _is_total(sheet, cells, has_unit, is_sum)
+            or (not has_unit and _is_heading(sheet, cells, lengths))
+        )
+        dropped.append(is_other)
+        if is_other:
+            since_total = _Sum()
+        else:
+            since_total, every = since_total.plus(length), every.plus(length)
+    if "after" in sheet.at:
+        problem = msg("belongs to a summary, which is no task. Give it to the tasks below.")
+        table.refuse(is_summary & sheet.text("after").is_not_null(), [sheet.at["after"]], problem)
+    table.drop_rows(pl.Series(dropped), warn_of=pl.Series(dropped))
+
+
+def _has_subtotals(sheet: WorkSheet) -> bool:
+    labels = pl.concat([sheet.text(name) for name in ("task", "order", "description", "unit")])
+    return labels.str.contains(r"(?i)^(sub.?total|total|soma)|total$").any() or False
+
+
+def _is_total(sheet: WorkSheet, cells: dict[int, str], has_unit: bool, is_sum: bool) -> bool:
+    """`Total` may also name real work, or its extent. Such a row has a unit or a crew."""
+    place = sheet.telling | sheet.at
+    labels = [cells.get(place.get(name, -1), "") for name in ("task", "order", "description")]
+    words = [cell for cell in cells.values() if not _FIGURE.fullmatch(cell)]
+    if has_unit or place.get("crew") in cells:
+        keys = [header_key(label) for label in labels]
+        return any(_IS_TOTAL.fullmatch(key) and (is_sum or "sub" in key) for key in keys)
+    if not words:  # SAP marks its totals with stars, and people often with nothing
+        return not any(labels) and (is_sum or any("*" in cell for cell in cells.values()))
+    is_ordered = place.get("order") in cells and not _says_total(cells[place["order"]])
+    return not is_ordered and any(map(_says_total, words))
+
+
+def _is_heading(sheet: WorkSheet, cells: dict[int, str], lengths: list[int]) -> bool:
+    """One text on a row of its own, perhaps after a number."""
+    texts = [cell for column, cell in cells.items() if column != sheet.telling.get("id")]
+    return (
+        len(sheet.table.header) > 2
+        and len(texts) <= 1
+        and bool(cells)
+        and not any(_FIGURE.fullmatch(text) for text in texts)
+        and not any(column in cells and column > 0 for column in lengths)
+    )
+
+
+def _summaries(sheet: WorkSheet) -> pl.Series:
+    """MS Project says so in a column, or puts the next row one level further in."""
+    levels = sheet.text("outline_level").cast(pl.Int64, strict=False)
+    says_so = sheet.text("summary").str.contains(r"(?i)^(yes|sim|true)$")
+    return says_so.fill_null(False) | (levels.shift(-1) > levels).fill_null(False)
+
+
+def _says_total(cell: str) -> bool:
+    key = header_key(cell)
+    return bool(_IS_TOTAL.fullmatch(key) or _HOLDS_TOTAL.fullmatch(key))
+
+
+def _number_in(cell: str) -> float | None:
+    found = re.match(r"[0-9]{1,9}([.,][0-9]{1,2})?", cell)
+    return float(found.group().replace(",", ".")) if found else None

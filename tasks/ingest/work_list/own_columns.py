@@ -1,0 +1,138 @@
+"""The user's own columns, which are carried along, and what to say of those that resemble ours."""
+
+import json
+import re
+from collections import Counter
+from difflib import get_close_matches
+
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import Message, msg
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.table import spellings
+from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, TELLING_COLUMNS
+from vazante.tasks.ingest.work_list.header import ALL_COLUMNS, NEARLY, misspelt_firm_header
+from vazante.tasks.ingest.work_list.sheet import WorkSheet
+
+_OUR_NAME = {word: name for name in ALL_COLUMNS for word in spellings(ALL_COLUMNS, name)}
+_TELLS = {word: name for name in TELLING_COLUMNS for word in spellings(TELLING_COLUMNS, name)}
+_COMMON_WORDS = ("task", "unit", "kind")  # many a header holds one of theirs: `Tipo de ordem`
+_CLOSED = re.compile(
+    r"(^|_)(?<!nao_)(?<!not_)((concluid|cancelad|encerrad|executad|realizad)[ao]|done|completed?"
+    r"|cancell?ed|closed|teco|clsd|ente|ence)(_|$)"
+)
+_MOST_LISTED = 40
+
+
+def check_other_headers(sheet: WorkSheet) -> None:
+    """Speak of each column that is not read, and that its writer may expect to count."""
+    table = sheet.table
+    for column, key in enumerate(table.keys):
+        if column in sheet.at.values() or not key:
+            continue
+        is_known = key in _OUR_NAME or key in _TELLS
+        nearly = None if is_known else misspelt_firm_header(table, column)
+        if nearly and _OUR_NAME[nearly] not in sheet.at:
+            table.refuse_misspelt(table.header[column], nearly)
+        elif doubt := _doubt_of(sheet, column):
+            table.warn(doubt)
+    later = [
+        f"{sheet.header(name)} → {name}"
+        for name, column in sheet.at.items()
+        if table.keys[column] not in (name, *FIRM_COLUMNS.get(name, "").split(), "tipo")
+    ]
+    if later:
+        table.assume(
+            msg("these headers are taken for ours: {names}.", names=listing(later, _MOST_LISTED))
+        )
+
+
+def _doubt_of(sheet: WorkSheet, column: int) -> Message | None:
+    table = sheet.table
+    key, header = table.keys[column], table.header[column]
+    if key in _TELLS:
+        return _doubt_of_meaning(sheet, column) if table.holds_data(column) else None
+    name = _OUR_NAME.get(key) or _resembled(sheet, key)
+    if name is None or (key in _OUR_NAME and name in ("task", "unit") and name in sheet.at):
+        return None
+    if name == "kind" and key in _OUR_NAME and name in sheet.at:
+        return None
+    return msg(
+        'column "{column}" is carried as your own, and does not count in the plan. If it is our '
+        '"{name}", give its header in {key}.',
+        column=header,
+        name=name,
+        key=table.layout.column_setting(name),
+    )
+
+
+def _resembled(sheet: WorkSheet, key: str) -> str | None:
+    """Our name for the column whose header this one nearly is, or holds."""
+    for word in get_close_matches(key, _OUR_NAME, n=1, cutoff=NEARLY):
+        return _OUR_NAME[word]
+    held = [
+        word
+        for word, name in _OUR_NAME.items()
+        if f"_{word}_" in f"_{key}_" and name not in sheet.at and name not in _COMMON_WORDS
+    ]
+    return _OUR_NAME[max(held, key=len)] if held else None
+
+
+def _doubt_of_meaning(sheet: WorkSheet, column: int) -> Message | None:
+    """A column that we know, and that could bind the plan in more ways than one."""
+    table, header = sheet.table, sheet.table.header[column]
+    match _TELLS[table.keys[column]]:
+        case "start":
+            names = ["fixed_start", "earliest_start", "preferred_start"]
+        case "finish":
+            names = ["latest_end"]
+        case "constraint_date":
+            names = ["fixed_start", "earliest_start", "latest_end"]
+        case "frequency" if "max_gap_days" not in sheet.at:
+            names = ["max_gap_days"]
+        case "successors" if "after" not in sheet.at:
+            return msg(
+                'column "{column}" does not bind the plan. List each task\'s predecessors under '
+                '"after".',
+                column=header,
+            )
+        case "status":
+            cells = enumerate(table.text(column))
+            closed = [index for index, cell in cells if _CLOSED.search(header_key(cell or ""))]
+            text = msg(
+                'row {rows}: "{column}" says that the work is closed, and it is planned all the '
+                "same. Delete the rows of work that is not to be done.",
+                rows=sheet.rows(closed),
+                column=header,
+            )
+            return text if closed else None
+        case _:
+            return None
+    return msg(
+        'column "{column}" does not bind the plan. If it should, give its header under '
+        "[columns.tasks] as one of: {names}.",
+        column=header,
+        names=listing(names),
+    )
+
+
+def read_own_columns(sheet: WorkSheet) -> list[str | None]:
+    """Each row's own cells, as a JSON object by their headers. One assumption names them."""
+    table, ours = sheet.table, set(sheet.at.values()) - sheet.also_own
+    seen: Counter[str] = Counter()
+    own: dict[str, list[str | None]] = {}
+    for column in range(len(table.header)):
+        names_the_work = _TELLS.get(header_key(table.header[column])) in ("order", "description")
+        if (column not in ours or names_the_work) and table.holds_data(column):
+            header = label = str(table.label(column))
+            while header in own:
+                seen[label] += 1
+                header = f"{label} ({seen[label] + 1})"
+            own[header] = table.text(column).to_list()
+    if not own:
+        return [None] * table.height
+    names = listing(own, _MOST_LISTED)
+    table.assume(msg("your own columns are carried to the results: {names}.", names=names))
+    return [
+        json.dumps(dict(zip(own, (cell or "" for cell in cells), strict=True)), ensure_ascii=False)
+        for cells in zip(*own.values(), strict=True)
+    ]

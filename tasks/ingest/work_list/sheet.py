@@ -1,0 +1,77 @@
+"""A task list's table, with what each of its columns is taken for."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from vazante.schemas.errors import listing
+from vazante.schemas.messages import joined, msg
+from vazante.schemas.notes import warning
+from vazante.tasks.ingest.tables.table import Table
+
+_NOTHING = r"(?i)^([-–—]+|n/?[ad]|none|nenhuma?|00[./]00[./]0000)$"
+_ONLY_IN_PROJECT = {
+    "resource_names", "nomes_dos_recursos", "nomes_de_recursos", "task_mode", "modo_da_tarefa",
+    "outline_level", "nivel_da_estrutura_de_topicos",
+}  # fmt: skip
+
+
+@dataclass
+class WorkSheet:
+    """The table, and the position of each column that we know, by our name for it."""
+
+    table: Table
+    at: dict[str, int]
+    telling: dict[str, int]  # the user's own columns that tell us something about the rows
+    # Whether it has no more than the first release could read. What that ignored must not stop it.
+    is_plain: bool
+    lenient: set[str] = field(default_factory=set)  # whose faults are only warnings
+    also_own: set[int] = field(default_factory=set)  # of `at`, yet carried as the user's own too
+
+    @property
+    def is_from_project(self) -> bool:
+        """Whether it has a header that only MS Project writes."""
+        return not _ONLY_IN_PROJECT.isdisjoint(self.table.keys)
+
+    def text(self, name: str) -> pl.Series:
+        """The cells of a column, which are all null if the table lacks it."""
+        column = self.at.get(name, self.telling.get(name))
+        if column is None:
+            return pl.repeat(None, self.table.height, dtype=pl.String, eager=True)
+        return self.table.text(column)
+
+    def says_nothing(self, name: str) -> pl.Series:
+        """Which cells of a column hold a dash, `NA`, `Nenhum` or the like."""
+        return self.text(name).str.contains(_NOTHING).fill_null(False)
+
+    def header(self, name: str) -> str:
+        return self.table.label((self.telling | self.at)[name])
+
+    def rows(self, indices: Iterable[int]) -> str:
+        """The numbers that these rows have in the file, for a message."""
+        return listing(self.table.rows[index] for index in sorted(set(indices)))
+
+    def disown(self, name: str) -> None:
+        """Leave one of our columns to the user."""
+        del self.at[name]
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[None]:
+        """In a lenient column, turn the block's faults into a warning, and carry the column."""
+        if name not in self.lenient:
+            yield
+            return
+        with self.table.holding_faults() as faults:
+            yield
+        if faults:
+            column = self.at[name]
+            self.also_own.add(column)
+            unread = self.table.rows.filter(~self.table.sound_rows(column))
+            outcome = msg(
+                'So "{column}" is carried as your own, and does not count in row {rows}.',
+                column=self.header(name),
+                rows=listing(unread if len(unread) else self.table.rows),
+            )
+            self.table.reading.notes.append(warning(joined([faults[0], outcome])))

@@ -1,0 +1,142 @@
+"""A task's units: none, one, several joined by +, or a range whose meaning must be asked."""
+
+import re
+from typing import NamedTuple
+
+import polars as pl
+
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.plant import Plant, name_key
+from vazante.schemas.study import SeveralUnits, Study
+from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.units import read_units
+from vazante.tasks.ingest.work_list.sheet import WorkSheet
+
+_ALL = re.compile(r"(todas?|todos|all)(_(as|os|the))?(_(ugs?|unidades|maquinas|units))?")
+_LIST = re.compile(r"(?i)[+,;&/\n]|\s(?:e|and)\s")
+_RANGE = re.compile(r"(?i)\s(?:a|à|até|ate|to|through)\s|\.\.+|…|[-–—]")
+_NUMBERED = re.compile(r"(?P<stem>.*?)(?P<number>[0-9]{1,6})")
+_LONGEST_RANGE = 200  # characters
+_ANSWERS: dict[SeveralUnits, str] = {
+    "together": "together yes y true 1 x sim s verdadeiro juntas juntos",
+    "in_turn": "in_turn each_in_turn no n false 0 nao falso uma_por_vez em_sequencia",
+    "any_order": "any_order in_any_order qualquer_ordem em_qualquer_ordem",
+}
+_MEANING = {word: answer for answer, words in _ANSWERS.items() for word in words.split()}
+
+
+class RowUnits(NamedTuple):
+    """The units of each of a row's outages, joined by +. Work with no unit has one, of None."""
+
+    outages: tuple[str | None, ...]
+    is_in_turn: bool = False
+
+
+def read_row_units(
+    sheet: WorkSheet, study: Study | None, plant: Plant | None
+) -> list[RowUnits | None]:
+    """Each row's units, in the plant's own spelling; None where they are refused."""
+    if "unit" not in sheet.at:
+        return [RowUnits((None,))] * sheet.table.height
+    table, column, cells = sheet.table, sheet.at["unit"], sheet.text("unit")
+    known = plant.units_by_key() if plant else {}
+    named = {cell: units_named(cell, known) for cell in cells.drop_nulls().unique()}
+    is_named = pl.Series([bool(named.get(cell)) for cell in cells])
+    is_empty = cells.is_null() | (sheet.says_nothing("unit") & ~is_named)
+    answers = _read_answers(sheet)
+    found: list[RowUnits | None] = []
+    unasked, spread = [], []
+    for index, cell in enumerate(cells):
+        units, answer = named.get(cell), answers[index]
+        if is_empty[index] or not plant:
+            found.append(RowUnits((None if is_empty[index] else cell,)))
+            continue
+        if units and (len(units) == 1 or all(name_key(x) in known for x in cell.split("+"))):
+            answer = answer or "together"
+        elif units:
+            spread.append(index)
+            answer = answer or (study.several_units if study else "together")
+        if units and answer is None:
+            unasked.append(index)
+        if not units or answer is None:
+            found.append(None)
+        else:
+            outages = ("+".join(units),) if answer == "together" else tuple(units)
+            found.append(RowUnits(outages, answer == "in_turn"))
+    for index in unasked[:MOST_FAULTS_ALIKE]:
+        table.refuse_cell(index, column, _question(named[cells[index]]))
+    if (is_unknown := ~is_named & ~is_empty).any() and plant:
+        read_units(table.only(is_unknown, column), column, plant, required=False)
+    for cell in dict.fromkeys(cells[index] for index in spread):
+        table.assume(msg('"{cell}" stands for {units}.', cell=cell, units=listing(named[cell], 50)))
+    return found
+
+
+def units_named(cell: str, known: dict[str, str]) -> list[str]:
+    """The units of a name, a list, a range or `todas`; none if one is unknown or named twice."""
+    parts = [cell] if name_key(cell) in known else cell.split("+")
+    if not all(name_key(part) in known for part in parts):
+        if _ALL.fullmatch(header_key(cell)):
+            return list(dict.fromkeys(known.values()))
+        parts = [part.strip() for part in _LIST.split(cell)]
+    units: list[str] = []
+    before = ""
+    for part in parts:
+        single = _key_of(part, before, known)
+        keys = [single] if single else _keys_of_range(part, before, known)
+        if not keys:
+            return []
+        units += dict.fromkeys(known[key] for key in keys)
+        before = keys[-1] if part[-1:].isdigit() and not all(map(str.isdigit, parts)) else ""
+    return units if len(set(units)) == len(units) else []
+
+
+def _key_of(part: str, before: str, known: dict[str, str]) -> str | None:
+    """The key of one unit. After `UG-01`, a bare `04` is `UG-04`."""
+    key, last = name_key(part), _NUMBERED.fullmatch(before)
+    if key not in known and last and re.fullmatch(r"[0-9]{1,6}", key):
+        key = last["stem"] + key.zfill(len(last["number"]))
+    return key if key in known else None
+
+
+def _keys_of_range(part: str, before: str, known: dict[str, str]) -> list[str]:
+    """By their numbers where the ends have them, and else in the plant file's order."""
+    for mark in _RANGE.finditer(part[:_LONGEST_RANGE]):
+        first = _key_of(re.sub(r"(?i)^(d[ae]|from)\s", "", part[: mark.start()]), before, known)
+        last = _key_of(part[mark.end() :], first or "", known)
+        if not (first and last):
+            continue
+        low, high = _NUMBERED.fullmatch(first), _NUMBERED.fullmatch(last)
+        if low and high and low["stem"] == high["stem"]:
+            numbers = {
+                key: int(found["number"])
+                for key in known
+                if (found := _NUMBERED.fullmatch(key)) and found["stem"] == low["stem"]
+            }
+            inside = (key for key in numbers if numbers[first] <= numbers[key] <= numbers[last])
+            return sorted(inside, key=numbers.__getitem__)
+        units = list(dict.fromkeys(known.values()))
+        return list(map(name_key, units[units.index(known[first]) : units.index(known[last]) + 1]))
+    return []
+
+
+def _read_answers(sheet: WorkSheet) -> list[SeveralUnits | None]:
+    cells = sheet.text("together")
+    answers = [_MEANING.get(header_key(cell or "")) for cell in cells]
+    if "together" in sheet.at:
+        is_other = cells.is_not_null() & pl.Series([answer is None for answer in answers])
+        with sheet.reading("together"):
+            problem = msg('is no answer. Write "yes", "in turn" or "any order".')
+            sheet.table.refuse(is_other, [sheet.at["together"]], problem)
+    return answers
+
+
+def _question(units: list[str]) -> Message:
+    return msg(
+        "names {count} units. Do they go out together, or each in turn? Add a column "
+        '"together", and write "yes", "in turn" (one after another, as listed) or "any order" '
+        '(a task for each). Or answer for all rows in the study: several_units = "together", '
+        '"in_turn" or "any_order".',
+        count=len(units),
+    )
