@@ -98,7 +98,7 @@ def read_case(
     with faults.gather():
         study = validated(Study, document.values, document.place_of)
         reading.notes.extend(map(warning, doubts_of_the_rule(study, path.name)))
-        study = with_holidays(study, path.name, reading.notes)
+        study = with_holidays(study, _place(document, "rules.calendars", path), reading.notes)
 
     # The files are opened in a fixed order, because a sweep resumes by a hash of its sources.
     if named.plant is not None:
@@ -109,7 +109,9 @@ def read_case(
         with faults.gather():
             study = _with_plant_names(study, plant, document)
         with faults.gather():
-            study = with_plant_names_in_allowances(study, plant, path.name)
+            study = with_plant_names_in_allowances(
+                study, plant, _place(document, "regulation", path)
+            )
     points = tables.Points.from_rows()
     if plant:
         with faults.gather():
@@ -185,6 +187,11 @@ def doubts_of_the_rule(study: Study, file: str) -> Iterator[Message]:
             'penalty_rule = "spill" if your plant has the waiver.',
             file=file,
         )
+
+
+def _place(document: Document, key: str, path: Path) -> str:
+    """What a message calls the part of the study that holds a key: a sheet, or the TOML file."""
+    return document.place_of(key) if document.places else path.name
 
 
 def _study_overrides(overrides: Overrides) -> Overrides:

@@ -59,6 +59,14 @@ def key_named(label: str, place: str) -> Key:
     return Key(tuple(parts), annotation)
 
 
+def is_setting(label: str) -> bool:
+    try:
+        key_named(label, "")
+    except InputError:
+        return False
+    return True
+
+
 def alternatives(annotation: Any) -> Iterator[Any]:
     """Each type that an annotation allows, without its constraints, and None apart."""
     origin = get_origin(annotation)

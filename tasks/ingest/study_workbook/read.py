@@ -13,9 +13,9 @@ from vazante.tasks.ingest.study_workbook.entries import (
     REQUIRED,
     Entry,
     rule_entries,
-    setting_entries,
 )
 from vazante.tasks.ingest.study_workbook.keys import Parts
+from vazante.tasks.ingest.study_workbook.settings_sheet import setting_entries
 from vazante.tasks.ingest.study_workbook.sheets import (
     OUTAGES_IN_PORTUGUESE,
     RULES_IN_PORTUGUESE,
@@ -55,8 +55,7 @@ def read_workbook(
     book = reading.workbook = StudyWorkbook(path, file, titles)
     name = book.sheet("settings").name
 
-    entries = setting_entries(ours["settings"], name, faults)
-    reading.notes += [warning(joined([name, text], ": ")) for text in ours["settings"].warnings]
+    entries = setting_entries(ours["settings"], name, faults, reading.notes)
     for rule in RULES_IN_PORTUGUESE:
         if rule in ours and _has_rows(rule, ours[rule]):
             entries += rule_entries(rule, book.sheet(rule), _next_number(rule, entries), reading)
@@ -75,7 +74,7 @@ def read_workbook(
         if f"formats.{role}.sheet" in said or (role in ours and _has_rows(role, ours[role])):
             values.setdefault(role, OWN_SHEET)
     values.setdefault("tasks", Unreadable(_no_tasks(file, titles["tasks"])))
-    reading.notes += map(warning, _unread_sheets(file, sheets, ours, values, said))
+    reading.notes += map(warning, _unread_sheets(book, sheets, ours, values, said))
     return Contents(values, entries, name)
 
 
@@ -186,7 +185,7 @@ def _no_tasks(file: File, title: str) -> Message:
 
 
 def _unread_sheets(
-    file: File,
+    book: StudyWorkbook,
     sheets: list[Sheet],
     ours: dict[str, Sheet],
     values: dict[str, Any],
@@ -207,11 +206,16 @@ def _unread_sheets(
         for number, sheet in enumerate(sheets, 1)
         if sheet.top
         and sheet.name not in read
+        and not (sheet.name or "").startswith("#")
         and chosen.isdisjoint([header_key(sheet.name or ""), str(number)])
     ]
     if unread:
         yield msg(
-            "{file}: these sheets are not read: {names}.", file=file.name, names=_quoted(unread)
+            "{file}: these sheets are not read: {names}. A study's are {titles}, unless a setting "
+            'names another. To mark a sheet as your own, begin its name with "#".',
+            file=book.file.name,
+            names=_quoted(unread),
+            titles=joined((f'"{book.titles[role]}"' for role in TITLES if role != "lists"), ", "),
         )
 
 

@@ -60,8 +60,7 @@ class Template(NamedTuple):
 
 def workbook_bytes(template: Template, lang: Language) -> bytes:
     stream = io.BytesIO()
-    as_typed = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(stream, as_typed) as book:
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         writer = _Writer(book, lang)
         writer.settings(template)
         rows = {"tasks": template.tasks, "lists": [{"unit": unit} for unit in template.units]}
@@ -97,6 +96,8 @@ class _Writer:
             value = "yes" if value else "no"
         elif isinstance(value, list):
             value = "; ".join(map(str, value))
+        elif row.key.endswith(".delimiter"):  # a cell's white space is not read
+            value = {"\t": "tab", " ": "space"}.get(value, value)
         if value in choices:
             value = in_language(value, self.lang)
         label, help = row.key, str(row.help)
@@ -130,6 +131,7 @@ class _Writer:
 
     def _with_header(self, role: str) -> Any:
         sheet = self.book.add_worksheet(sheets.TITLES[role].in_language(self.lang))
+        sheet.add_write_handler(str, _as_text)
         bold = self.book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F4E6B"})
         for column, (name, portuguese) in enumerate(_IN_PORTUGUESE[role].items()):
             header = name if self.lang == "en" else portuguese
@@ -158,6 +160,12 @@ class _Writer:
             "weekdays": ["mon-fri", "mon-sat", "mon-sun"],
         }
         return [in_language(word, self.lang) for word in words.get(column, [])]
+
+
+def _as_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> Any:
+    """Left to itself, the library takes "=A" and "{=A}" for formulas, and addresses for links."""
+    write = sheet.write_string if text else sheet.write_blank
+    return write(row, column, text, style)
 
 
 def _offering(source: list[str] | str) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from support.workbooks import editing
 from vazante.schemas.task import CrewNeed, Link
 from vazante.tasks.ingest.files import OWN_SHEET, Reading
 from vazante.tasks.ingest.study import read_case, read_study
+from vazante.tasks.ingest.study_workbook.write import Template, workbook_bytes
 
 LANGUAGES = pytest.mark.parametrize("lang", ["en", "pt-BR"])
 
@@ -94,3 +95,12 @@ def test_every_word_of_a_settings_drop_down_is_read(lang):
         study = read_study(path, {}, Reading())
         assert study.inflows.use == ["dates", "years", "mean", "synthetic"][place]
         assert study.formats.decimal == ".,"[place % 2]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "{=A1}", "+55 69", "mailto:a@b.c", "<b>&amp;", "007"])
+def test_a_users_text_is_written_as_text(tmp_path, text):
+    template = Template({"name": text}, {"name": text}, [{"unit": text}], [text])
+    (tmp_path / "new.xlsx").write_bytes(workbook_bytes(template, "en"))
+    book = openpyxl.load_workbook(tmp_path / "new.xlsx")
+    cells = [*book["Settings"][3][1:3], book["Tasks"]["B2"], book["Lists"]["A2"]]
+    assert {(cell.value, cell.data_type, cell.hyperlink) for cell in cells} == {(text, "s", None)}

@@ -32,6 +32,11 @@ def warnings(path):
     return [note.text for note in read_case(path).notes if note.kind == "warning"]
 
 
+def unread_sheets(path):
+    (text,) = warnings(path)
+    return text.removeprefix("study.xlsx: these sheets are not read: ").partition(". ")[0]
+
+
 @pytest.mark.parametrize(
     ("key", "cell", "expected"),
     [
@@ -176,8 +181,9 @@ def test_empty_sheets_are_silent_and_others_are_named_once(tmp_path):
         Outages=[["unit", "start", "end"], ["A", day(1), day(2)]],
         Budget=[["unit", "days"], ["A", 9]],
         Blank=[],
+        **{"# sums": [[1, 2]]},
     )
-    assert warnings(path) == ['study.xlsx: these sheets are not read: "Budget".']
+    assert unread_sheets(path) == '"Budget"'
     case = read_case(path)
     assert [task.days for task in case.tasks] == [2, 2] and case.outages.height == 1
     hashes = dict(case.sources.select("role", "sha256").rows())
@@ -193,11 +199,11 @@ def test_the_tasks_may_lie_elsewhere(tmp_path):
     plan = [["unit", "days"], ["A", 9]]
     path = tiny_workbook(tmp_path, settings={"formats.tasks.sheet": "Plano"}, Plano=plan)
     assert [task.days for task in read_case(path).tasks] == [9]
-    assert warnings(path) == ['study.xlsx: these sheets are not read: "Tasks".']
+    assert unread_sheets(path) == '"Tasks"'
     path = tiny_workbook(tmp_path, Tasks=plan)
     assert [task.days for task in read_case(path, {"tasks": "tasks.csv"}).tasks] == [2, 2]
     path = tiny_workbook(tmp_path, settings={"tasks": "tasks.csv"}, Tasks=plan)
-    assert warnings(path) == ['study.xlsx: these sheets are not read: "Tasks".']
+    assert unread_sheets(path) == '"Tasks"'
 
 
 @pytest.mark.parametrize(
@@ -212,3 +218,47 @@ def test_the_tasks_may_lie_elsewhere(tmp_path):
 def test_a_workbook_that_is_no_whole_study(tmp_path, sheets, expected):
     (fault,) = faults(tiny_workbook(tmp_path, **sheets))
     assert expected in fault
+
+
+def test_a_column_of_the_users_is_no_value_and_is_named(tmp_path):
+    path = tiny_workbook(tmp_path, settings={"rules.holidays": [day(1), day(2)]})
+    with editing(path) as book:
+        book["Settings"]["C1"] = "last year"
+        book["Settings"]["F2"] = "old name"
+    assert setting(path, "rules.holidays") == [day(1)]
+    assert warnings(path) == [
+        'study.xlsx, sheet "Settings": the cells F2, C10 are not read. A value counts only in the '
+        'column "value".'
+    ]
+
+
+def test_a_sheet_of_settings_that_was_rearranged(tmp_path):
+    plain = read_study(tiny_workbook(tmp_path), {}, Reading())
+    path = tiny_workbook(tmp_path)
+    with editing(path) as book:
+        header, *rows = ([value, label] for label, value, _note in book["Settings"].values)
+        del book["Settings"]
+        sheet = book.create_sheet("settings ")
+        for row in (["Our plan"], *rows[:3], header, [], *rows[3:]):
+            sheet.append(row)
+    assert read_study(path, {}, Reading()) == plain and warnings(path) == []
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
+    path = tiny_workbook(
+        tmp_path,
+        settings={"rules.max_units_out": 1, "rules.max_starts_per_day": None},
+        Limits=[["units", "max_out"], ["A", 1], [None, 0]],
+    )
+    with editing(path) as book:
+        book["Settings"].merge_cells("B10:B11")
+        book["Limits"].merge_cells("A2:A3")
+    assert setting(path, "rules.max_starts_per_day") == 1
+    assert setting(path, "rules.limits.2.units") == ["A"]
+
+
+def test_faults_that_are_found_later_name_their_sheet(tmp_path):
+    path = tiny_workbook(tmp_path, Calendars=[["name", "holidays"], ["shop", "BR-XX"]])
+    assert faults(path)[0].startswith('study.xlsx, sheet "Calendars": the holidays of "BR-XX"')
+    path = tiny_workbook(tmp_path, settings={"regulation.entered_service.Z": day(0)})
+    assert faults(path)[0].startswith('study.xlsx, sheet "Settings": "Z" in regulation.entered')
