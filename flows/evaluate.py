@@ -22,7 +22,8 @@ from vazante.schemas.result import Result
 from vazante.schemas.stages import StageResult
 from vazante.tasks.evaluate.task import take_schedule
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.outages import match_schedule, read_rows
+from vazante.tasks.ingest.matching import match_schedule
+from vazante.tasks.ingest.outages import read_rows
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.stage import stage
 from vazante.warehouse.store import Run, Warehouse, names_current
@@ -67,7 +68,7 @@ def ingest_with_schedule(
     case = as_recorded(warehouse, read_case(Path(study), overrides), "evaluate")
     reading, parent = Reading.of(case.study), None
     if Path(source).exists() or not (source.isalnum() or names_current(source)):
-        rows = read_rows(Path(source), "schedule", case.plant, reading)
+        rows = read_rows(Path(source), "schedule", case.plant, reading, case.tasks)
     else:
         parent = warehouse.find(source)
         rows = _rows_of(parent, case)

@@ -38,6 +38,7 @@ class PlanInForce:
     penalized_mwh: float
     afa: float
     cost_brl: float | None
+    skipped: list[str]  # optional work that it leaves out
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,15 @@ if TYPE_CHECKING:
     from vazante.schemas.tables import Table
 
 # Views that are made of other views, each by the file of its name in sql/.
-_DERIVED = ("cost_trace", "month_trace", "forecast_errors", "plans_in_force")
+_DERIVED = (
+    "cost_trace",
+    "month_trace",
+    "forecast_errors",
+    "plans_in_force",
+    "task_columns",
+    "task_crews",
+    "task_links",
+)
 _MOMENT_OF_LOG = {"facts": "recorded_at", "adoptions": "adopted_at"}
 # The file in sql/ that adds a table's own new columns to rows of format 1.
 _UPGRADES = {
@@ -103,7 +111,7 @@ class Views:
                 ),
             ]
             self.connection.execute(";\n".join(statements))
-        for name in (*_DERIVED, "trace_comments", "forecast_errors_comments"):
+        for name in (*_DERIVED, "trace_comments", "forecast_errors_comments", "task_comments"):
             self.connection.execute(sql_file(name))
 
     def _select(self, name: str) -> str | None:

@@ -37,7 +37,10 @@ def report(
 )
 def export(
     run: o.RunName,
-    out: Annotated[Path, Option(metavar="FILE", help="Ends in .xlsx, .csv, .ics or .duckdb.")],
+    out: Annotated[
+        Path,
+        Option(metavar="FILE", help="Ends in .xlsx, .csv, .ics, .xml (MS Project) or .duckdb."),
+    ],
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
     lang: o.Lang = "en",
 ) -> None:

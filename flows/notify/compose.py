@@ -12,7 +12,7 @@ from vazante.schemas.notes import Note
 from vazante.schemas.study import Study
 from vazante.tasks.report.changes import move_rows, what_moved
 from vazante.tasks.report.standing import adopt_command
-from vazante.tasks.report.stored import deferred_tasks
+from vazante.tasks.report.stored import deferred_tasks, skipped_tasks
 from vazante.tasks.report.words import Words
 from vazante.warehouse.record import StudyRecord
 from vazante.warehouse.store import Run, Warehouse
@@ -110,7 +110,12 @@ def reason_of(error: Exception) -> str:
 
 
 def _differences(parent: Run, run: Run, w: Words) -> list[Matter]:
-    found = (_moved(parent, run, w), _newly_deferred(parent, run, w), _newly_broken(parent, run, w))
+    found = (
+        _moved(parent, run, w),
+        _newly_deferred(parent, run, w),
+        _newly_skipped(parent, run, w),
+        _newly_broken(parent, run, w),
+    )
     return [matter for matter in found if matter]
 
 
@@ -130,6 +135,15 @@ def _newly_deferred(parent: Run, run: Run, w: Words) -> Matter | None:
     if not names:
         return None
     return Matter(w("work deferred"), w("Deferred, with no dates: {tasks}.", tasks=names), names)
+
+
+def _newly_skipped(parent: Run, run: Run, w: Words) -> Matter | None:
+    before = {task.id for task in skipped_tasks(parent)}
+    names = ", ".join(task.task for task in skipped_tasks(run) if task.id not in before)
+    if not names:
+        return None
+    text = w("Optional work that is skipped: {tasks}.", tasks=names)
+    return Matter(w("work skipped"), text, f"skipped {names}")
 
 
 def _newly_broken(parent: Run, run: Run, w: Words) -> Matter | None:

@@ -16,7 +16,8 @@ from vazante.flows.publishing.standing import standing_of
 from vazante.schemas.errors import VazanteError
 from vazante.schemas.messages import msg, translated
 from vazante.tasks.modes import under_prefect
-from vazante.tasks.report.summary import schedule_rows, summary
+from vazante.tasks.report.schedule_rows import schedule_rows
+from vazante.tasks.report.summary import summary
 from vazante.tasks.report.words import Words
 from vazante.tasks.stage import log
 from vazante.warehouse.store import Run
@@ -68,7 +69,7 @@ def attach_faults(faults: Iterable[str]) -> None:
 
 def attach_table(key: str, description: str, rows: Iterable[Mapping[str, Any]]) -> None:
     if under_prefect():
-        table = [{name: _as_text(cell) for name, cell in row.items()} for row in rows]
+        table = [{_as_text(name): _as_text(cell) for name, cell in row.items()} for row in rows]
         create_table_artifact(table, key, _said(description), _sync=True)  # type: ignore[call-arg]
 
 

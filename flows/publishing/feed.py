@@ -27,7 +27,7 @@ class _Dates:
     run: Run
     outages: list[Row]
     task_ids: dict[str, str]  # by name
-    deferred_ids: list[str]
+    undated_ids: list[str]  # of deferred and skipped work
     key_prefix: str
 
 
@@ -142,7 +142,7 @@ class _History:
             if run.as_of or adoption.action == "retract":
                 self._today = run.as_of or date.min
             events = self._events_of(dates)
-            undated += [self._keys[id_] for id_ in dates.deferred_ids if id_ in self._keys]
+            undated += [self._keys[id_] for id_ in dates.undated_ids if id_ in self._keys]
             self._plans.append(_Plan(adoption, events))
         claim = _claim(adoption)
         self.claims |= {key: min(claim, self.claims.get(key, claim)) for key in events}
@@ -213,7 +213,7 @@ def _read_dates(run: Run) -> _Dates:
         run,
         outages=run.table("schedule").rows(named=True),
         task_ids={task["task"]: task["task_id"] for task in tasks},
-        deferred_ids=[task["task_id"] for task in tasks if task["state"] == "deferred"],
+        undated_ids=[task["task_id"] for task in tasks if task["state"] in ("deferred", "skipped")],
         # An id tells studies apart even where they have warehouses of their own.
         key_prefix="\n".join(filter(None, [study.get("id"), plant["name"], study["start"]])),
     )

@@ -49,19 +49,21 @@ def export(warehouse: Warehouse, name: str, path: Path, lang: str) -> None:
     suffix = path.suffix.lower()
     if suffix == ".duckdb":
         _export_record(warehouse, name, path)
-    elif suffix in (".xlsx", ".csv", ".ics"):
+    elif suffix in (".xlsx", ".csv", ".ics", ".xml"):
         _export_schedule(warehouse, warehouse.find(name), path, Words(lang))
     else:
         raise InputError(
-            msg("--out {path}: end its name in .xlsx, .csv, .ics or .duckdb.", path=path)
+            msg("--out {path}: end its name in .xlsx, .csv, .ics, .xml or .duckdb.", path=path)
         )
 
 
 def _export_schedule(warehouse: Warehouse, run: Run, path: Path, w: Words) -> None:
-    """Write a CSV file, a workbook or a calendar, and warn if it is only a proposal."""
+    """Write a CSV file, a workbook, a calendar or MS Project's XML; warn of a proposal."""
     from vazante.flows.publishing.feed import events_in_force, revision_of
-    from vazante.tasks.report.export import as_csv, as_xlsx
+    from vazante.tasks.report.export import as_csv
     from vazante.tasks.report.ics import calendar_in_force, calendar_of_proposal
+    from vazante.tasks.report.ms_project.project import as_ms_project
+    from vazante.tasks.report.workbook import as_xlsx
 
     record, suffix = Record(warehouse), path.suffix.lower()
     study = record.of_run(run)
@@ -70,6 +72,8 @@ def _export_schedule(warehouse: Warehouse, run: Run, path: Path, w: Words) -> No
         data = as_csv(run, standing, w)
     elif suffix == ".xlsx":
         data = as_xlsx(run, standing, w)
+    elif suffix == ".xml":
+        data = as_ms_project(run, standing, w)
     elif standing.in_force:
         data = calendar_in_force(events_in_force(record, study, run), revision_of(study), w)
     else:

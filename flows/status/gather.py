@@ -15,6 +15,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_study
+from vazante.tasks.report.stored import skipped_tasks
 from vazante.tasks.report.words import Words
 from vazante.warehouse.forecast_skill import recent_skill
 from vazante.warehouse.record import Adoption, StudyRecord
@@ -84,6 +85,7 @@ def _described(adoption: Adoption, plan: Run) -> PlanInForce:
         adopted_at=adoption.adopted_at.replace(microsecond=0),
         adopted_by=adoption.adopted_by,
         reason=adoption.reason,
+        skipped=[task.task for task in skipped_tasks(plan)],
         **{figure: plan.row[figure] for figure in _FIGURES},
     )
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from vazante.schemas.errors import listing
 from vazante.schemas.status import Attention, Status, Work
 from vazante.tasks.report.words import NOTHING, Words
 
@@ -54,6 +55,8 @@ def _in_force(status: Status, w: Words) -> Iterator[str]:
         afa=w.number(plan.afa, 6),
         cost=w.money(plan.cost_brl),
     )
+    if plan.skipped:
+        yield w("Optional work that is skipped: {tasks}.", tasks=listing(plan.skipped))
 
 
 def _forecast(status: Status, w: Words) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import timedelta
+from typing import NamedTuple
 
 import polars as pl
 
@@ -15,8 +16,14 @@ from vazante.tasks.ingest.tables.zones import on_plant_clock
 _DAYS_HEADERS = ("days", "dias", "duracao", "duration")
 
 
-def read_times(table: Table, at: Mapping[str, int]) -> tuple[pl.Series, pl.Series]:
-    """The first moment out, and the first moment back. `at` has the place of each column.
+class Times(NamedTuple):
+    start_time: pl.Series  # the first moment out
+    end_time: pl.Series  # the first moment back
+    has_clock: pl.Series  # false for a row of plain dates
+
+
+def read_times(table: Table, at: Mapping[str, int]) -> Times:
+    """When each row begins and ends. `at` has the place of each column.
 
     A plain end date is the last day out. With a clock time, it is the moment of return.
     """
@@ -44,7 +51,7 @@ def read_times(table: Table, at: Mapping[str, int]) -> tuple[pl.Series, pl.Serie
     table.refuse(
         end <= start, [end_column], msg("is not after the row's start. Correct one of the two.")
     )
-    return start, end
+    return Times(start, end, is_return | start_tells_time)
 
 
 def _with_hours(table: Table, stamps: pl.DataFrame, column: int | None) -> pl.DataFrame:

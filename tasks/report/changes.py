@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from vazante.schemas.messages import msg
-from vazante.tasks.report.diff import Change, changed_dates, is_history
+from vazante.tasks.report.diff import Change, Placed, changed_dates, is_history
 from vazante.tasks.report.stored import Row, Stored
 from vazante.tasks.report.words import NOTHING, Words
 
@@ -45,7 +45,10 @@ def what_moved(run: Stored, w: Words, parent: Stored | None = None) -> str:
     if not count:
         return w("Nothing moves as of {day}.", day=day)
     if "deferred" not in reasons:
-        return w("Changes as of {day}: {n}, which save {saving}.", day=day, n=count, saving=saving)
+        line = w("Changes as of {day}: {n}, which save {saving}.", day=day, n=count, saving=saving)
+        if "skipped" in reasons:
+            line += " " + w("Work is skipped, and counts at its skip_cost.")
+        return line
     line = w("Changes as of {day}: {n}. Deferring work is not a saving.", day=day, n=count)
     if "gain" in reasons:
         line += " " + w("The moves of other work save {saving}.", saving=saving)
@@ -59,12 +62,17 @@ def move_rows(run: Stored, w: Words, parent: Stored | None = None) -> list[MoveR
     others = []
     for change in changed_dates(parent, run) if parent and run.row["as_of"] else ():
         names = {placed.task for placed in change if placed}
-        rolled_off = change.a and not change.b and is_history(change.a, run)
+        rolled_off = change.a and not change.b and _is_past(change.a, run)
         if not (names & moved.keys() or rolled_off):
             others.append(_other_row(change, w))
         for name in names & moved.keys():
             moved[name] = _with_new_length(moved[name], change, w)
     return [*moved.values(), *others]
+
+
+def _is_past(placed: Placed, run: Stored) -> bool:
+    """Work that was skipped and has left the list, as at New Year, changes no one's dates."""
+    return placed.left_out == "skipped" or is_history(placed, run)
 
 
 def _with_new_length(row: MoveRow, change: Change, w: Words) -> MoveRow:
@@ -96,9 +104,17 @@ def _other_row(change: Change, w: Words) -> MoveRow:
     old, new = change
     if old is None or new is None:
         reason = w.say(_REASONS["dropped" if old else "added"])
+    elif new.left_out:
+        reason = w.say(_REASONS[new.left_out])
     elif old.start == new.start and old.end and new.end:
         reason = w("its length changes by {days:+} d", days=(new.end - old.end).days)
     else:
         reason = w("its dates change")
-    before, after = (w.span(each.start, each.end) if each else NOTHING for each in change)
+    before, after = (_dates(each, w) for each in change)
     return MoveRow(change.task, before, after, reason, w("not a saving"))
+
+
+def _dates(placed: Placed | None, w: Words) -> str:
+    if placed is None:
+        return NOTHING
+    return w("skipped") if placed.left_out == "skipped" else w.span(placed.start, placed.end)

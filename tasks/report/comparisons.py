@@ -9,7 +9,7 @@ from vazante.tasks.report import charts
 from vazante.tasks.report.diff import unlike_work_caveat
 from vazante.tasks.report.page import Card, Section, render
 from vazante.tasks.report.stored import Row
-from vazante.tasks.report.words import FIGURES, NOTHING, Words
+from vazante.tasks.report.words import FIGURES, NOTHING, WORK_COST, Words
 
 
 class _Policy(NamedTuple):
@@ -53,6 +53,7 @@ def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
         [w.say(FIGURES[name]), *(w.figure(name, values[key]) for key in ("a", "b", "change"))]
         for name, values in diff["figures"].items()
     ]
+    figures += _figures_of_the_list(diff, w)
     inputs = [
         [row["input"], *(NOTHING if row[side] is None else str(row[side]) for side in ("a", "b"))]
         for row in diff["inputs"]
@@ -64,6 +65,21 @@ def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
     ]
     subtitle = f"A: {diff['a']} · B: {diff['b']}"
     return Comparison(w("Two runs compared"), subtitle, [_cost_card(diff, w), changes], sections)
+
+
+def _figures_of_the_list(diff: dict[str, Any], w: Words) -> list[list[str]]:
+    """What the task list itself puts a price on, where either run has any."""
+    rows = []
+    if any(diff["preference_cost"]):
+        (a, b), (unit_a, unit_b) = diff["preference_cost"], diff["minimize"]
+        change = w.amount(b - a if unit_a == unit_b else None, unit_b)
+        title = w("Skipped work and missed preferred starts")
+        rows.append([title, w.amount(a, unit_a), w.amount(b, unit_b), change])
+    if any(diff["work_cost_brl"]):
+        a, b = diff["work_cost_brl"]
+        change = w.money(None if None in (a, b) else b - a)
+        rows.append([w.say(WORK_COST), w.money(a), w.money(b), change])
+    return rows
 
 
 def _cost_card(diff: dict[str, Any], w: Words) -> Card:
@@ -78,6 +94,9 @@ def _cost_card(diff: dict[str, Any], w: Words) -> Card:
                     tasks=listing(deferred),
                 )
             )
+    for side, skipped in zip("AB", diff["skipped"], strict=True):
+        if skipped:
+            caveats.append(w("{side} skips {tasks}.", side=side, tasks=listing(skipped)))
     if unlike_work := unlike_work_caveat(diff):
         caveats.append(w.say(unlike_work))
     if not diff["same_scenarios"]:
@@ -95,14 +114,16 @@ def _cost_card(diff: dict[str, Any], w: Words) -> Card:
 
 
 def _dates_section(diff: dict[str, Any], w: Words) -> Section:
-    deferred_a, deferred_b = diff["deferred"]
+    def dates(row: Row, side: str) -> str:
+        run = "ab".index(side)
+        if row["task"] in diff["deferred"][run]:
+            return w("deferred")
+        if row["task"] in diff["skipped"][run]:
+            return w("skipped")
+        return w.span(row[f"start_{side}"], row[f"end_{side}"])
+
     rows = [
-        [
-            row["task"],
-            w("deferred") if row["task"] in deferred_a else w.span(row["start_a"], row["end_a"]),
-            w("deferred") if row["task"] in deferred_b else w.span(row["start_b"], row["end_b"]),
-            w.number(row["days"]),
-        ]
+        [row["task"], dates(row, "a"), dates(row, "b"), w.number(row["days"])]
         for row in diff["dates"]
     ]
     shifted = [row for row in diff["dates"] if row["days"]]

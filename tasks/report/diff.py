@@ -11,17 +11,24 @@ from pydantic import BaseModel
 
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.options import SolveOptions
-from vazante.tasks.report.stored import Row, Stored, count_broken_rules, deferred_tasks
+from vazante.tasks.report.stored import (
+    Row,
+    Stored,
+    count_broken_rules,
+    deferred_tasks,
+    skipped_tasks,
+)
 from vazante.tasks.report.words import FIGURES
 
 
 class Placed(NamedTuple):
-    """Where a task stands in one run. A deferred one has no dates."""
+    """Where a task stands in one run. One that is deferred or skipped has no dates."""
 
     task: str
     task_id: str | None  # None for an outage that is no task
     start: date | None = None
     end: date | None = None
+    left_out: str | None = None  # deferred or skipped
 
 
 class Change(NamedTuple):
@@ -45,6 +52,10 @@ def compare(a: Stored, b: Stored) -> dict[str, Any]:
         "same_scenarios": inflows_a.equals(inflows_b),
         "broken_rules": [count_broken_rules(run) for run in (a, b)],
         "deferred": [[task.task for task in deferred_tasks(run)] for run in (a, b)],
+        "skipped": [[task.task for task in skipped_tasks(run)] for run in (a, b)],
+        "minimize": [run.row["minimize"] for run in (a, b)],
+        "preference_cost": [run.row["preference_cost"] or 0.0 for run in (a, b)],
+        "work_cost_brl": [run.row["work_cost_brl"] for run in (a, b)],
         "inputs": _changed_inputs(a, b),
         "dates": [_dates_row(change) for change in changed_dates(a, b)],
         "figures": {name: _change(a.row[name], b.row[name]) for name in FIGURES},
@@ -52,13 +63,19 @@ def compare(a: Stored, b: Stored) -> dict[str, Any]:
 
 
 def unlike_work_caveat(diff: dict[str, Any]) -> Message | None:
-    """Why the two costs cannot be compared, if one run defers work that the other does not."""
-    deferred_a, deferred_b = diff["deferred"]
-    if set(deferred_a) == set(deferred_b):
-        return None
-    return msg(
-        "The two runs do not defer the same work, so the difference is neither a saving nor a loss."
-    )
+    """Why the two costs cannot be compared, if one run leaves out work that the other does not."""
+    (deferred_a, deferred_b), (skipped_a, skipped_b) = diff["deferred"], diff["skipped"]
+    if set(deferred_a) != set(deferred_b):
+        return msg(
+            "The two runs do not defer the same work, so the difference is neither a saving nor a "
+            "loss."
+        )
+    if set(skipped_a) != set(skipped_b):
+        return msg(
+            "The two runs do not skip the same work, so the difference is neither a saving nor a "
+            "loss."
+        )
+    return None
 
 
 def _change(in_a: float | None, in_b: float | None) -> Row:
@@ -136,7 +153,7 @@ def changed_dates(a: Stored, b: Stored) -> list[Change]:
             matches[placed] = unmatched.pop(placed.task)
     pairs = [Change(placed, matches.get(placed)) for placed in in_a]
     pairs += [Change(None, placed) for placed in unmatched.values()]
-    return [pair for pair in pairs if _span(pair.a) != _span(pair.b)]
+    return [pair for pair in pairs if _place(pair.a) != _place(pair.b)]
 
 
 def is_history(placed: Placed, run: Stored) -> bool:
@@ -149,6 +166,10 @@ def _span(placed: Placed | None) -> tuple[date | None, date | None] | None:
     return (placed.start, placed.end) if placed else None
 
 
+def _place(placed: Placed | None) -> object:
+    return placed and (placed.left_out or _span(placed))
+
+
 def _placed(run: Stored) -> list[Placed]:
     tasks = run.table("tasks", "task", "task_id", "state")
     ids = dict(tasks.select("task", "task_id").iter_rows())
@@ -156,8 +177,12 @@ def _placed(run: Stored) -> list[Placed]:
         task: Placed(task, ids.get(task), start, end)
         for task, start, end in run.table("schedule", "task", "start", "end").iter_rows()
     }
-    deferred = [Placed(task, ids[task]) for task in tasks.filter(state="deferred")["task"]]
-    return [*dated.values(), *deferred]
+    undated = [
+        Placed(task, task_id, left_out=state)
+        for task, task_id, state in tasks.iter_rows()
+        if state in ("deferred", "skipped")
+    ]
+    return [*dated.values(), *undated]
 
 
 def _dates_row(change: Change) -> Row:

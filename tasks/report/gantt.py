@@ -8,13 +8,17 @@ import numpy as np
 
 from vazante.schemas.case import Case, midnight
 from vazante.tasks.report import charts
-from vazante.tasks.report.charts import BLUE, GREEN, INK, RED, SKY, Chart, Trace, escaped
-from vazante.tasks.report.stored import Row, Stored, task_rows
+from vazante.tasks.report.charts import BLUE, GREEN, INK, PINK, RED, SKY, Chart, Trace, escaped
+from vazante.tasks.report.lanes import Lanes
+from vazante.tasks.report.own_columns import cut_to, own_lines, visible
+from vazante.tasks.report.stored import Row, Stored, task_of_rows, task_rows
 from vazante.tasks.report.words import Words
-from vazante.tasks.report.work import work_statuses
+from vazante.tasks.report.work import crews_of, length_of, work_statuses
 
 _LANE_PX = 14  # each unit has a lane
 _RIVER_PX = 170
+_SHORT_MS = 86_400_000  # a day
+_MOST_OWN_LINES, _LONGEST_LINE = 6, 80  # in a hover text
 _MOST_MARGIN = 0.25  # of the days costed: how far the axis reaches past them, to show work there
 # Plotly draws an axis only if a trace uses it, and the dates under the lanes need theirs.
 _LOWER_AXIS = {"type": "scatter", "xaxis": "x2", "x": [None], "y": [None], "showlegend": False}
@@ -49,15 +53,18 @@ class _Period(NamedTuple):
 
 def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
     """A lane of outages for each unit that has any, under the lines of `river`."""
-    case, statuses = run.case, work_statuses(run, w)
+    case, statuses, task_of = run.case, work_statuses(run, w), task_of_rows(run)
     presumed = {task.task for task in case.tasks if task.presumed}
     rows: list[Row] = [
-        row | {"status": statuses.get(row["task"]), "presumed": row["task"] in presumed}
+        row
+        | {
+            "work": task_of(row),
+            "status": statuses.get(row["task"]),
+            "presumed": row["task"] in presumed,
+        }
         for row in task_rows(run).to_dicts()
     ]
-    busy = {unit for row in rows for unit in row["unit"].split("+")} | set(case.outages["unit"])
-    units = [unit for unit in case.plant.units if unit in busy]
-    lanes = {unit: lane for lane, unit in enumerate(units)}
+    lanes = Lanes(case, rows, w)
     outages = [_bars(layer, lanes, w) for layer in _layers(case, rows, w) if layer.rows]
     shown = _days_shown(case, rows)
     marks = [_marks(mark, rows, lanes, shown) for mark in _kinds_of_mark(case, w) if mark.tasks]
@@ -76,14 +83,14 @@ def _layers(case: Case, rows: list[Row], w: Words) -> list[_Layer]:
         row
         | {
             "start_time": midnight(row["free_from"]),
-            "end_time": midnight(row["free_to"]) + timedelta(row["days"]),
+            "end_time": midnight(row["work"].end(row["free_to"])) + timedelta(1),
         }
         for row in rows
         if row["free_from"] != row["free_to"]
     ]
     nested_tasks = {task.task for task in case.tasks if task.during}
-    nested = [row for row in rows if row["task"] in nested_tasks]
-    outer = [row for row in rows if row["task"] not in nested_tasks]
+    nested = [row for row in rows if row["task"] in nested_tasks and row["unit"]]
+    outer = [row for row in rows if row["task"] not in nested_tasks and row["unit"]]
     threshold = _least_of_costliest([row["penalized_mwh"] or 0 for row in rows])
     unpenalized = [row for row in outer if not row["penalized_mwh"]]
     penalized = [row for row in outer if row["penalized_mwh"]]
@@ -95,6 +102,7 @@ def _layers(case: Case, rows: list[Row], w: Words) -> list[_Layer]:
         _Layer(w("No penalty"), unpenalized, SKY),
         _Layer(w("Some hours penalized"), cheaper, BLUE),
         _Layer(w("Costliest: half of the penalty"), costliest, RED, pattern="/"),
+        _Layer(w("Takes no unit out"), [row for row in rows if not row["unit"]], PINK),
         _Layer(w("Nested work"), nested, INK, thickness=0.36),
     ]
 
@@ -108,16 +116,16 @@ def _least_of_costliest(penalties: list[float]) -> float:
     return float(descending[reaches_half.argmax()])
 
 
-def _bars(layer: _Layer, lanes: dict[str, int], w: Words) -> Trace:
+def _bars(layer: _Layer, lanes: Lanes, w: Words) -> Trace:
     """A bar for each unit of each outage."""
-    placed: list[Row] = [
-        row | {"lane": lanes[unit]} for row in layer.rows for unit in row["unit"].split("+")
-    ]
+    placed: list[Row] = [row | {"lane": lane} for row in layer.rows for lane in lanes.of(row)]
     milliseconds = [(row["end_time"] - row["start_time"]).total_seconds() * 1000 for row in placed]
     trace = charts.bars(
         layer.name, [], [row["lane"] for row in placed], layer.colour, layer.pattern
     )
-    trace["marker"]["line"] = {"color": "white", "width": 0.7}
+    # A white edge parts neighbours, but would leave nothing of a short bar.
+    edges = [layer.colour if each <= _SHORT_MS else "white" for each in milliseconds]
+    trace["marker"]["line"] = {"color": edges, "width": 0.7}
     trace["marker"]["opacity"] = [0.5 if row.get("presumed") else 1 for row in placed]
     return trace | {
         "orientation": "h",
@@ -134,9 +142,15 @@ def _hover_text(row: Row, w: Words) -> str:
     last_day = (row["end_time"] - timedelta(microseconds=1)).date()
     lines = [
         f"<b>{escaped(row['task'])}</b>",
-        escaped(row["unit"]),
+        escaped(row["unit"] or w("no unit")),
         w.span(row["start_time"].date(), last_day),
     ]
+    if task := row.get("work"):
+        if task.hours or task.calendar:
+            lines.append(f"{w('Days')}: {length_of(task, row['days'], w)}")
+        more = [f"{w('Crew')}: {crews_of(task)}"] if task.crews else []
+        more += own_lines(task)[:_MOST_OWN_LINES]
+        lines += [escaped(cut_to(_LONGEST_LINE, visible(line))) for line in more]
     if row.get("status"):
         lines.append(row["status"])
     if row.get("penalized_mwh") is not None:
@@ -157,15 +171,15 @@ def _kinds_of_mark(case: Case, w: Words) -> list[_Mark]:
     ]
 
 
-def _marks(mark: _Mark, rows: list[Row], lanes: dict[str, int], shown: _Period) -> Trace:
+def _marks(mark: _Mark, rows: list[Row], lanes: Lanes, shown: _Period) -> Trace:
     """The symbol on each of those tasks' bars, within the part of the bar that is shown."""
     x, y = [], []
     for row in rows:
         start, end = max(row["start_time"], shown.start), min(row["end_time"], shown.end)
         if row["task"] in mark.tasks and start < end:
-            for unit in row["unit"].split("+"):
+            for lane in lanes.of(row):
                 x.append(start + (end - start) * mark.position)
-                y.append(lanes[unit])
+                y.append(lane)
     outline = {"color": INK, "width": 1.3}
     return {
         "type": "scatter",
@@ -190,9 +204,9 @@ def _days_shown(case: Case, rows: list[Row]) -> _Period:
     return _Period(max(min(moments), start - margin), min(max(moments), end + margin))
 
 
-def _layout(lanes: dict[str, int], shown: _Period) -> dict[str, Any]:
+def _layout(lanes: Lanes, shown: _Period) -> dict[str, Any]:
     """The river on top and the lanes below, each with the dates under it."""
-    height = _RIVER_PX + 140 + _LANE_PX * max(len(lanes), 5)
+    height = _RIVER_PX + 140 + _LANE_PX * max(len(lanes.labels), 5)
     river_bottom = 1 - _RIVER_PX / (height - 100)  # as a share of the plot, margins aside
     return {
         "height": height,
@@ -210,11 +224,11 @@ def _layout(lanes: dict[str, int], shown: _Period) -> dict[str, Any]:
         },
         "yaxis": {
             "domain": [0, river_bottom - 50 / height],
-            "range": [len(lanes) - 0.4, -0.6],
+            "range": [len(lanes.labels) - 0.4, -0.6],
             "showgrid": False,
             "zeroline": False,
-            "tickvals": list(lanes.values()),
-            "ticktext": [escaped(unit[:24]) for unit in lanes],
+            "tickvals": list(range(len(lanes.labels))),
+            "ticktext": [escaped(label[:24]) for label in lanes.labels],
             "tickfont": {"size": 10},
         },
         "yaxis2": {

@@ -4,12 +4,13 @@ import numpy as np
 import polars as pl
 
 from vazante.tasks.report.charts import BLUE, INK, RED, Chart, band, bars, chart, line, ranking
-from vazante.tasks.report.stored import Stored
+from vazante.tasks.report.stored import Stored, monthly_means, with_work_costs
 from vazante.tasks.report.words import Words
 
 _MOST_TASKS = 12
 _HISTOGRAM_BARS = 20
 _MONTH_HOVER = "%b %Y"
+_BY_MONTH = {"xperiod": "M1", "xperiodalignment": "middle", "xhoverformat": _MONTH_HOVER}
 
 
 def money_charts(run: Stored, w: Words) -> list[Chart]:
@@ -25,7 +26,24 @@ def money_charts(run: Stored, w: Words) -> list[Chart]:
         costliest = costly.sort(figure, descending=True).head(_MOST_TASKS)
         names, values = costliest["task"].to_list(), costliest[figure].to_list()
         charts.append(ranking("costliest", w("Costliest tasks"), names, values, unit))
+    if run.row["work_cost_brl"] is not None:
+        charts.append(_monthly_costs(run, w))
     return charts
+
+
+def _monthly_costs(run: Stored, w: Words) -> Chart:
+    """The work's own cost in each month, beside that of the guarantee that is lost."""
+    costs = with_work_costs(run, monthly_means(run, "finance", "cost_brl"))
+    layers = (
+        ("work_cost_brl", w("The work itself"), BLUE, ""),
+        ("cost_brl", w("Lost guarantee"), RED, "/"),
+    )
+    traces = [
+        bars(name, costs["month"], costs[column], colour, pattern) | _BY_MONTH
+        for column, name, colour, pattern in layers
+        if column in costs.columns and costs[column].count()
+    ]
+    return chart("months", w("Cost by month"), traces, "R$", barmode="stack", showlegend=True)
 
 
 def _penalized_hours(run: Stored, w: Words) -> Chart:
@@ -38,13 +56,12 @@ def _penalized_hours(run: Stored, w: Words) -> Chart:
         .agg(hours=pl.col("penalized_hours").dot("weight"))
     )
     months = sorted({day.replace(day=1) for day in run.case.study.dates})
-    by_month = {"xperiod": "M1", "xperiodalignment": "middle", "xhoverformat": _MONTH_HOVER}
     traces = []
     for kind, colour, pattern in (("scheduled", RED, ""), ("forced", INK, "/")):
         hours = dict(monthly.filter(kind=kind).select("month", "hours").iter_rows())
         if hours or kind == "scheduled":
             heights = [hours.get(month, 0) for month in months]
-            traces.append(bars(w.term(kind), months, heights, colour, pattern) | by_month)
+            traces.append(bars(w.term(kind), months, heights, colour, pattern) | _BY_MONTH)
     return chart(
         "hours",
         w("Penalized hours by month"),

@@ -38,6 +38,7 @@ class Section:
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     items: Sequence[str] = ()
+    text_columns: int = 0  # how many of the table's last columns hold users' text
 
 
 def render(

@@ -1,17 +1,28 @@
 """The report of a run: four cards that answer a planner's questions, then charts and tables."""
 
+from vazante.schemas.task import Task
+from vazante.tasks.ingest.exported import own_headers
 from vazante.tasks.report import changes, summary
 from vazante.tasks.report.curve_charts import curve_charts
 from vazante.tasks.report.diff import compare, unlike_work_caveat
 from vazante.tasks.report.gantt import calendar
 from vazante.tasks.report.money_charts import money_charts
+from vazante.tasks.report.own_columns import OwnColumns, visible
 from vazante.tasks.report.page import Banner, Card, Section, render
 from vazante.tasks.report.regulation import allowance_section, rule_section
+from vazante.tasks.report.schedule_rows import schedule_rows
 from vazante.tasks.report.standing import Standing
-from vazante.tasks.report.stored import Stored, deferred_tasks, monthly_means, note_texts
+from vazante.tasks.report.stored import (
+    Stored,
+    deferred_tasks,
+    monthly_means,
+    note_texts,
+    skipped_tasks,
+    with_work_costs,
+)
 from vazante.tasks.report.water_charts import WaterCharts
-from vazante.tasks.report.words import MONTHLY_FIGURES, Words
-from vazante.tasks.report.work import work_lines
+from vazante.tasks.report.words import MONTHLY_FIGURES, NOTHING, WORK_COST, Words
+from vazante.tasks.report.work import length_of, work_lines
 
 _MILLION = 1e6
 
@@ -27,11 +38,7 @@ def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) 
     ]
     sections = [
         Section(w("Broken rules"), items=note_texts(run, "broken", w)),
-        Section(
-            w("Deferred work"),
-            header=[w("Task"), w("Unit"), w("Days")],
-            rows=[[task.task, task.unit or "", str(task.days)] for task in deferred_tasks(run)],
-        ),
+        *_undated_sections(run, w),
         Section(w("State of the work"), items=work_lines(run, w)),
         Section("", [calendar(run, w, water.river_and_capacity())]),
         Section(
@@ -46,11 +53,7 @@ def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) 
         Section(w("Curves"), curve_charts(run, w)),
         Section(w("Warnings"), items=note_texts(run, "warning", w)),
         Section(w("Assumptions"), items=note_texts(run, "assumption", w)),
-        Section(
-            w("Schedule"),
-            header=summary.schedule_header(run, w),
-            rows=[list(row.values()) for row in summary.schedule_rows(run, w.lang)],
-        ),
+        _schedule_section(run, w),
         _months_section(run, w),
         Section(w("Identity of the run"), items=_provenance(run, w)),
     ]
@@ -61,11 +64,13 @@ def run_page(run: Stored, standing: Standing, earlier: Stored | None, w: Words) 
 
 
 def _plan_card(run: Stored, w: Words) -> Card:
-    outages = w.number(len(run.table("schedule")))
+    outages = w.number(run.table("schedule")["unit"].count())
     if deferred := deferred_tasks(run):
         answer = w("Outages: {n}; deferred: {deferred}", n=outages, deferred=len(deferred))
     else:
         answer = w("Outages: {n}", n=outages)
+    if skipped := skipped_tasks(run):
+        answer = w("{answer}; skipped: {n}", answer=answer, n=len(skipped))
     return Card(w("What is the plan?"), answer, summary.the_plan(run, w))
 
 
@@ -109,13 +114,45 @@ def _changes_card(run: Stored, parent: Stored | None, earlier: Stored | None, w:
     return Card(question, w("Tasks changed: {n}", n=len(diff["dates"])), lines)
 
 
-def _months_section(run: Stored, w: Words) -> Section:
-    digits = dict.fromkeys(MONTHLY_FIGURES, 0) | {"pld_brl_mwh": 2}
-    rows = [
-        [w.month(row["month"]), *(w.number(row[name], digits[name]) for name in MONTHLY_FIGURES)]
-        for row in monthly_means(run, "finance", *MONTHLY_FIGURES).iter_rows(named=True)
+def _undated_sections(run: Stored, w: Words) -> list[Section]:
+    """The deferred work, and the skipped work with what it adds to the objective."""
+    own, header = OwnColumns(run.case.tasks), [w("Task"), w("Unit"), w("Days")]
+
+    def cells(task: Task, *more: str) -> list[str]:
+        ours = [task.task, task.unit or NOTHING, length_of(task, task.days, w), *more]
+        return [*ours, *map(visible, own.cells(task))]
+
+    deferred = [cells(task) for task in deferred_tasks(run)]
+    skipped = [cells(t, w.amount(t.skip_cost, run.row["minimize"])) for t in skipped_tasks(run)]
+    with_cost, texts = [*header, w("Cost of skipping it")], len(own.headers)
+    return [
+        Section(w("Deferred work"), header=own.after(header, w), rows=deferred, text_columns=texts),
+        Section(
+            w("Skipped work"), header=own.after(with_cost, w), rows=skipped, text_columns=texts
+        ),
     ]
-    header = [w("Month"), *map(w.say, MONTHLY_FIGURES.values())]
+
+
+def _schedule_section(run: Stored, w: Words) -> Section:
+    rows = schedule_rows(run, w.lang)
+    return Section(
+        w("Schedule"),
+        header=list(rows[0]) if rows else [],
+        rows=[list(row.values()) for row in rows],
+        text_columns=len(own_headers(run.case.tasks)) + any(t.crews for t in run.case.tasks),
+    )
+
+
+def _months_section(run: Stored, w: Words) -> Section:
+    months = with_work_costs(run, monthly_means(run, "finance", *MONTHLY_FIGURES))
+    titles = MONTHLY_FIGURES | {"work_cost_brl": WORK_COST}
+    figures = [name for name in titles if name in months.columns]
+    digits = dict.fromkeys(figures, 0) | {"pld_brl_mwh": 2}
+    rows = [
+        [w.month(row["month"]), *(w.number(row[name], digits[name]) for name in figures)]
+        for row in months.iter_rows(named=True)
+    ]
+    header = [w("Month"), *(w.say(titles[name]) for name in figures)]
     return Section(w("Guarantee and money by month"), header=header, rows=rows)
 
 

@@ -1,5 +1,6 @@
 """What a report needs of a published run, and the readings of it that several reports share."""
 
+from collections.abc import Callable
 from datetime import date, time
 from typing import Any, Protocol
 
@@ -62,6 +63,17 @@ def deferred_tasks(run: Stored) -> list[Task]:
     return [task for task in run.case.tasks if task.state == "deferred"]
 
 
+def skipped_tasks(run: Stored) -> list[Task]:
+    """The optional work that is left out, at its `skip_cost`."""
+    return [task for task in run.case.tasks if task.state == "skipped"]
+
+
+def task_of_rows(run: Stored) -> Callable[[Row], Task | None]:
+    """What finds the task of a row of `schedule`. An outage that is no task has none."""
+    tasks = {task.task: task for task in run.case.tasks}
+    return lambda row: tasks.get(row["task"]) if row["listed"] else None
+
+
 def note_texts(run: Stored, kind: str, w: Words) -> list[str]:
     """The run's warnings, assumptions or broken rules, in the reader's language."""
     return run.table("notes").filter(kind=kind)["text_pt" if w.portuguese else "text"].to_list()
@@ -81,3 +93,12 @@ def monthly_means(run: Stored, table: str, *figures: str) -> pl.DataFrame:
         for figure in figures
     )
     return rows.group_by("month").agg(means).sort("month")
+
+
+def with_work_costs(run: Stored, months: pl.DataFrame) -> pl.DataFrame:
+    """Monthly figures with `work_cost_brl`, in every month that the work reaches, if it has any."""
+    costs = run.table("work_costs").group_by("month").agg(work_cost_brl=pl.col("cost_brl").sum())
+    if costs.is_empty():
+        return months
+    both = months.join(costs, on="month", how="full", coalesce=True)
+    return both.with_columns(pl.col("work_cost_brl").fill_null(0)).sort("month")

@@ -1,7 +1,8 @@
 """A run in a few sentences: the plan, its cost, how sure that is, and what changed."""
 
+import polars as pl
+
 from vazante.schemas.errors import listing
-from vazante.schemas.kinds import COUNTED_KINDS
 from vazante.schemas.messages import msg
 from vazante.tasks.report.changes import move_rows, what_moved
 from vazante.tasks.report.regulation import allowance_lines, rule_lines
@@ -12,10 +13,10 @@ from vazante.tasks.report.stored import (
     count_broken_rules,
     deferred_tasks,
     note_texts,
-    task_rows,
+    skipped_tasks,
 )
-from vazante.tasks.report.words import NOTHING, Words
-from vazante.tasks.report.work import work_lines, work_statuses
+from vazante.tasks.report.words import Words
+from vazante.tasks.report.work import work_lines
 
 _STOP_REASONS = {
     "time limit": msg("The time limit ended the solve."),
@@ -23,16 +24,6 @@ _STOP_REASONS = {
     "gap": msg("A closer one would need more moves than min_gain warrants."),  # of replans alone
     "no progress": msg("The solve had stopped improving."),
 }
-_SCHEDULE_HEADER = (
-    msg("Task"),
-    msg("Unit"),
-    msg("Start"),
-    msg("End"),
-    msg("Days"),
-    msg("Free range"),
-    msg("Penalized energy (MWh)"),
-    msg("Cost"),
-)
 _MOST_LINES = 12
 
 
@@ -59,13 +50,18 @@ def summary(run: Stored, lang: str = "en", standing: Standing | None = None) -> 
 
 
 def the_plan(run: Stored, w: Words) -> list[str]:
-    """What is scheduled and what is deferred, and whether the rules are kept."""
+    """What is scheduled, deferred and skipped, and whether the rules are kept."""
     schedule, deferred = run.table("schedule"), _deferred_names(run)
-    if schedule.is_empty():
+    outages, others = schedule.drop_nulls("unit"), schedule.filter(pl.col("unit").is_null())
+    if outages.is_empty():
         lines = [w("No outage is scheduled.")]
     else:
-        span = w.span(min(schedule["start"]), max(schedule["end"]))
-        lines = [w("Outages: {n}, from {span}.", n=len(schedule), span=span)]
+        lines = [w("Outages: {n}, from {span}.", n=len(outages), span=_span(outages, w))]
+    if not others.is_empty():
+        span = _span(others, w)
+        lines.append(w("Tasks that take no unit out: {n}, from {span}.", n=len(others), span=span))
+    if skipped := listing(task.task for task in skipped_tasks(run)):
+        lines.append(w("Optional work that is skipped: {tasks}.", tasks=skipped))
     if deferred:
         lines.append(w("Deferred, with no dates: {tasks}.", tasks=deferred))
     if broken := count_broken_rules(run):
@@ -96,6 +92,17 @@ def the_cost(run: Stored, w: Words) -> list[str]:
         b=w.number(row["unavoidable_spill_m3s_days"]),
     )
     lines = [money, penalty, *rule_lines(run, w), spill]
+    if row["work_cost_brl"] is not None:
+        own = w.money(row["work_cost_brl"])
+        lines.append(w("Apart from that, the work itself costs {cost}.", cost=own))
+    if row["preference_cost"]:
+        lines.append(
+            w(
+                "Skipped work and missed preferred starts add {amount} to the objective, and "
+                "nothing to these figures.",
+                amount=w.amount(row["preference_cost"], row["minimize"]),
+            )
+        )
     if deferred := _deferred_names(run):
         lines.append(
             w(
@@ -121,44 +128,8 @@ def how_sure(run: Stored, w: Words) -> list[str]:
     return lines
 
 
-def schedule_header(run: Stored, w: Words) -> list[str]:
-    """The last two columns, kind and status, are there only if some task has one to show."""
-    header = [w.say(title) for title in _SCHEDULE_HEADER]
-    if _has_excused_work(run):
-        header.append(w("Kind"))
-    return [*header, w("Status")] if work_statuses(run, w) else header
-
-
-def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
-    """The schedule as display text under translated headers: by start, then any deferred work."""
-    w, shows_kinds = Words(lang), _has_excused_work(run)
-    dated = [
-        [
-            row["task"],
-            row["unit"],
-            w.day(row["start"]),
-            w.day(row["end"]),
-            str(row["days"]),
-            w.span(row["free_from"], row["free_to"]),
-            w.number(row["penalized_mwh"]),
-            w.money(row["cost_brl"]),
-            *([w.term(row["kind"])] if shows_kinds else []),
-        ]
-        for row in task_rows(run).sort("start", "task").iter_rows(named=True)
-    ]
-    deferred = [
-        [task.task, task.unit, w("deferred"), NOTHING, str(task.days), NOTHING, NOTHING, NOTHING]
-        + ([w.term(task.kind)] if shows_kinds else [])
-        for task in deferred_tasks(run)
-    ]
-    rows, header = dated + deferred, schedule_header(run, w)
-    if statuses := work_statuses(run, w):
-        rows = [[task, *cells, statuses.get(task, NOTHING)] for task, *cells in rows]
-    return [dict(zip(header, cells, strict=True)) for cells in rows]
-
-
-def _has_excused_work(run: Stored) -> bool:
-    return not set(run.table("schedule", "kind")["kind"]) <= set(COUNTED_KINDS)
+def _span(rows: pl.DataFrame, w: Words) -> str:
+    return w.span(min(rows["start"]), max(rows["end"]))
 
 
 def _deferred_names(run: Stored) -> str:

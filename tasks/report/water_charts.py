@@ -2,7 +2,6 @@
 
 from itertools import cycle
 
-import numpy as np
 import polars as pl
 
 from vazante.schemas.case import Floats
@@ -24,6 +23,7 @@ from vazante.tasks.report.charts import (
     line,
     mean_in_band,
 )
+from vazante.tasks.report.crew_load import CrewDay, daily_load
 from vazante.tasks.report.stored import Stored
 from vazante.tasks.report.words import Words
 
@@ -48,14 +48,14 @@ class WaterCharts:
         ]
 
     def charts(self) -> list[Chart]:
-        crews = dict.fromkeys(crew.name for crew in self.run.case.study.rules.crews)
+        crews = enumerate(daily_load(self.run).items())
         return [
             self._inflow(),
             self._flow_limits(),
             self._turbined_and_spilled(),
             self._avoidable_spill(),
             self._units(),
-            *(self._crew_load(f"crew-{number}", crew) for number, crew in enumerate(crews)),
+            *(self._crew_load(f"crew-{number}", crew, days) for number, (crew, days) in crews),
         ]
 
     def _daily(self, column: str) -> Floats:
@@ -113,16 +113,10 @@ class WaterCharts:
         ]
         return chart("units", w("Units"), traces)
 
-    def _crew_load(self, key: str, crew: str) -> Chart:
+    def _crew_load(self, key: str, crew: str, days: list[CrewDay]) -> Chart:
         """How much of a crew is at work each day, under how much of it there is."""
-        w, study = self.w, self.run.case.study
-        sizes = {task.task: dict(task.crews).get(crew, 0) for task in self.run.case.tasks}
-        listed = self.run.table("schedule").filter("listed").select("task", "start", "end")
-        at_work = np.zeros(study.days)
-        for task, start, end in listed.iter_rows():
-            first_day, day_back = max(study.day_of(start), 0), max(study.day_of(end) + 1, 0)
-            at_work[first_day:day_back] += sizes.get(task, 0)
-        at_hand = [study.rules.crew_size(crew, day) for day in self.dates]
+        w = self.w
+        at_work, at_hand = [load.used for load in days], [load.at_hand for load in days]
         traces = [
             line(w("At work"), self.dates, at_work, GREEN, fill="tozeroy"),
             line(w("At hand"), self.dates, at_hand, INK, "dot"),

@@ -23,6 +23,7 @@ MONTHLY_FIGURES = {
     "pld_brl_mwh": msg("PLD (R$/MWh)"),
     "cost_brl": msg("Cost (R$)"),
 }
+WORK_COST = msg("The work's own cost (R$)")  # beside those, where the list gives one
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ _STATES = {
     "frozen": msg("frozen"),
     "pinned": msg("pinned"),
     "deferred": msg("deferred"),
+    "skipped": msg("skipped"),
 }
 
 
@@ -29,6 +30,21 @@ def _status(task: Task, w: Words) -> str:
     if task.carried:
         parts.append(w("carried over"))
     return ", ".join(parts)
+
+
+def crews_of(task: Task | None) -> str:
+    """A task's crews, each with its size unless that is 1."""
+    needs = task.crews if task else ()
+    return " + ".join(crew if size == 1 else f"{crew} ({size})" for crew, size in needs)
+
+
+def length_of(task: Task | None, days: int, w: Words) -> str:
+    """So many calendar days, with the hours or the working days that the list gives."""
+    if task and task.hours:
+        return w("{days} ({hours:.6g} h)", days=days, hours=task.hours)
+    if task and task.calendar and task.listed_days != days:
+        return w("{days} ({working} working)", days=days, working=task.listed_days)
+    return str(days)
 
 
 def work_lines(run: Stored, w: Words) -> list[str]:

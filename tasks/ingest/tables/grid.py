@@ -9,6 +9,7 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing, suggest
 from vazante.schemas.formats import Layout
 from vazante.schemas.messages import Message, joined, msg
+from vazante.tasks.ingest.exported import sheets_exported_with
 from vazante.tasks.ingest.files import File
 from vazante.tasks.ingest.tables import headers
 from vazante.tasks.ingest.tables.headers import Header
@@ -138,6 +139,7 @@ def _grid_of(file: File, passing: list[Header], sheets: list[Sheet]) -> Grid:
     unread = [
         sheet.name for sheet in sheets if sheet.name and sheet.top and sheet is not header.sheet
     ]
+    unread = [name for name in unread if name not in sheets_exported_with(header.sheet.name)]
     like = tuple(other.sheet.name for other in others if other.sheet.name)
     if file.layout.format.sheet is not None or not (like or (unread and grid.is_workbook)):
         return grid

@@ -13,7 +13,8 @@ from support.inputs import (
 )
 from vazante.schemas import tables
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.outages import match_schedule, read_rows
+from vazante.tasks.ingest.matching import match_schedule
+from vazante.tasks.ingest.outages import read_rows
 from vazante.tasks.ingest.study import read_case
 
 

@@ -10,7 +10,8 @@ import pytest
 
 from support import cli, day, direct, flows_csv, tiny
 from support.reports import calendar_events, stored
-from vazante.tasks.report.summary import schedule_rows, summary
+from vazante.tasks.report.schedule_rows import schedule_rows
+from vazante.tasks.report.summary import summary
 
 TASKS = f"task,unit,days,fixed_start\nrotor,A,3,{day(0)}\nseal,A,4,\ngate,B,1,\n"
 LONG_ROTOR = f"task,started,finished,remaining_days\nrotor,{day(0)},,9\n"

@@ -15,10 +15,6 @@ from support.reports import calendar_events
 def test_an_export_goes_back_into_evaluate(run, suffix, lang):
     assert cli("export", "latest", "--out", f"s.{suffix}", "--lang", lang).code == 0
     back = direct("evaluate", "study.toml", "--schedule", f"s.{suffix}")
-    if suffix == "xlsx":
-        back["warnings"].remove(
-            next(text for text in back["warnings"] if "is read, and not" in text)
-        )
     assert (back["schedule"], back["broken_rules"], back["warnings"]) == (
         run["schedule"],
         [],
@@ -31,7 +27,7 @@ def test_an_export_goes_back_into_evaluate(run, suffix, lang):
 def test_the_workbook_has_real_dates_and_no_formula_and_can_be_edited(run):
     cli("export", "latest", "--out", "s.xlsx")
     book = openpyxl.load_workbook("s.xlsx")
-    schedule, grid, monthly = book
+    schedule, grid, monthly = (book[name] for name in ("Schedule", "Calendar", "Monthly"))
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert (
         schedule["A3"].value == "=1+1"

@@ -2,7 +2,7 @@
 
 from support import cli, direct, tiny
 from support.reports import HOSTILE, stored
-from vazante.tasks.report.summary import schedule_rows
+from vazante.tasks.report.schedule_rows import schedule_rows
 
 
 def test_the_terminal_gets_no_control_characters(run):

@@ -7,7 +7,8 @@ from support import cli
 from support.adopted import adopted, given, work
 from support.reports import calendar_events, trace, with_row
 from vazante.tasks.report.changes import move_rows, what_moved
-from vazante.tasks.report.summary import how_sure, schedule_rows, summary
+from vazante.tasks.report.schedule_rows import schedule_rows
+from vazante.tasks.report.summary import how_sure, summary
 from vazante.tasks.report.words import Words
 
 STATUSES = {

@@ -1,0 +1,1 @@
+"""A run's schedule in MS Project's XML format (MSPDI)."""
