@@ -20,9 +20,14 @@ from vazante.tasks.ingest.work_list.expand import expand
 from vazante.tasks.ingest.work_list.header import find_table, sort_columns
 from vazante.tasks.ingest.work_list.lengths import Duration, read_task_durations
 from vazante.tasks.ingest.work_list.links import with_links
+from vazante.tasks.ingest.work_list.milestones import drop_milestones
 from vazante.tasks.ingest.work_list.names import Names, name_tasks, read_names
 from vazante.tasks.ingest.work_list.other_rows import drop_other_rows
-from vazante.tasks.ingest.work_list.own_columns import check_other_headers, read_own_columns
+from vazante.tasks.ingest.work_list.own_columns import (
+    check_other_headers,
+    read_own_columns,
+    warn_of_other_plants,
+)
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 from vazante.tasks.ingest.work_list.unit_cells import RowUnits, read_row_units
 from vazante.tasks.ingest.work_list.values import read_values
@@ -64,6 +69,7 @@ def _rows_of_tasks(table: Table, plant: Plant | None) -> WorkSheet:
         _require_few(table, distinct, msg("Split the study."))
     sheet = sort_columns(table, plant)
     drop_other_rows(sheet, plant)
+    drop_milestones(sheet)
     if repeated := table.drop_repeats():
         table.warn(
             msg(
@@ -87,6 +93,8 @@ def _read_list(
     table = sheet.table
     written = read_names(sheet)
     check_other_headers(sheet)
+    if plant:
+        warn_of_other_plants(sheet, plant)
     units = read_row_units(sheet, study, plant)
     durations = read_task_durations(sheet, study)
     crews = read_crews(sheet, study)

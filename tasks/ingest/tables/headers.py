@@ -12,6 +12,7 @@ from vazante.tasks.ingest.tables.measures import measure_named, split_header
 from vazante.tasks.ingest.tables.sheet import NATIVE, Row, Sheet
 
 _SAMPLE_ROWS = 12
+_GROUPED = ("tasks", "links")  # tables whose rows may stand under headings
 _DATE_FORMAT = r"(?i:[dmyaj]{1,4}[-/.][dmyaj]{1,4}(?:[-/.][dmyaj]{1,4})?(?:[ t][hms:]+)?)"
 _DATE_REMARK = re.compile(
     rf"(?<=\S) ?[(\[] ?(?:{_DATE_FORMAT}|(?i:utc|gmt|local)[^()\[\]]*)[)\]]$|[ _](?i:utc|gmt)$"
@@ -86,9 +87,17 @@ def one_row(sheet: Sheet, layout: Layout) -> Iterator[Header]:
         cells, following = _names(row), sheet.top[place + 1 : place + 1 + _SAMPLE_ROWS]
         if _lacks_name_of_index(cells, following):
             cells = ["", *cells]
-        if following and _goes_on_below(cells, following):
+        is_grouped = following and layout.table in _GROUPED and _is_heading(following[0].cells)
+        if following and not is_grouped and _goes_on_below(cells, following):
             yield Header(sheet, layout, stacked(cells, following[0].cells), place, place + 2)
         yield Header(sheet, layout, cells, place, place + 1)
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Whether a row is one text, such as `Casa de força 1`, and not the end of a column's name."""
+    texts = [cell for cell in cells if cell]
+    is_alone = len(texts) == 1 and not is_row_of_units(texts)
+    return is_alone and (bool(cells[0]) or texts[0][0].isupper())
 
 
 def _goes_on_below(header: list[str], rows: list[Row]) -> bool:

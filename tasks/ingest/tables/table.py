@@ -307,8 +307,11 @@ class Table:
         found = {name: self.find(matching_keys(self.keys, columns, name)) for name in columns}
         return {name: column for name, column in found.items() if column is not None}
 
-    def report_unknown(self, columns: Columns) -> None:
-        """Warn of each column that is none of these, and refuse one that nearly is."""
+    def report_unknown(self, columns: Columns, remarks: Collection[str] = ()) -> None:
+        """Warn of each column that is none of these, and refuse one that nearly is.
+
+        A column with one of the keys in `remarks` can hold no rule, and needs no warning.
+        """
         found = self.locate(columns)
         absent = [
             word for name in columns if name not in found for word in spellings(columns, name)
@@ -321,7 +324,8 @@ class Table:
                 case [closest]:  # ignoring a misspelt column would drop a rule in silence
                     self.refuse_misspelt(header, closest)
                 case _:
-                    self.warn(msg('column "{column}" is ignored.', column=header))
+                    note = self.assume if key in remarks else self.warn
+                    note(msg('column "{column}" is ignored.', column=header))
 
     def refuse_misspelt(self, header: str, name: str) -> None:
         self.report(

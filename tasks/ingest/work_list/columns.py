@@ -39,6 +39,11 @@ LINKS_IN_PORTUGUESE = {
     "max_days": "Máximo de dias",
 }
 
+# SAP PM's functional location, whose cells are paths such as `UHE-SAE-UG01-TURB`.
+LOCATION_HEADERS = (
+    "local_de_instalacao local_instalacao loc_instalacao local_instal functional_location "
+    "functional_loc funct_location tplnr"
+)
 # These are always ours: a cell that cannot be read is an error, and so is a header nearly so.
 FIRM_COLUMNS = {
     "task": TASK_HEADERS,
@@ -60,10 +65,8 @@ FIRM_COLUMNS = {
 LATER_COLUMNS = {
     "task": "",
     "unit": "ugs unidades_geradoras maquinas gerador grupo_gerador generating_unit generator "
-    "machine turbine equipamento equipment ativo asset tag local_de_instalacao local_instalacao "
-    "loc_instalacao local_instal functional_location functional_loc funct_location "
-    "campo_de_ordenacao campo_ordenacao sort_field objeto_tecnico technical_object equnr tplnr "
-    "eqfnr",
+    f"machine turbine {LOCATION_HEADERS} equipamento equipment ativo asset tag "
+    "campo_de_ordenacao campo_ordenacao sort_field objeto_tecnico technical_object equnr eqfnr",
     "days": "duracao_prevista duracao_estimada duracao_planejada duracao_programada "
     "duracao_da_parada dias_de_parada dias_parada dias_previstos dias_corridos dias_uteis "
     "no_de_dias n_de_dias numero_de_dias qtd_dias tempo_de_parada planned_duration "
@@ -111,11 +114,12 @@ TELLING_COLUMNS = {
     "aufnr",
     "id": "item no n numero codigo code identificacao task_id",
     "description": "nome_da_tarefa task_name descricao descricao_do_servico descricao_da_tarefa "
-    "descricao_da_atividade texto_breve short_text ktext ltxa1",
+    "descricao_da_atividade texto_breve short_text texto_item_man texto_do_item_de_manutencao "
+    "maintenance_item_text maintitem_text ktext ltxa1 pstxt",
     "start": "inicio data_inicio data_de_inicio inicio_previsto inicio_planejado inicio_programado "
     "inicio_agendado start_date planned_start scheduled_start sched_start data_base_do_inicio "
     "data_base_inicio inicio_base iniciobase basic_start_date bas_start_date basic_start gstrp "
-    "gstrs",
+    "gstrs data_planejada data_prevista data_programada planned_date plan_date plandate nplda",
     "finish": "fim termino conclusao data_fim data_de_fim data_de_termino fim_previsto "
     "termino_previsto fim_planejado fim_programado termino_agendado end end_date finish_date "
     "planned_finish scheduled_finish sched_finish data_base_do_fim data_base_fim fim_base "
@@ -129,10 +133,18 @@ TELLING_COLUMNS = {
     "constraint_date": "data_da_restricao data_de_restricao",
     "successors": "sucessoras sucessora successor",
     "frequency": "periodicidade frequencia ciclo",
+    "plant": "usina",
 }
+# Everyday headers whose letters happen to be like those of one of ours.
+UNRELATED_HEADERS = (
+    "area", "date", "centro_de_custo", "centro_custo", "cost_center", "cost_centre",
+    "item_manutencao", "item_de_manutencao", "tipo_de_manutencao", "plano_de_manutencao",
+)  # fmt: skip
 LINK_COLUMNS = {
-    "from": "de predecessor predecessora antecessora origem before",
-    "to": "para successor sucessora destino",
+    "from": "de predecessor predecessora predecessors predecessoras antecessora origem before "
+    "from_task tarefa_anterior ordem_anterior",
+    "to": "para successor sucessora successors sucessoras destino to_task tarefa_seguinte "
+    "ordem_seguinte task tarefa ordem",
     "type": "tipo link_type tipo_de_vinculo tipo_de_ligacao vinculo relacao",
     "min_days": "minimo_de_dias dias_minimos minimo min lag lag_days min_lag min_lag_days "
     "defasagem latencia espera intervalo_minimo defasagem_minima",

@@ -87,5 +87,5 @@ def check_rows_with_no_unit(sheet: WorkSheet, indices: list[int], is_sound: list
                 column=sheet.header("unit"),
             )
         )
-    elif empty and named:
+    elif empty:
         table.assume(msg("the work of row {rows} takes no unit out.", rows=sheet.rows(empty)))

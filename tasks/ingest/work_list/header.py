@@ -1,10 +1,12 @@
 """Finding a task list in its file, and telling our columns from the user's own."""
 
+import re
 from difflib import get_close_matches
 
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
+from vazante.tasks.ingest.durations import unit_of_time
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables.grid import by_names, find_grid
 from vazante.tasks.ingest.tables.table import (
@@ -15,9 +17,14 @@ from vazante.tasks.ingest.tables.table import (
     spellings,
 )
 from vazante.tasks.ingest.tables.unrecognized import Wanted
-from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, LATER_COLUMNS, TELLING_COLUMNS
+from vazante.tasks.ingest.work_list.columns import (
+    FIRM_COLUMNS,
+    LATER_COLUMNS,
+    TELLING_COLUMNS,
+    UNRELATED_HEADERS,
+)
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
-from vazante.tasks.ingest.work_list.unit_cells import units_named
+from vazante.tasks.ingest.work_list.unit_cells import units_of_cells
 
 ALL_COLUMNS = {
     name: f"{FIRM_COLUMNS.get(name, '')} {words}" for name, words in LATER_COLUMNS.items()
@@ -66,12 +73,12 @@ def sort_columns(table: Table, plant: Plant | None) -> WorkSheet:
     for name in TELLING_COLUMNS:
         if keys := matching_keys(table.keys, TELLING_COLUMNS, name):
             telling[name] = table.keys.index(keys[0])
+    if (beside := _units_of_time_beside(table, at)) is not None:
+        telling.setdefault("duration_unit", beside)
     is_plain = not given and _is_plain(table, firm)
     # A column that came later is lenient. So is a later header, in a list that ran without it.
     lenient = {
-        name
-        for name in at.keys() - firm.keys() - given
-        if is_plain or name not in FIRM_COLUMNS or name == "crew"
+        name for name in at.keys() - firm.keys() - given if is_plain or name not in FIRM_COLUMNS
     }
     return WorkSheet(table, at, telling, is_plain, lenient)
 
@@ -87,6 +94,8 @@ def candidates(table: Table, name: str) -> list[int]:
 
 def misspelt_firm_header(table: Table, column: int) -> str | None:
     """The header that this one nearly is, of a firm column that the table lacks."""
+    if table.keys[column] in UNRELATED_HEADERS:
+        return None
     absent = [
         word
         for name in FIRM_COLUMNS
@@ -94,6 +103,16 @@ def misspelt_firm_header(table: Table, column: int) -> str | None:
         for word in spellings(FIRM_COLUMNS, name)
     ]
     return next(iter(get_close_matches(table.keys[column], absent, n=1, cutoff=NEARLY)), None)
+
+
+def _units_of_time_beside(table: Table, at: dict[str, int]) -> int | None:
+    """SAP heads the unit of each quantity `Un.`, in the column on its right."""
+    column = at.get("days", len(table.keys)) + 1
+    if column >= len(table.keys) or column in at.values():
+        return None
+    words = table.text(column).drop_nulls().unique()
+    is_headed_so = re.fullmatch(r"un|u_?m|und|unid|unidade|unit|uom", table.keys[column])
+    return column if is_headed_so and len(words) and all(map(unit_of_time, words)) else None
 
 
 def _columns_keyed(table: Table, key: str) -> list[int]:
@@ -118,8 +137,7 @@ def _choose_column_of_units(table: Table, at: dict[str, int], plant: Plant) -> N
     known = plant.units_by_key()
 
     def named(column: int) -> int:
-        cells = table.text(column).drop_nulls()
-        return sum(bool(units_named(cell, known)) for cell in cells.unique())
+        return sum(map(bool, units_of_cells(table, column, known).values()))
 
     if "unit" not in at:
         for column in range(len(table.keys)):

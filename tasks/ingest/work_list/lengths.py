@@ -20,6 +20,7 @@ from vazante.tasks.ingest.durations import (
 )
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.quantities import unit_in_header, unit_in_settings
+from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
 _MOST_DAYS = 10**6
@@ -141,15 +142,45 @@ def _read_days(sheet: WorkSheet, calendars: list[Calendar | None]) -> list[Lengt
         )
     is_stated = unit_in_settings(table, "duration") or unit_in_header(table, column, "duration")
     if bare and table.keys[column] in _SAPS_DURATION and not is_stated:
+        _ask_for_unit(sheet, lengths)
+    return lengths
+
+
+def _ask_for_unit(sheet: WorkSheet, lengths: list[Length | None]) -> None:
+    """SAP's durations are often hours. Refuse them if most are more days than their dates span."""
+    table, spans = sheet.table, _days_between_dates(sheet.table.for_trial(), sheet.telling)
+    overruns = [
+        length.number > span
+        for length, span in zip(lengths, spans, strict=True)
+        if length and length.is_bare and span and span > 0
+    ]
+    names = {"column": sheet.header("days"), "key": table.layout.setting("unit")}
+    if 2 * sum(overruns) > len(overruns):
+        text = msg(
+            '{file}: column "{column}" states no unit, and as days it does not fit between the '
+            'rows\' dates. Set {key} to "hours" or "days".',
+            file=table.name,
+            **names,
+        )
+        table.report(text)
+    else:
         table.warn(
             msg(
                 'column "{column}" states no unit, and is read in days. If it is in hours, set '
                 '{key} to "hours".',
-                column=table.header[column],
-                key=table.layout.setting("unit"),
+                **names,
             )
         )
-    return lengths
+
+
+def _days_between_dates(trial: Table, telling: dict[str, int]) -> list[int | None]:
+    """The days from each row's own start to its finish, both included, where they can be read."""
+    if not {"start", "finish"} <= telling.keys():
+        return [None] * trial.height
+    with trial.holding_faults():
+        dates = read_moments(trial, telling["start"], telling["finish"]).dt.date()
+    starts, ends = trial.unstack(dates, 2)
+    return ((ends - starts).dt.total_days() + 1).to_list()
 
 
 def _from_dates(sheet: WorkSheet) -> list[Length | None]:

@@ -4,17 +4,27 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
+import polars as pl
+
 from vazante.schemas import limits
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.task import Link, Task
 from vazante.tasks.ingest.counts import read_whole_days
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.tables.sheet import NATIVE
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.columns import LINK_COLUMNS
 from vazante.tasks.ingest.work_list.link_types import ends_of, link_type, with_link
 from vazante.tasks.ingest.work_list.names import Names
+from vazante.tasks.ingest.work_list.other_rows import drop_with_note, says_total
+from vazante.tasks.ingest.work_list.several import names_in
 
 _MOST_ROWS = 20 * limits.TASKS
+_REMARKS = (
+    "id", "note", "notes", "comment", "comments", "remarks", "description", "reason", "why",
+    "owner", "obs", "observacao", "observacoes", "nota", "notas", "comentario", "descricao",
+    "motivo", "justificativa", "responsavel",
+)  # fmt: skip
 
 
 def with_links(tasks: list[Task], names: Names | None, path: Path, reading: Reading) -> list[Task]:
@@ -31,20 +41,45 @@ def with_links(tasks: list[Task], names: Names | None, path: Path, reading: Read
     limits.require_at_most(table.height, _MOST_ROWS, msg("links"), table.name, cure)
     links = {task.task: task.links for task in tasks}
     with table.checking():
-        table.report_unknown(LINK_COLUMNS)
+        table.report_unknown(LINK_COLUMNS, _REMARKS)
         at = table.locate(LINK_COLUMNS)
+        drop_with_note(table, _headings(table, at, names))
         rows = zip(
             table.text(at["from"]), table.text(at["to"]), _read_links(table, at), strict=True
         )
         for index, (before, after, link) in enumerate(rows):
             if names is None:
                 break
-            for end, name in (("from", before), ("to", after)):
-                if name and not names.get(name):
-                    table.refuse_cell(index, at[end], names.unknown(name))
-            if link and (problem := _add(links, link, names, before or "", after or "")):
-                table.refuse_cell(index, at["to"], problem)
+            sources = _names_of_end(table, index, at["from"], before, names)
+            targets = _names_of_end(table, index, at["to"], after, names)
+            for source, target in product(sources, targets):
+                if link and (problem := _add(links, link, names, source, target)):
+                    table.refuse_cell(index, at["to"], problem)
+                    break
     return [replace(task, links=links[task.task]) for task in tasks]
+
+
+def _headings(table: Table, at: dict[str, int], names: Names | None) -> pl.Series:
+    """The rows that say `Total`, and those of one text that is no task's name."""
+
+    def is_heading(row: tuple[str | None, ...]) -> bool:
+        texts = [cell.removeprefix(NATIVE) for cell in row if cell]
+        if (row[at["from"]] and row[at["to"]]) or (names and any(map(names.get, texts))):
+            return False
+        return any(map(says_total, texts)) or (len(texts) == 1 and not texts[0].isdecimal())
+
+    return pl.Series(map(is_heading, table.cells.iter_rows()), dtype=pl.Boolean)
+
+
+def _names_of_end(
+    table: Table, index: int, column: int, cell: str | None, names: Names
+) -> list[str]:
+    """The known names in one end of a link. Any other is refused."""
+    parts = names_in(cell, lambda name: bool(names.get(name))) if cell else []
+    for part in parts:
+        if not names.get(part):
+            table.refuse_cell(index, column, names.unknown(part, is_alone=len(parts) == 1))
+    return [part for part in parts if names.get(part)]
 
 
 def _read_links(table: Table, at: dict[str, int]) -> list[Link | None]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from vazante.schemas.errors import listing, suggest
+from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing, suggest
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
@@ -29,6 +29,7 @@ class Names:
     series: list[Series] = field(default_factory=list)
     _meant: dict[str, list[Series]] = field(default_factory=dict)
     _written: list[str] = field(default_factory=list)
+    _misses: int = 0
 
     def get(self, name: str) -> list[Series]:
         return self._meant.get(name_key(name), [])
@@ -41,8 +42,13 @@ class Names:
         self._written.append(name)
         return True
 
-    def unknown(self, name: str) -> Message:
-        return msg("is not a task. {cure}", cure=suggest(name, self._written))
+    def unknown(self, name: str, is_alone: bool = True) -> Message:
+        """What to say of a cell that holds this name, alone or among others."""
+        self._misses += 1  # each suggestion compares every name, which is slow in a long list
+        cure = suggest(name, self._written) if self._misses <= MOST_FAULTS_ALIKE else ""
+        problem = msg("is not a task. {cure}", cure=cure)
+        among_others = msg('has "{name}", which {problem}', name=name, problem=problem)
+        return problem if is_alone else among_others
 
 
 def read_names(sheet: WorkSheet) -> pl.Series:

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import polars as pl
 
+from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
-from vazante.schemas.plant import Plant
+from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
-from vazante.tasks.ingest.work_list.unit_cells import units_named
+from vazante.tasks.ingest.work_list.unit_cells import units_of_cells
 
 _TOTAL = r"(sub_?)?tota(l|is|ls)|(grand|sub)_total|total_geral|soma|sum"
 _IS_TOTAL = re.compile(_TOTAL)
 _HOLDS_TOTAL = re.compile(rf"({_TOTAL})_.*|.*_({_TOTAL})")
 _FIGURE = re.compile(r"(?:R\$ ?)?(?P<number>[0-9][0-9.,]*) ?(?:dias?|days?|d|h|horas|hours)?|\*+")
+_MOST_LISTED = 50
 
 
 class _Sum(NamedTuple):
@@ -38,20 +41,25 @@ def drop_other_rows(sheet: WorkSheet, plant: Plant | None) -> None:
         for column in range(len(table.header))
     ]
     lengths = [sheet.at[name] for name in ("days", "hours") if name in sheet.at]
+    units = units_of_cells(table, sheet.at["unit"], known) if "unit" in sheet.at else {}
     is_summary = _summaries(sheet)
+    units_below = sheet.text("unit").shift(-1)
     dropped: list[bool] = []
+    unit_headings = []
     since_total = every = _Sum()
     for index, row in enumerate(zip(*columns, strict=True)):
         cells = {column: cell for column, cell in enumerate(row) if cell}
         unit = cells.get(sheet.at.get("unit", -1))
-        has_unit = bool(unit and (units_named(unit, known) if plant else not _says_total(unit)))
+        has_unit = bool(unit and (units.get(unit) if plant else not says_total(unit)))
         length = _number_in(next((cells[column] for column in lengths if column in cells), ""))
         is_sum = any(above.rows > 1 and above.length == length for above in (since_total, every))
-        is_other = (
-            is_summary[index]
-            or _is_total(sheet, cells, has_unit, is_sum)
-            or (not has_unit and _is_heading(sheet, cells, lengths))
+        # A unit alone is a heading over its own rows, and anywhere else a task with no length.
+        is_heading = _is_heading(sheet, cells, lengths) and (
+            not has_unit or unit == units_below[index]
         )
+        is_other = is_summary[index] or is_heading or _is_total(sheet, cells, has_unit, is_sum)
+        if is_other and any(name_key(cell) in known for cell in cells.values()):
+            unit_headings += [index] * (index + 1 < table.height and not units_below[index])
         dropped.append(is_other)
         if is_other:
             since_total = _Sum()
@@ -60,7 +68,24 @@ def drop_other_rows(sheet: WorkSheet, plant: Plant | None) -> None:
     if "after" in sheet.at:
         problem = msg("belongs to a summary, which is no task. Give it to the tasks below.")
         table.refuse(is_summary & sheet.text("after").is_not_null(), [sheet.at["after"]], problem)
-    table.drop_rows(pl.Series(dropped), warn_of=pl.Series(dropped))
+    if unit_headings:
+        table.warn(
+            msg(
+                "row {rows} names a unit, which does not pass to the rows below it. Write the unit "
+                "in each row that takes it out.",
+                rows=sheet.rows(unit_headings),
+            )
+        )
+    drop_with_note(table, pl.Series(dropped))
+
+
+def drop_with_note(table: Table, dropped: pl.Series) -> None:
+    """Drop headings and totals, and quote them, since one may have been meant to count."""
+    if dropped.any():
+        rows = zip(table.rows.filter(dropped), table.row_texts().filter(dropped), strict=True)
+        quoted = listing((f'{row} ("{text[:40]}")' for row, text in rows), most=_MOST_LISTED)
+        table.warn(msg("rows of headings, totals or notes are not read: {rows}.", rows=quoted))
+        table.keep(~dropped)
 
 
 def _has_subtotals(sheet: WorkSheet) -> bool:
@@ -78,8 +103,8 @@ def _is_total(sheet: WorkSheet, cells: dict[int, str], has_unit: bool, is_sum: b
         return any(_IS_TOTAL.fullmatch(key) and (is_sum or "sub" in key) for key in keys)
     if not words:  # SAP marks its totals with stars, and people often with nothing
         return not any(labels) and (is_sum or any("*" in cell for cell in cells.values()))
-    is_ordered = place.get("order") in cells and not _says_total(cells[place["order"]])
-    return not is_ordered and any(map(_says_total, words))
+    is_ordered = place.get("order") in cells and not says_total(cells[place["order"]])
+    return not is_ordered and any(map(says_total, words))
 
 
 def _is_heading(sheet: WorkSheet, cells: dict[int, str], lengths: list[int]) -> bool:
@@ -101,7 +126,7 @@ def _summaries(sheet: WorkSheet) -> pl.Series:
     return says_so.fill_null(False) | (levels.shift(-1) > levels).fill_null(False)
 
 
-def _says_total(cell: str) -> bool:
+def says_total(cell: str) -> bool:
     key = header_key(cell)
     return bool(_IS_TOTAL.fullmatch(key) or _HOLDS_TOTAL.fullmatch(key))
 

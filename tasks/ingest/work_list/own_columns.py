@@ -7,9 +7,10 @@ from difflib import get_close_matches
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import spellings
-from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, TELLING_COLUMNS
+from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, TELLING_COLUMNS, UNRELATED_HEADERS
 from vazante.tasks.ingest.work_list.header import ALL_COLUMNS, NEARLY, misspelt_firm_header
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
@@ -27,7 +28,7 @@ def check_other_headers(sheet: WorkSheet) -> None:
     """Speak of each column that is not read, and that its writer may expect to count."""
     table = sheet.table
     for column, key in enumerate(table.keys):
-        if column in sheet.at.values() or not key:
+        if column in sheet.at.values() or not key or key in UNRELATED_HEADERS:
             continue
         is_known = key in _OUR_NAME or key in _TELLS
         nearly = None if is_known else misspelt_firm_header(table, column)
@@ -43,6 +44,21 @@ def check_other_headers(sheet: WorkSheet) -> None:
     if later:
         table.assume(
             msg("these headers are taken for ours: {names}.", names=listing(later, _MOST_LISTED))
+        )
+
+
+def warn_of_other_plants(sheet: WorkSheet, plant: Plant) -> None:
+    """A company's list may hold the work of several plants, whose units have the same names."""
+    names = sheet.text("plant").drop_nulls().unique(maintain_order=True)
+    if others := [name[:60] for name in names if header_key(name) != header_key(plant.name)]:
+        sheet.table.warn(
+            msg(
+                'column "{column}" has {names}, and every row is planned at "{plant}". Delete the '
+                "rows of any other plant.",
+                column=sheet.header("plant"),
+                names=listing(others),
+                plant=plant.name,
+            )
         )
 
 

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.plant import name_key
 from vazante.schemas.task import Link
 from vazante.tasks.ingest.durations import unit_of_time
 from vazante.tasks.ingest.work_list.link_types import link_type
@@ -34,13 +35,26 @@ def read_predecessors(sheet: WorkSheet, names: Names) -> list[list[Predecessor]]
 
     def is_known(part: str) -> bool:
         typed = _TYPED.fullmatch(part[:_LONGEST_NAME])
-        return bool(names.get(part) or (typed and names.get(typed["name"])))
+        return bool(names.get(part) or is_milestone(part) or (typed and names.get(typed["name"])))
+
+    def is_milestone(part: str) -> bool:
+        return name_key(part) in sheet.milestones and not names.get(part)
+
+    def entries(cell: str) -> list[str]:
+        """Those of a cell, with each milestone's own in its place."""
+        parts, passed = names_in(cell, is_known), set()
+        for part in parts:  # which grow as they are read
+            if is_milestone(part) and name_key(part) not in passed:
+                passed.add(name_key(part))
+                earlier = sheet.milestones[name_key(part)]
+                parts += names_in(earlier, is_known) if earlier else []
+        return [part for part in parts if not is_milestone(part)]
 
     with sheet.reading("after"):
         for index, cell in enumerate(sheet.text("after")):
             is_empty = not cell or (says_nothing[index] and not names.get(cell))
-            parts = [] if is_empty else names_in(cell, is_known)
-            read = [_predecessor(part, index, names, is_alone=len(parts) == 1) for part in parts]
+            parts = [] if is_empty else entries(cell)
+            read = [_predecessor(part, index, names, is_alone=part == cell) for part in parts]
             sound = [each for each in read if isinstance(each, Predecessor)]
             for problem in read:
                 if not isinstance(problem, Predecessor):
@@ -65,12 +79,7 @@ def _predecessor(part: str, row: int, names: Names, is_alone: bool) -> Predecess
     typed = None if names.get(part) else _TYPED.fullmatch(part[:_LONGEST_NAME])
     meant = names.get(typed["name"] if typed else part)
     if not meant:
-        unknown = names.unknown(part)
-        return (
-            unknown
-            if is_alone
-            else msg('has "{name}", which {problem}', name=part, problem=unknown)
-        )
+        return names.unknown(part, is_alone)
     if any(series.row == row for series in meant):
         return msg("is the task itself. Name another.")
     if typed is None:

@@ -29,6 +29,8 @@ class WorkSheet:
     is_plain: bool
     lenient: set[str] = field(default_factory=set)  # whose faults are only warnings
     also_own: set[int] = field(default_factory=set)  # of `at`, yet carried as the user's own too
+    # The predecessors of each milestone, as written, by the `name_key` of each of its names.
+    milestones: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_from_project(self) -> bool:

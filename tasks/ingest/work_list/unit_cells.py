@@ -1,6 +1,7 @@
 """A task's units: none, one, several joined by +, or a range whose meaning must be asked."""
 
 import re
+from itertools import combinations
 from typing import NamedTuple
 
 import polars as pl
@@ -10,13 +11,17 @@ from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import SeveralUnits, Study
 from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.units import read_units
+from vazante.tasks.ingest.work_list.columns import LOCATION_HEADERS
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
 _ALL = re.compile(r"(todas?|todos|all)(_(as|os|the))?(_(ugs?|unidades|maquinas|units))?")
 _LIST = re.compile(r"(?i)[+,;&/\n]|\s(?:e|and)\s")
 _RANGE = re.compile(r"(?i)\s(?:a|à|até|ate|to|through)\s|\.\.+|…|[-–—]")
 _NUMBERED = re.compile(r"(?P<stem>.*?)(?P<number>[0-9]{1,6})")
+_LEVEL_MARK = re.compile(r"[-_./]")
+_MOST_LEVELS = 20
 _LONGEST_RANGE = 200  # characters
 _ANSWERS: dict[SeveralUnits, str] = {
     "together": "together yes y true 1 x sim s verdadeiro juntas juntos",
@@ -41,7 +46,7 @@ def read_row_units(
         return [RowUnits((None,))] * sheet.table.height
     table, column, cells = sheet.table, sheet.at["unit"], sheet.text("unit")
     known = plant.units_by_key() if plant else {}
-    named = {cell: units_named(cell, known) for cell in cells.drop_nulls().unique()}
+    named = units_of_cells(table, column, known)
     is_named = pl.Series([bool(named.get(cell)) for cell in cells])
     is_empty = cells.is_null() | (sheet.says_nothing("unit") & ~is_named)
     answers = _read_answers(sheet)
@@ -70,7 +75,37 @@ def read_row_units(
         read_units(table.only(is_unknown, column), column, plant, required=False)
     for cell in dict.fromkeys(cells[index] for index in spread):
         table.assume(msg('"{cell}" stands for {units}.', cell=cell, units=listing(named[cell], 50)))
+    if paths := [
+        f"{x} → {units[0]}" for x, units in named.items() if units != units_named(x, known)
+    ]:
+        table.warn(
+            msg(
+                "each of these locations is taken for the unit that it holds, which then goes out: "
+                '{locations}. For work that takes no unit out, write "-".',
+                locations=listing(paths, 50),
+            )
+        )
     return found
+
+
+def units_of_cells(table: Table, column: int, known: dict[str, str]) -> dict[str, list[str]]:
+    """The units that each distinct cell of a column stands for; none where that is not known."""
+    cells = table.text(column).drop_nulls().unique(maintain_order=True)
+    if header_key(table.header[column]) not in LOCATION_HEADERS.split():
+        return {cell: units_named(cell, known) for cell in cells}
+    bare: dict[str, set[str]] = {}
+    for key, unit in known.items():
+        if not key.isdecimal():  # a level of a path that is only a number may be anything
+            bare.setdefault(_LEVEL_MARK.sub("", key), set()).add(unit)
+    return {cell: units_named(cell, known) or _unit_in_path(cell, bare) for cell in cells}
+
+
+def _unit_in_path(path: str, bare: dict[str, set[str]]) -> list[str]:
+    """The one unit that some levels of `UHE-SAE-UG01-TURB` name, whatever their punctuation."""
+    levels = _LEVEL_MARK.split(name_key(path))[:_MOST_LEVELS]
+    runs = ("".join(levels[first:end]) for first, end in combinations(range(len(levels) + 1), 2))
+    units = {unit for run in runs for unit in bare.get(run, ())}
+    return list(units) if len(units) == 1 else []
 
 
 def units_named(cell: str, known: dict[str, str]) -> list[str]:
