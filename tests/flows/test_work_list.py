@@ -47,7 +47,7 @@ def test_skips_and_delays_are_in_the_objective_and_the_works_cost_is_not(tmp_pat
     assert (racks["objective_added"], min(x["change"] for x in racks["starts"])) == (60, 200 - 60)
     assert (seal["objective"], seal["earlier"]["by"], seal["later"]["by"]) == (62, "spill", "spill")
     assert "is skipped" in cli("explain", "latest", "racks").out
-    assert direct("evaluate", "study.toml", "latest")["objective"] == 62
+    assert direct("evaluate", "study.toml", "--schedule", "latest")["objective"] == 62
     assert direct("repeat", result["run_id"])["skipped"] == ["racks"]
 
 
@@ -72,7 +72,7 @@ def test_a_plan_keeps_running_hours_and_evaluate_names_a_breach(tmp_path):
     study = tiny(tmp_path, [200] * 8 + [0], "task,unit,days,due_hours\noil,A,1,80\n")
     assert starts(direct("plan", study))["oil"] <= 3
     Path("s.csv").write_text(f"task,unit,start,end\noil,A,{day(8)},{day(8)}\n")
-    (broken,) = direct("evaluate", study, "s.csv")["broken_rules"]
+    (broken,) = direct("evaluate", study, "--schedule", "s.csv")["broken_rules"]
     assert f"due_hours run out on {day(3)}" in broken
 
 
