@@ -36,6 +36,7 @@ from vazante.tasks.ingest.scenarios.build import build_scenarios
 from vazante.tasks.ingest.settings import Document, Overrides, read_document, read_settings
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
+from vazante.tasks.ingest.work_list.unit_cells import units_named
 
 Build = Callable[[pl.DataFrame, Study, str], pl.DataFrame]  # of the record and its file's name
 _PLANT_PREFIX = "plant."  # of the overrides that belong to the plant file
@@ -209,9 +210,15 @@ def _plant_overrides(overrides: Overrides) -> Overrides:
 def _with_plant_names(study: Study, plant: Plant, document: Document) -> Study:
     """The study with one spelling for each unit and each crew."""
     known, faults, rules = plant.units_by_key(), Faults(), study.rules
+    unit_limits = []
     for number, limit in enumerate(rules.limits, 1):
-        for unit in limit.units or []:
-            if name_key(unit) not in known:
+        named = {
+            unit: units_named(unit, known) for unit in limit.units or []
+        }  # each may be a range
+        covered = sorted({unit for units in named.values() for unit in units})
+        unit_limits.append(limit.model_copy(update={"units": covered}) if covered else limit)
+        for unit, units in named.items():
+            if not units:
                 faults.add(
                     msg(
                         '{place}: unit "{unit}" of limit "{limit}" is not in the plant file. '
@@ -223,12 +230,6 @@ def _with_plant_names(study: Study, plant: Plant, document: Document) -> Study:
                     )
                 )
     faults.raise_any()
-    unit_limits = [
-        limit.model_copy(update={"units": sorted({known[name_key(unit)] for unit in limit.units})})
-        if limit.units
-        else limit
-        for limit in rules.limits
-    ]
     first_spelling = {name_key(crew.name): crew.name for crew in reversed(rules.crews)}
     crews = [
         crew.model_copy(update={"name": first_spelling[name_key(crew.name)]})

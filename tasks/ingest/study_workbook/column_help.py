@@ -47,7 +47,8 @@ HELP = {
             "scheduled, or ONS's code of an excused origin, such as GMT. Empty is scheduled."
         ),
         "together": msg(
-            "For a range of units: yes takes them out together, and no takes each in turn."
+            "For several units. yes: they go out together. in_turn: one after another, as listed. "
+            "any_order: a task for each."
         ),
         "skip_cost": msg("Makes it optional, at this cost in the objective's unit."),
         "preferred_start": msg("The day on which you would like it to start."),
@@ -66,7 +67,9 @@ HELP = {
     },
     "limits": {
         "name": msg("What messages call this limit."),
-        "units": msg("The units that it covers, joined by +. Empty is the whole plant."),
+        "units": msg(
+            "The units that it covers, joined by +, or as GU01 to GU08. Empty is the whole plant."
+        ),
         "max_out": msg("The most of them that may be out at once. 0 allows no work."),
         **_PERIOD,
     },

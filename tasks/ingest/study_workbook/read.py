@@ -73,6 +73,7 @@ def read_workbook(
     for role in _TABLES:
         if f"formats.{role}.sheet" in said or (role in ours and _has_rows(role, ours[role])):
             values.setdefault(role, OWN_SHEET)
+    values.setdefault("inflows", {})  # so that the fault names the row of inflows.file
     values.setdefault("tasks", Unreadable(_no_tasks(file, titles["tasks"])))
     reading.notes += map(warning, _unread_sheets(book, sheets, ours, values, said))
     return Contents(values, entries, name)

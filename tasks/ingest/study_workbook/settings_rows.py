@@ -36,6 +36,11 @@ SECTIONS: dict[Message, tuple[SettingRow, ...]] = {
             "Arquivo de tarefas",
             msg("Leave it empty to use this workbook's sheet of tasks."),
         ),
+        SettingRow(
+            "several_units",
+            "Várias unidades",
+            msg("What a task on a range of units means, where its row does not say."),
+        ),
     ),
     msg("The river"): (
         SettingRow("inflows.file", "Arquivo de vazões", msg("The record of the river's flows.")),

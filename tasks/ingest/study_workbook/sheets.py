@@ -71,10 +71,12 @@ _OTHER_HEADERS = {
     "note": "notes notas obs observacao observacoes comment comentario",
     "name": "crew equipe limit limite calendar calendario",
     "size": "pessoas quantidade",
-    "from": "start inicio desde",
-    "to": "end fim",
-    "units": "unit unidade",
-    "max_out": "maximo",
+    "from": "start start_date inicio desde data_inicio data_de_inicio data_inicial",
+    "to": "end end_date until fim termino data_fim data_de_fim data_final",
+    "units": "unit unidade ug ugs maquinas",
+    "max_out": "maximo max_units_out",
+    "weekdays": "working_days dias_uteis dias_de_trabalho",
+    "hours_per_day": "jornada",
 }
 
 

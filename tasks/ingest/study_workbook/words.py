@@ -16,6 +16,7 @@ _IN_PORTUGUESE = {
     "day-first": "dia primeiro", "month-first": "mês primeiro", "date": "data", "clock": "hora",
     "scheduled": "programada", "forced": "forçada", "external": "externa", "cancelled": "cancelada",
     "mon-fri": "seg a sex", "mon-sat": "seg a sáb", "mon-sun": "seg a dom",
+    "together": "juntas", "in_turn": "uma por vez", "any_order": "qualquer ordem",
     "point": "ponto", "comma": "vírgula",
 }  # fmt: skip
 _MARKS = {"point": ".", "ponto": ".", "comma": ",", "virgula": ","}

@@ -97,7 +97,7 @@ class _Writer:
         elif isinstance(value, list):
             value = "; ".join(map(str, value))
         elif row.key.endswith(".delimiter"):  # a cell's white space is not read
-            value = {"\t": "tab", " ": "space"}.get(value, value)
+            value = {"\t": "tab", " ": "space"}.get(str(value), value)
         if value in choices:
             value = in_language(value, self.lang)
         label, help = row.key, str(row.help)
@@ -156,7 +156,7 @@ class _Writer:
         words = {
             "kind": [*TASK_KINDS, "forced", "cancelled"] if role == "outages" else TASK_KINDS,
             "type": LINK_TYPES,
-            "together": ["yes", "no"],
+            "together": ["yes", "in_turn", "any_order"],
             "weekdays": ["mon-fri", "mon-sat", "mon-sun"],
         }
         return [in_language(word, self.lang) for word in words.get(column, [])]

@@ -92,6 +92,7 @@ def test_a_list_may_run_down_its_column_or_be_numbered(tmp_path):
     ("settings", "expected"),
     [
         ({"start": None}, "cell B3: start is missing"),
+        ({"inflows.file": None}, "cell B6: inflows.file is missing"),
         ({"end": "soon"}, 'cell B4: end "soon" is not a date'),
         ({"end": "jan/2021"}, 'cell B4: end "jan/2021" is not a date'),
         ({"end": "01/02/2021"}, 'cell B4: end "01/02/2021" may be 2021-01-02 or 2021-02-01'),
@@ -131,7 +132,7 @@ def test_the_sheets_of_rules(tmp_path):
         tmp_path,
         settings={"rules.crews.1.name": "crane", "rules.crews.1.size": 1},
         Equipes=[["Quadro"], ["Nome", "Tamanho", "De"], ["Mec", 3], [], ["Mec", 1, "15/01/2021"]],
-        Limits=[["units", "max_out", "to"], ["a + b", 1, day(4)], [None, 0]],
+        Limits=[["UGs", "max_out", "Data fim"], ["a + b", 1, day(4)], [None, 0]],
         Calendars=[
             ["name", "weekdays", "holidays", "hours_per_day"],
             ["shop", "seg a sáb", "BR; 2021-01-05", "7,5"],
@@ -262,3 +263,13 @@ def test_faults_that_are_found_later_name_their_sheet(tmp_path):
     assert faults(path)[0].startswith('study.xlsx, sheet "Calendars": the holidays of "BR-XX"')
     path = tiny_workbook(tmp_path, settings={"regulation.entered_service.Z": day(0)})
     assert faults(path)[0].startswith('study.xlsx, sheet "Settings": "Z" in regulation.entered')
+
+
+def test_a_toml_study_may_name_sheets_of_a_users_workbook(tmp_path):
+    work = [["Tarefa", "Unidade", "Dias"], ["one", "A", 3], ["two", "B", 1]]
+    sheets = {"Settings": None, "Tasks": None, "Rede": [["De", "Para"], ["one", "two"]]}
+    tiny_workbook(tmp_path, Plano=work, **sheets)
+    keys = {"tasks": "study.xlsx", "formats.tasks.sheet": "Plano"}
+    keys |= {"links": "study.xlsx", "formats.links.sheet": "Rede"}
+    one, two = read_case(tmp_path / "study.toml", keys).tasks
+    assert (one.days, two.days, [link.before for link in two.links]) == (3, 1, ["one"])
