@@ -1,5 +1,6 @@
 """Cells of a work list that are sound, but do less than their writer may expect."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from vazante.schemas.errors import listing
@@ -16,6 +17,10 @@ def warn_of_idle_cells(sheet: WorkSheet, rows: list[Task], tasks: list[Task], na
         first = by_name[series.tasks[0]]
         for doubt in _doubts(rows[series.row], first, repeats=len(series.tasks) > 1):
             found.setdefault(doubt, []).append(series.row)
+    for row, count in Counter(series.row for series in names.series).items():
+        if count > 1 and (rows[row].cost_brl or rows[row].skip_cost):
+            doubt = msg("its cost counts in full for each of its units, since each is a task.")
+            found.setdefault(doubt, []).append(row)
     for doubt, indices in found.items():
         sheet.table.warn(msg("row {rows}: {doubt}", rows=sheet.rows(indices), doubt=doubt))
     if hosts := _hosts_of_mandatory_work(by_name):

@@ -102,7 +102,8 @@ def _is_total(sheet: WorkSheet, cells: dict[int, str], has_unit: bool, is_sum: b
         keys = [header_key(label) for label in labels]
         return any(_IS_TOTAL.fullmatch(key) and (is_sum or "sub" in key) for key in keys)
     if not words:  # SAP marks its totals with stars, and people often with nothing
-        return not any(labels) and (is_sum or any("*" in cell for cell in cells.values()))
+        is_named = any(label.strip("*") for label in labels)
+        return not is_named and (is_sum or any("*" in cell for cell in cells.values()))
     is_ordered = place.get("order") in cells and not says_total(cells[place["order"]])
     return not is_ordered and any(map(says_total, words))
 
