@@ -54,6 +54,7 @@ _HOUR_COLUMNS = {
     "end_hour": "end_time hora_fim hora_de_fim hora_do_fim hora_final hora_termino hora_de_termino",
 }
 _REQUIRED = ("unit", "start", "end")
+_DASHES = "^[-–—]+$"  # as a task list and the report write "no unit"
 _IS_CANCELLED = pl.col("kind").eq_missing("cancelled")
 
 
@@ -155,8 +156,9 @@ def _allow_no_unit(
         ),
         dtype=pl.Boolean,
     )
-    is_empty = _texts(table, column).is_null()
+    is_empty = _texts(table, column).str.contains(_DASHES).fill_null(True)
     if column is not None:
+        table.cells = table.cells.with_columns(pl.when(~is_empty).then(pl.nth(column)))
         table.set_aside(is_empty, [column])
     if rows := table.rows.filter(is_empty & ~names_one).to_list():
         table.report(

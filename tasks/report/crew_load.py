@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
+from vazante.schemas.case import Case
 from vazante.tasks.report.stored import Stored
 
 
@@ -11,6 +12,7 @@ class CrewDay(NamedTuple):
     day: date
     at_work: dict[str, int]  # how much of the crew each task takes
     at_hand: int
+    is_working_day: bool  # for any of the crew's tasks
 
     @property
     def used(self) -> int:
@@ -18,7 +20,7 @@ class CrewDay(NamedTuple):
 
 
 class CrewWeek(NamedTuple):
-    """The part of a week that is costed. `used` and `at_hand` are in crew-days."""
+    """The part of a week that is costed. `used` and `at_hand` are crew-days of working days."""
 
     crew: str
     monday: date
@@ -34,7 +36,7 @@ def daily_load(run: Stored) -> dict[str, list[CrewDay]]:
     """Each crew on each day that is costed. On a task's days off its crews are free."""
     study, tasks = run.case.study, {task.task: task for task in run.case.tasks}
     loads = {
-        crew: [CrewDay(day, {}, study.rules.crew_size(crew, day)) for day in study.dates]
+        crew: _idle_days(crew, run.case)
         for crew in dict.fromkeys(crew.name for crew in study.rules.crews)
     }
     listed = run.table("schedule").filter("listed").sort("start", "task")
@@ -47,6 +49,20 @@ def daily_load(run: Stored) -> dict[str, list[CrewDay]]:
     return loads
 
 
+def _idle_days(crew: str, case: Case) -> list[CrewDay]:
+    """A crew has no calendar of its own: it works on the days on which any of its tasks may."""
+    calendars = {task.calendar for task in case.tasks if dict(task.crews).get(crew)} or {None}
+    return [
+        CrewDay(
+            day,
+            at_work={},
+            at_hand=case.study.rules.crew_size(crew, day),
+            is_working_day=any(each is None or each.works_on(day) for each in calendars),
+        )
+        for day in case.study.dates
+    ]
+
+
 def weekly_load(run: Stored) -> list[CrewWeek]:
     return [
         _week(crew, monday, list(week))
@@ -56,12 +72,13 @@ def weekly_load(run: Stored) -> list[CrewWeek]:
 
 
 def _week(crew: str, monday: date, days: list[CrewDay]) -> CrewWeek:
-    busiest = max(days, key=lambda load: (load.used, -load.at_hand))
+    working = [load for load in days if load.is_working_day]
+    busiest = max(working or days, key=lambda load: (load.used, -load.at_hand))
     return CrewWeek(
         crew,
         monday,
         used=sum(load.used for load in days),
-        at_hand=sum(load.at_hand for load in days),
+        at_hand=sum(load.at_hand for load in working),
         peak=busiest.used,
         at_hand_at_peak=busiest.at_hand,
         days_over=sum(load.used > load.at_hand for load in days),

@@ -43,7 +43,10 @@ def test_every_command_works_on_old_runs_and_rewrites_none(tmp_path):
         ["report", OLD_REPLAN],
         ["explain", OLD_REPLAN, task],
         ["diff", OLD_PLAN, "latest"],
-        *(["export", OLD_REPLAN, "--out", f"plan.{kind}"] for kind in ("csv", "xlsx", "ics")),
+        *(
+            ["export", OLD_REPLAN, "--out", f"plan.{kind}"]
+            for kind in ("csv", "xlsx", "ics", "xml")
+        ),
     ):
         assert cli(*command).code == 0, command
     assert cli("verify", "--json").json == {"runs": 7, "faults": []}
@@ -92,3 +95,14 @@ def test_points_and_spells_are_numbered_in_the_order_of_their_files():
         assert run.table(table)[column].to_list() == numbers
         shown = vazante.sql(f"FROM {table} WHERE run_id = '{run.id}' ORDER BY {by} DESC")
         assert shown[column].to_list() == numbers
+
+
+def test_an_old_tasks_one_crew_and_one_predecessor_are_in_the_views_of_several():
+    run = old_warehouse().run(OLD_PLAN)
+    task = stored(run, "tasks").head(1)
+    cells = {"crew": "a+b", "after": "c+d"}
+    task = task.with_columns(**{name: pl.lit(cell) for name, cell in cells.items()})
+    as_if_released(run, "tasks", task.with_columns(crew_size=pl.lit(2, pl.Int64)))
+    assert vazante.sql("SELECT crew, crew_size FROM task_crews").rows() == [("a+b", 2)]
+    assert vazante.sql("SELECT predecessor, type FROM task_links").rows() == [("c+d", "FS")]
+    assert vazante.sql("FROM task_columns").is_empty()
