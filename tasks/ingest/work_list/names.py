@@ -32,11 +32,15 @@ class Names:
     _misses: int = 0
 
     def get(self, name: str) -> list[Series]:
-        return self._meant.get(name_key(name), [])
+        key = name_key(name)
+        whole = key.removesuffix(".0")
+        # A program may save a column of numbers with blanks in it as decimals.
+        spellings = (key, whole, f"{whole}.0") if whole.isdecimal() else (key,)
+        return next((self._meant[each] for each in spellings if each in self._meant), [])
 
     def add(self, name: str, series: list[Series]) -> bool:
         """Let a name stand for these, unless it is taken."""
-        if self.get(name):
+        if name_key(name) in self._meant:
             return False
         self._meant[name_key(name)] = series
         self._written.append(name)

@@ -102,3 +102,9 @@ def test_a_misspelt_calendar_is_a_fault_in_a_study_that_has_some():
     text = "task;unit;days;calendar\na;UG-01;2;turnos\n"
     (fault,) = read_list(text, calendars=[{"name": "turno"}]).faults
     assert 'Did you mean "turno"?' in fault
+
+
+@pytest.mark.parametrize(("name", "cell"), [("41", "41.0"), ("41.0", "41"), ("00041", "41")])
+def test_an_order_is_found_however_its_number_was_saved(name, cell):
+    read = read_list(f"Ordem;unit;days;after\n{name};UG-01;1;\n42;UG-02;1;{cell}\n")
+    assert read.each("after")["42"] == (name,)
