@@ -96,7 +96,11 @@ def read_rows(
     """
     unitless = [task for task in tasks if not task.unit]
     required = ("start", "end") if unitless else _REQUIRED
-    table = Table.read(reading.open(path, role), reading, _COLUMNS | _HOUR_COLUMNS, *required)
+    may_be_empty = bool(tasks) and all(task.is_optional for task in tasks)
+    read = Table.read_unless_empty if may_be_empty else Table.read
+    table = read(reading.open(path, role), reading, _COLUMNS | _HOUR_COLUMNS, *required)
+    if table is None:
+        return tables.Schedule.from_rows().with_row_index("row").with_columns(record=None)
     own = _set_own_columns_apart(table, tasks)
     is_export = bool(table.locate(_STATUS_COLUMNS))
     order_column = next((at for at, cell in enumerate(table.header) if is_order_header(cell)), None)

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from support import cli, day, direct
+from support import cli, day, direct, tiny
 from support.dated_list import OBJECTIVE, exported, planned, write_study
 from vazante.schemas.errors import InputError
 from vazante.tasks.ingest.files import Reading
@@ -100,3 +100,11 @@ def test_a_typed_schedule_may_give_order_numbers_working_days_and_plain_dates_fo
 def test_a_row_with_no_unit_must_name_a_task_that_has_none():
     with pytest.raises(InputError, match="row 2: it has no unit"):
         read(typed(f"task,unit,start,end\noil,,{day(1)},{day(2)}\n"))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_plan_that_skips_everything_comes_back_with_no_rows(tmp_path, suffix):
+    study = tiny(tmp_path, [200] * 3, "task,unit,days,skip_cost\nracks,A,2,7\n")
+    direct("plan", study)
+    back = direct("evaluate", study, "--schedule", exported(suffix))
+    assert (back["objective"], back["skipped"], back["schedule"]) == (7, ["racks"], [])
