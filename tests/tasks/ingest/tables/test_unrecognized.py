@@ -7,7 +7,7 @@ from support.four_days import assert_read, assert_refused, text
 from support.inputs import faults_of, read
 from vazante.tasks.ingest.study import read_case
 
-LIST = "Plano de 2021\nOrdem;Bem parado;Tempo previsto\nOS-1;A;2\n"
+LIST = "Plano de 2021\nOrdem;Equipamento;Tempo previsto\nOS-1;A;2\n"
 
 
 def tasks_of(folder, content, **settings):
@@ -17,9 +17,11 @@ def tasks_of(folder, content, **settings):
 
 def test_the_users_own_headers(tmp_path):
     (fault,) = faults_of(tasks_of, tmp_path, LIST)
-    assert "row 2: Ordem | Bem parado | Tempo previsto" in fault
-    assert "columns.tasks.unit; columns.tasks.days" in fault and "formats.tasks.header_row" in fault
-    own = {"unit": "bem parado", "days": "Tempo previsto"}
+    assert "row 2: Ordem | Equipamento | Tempo previsto" in fault
+    assert "column in columns.tasks.days." in fault and "formats.tasks.header_row" in fault
+    (fault,) = faults_of(tasks_of, tmp_path, LIST.replace("Equipamento", "Bem parado"))
+    assert "columns.tasks.unit; columns.tasks.days" in fault
+    own = {"unit": "equipamento", "days": "Tempo previsto"}
     assert tasks_of(tmp_path, LIST, columns={"tasks": own}) == [("A", 2)]
 
 

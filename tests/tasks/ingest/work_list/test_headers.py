@@ -68,6 +68,10 @@ def test_a_list_that_ran_without_a_column_runs_with_a_warning(header, cell):
     assert header in warning
 
 
+def test_an_everyday_column_does_not_change_the_names():
+    assert read_list("unit;days;Descrição;Área\nUG-01;3;Ensaio;x\n").each("days") == {"UG-01": 3}
+
+
 def test_a_column_that_the_study_names_is_ours_and_strict():
     columns = {"tasks": {"latest_end": "Fim-base"}}
     read = with_column("Fim-base", "30.06.2021", columns=columns)
