@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vazante.schemas.case import Flags, Floats, Ints
-from vazante.tasks.schedule.bound.starts import NEVER, SOFT_RANGE
 from vazante.tasks.schedule.compiled import entry
 from vazante.tasks.schedule.model.cells import Cells
+from vazante.tasks.schedule.model.forest import NEVER, SOFT_RANGE
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.records import row_ranges
 from vazante.tasks.schedule.model.table import Grid

@@ -117,6 +117,14 @@ class Problem:
         full = np.minimum(self.every_start + self.length[:, None], self.skip)
         return np.asarray((self.ends != full).any(1))
 
+    @property
+    def latest(self) -> Ints:
+        """Lags × the successor's starts: the predecessor's last start, leaving `skip` aside."""
+        latest = np.empty_like(self.earliest)
+        for lag, earliest in enumerate(self.earliest[:, : self.skip]):
+            latest[lag] = earliest.searchsorted(self.every_start, "right") - 1
+        return latest
+
     def day_at(self, task: int | Ints, starts: int | Ints, offset: int | Ints) -> Ints:
         """The day so many after a task's start, or else its end if that comes first."""
         return np.asarray(np.minimum(starts + offset, self.ends[task, starts]))

@@ -18,7 +18,7 @@ from vazante.tasks.schedule.search.selection import choose_families, choose_task
 CONTINUE, PLACE, PLACE_AND_REBUILD = range(3)
 
 _FAMILY_ODDS = 0.4  # that a round moves whole families, where there are lags
-_KICK_ODDS = 0.3  # that any other round sends its first task to a random start
+_KICK_ODDS = 0.3  # that a round sends its first task, or one of its first family, to a random start
 _SHORT_KICK_ODDS = 0.6
 _SHORT_KICK_DAYS = 3.0
 _SKIP_KICK_ODDS = 0.3  # that a kick skips an optional task, or brings it back
@@ -66,15 +66,18 @@ def anneal(
             count = choose_families(rules, chosen)
         else:
             count = choose_tasks(rules, state, chosen, excess > 0)
-            if count and np.random.random() < _KICK_ODDS:
-                short = np.random.random() < _SHORT_KICK_ODDS
-                reach = _SHORT_KICK_DAYS if short else len(state.column) / _LONG_KICKS_A_HORIZON
-                first_task, kick = chosen[0], int((np.random.random() * 2 - 1) * (reach + 1))
-                target, skip = state.starts[first_task] + kick, len(state.column)
-                if rules.tasks[first_task].may_skip and np.random.random() < _SKIP_KICK_ODDS:
-                    is_skipped = state.starts[first_task] == skip
-                    target = int(np.random.random() * skip) if is_skipped else skip
-                state.moves[first_task].target = target
+        if count and np.random.random() < _KICK_ODDS:
+            short = np.random.random() < _SHORT_KICK_ODDS
+            reach = _SHORT_KICK_DAYS if short else len(state.column) / _LONG_KICKS_A_HORIZON
+            kicked, kick = chosen[0], int((np.random.random() * 2 - 1) * (reach + 1))
+            if as_families:
+                own = rules.tasks[kicked]
+                kicked = chosen[int(np.random.random() * (own.family_end - own.family_begin))]
+            target, skip = state.starts[kicked] + kick, len(state.column)
+            if rules.tasks[kicked].may_skip and np.random.random() < _SKIP_KICK_ODDS:
+                is_skipped = state.starts[kicked] == skip
+                target = int(np.random.random() * skip) if is_skipped else skip
+            state.moves[kicked].target = target
         # Metropolis's rule, with the loss that it accepts drawn first so that a move can end early.
         cost_allowance = prices.tolerance - temperature * np.log(1 - np.random.random())
         excess_allowance = 0.0

@@ -7,12 +7,11 @@ A *family* is a set of tasks that lags tie together; a task with no lag is a fam
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from vazante.schemas.case import Flags, Floats, Ints
 from vazante.tasks.schedule.compiled import plain
 from vazante.tasks.schedule.model.cells import Cells
+from vazante.tasks.schedule.model.forest import Forest, spanning_forest
 from vazante.tasks.schedule.model.problem import NO_DAY, Problem
 from vazante.tasks.schedule.model.records import Records, from_columns, from_rows, row_ranges
 
@@ -31,6 +30,7 @@ class TaskRow(NamedTuple):
     last_start: int
     kept_start: int  # any other start costs `move_cost`
     family: int
+    family_is_rigid: int  # 1 if no calendar changes its shape as it shifts
     family_begin: int  # in `by_family`
     family_end: int
     phases_begin: int
@@ -93,6 +93,7 @@ class Rules(NamedTuple):
     earliest: Ints  # as in `Problem`
     latest: Ints  # lags × the successor's starts: the predecessor's last day
     by_family: Ints  # the tasks, with each family's together
+    forest: Forest  # its trees are the families, and its `order` has them in the same places
 
 
 class Prices(NamedTuple):
@@ -128,14 +129,16 @@ class State(NamedTuple):
     cost_at: Floats  # the cost that it would add, for each start
     excess_at: Floats  # and the excess
     scratch: Floats
-    shift_cost: Floats  # the cost of each shift of a whole family
+    family_cost: Floats  # of each shift of a whole family, or of each start of a branch of it
+    tree_cost: Floats  # one such row for each task: what each start costs, with its descendants
 
 
 def rules_of(problem: Problem) -> Rules:
     """Arrange a problem so that a kernel finds all that concerns a task from its row."""
     count = len(problem.names)
     phases, loads, profiles = _loads_by_group(problem)
-    links, family = _links(problem), _families(problem)
+    links, forest = _links(problem), spanning_forest(problem)
+    _, family = np.unique(forest.root, return_inverse=True)
     by_family = np.argsort(family, kind="stable")
     family_rows = row_ranges(family[by_family], count)
     phase_rows = row_ranges(phases["task"], count)
@@ -151,6 +154,7 @@ def rules_of(problem: Problem) -> Rules:
         last_start=problem.last_dates,
         kept_start=problem.old_starts,
         family=family,
+        family_is_rigid=(np.bincount(family, problem.length_varies) == 0)[family],
         family_begin=family_rows[family],
         family_end=family_rows[family + 1],
         phases_begin=phase_rows[:-1],
@@ -172,8 +176,9 @@ def rules_of(problem: Problem) -> Rules:
         capacity=plain(problem.capacity),
         links=links,
         earliest=plain(problem.earliest),
-        latest=_latest_of_predecessors(problem),
+        latest=problem.latest,
         by_family=by_family,
+        forest=forest,
     )
 
 
@@ -194,7 +199,8 @@ def empty_state(problem: Problem, cells: Cells) -> State:
         cost_at=np.zeros(problem.days + 1),
         excess_at=np.zeros(problem.days + 1),
         scratch=np.zeros(problem.days + 1),
-        shift_cost=np.zeros(problem.days + 1),
+        family_cost=np.zeros(problem.days + 1),
+        tree_cost=np.empty(problem.allowed.shape),
     )
 
 
@@ -230,18 +236,3 @@ def _links(problem: Problem) -> Records:
         other_precedes=np.repeat([1, 0], len(lags)),
     )
     return links[np.argsort(links["task"], kind="stable")]
-
-
-def _latest_of_predecessors(problem: Problem) -> Ints:
-    latest = np.empty_like(problem.earliest)
-    for lag, earliest in enumerate(problem.earliest[:, : problem.skip]):
-        latest[lag] = earliest.searchsorted(problem.every_start, "right") - 1
-    return latest
-
-
-def _families(problem: Problem) -> Ints:
-    """The number of each task's family."""
-    count, lags = len(problem.names), problem.lags
-    edges = np.ones(len(lags)), (lags["predecessor"], lags["successor"])
-    _, family = connected_components(coo_array(edges, shape=(count, count)))
-    return family.astype(np.int64)

@@ -1,14 +1,11 @@
 """Kernels for one move of the search: take some tasks out, put them back, and keep or undo it."""
 
-import numpy as np
-
 from vazante.schemas.case import Ints
 from vazante.tasks.schedule.compiled import inner
 from vazante.tasks.schedule.model.problem import NO_DAY
-from vazante.tasks.schedule.search.arrays import RELATIVE_TOLERANCE, Prices, Rules, State
+from vazante.tasks.schedule.search.arrays import Prices, Rules, State
+from vazante.tasks.schedule.search.families import target_family
 from vazante.tasks.schedule.search.placement import PUT_IN, TAKE_OUT, best_start, place
-
-_KEEP_SHAPE_ODDS = 0.6  # that a family moves as it stands, and not packed as at its first starts
 
 
 @inner
@@ -43,7 +40,7 @@ def reinsert(
         family_size = own.family_end - own.family_begin
         if family_size > 1:
             if as_families and task == rules.by_family[own.family_begin]:
-                _target_family(rules, prices, state, chosen[placed : placed + family_size])
+                target_family(rules, prices, state, chosen[placed : placed + family_size])
             _narrow_windows(rules, state, chosen[placed:])
         earliest, latest, may_skip = move.earliest, move.latest, move.may_skip == 1
         if earliest > latest and not may_skip:
@@ -103,43 +100,3 @@ def _narrow_windows(rules: Rules, state: State, tasks_out: Ints) -> None:
                         move.latest, changed = min(limit, move.latest - 1), True
                     if move.may_skip and earliest[skip] > last:
                         move.may_skip, changed = 0, True
-
-
-@inner
-def _target_family(rules: Rules, prices: Prices, state: State, family: Ints) -> None:
-    """Set the targets of a family that is out: one shape, shifted whole to where it costs least.
-
-    A task that the shape skips gets no target.
-    """
-    keep_shape = np.random.random() < _KEEP_SHAPE_ODDS
-    moves, shift_cost, skip = state.moves, state.shift_cost, len(state.column)
-    least_shift, most_shift = -skip, skip
-    for task in family:
-        own = rules.tasks[task]
-        unshifted = moves[task].old_start if keep_shape else own.first_start
-        if unshifted != skip:
-            moves[task].target = unshifted
-            least_shift = max(least_shift, own.first_start - unshifted)
-            most_shift = min(most_shift, own.last_start - unshifted)
-    shifts = min(most_shift - least_shift + 1, skip)
-    for shift in range(shifts):
-        shift_cost[shift] = prices.tolerance * np.random.random()  # to break ties
-    breach_cost = prices.tolerance * (1 / RELATIVE_TOLERANCE) + 1  # more than any schedule costs
-    for task in family:
-        if moves[task].target != NO_DAY:
-            earliest = moves[task].target + least_shift
-            latest, may_skip = earliest + shifts - 1, moves[task].may_skip == 1
-            best_start(rules, prices, state, task, earliest, latest, may_skip)  # prices them all
-            for shift in range(shifts):
-                start = earliest + shift
-                cost = state.cost_at[start] + prices.move_cost * (
-                    start != rules.tasks[task].kept_start
-                )
-                breaches = state.excess_at[start] + (not rules.allowed[task, start])
-                shift_cost[shift] += cost + breach_cost * breaches
-    best = 0
-    for shift in range(shifts):
-        best = shift if shift_cost[shift] < shift_cost[best] else best
-    for task in family:
-        if moves[task].target != NO_DAY:
-            moves[task].target += least_shift + best
