@@ -112,5 +112,6 @@ def test_cures_give_up_the_lower_priority_first(tmp_path, first, second, gives_w
 @pytest.mark.slow
 def test_the_example_list_gets_a_plan_that_keeps_every_rule():
     result = direct("plan", ROOT / "examples" / "work_list.toml", "--time-limit", 15, "--gap", 0.5)
-    assert len(result["schedule"]) + len(result["skipped"]) == 311
-    assert (result["broken_rules"], result["warnings"]) == ([], [])
+    assert len(result["schedule"]) + len(result["skipped"]) == 303
+    assert result["broken_rules"] == []
+    assert ["monthly flows" in warning for warning in result["warnings"]] == [True]

@@ -66,6 +66,7 @@ def sound(tmp_path_factory):
     study = tiny(
         folder,
         [150] * 3 + [50] * 4 + [150] * 5,
+        tasks="unit,days,cost_brl\nA,2,1000\nB,2,500\n",
         files=files,
         plant={"tailrace": {"points": "levels.csv"}},
         outages="outages.csv",
