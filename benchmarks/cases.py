@@ -25,6 +25,7 @@ LONG_RECORD = SHARED / "data" / "flows" / "madeira_porto_velho_daily_1967_2026.c
 @dataclass(frozen=True)
 class Timed:
     seconds: float
+    cpu_seconds: float
     peak_gb: float
     output: str
     code: int
@@ -42,17 +43,22 @@ class Timed:
         return f"{run['objective']:,.1f}, gap {run['gap']:.2%}, {solve}; {whole}"
 
 
-def command(*arguments: object, warehouse: Path | None = None) -> Timed:
+def command(
+    *arguments: object, warehouse: Path | None = None, python: str = sys.executable
+) -> Timed:
     """A whole `vazante` command, in a fresh warehouse unless one is given."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
-        line = [sys.executable, "-P", "-m", "vazante.cli", *map(str, arguments)]
+        line = [python, "-P", "-m", "vazante.cli", *map(str, arguments)]
         line += ["--warehouse", str(warehouse or folder)]
         began = time.perf_counter()
         process = subprocess.Popen(line, stdout=output, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Timed(seconds, usage.ru_maxrss / 2**20, output.read(), process.returncode)
+        cpu_seconds = usage.ru_utime + usage.ru_stime
+        return Timed(
+            seconds, cpu_seconds, usage.ru_maxrss / 2**20, output.read(), process.returncode
+        )
 
 
 def sets(*assignments: str) -> list[str]:
