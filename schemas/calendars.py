@@ -14,13 +14,17 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
+def weekday_number(word: str, names: tuple[str, ...] = _WEEKDAY_NAMES) -> int | None:
+    """From 0 for Monday: the day whose name begins with this word of three letters or more."""
+    stem = word.strip().lower().removesuffix(".").removesuffix("s")
+    found = (number for number, name in enumerate(names) if name.startswith(stem))
+    return next(found, None) if len(stem) >= 3 else None
+
+
 def _short_weekday(value: object) -> object:
     """`Monday` or `Tues.` in three letters. `mon-fri` is no weekday, and must not become one."""
-    if isinstance(value, str):
-        word = value.strip().lower().removesuffix(".").removesuffix("s")
-        if len(word) >= 3 and any(name.startswith(word) for name in _WEEKDAY_NAMES):
-            return word[:3]
-    return value
+    number = weekday_number(value) if isinstance(value, str) else None
+    return value if number is None else WEEKDAYS[number]
 
 
 Weekday = Annotated[
@@ -33,7 +37,8 @@ def _as_several(value: object) -> object:
 
 
 # A country or a state, as ISO 3166 writes it: BR, BR-RO.
-Region = Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,3})?$")]
+REGION_PATTERN = r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{1,3})?$"
+Region = Annotated[str, Field(pattern=REGION_PATTERN)]
 
 
 class Calendar(Settings):

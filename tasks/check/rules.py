@@ -1,4 +1,8 @@
-"""The rule checker. It reads dates and the user's rules, and shares nothing with the solvers."""
+"""The rule checker. It reads dates and the user's rules, and uses no code of the solvers.
+
+Both start from the same `Case`, so a fault in reading would mislead both. That includes each
+calendar's holidays, each task's `due_start`, the length of pinned work and `Task.all_links`.
+"""
 
 import polars as pl
 

@@ -1,12 +1,14 @@
 """The rules that bind one task: its length and units, and its dates."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 from functools import partial
 
 from vazante.schemas.calendars import WEEKDAYS
 from vazante.schemas.case import Case
 from vazante.schemas.messages import msg
 from vazante.schemas.study import Study
+from vazante.schemas.task import Task
 from vazante.tasks.check.breach import Breach, Placed
 
 _WEEKDAY_NAMES = (
@@ -32,13 +34,13 @@ def as_listed(one: Placed) -> Iterator[Breach]:
     """A task keeps its length, its units and its pinned start. No fact excuses other ones."""
     task, length = one.task, (one.end - one.start).days + 1
     breach = partial(Breach, frozenset([one.name]), forced_by_facts=False)
-    if length != task.span(one.start):
+    if length != (listed := _calendar_days(task, one.start)):
         yield breach(
             msg(
                 'Task "{task}" lasts {length} days, not {days}.',
                 task=one.name,
                 length=length,
-                days=task.span(one.start),
+                days=listed,
             )
         )
     if one.units != set(task.units):
@@ -55,6 +57,18 @@ def as_listed(one: Placed) -> Iterator[Breach]:
         )
     if task.state == "deferred":
         yield breach(msg('Task "{task}" is deferred, yet has dates.', task=one.name))
+
+
+def _calendar_days(task: Task, start: date) -> int:
+    """The days that a task must last: counted one by one, and not as the solvers count them."""
+    if task.calendar is None or task.pinned_start:
+        return task.days
+    passed = worked = 0
+    while worked < task.days:
+        if task.calendar.works_on(start + timedelta(passed)):
+            worked += 1
+        passed += 1
+    return passed
 
 
 def window(study: Study, one: Placed) -> Iterator[Breach]:

@@ -21,10 +21,17 @@ def with_holidays(study: Study, place: str, notes: list[Note]) -> Study:
         return study
     faults, calendars = Faults(), []
     faults.found.extend(_namesakes(study.rules.calendars, place))
+    years = range(study.start.year - _YEARS_BEFORE, study.last_day.year + _YEARS_AFTER + 1)
+    public: dict[str, list[date]] = {}
     for calendar in study.rules.calendars:
         with faults.gather():
-            calendars.append(_with_dates(calendar, study, place, notes))
+            days = {day for day in calendar.holidays if isinstance(day, date)}
+            for region in _regions(calendar):
+                public[region] = _public_holidays(region, years, calendar, place)
+                days.update(public[region])
+            calendars.append(calendar.model_copy(update={"holidays": tuple(sorted(days))}))
     faults.raise_any()
+    notes += [_note_of_region(region, holidays, study) for region, holidays in public.items()]
     rules = study.rules.model_copy(update={"calendars": calendars})
     return study.model_copy(update={"rules": rules})
 
@@ -41,22 +48,20 @@ def _namesakes(calendars: list[Calendar], place: str) -> Iterator[Message]:
         seen.add(name_key(calendar.name))
 
 
-def _with_dates(calendar: Calendar, study: Study, place: str, notes: list[Note]) -> Calendar:
-    years = range(study.start.year - _YEARS_BEFORE, study.last_day.year + _YEARS_AFTER + 1)
-    days = {day for day in calendar.holidays if isinstance(day, date)}
-    for region in (each.upper() for each in calendar.holidays if isinstance(each, str)):
-        public = _public_holidays(region, years, calendar, place)
-        days.update(public)
-        within = [day for day in public if study.start <= day <= study.last_day]
-        text = msg(
-            'In the horizon, calendar "{name}" has these public holidays of {region}: {days}. Add '
-            "any other day off to its holidays, as a date.",
-            name=calendar.name,
-            region=region,
-            days=listing(within, most=_MOST_LISTED) or msg("nothing"),
-        )
-        notes.append(assumption(text))
-    return calendar.model_copy(update={"holidays": tuple(sorted(days))})
+def _regions(calendar: Calendar) -> list[str]:
+    return [each.upper() for each in calendar.holidays if isinstance(each, str)]
+
+
+def _note_of_region(region: str, holidays: list[date], study: Study) -> Note:
+    within = [day for day in holidays if study.start <= day <= study.last_day]
+    text = msg(
+        "In the horizon, the public holidays of {region} (calendar {names}) are: {days}. Add any "
+        "other day off to a calendar's holidays, as a date.",
+        region=region,
+        names=listing(f'"{x.name}"' for x in study.rules.calendars if region in _regions(x)),
+        days=listing(within, most=_MOST_LISTED) or msg("nothing"),
+    )
+    return assumption(text)
 
 
 def _public_holidays(region: str, years: range, calendar: Calendar, place: str) -> list[date]:

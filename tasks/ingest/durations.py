@@ -217,4 +217,4 @@ def _unit_of_column(table: Table, column: int) -> TimeUnit | None:
 
 
 def _title_says_working_days(table: Table) -> bool:
-    return bool(re.search(r"dias_uteis|(working|business)_days", header_key(table.grid.preamble)))
+    return bool(_WORKING_DAYS_IN_TEXT.search(header_key(table.grid.preamble)))

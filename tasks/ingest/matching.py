@@ -75,7 +75,9 @@ def _passes(case: Case) -> list[tuple[list[Task], Finder]]:
     by_label: list[Finder] = [_by_exact_name, _by_name, _by_order]
     by_length: list[Finder] = [_by_length, partial(_by_length, other_kinds=_KINDS_OF_WORK)]
     # Work that may be left out must not take the row of work that may not.
-    groups = [[task for task in tasks if task.is_optional == optional] for optional in (0, 1)]
+    groups = [
+        [task for task in tasks if task.is_optional == optional] for optional in (False, True)
+    ]
     return [
         *((tasks, find) for find in by_label),
         *((group, find) for group in groups for find in by_length),

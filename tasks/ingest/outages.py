@@ -30,8 +30,8 @@ from vazante.tasks.ingest.stated_lengths import warn_of_other_lengths
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
-from vazante.tasks.ingest.tasks import TASK_HEADERS
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
+from vazante.tasks.ingest.work_list.columns import TASK_HEADERS
 
 _COLUMNS = {
     "task": TASK_HEADERS,

@@ -15,7 +15,7 @@ from vazante.tasks.ingest.durations import read_durations
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
-from vazante.tasks.ingest.tasks import TASK_HEADERS
+from vazante.tasks.ingest.work_list.columns import TASK_HEADERS
 
 PROGRESS_COLUMNS = {
     "task": TASK_HEADERS,

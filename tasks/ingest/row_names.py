@@ -7,11 +7,9 @@ import polars as pl
 from vazante.schemas.plant import name_key
 from vazante.schemas.task import Task
 from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.work_list.columns import HINT_COLUMNS
 
-_ORDER_HEADER = re.compile(
-    r"((n|no|nr|num|numero|cod|codigo)_(d[ae]_)?)?(ordem(_de_(servico|manutencao))?|os|om|aufnr)"
-    r"(_(sap|pm))?|(work_|sap_)?order(_(number|no|id))?"
-)
+_ORDER_HEADERS = frozenset(HINT_COLUMNS["order"].split())
 _ESCAPE_OF_A_WORKBOOK = re.compile(r"_x(00[01][0-9A-F])_")
 
 
@@ -21,7 +19,7 @@ def row_label(prefix: str) -> pl.Expr:
 
 
 def is_order_header(header: str) -> bool:
-    return bool(_ORDER_HEADER.fullmatch(header_key(header)))
+    return header_key(header) in _ORDER_HEADERS
 
 
 def as_written(cell: str) -> str:
@@ -30,9 +28,11 @@ def as_written(cell: str) -> str:
 
 
 def label_key(label: str) -> str:
-    """What a spreadsheet leaves of a name. It drops the zeros before a number."""
+    """What is left of a name however it is saved. SAP pads a number with zeros, a spreadsheet
+    drops them, and a program may save a column of numbers with blanks in it as decimals."""
     key = name_key(as_written(label)).lstrip("'")
-    return key.lstrip("0") or "0" if key.isdecimal() else key
+    number = key.removesuffix(".0")
+    return (number.lstrip("0") or "0") if number.isdecimal() else key
 
 
 def name_keys(task: Task) -> set[str]:

@@ -13,9 +13,8 @@ from vazante.schemas.study import Study
 from vazante.schemas.task import Task
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.tables.table import Table
-from vazante.tasks.ingest.work_list.columns import TASK_HEADERS
 from vazante.tasks.ingest.work_list.crews import read_crews
-from vazante.tasks.ingest.work_list.doubts import check_rows_with_no_unit, warn_of_idle_cells
+from vazante.tasks.ingest.work_list.doubts import warn_of_idle_cells
 from vazante.tasks.ingest.work_list.expand import expand
 from vazante.tasks.ingest.work_list.header import find_table, sort_columns
 from vazante.tasks.ingest.work_list.lengths import Duration, read_task_durations
@@ -29,10 +28,12 @@ from vazante.tasks.ingest.work_list.own_columns import (
     warn_of_other_plants,
 )
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
-from vazante.tasks.ingest.work_list.unit_cells import RowUnits, read_row_units
+from vazante.tasks.ingest.work_list.unit_cells import (
+    RowUnits,
+    check_rows_with_no_unit,
+    read_row_units,
+)
 from vazante.tasks.ingest.work_list.values import read_values
-
-__all__ = ["TASK_HEADERS", "read_tasks"]
 
 
 def read_tasks(
@@ -113,8 +114,8 @@ def _read_list(
     is_named = all(
         name or (plant and row.outages[0]) for name, row in zip(written, outages, strict=True)
     )
-    has_repeats = "repeats" not in sheet.at or table.is_sound(sheet.at["repeats"])
-    if not is_named or table.grid.faults or not has_repeats:
+    repeats_are_readable = "repeats" not in sheet.at or table.is_sound(sheet.at["repeats"])
+    if not is_named or table.grid.faults or not repeats_are_readable:
         return [], None
 
     rows = [

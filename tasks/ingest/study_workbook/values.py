@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from vazante.schemas.calendars import WEEKDAYS
+from vazante.schemas.calendars import REGION_PATTERN, WEEKDAYS
 from vazante.schemas.errors import suggest
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, warning
@@ -25,7 +25,7 @@ _FORMULA_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|N/A|NUM!|NULL!|SPILL!)
 _TYPED_DATE = re.compile(r"\b\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)\b")
 _YEARS = re.compile(r"(\d{4})\s*(?:[-–,/]|to|a|at[eé])\s*(\d{4})")
 _FILE = re.compile(r".*\.[A-Za-z]\w*")
-_REGION = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z0-9]{1,3})?")
+_MONTHS = 12  # the length of a list of monthly figures
 
 
 class _CellError(Exception):
@@ -80,7 +80,7 @@ class CellReader:
             if header_key(text) not in words.YES_OR_NO:
                 raise _CellError(msg("is neither yes nor no. Write one of those."))
             return words.YES_OR_NO[header_key(text)]
-        if date in kinds and not (str in kinds and _REGION.fullmatch(text)):
+        if date in kinds and not (str in kinds and re.fullmatch(REGION_PATTERN, text)):
             return self._date(text, place)
         if int in kinds or float in kinds:
             if (number := self._number(text)) is not None:
@@ -182,8 +182,16 @@ def _items(cell: str, entry: Any) -> list[str]:
     if re.search(r"[;\n]", cell):
         separator = r"[;\n]"
     elif float in kinds or int in kinds:
-        is_spaced = re.fullmatch(r"([\d.,]+\s+){11}[\d.,]+", cell)
-        separator = r",?\s+" if is_spaced else "," if cell.count(",") >= 11 else r",\s+"
+        separator = _separator_of_numbers(cell)
     else:
         separator = r"[,+]" if date in kinds else ";"  # a file's name may hold either
     return [item.strip() for item in re.split(separator, cell) if item.strip()]
+
+
+def _separator_of_numbers(cell: str) -> str:
+    """A comma and a space; or either alone, where that gives a number for each month."""
+    if len(cell.split()) == _MONTHS and re.fullmatch(r"[\d.,\s]+", cell):
+        return r",?\s+"
+    if len(cell.split(",")) >= _MONTHS:
+        return ","
+    return r",\s+"

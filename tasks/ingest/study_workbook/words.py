@@ -3,7 +3,7 @@
 import re
 from typing import Any, Literal, get_args, get_origin
 
-from vazante.schemas.calendars import WEEKDAYS
+from vazante.schemas.calendars import WEEKDAYS, weekday_number
 from vazante.schemas.messages import Language
 from vazante.tasks.ingest.study_workbook.keys import alternatives
 from vazante.tasks.ingest.tables.keys import header_key
@@ -22,10 +22,7 @@ _IN_PORTUGUESE = {
 _MARKS = {"point": ".", "ponto": ".", "comma": ",", "virgula": ","}
 YES_OR_NO = dict.fromkeys(["yes", "y", "true", "sim", "s", "verdadeiro", "1"], True)
 YES_OR_NO |= dict.fromkeys(["no", "n", "false", "nao", "falso", "0"], False)
-_WEEKDAY_NAMES = (
-    "monday segunda", "tuesday terca", "wednesday quarta", "thursday quinta", "friday sexta",
-    "saturday sabado", "sunday domingo",
-)  # fmt: skip
+_WEEKDAYS_IN_PORTUGUESE = ("segunda", "terca", "quarta", "quinta", "sexta", "sabado", "domingo")
 
 
 def choices_of(annotation: Any) -> list[str]:
@@ -63,8 +60,6 @@ def weekdays_named(text: str) -> list[str] | None:
 
 
 def _weekday_number(word: str) -> int | None:
-    key = header_key(word).removesuffix("s")
-    for number, names in enumerate(_WEEKDAY_NAMES):
-        if len(key) >= 3 and any(name.startswith(key) for name in names.split()):
-            return number
-    return None
+    key = header_key(word)
+    in_english = weekday_number(key)
+    return weekday_number(key, _WEEKDAYS_IN_PORTUGUESE) if in_english is None else in_english

@@ -45,7 +45,7 @@ LOCATION_HEADERS = (
     "functional_loc funct_location tplnr"
 )
 # These are always ours: a cell that cannot be read is an error, and so is a header nearly so.
-FIRM_COLUMNS = {
+BASIC_COLUMNS = {
     "task": TASK_HEADERS,
     "unit": UNIT_HEADERS,
     "days": "dias duracao duracao_dias duracao_em_dias duration duration_days",
@@ -60,9 +60,10 @@ FIRM_COLUMNS = {
     "during": "durante",
     "derate": "restricao reducao",
 }
-# Lists that ran before these were known may have such a header, and mean something else by it.
-# The likeliest comes first. The last of each are SAP PM's labels and its technical names.
-LATER_COLUMNS = {
+# A list may have one of these headers and mean something else by it. The likeliest comes first, and
+# the last of each are SAP PM's labels and its technical names. Every column of ours has an entry:
+# an empty one has no headers but its basic ones.
+AMBIGUOUS_COLUMNS = {
     "task": "",
     "unit": "ugs unidades_geradoras maquinas gerador grupo_gerador generating_unit generator "
     f"machine turbine {LOCATION_HEADERS} equipamento equipment ativo asset tag "
@@ -107,11 +108,29 @@ LATER_COLUMNS = {
     "cost_brl": "custo_r custo_brl custo custo_previsto custo_estimado custo_planejado custo_total "
     "cost custos_totais_plan custtotpl totalplnndcosts total_planned_costs",
 }
+# An order's number, the likeliest first: `Ordem`, `Nº da OS`, `Ordem SAP`, `Work order no`.
+_NUMBER_OF = [
+    f"{number}_{of}"
+    for number in ("no", "n", "numero", "nr", "num", "cod", "codigo")
+    for of in ("da_", "", "de_")
+]
+_ORDER_HEADERS = [
+    *(
+        f"{number_of}{order}{system}"
+        for system in ("", "_sap", "_pm")
+        for number_of in ("", *_NUMBER_OF)
+        for order in ("ordem", "os", "om", "ordem_de_servico", "ordem_de_manutencao", "aufnr")
+    ),
+    *(
+        f"{order}{number}"
+        for order in ("order", "work_order", "sap_order")
+        for number in ("", "_number", "_no", "_id")
+    ),
+    "wo",
+]
 # These stay the user's own, and tell us something about the rows.
-TELLING_COLUMNS = {
-    "order": "ordem os om ordem_de_servico ordem_de_manutencao no_da_ordem n_da_ordem no_ordem "
-    "n_ordem numero_da_ordem no_os n_os no_da_os numero_da_os order_number order_no work_order wo "
-    "aufnr",
+HINT_COLUMNS = {
+    "order": " ".join(_ORDER_HEADERS),
     "id": "item no n numero codigo code identificacao task_id",
     "description": "nome_da_tarefa task_name descricao descricao_do_servico descricao_da_tarefa "
     "descricao_da_atividade texto_breve short_text texto_item_man texto_do_item_de_manutencao "

@@ -14,7 +14,7 @@ from vazante.schemas.study import Study
 from vazante.schemas.task import CrewNeed
 from vazante.tasks.ingest.counts import read_counts
 from vazante.tasks.ingest.tables.table import spellings
-from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS
+from vazante.tasks.ingest.work_list.columns import BASIC_COLUMNS
 from vazante.tasks.ingest.work_list.several import names_in
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
@@ -139,7 +139,7 @@ def _unsized_fault(sheet: WorkSheet, unsized: list[_Unsized], known: list[str]) 
         "Add them to the study, each with the size that you have (in a workbook, on the sheet of "
         "crews):"
     )
-    if sheet.table.keys[sheet.at["crew"]] not in spellings(FIRM_COLUMNS, "crew"):
+    if sheet.table.keys[sheet.at["crew"]] not in spellings(BASIC_COLUMNS, "crew"):
         hints.append(msg("If the column is not to count, rename it."))
     entries = [
         f"[[rules.crews]]\nname = {json.dumps(need.crew, ensure_ascii=False)}\nsize = {need.size}"

@@ -21,7 +21,8 @@ def expand(sheet: WorkSheet, rows: list[Task], names: Names) -> list[Task]:
         parts = list(group)
         plain = [series for each in predecessors[index] if not each.link for series in each.meant]
         row = replace(rows[index], after=tuple(dict.fromkeys(x.tasks[-1] for x in plain)))
-        links = _links_of_row(parts, predecessors[index])
+        typed = _with_gaps(sheet, row, parts[0], predecessors[index])
+        links = _links_of_row(parts, typed)
         for series in parts:
             during = _hosts(hosts[index], series, names) if hosts[index] else []
             if not isinstance(during, list):
@@ -57,8 +58,31 @@ def _repeats(row: Task, series: Series, hosts: list[str]) -> list[Task]:
     return tasks
 
 
+def _with_gaps(
+    sheet: WorkSheet, row: Task, series: Series, predecessors: list[Predecessor]
+) -> list[tuple[list[Series], Link]]:
+    """The predecessors that have a type or a lag, each held to the row's gaps as plain ones are."""
+    most = None if row.last_done or len(series.tasks) > 1 else row.max_gap_days
+    typed = []
+    for meant, link in predecessors:
+        if link is None:
+            continue
+        # An empty min_gap_days is 0, and must not undo a negative lag.
+        least = max(link.min_days, row.min_gap_days) if row.min_gap_days else link.min_days
+        if most is not None and link.min_days > most:
+            problem = msg(
+                "has a lag of more than {column}, {days}. Correct one of the two.",
+                column=sheet.header("max_gap_days"),
+                days=most,
+            )
+            sheet.table.refuse_cell(series.row, sheet.at["after"], problem)
+        else:
+            typed.append((meant, link._replace(min_days=least, max_days=most)))
+    return typed
+
+
 def _links_of_row(
-    parts: list[Series], predecessors: list[Predecessor]
+    parts: list[Series], typed: list[tuple[list[Series], Link]]
 ) -> dict[str, tuple[Link, ...]]:
     """The links that keep a row's units in turn, and its typed ones, by the task they lead to."""
     links: dict[str, tuple[Link, ...]] = {}
@@ -66,12 +90,12 @@ def _links_of_row(
         rounds = zip(*(series.tasks for series in parts), strict=True)
         turns = [name for names in rounds for name in names]
         links = {later: (Link(earlier),) for earlier, later in pairwise(turns)}
-    for meant, link in predecessors:
-        if link is None:
-            continue
+    for meant, link in typed:
         for target in ends_of(parts, finish=link.to_finish):
             for source in ends_of(meant, finish=link.from_finish):
-                links[target] = with_link(links.get(target, ()), link._replace(before=source)) or ()
+                combined = with_link(links.get(target, ()), link._replace(before=source))
+                assert combined  # a row's links share one greatest gap, which no lag exceeds
+                links[target] = combined
     return links
 
 

@@ -18,16 +18,16 @@ from vazante.tasks.ingest.tables.table import (
 )
 from vazante.tasks.ingest.tables.unrecognized import Wanted
 from vazante.tasks.ingest.work_list.columns import (
-    FIRM_COLUMNS,
-    LATER_COLUMNS,
-    TELLING_COLUMNS,
+    AMBIGUOUS_COLUMNS,
+    BASIC_COLUMNS,
+    HINT_COLUMNS,
     UNRELATED_HEADERS,
 )
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 from vazante.tasks.ingest.work_list.unit_cells import units_of_cells
 
 ALL_COLUMNS = {
-    name: f"{FIRM_COLUMNS.get(name, '')} {words}" for name, words in LATER_COLUMNS.items()
+    name: f"{BASIC_COLUMNS.get(name, '')} {words}" for name, words in AMBIGUOUS_COLUMNS.items()
 }
 NEARLY = 0.8  # how alike two headers are, where one may be a misspelling of the other
 _NUMBER = r"^[0-9][0-9.,]*$"
@@ -43,15 +43,16 @@ def find_table(file: File, reading: Reading) -> Table:
         return has(keys, "days") or has(keys, "hours")
 
     def lacking(keys: list[str]) -> list[str]:
-        return ["unit"] * (not has(keys, "unit")) + ["days"] * (not has_length(keys))
+        is_present = {"unit": has(keys, "unit"), "days": has_length(keys)}
+        return [name for name in is_present if not is_present[name]]
 
     refuse_unknown_columns(file, ALL_COLUMNS)
     attempts = [
-        *by_names(lambda keys: has(keys, "unit", "days", columns=FIRM_COLUMNS)),
+        *by_names(lambda keys: has(keys, "unit", "days", columns=BASIC_COLUMNS)),
         *by_names(lambda keys: not lacking(keys)),
         *by_names(lambda keys: has(keys, "crew") and has_length(keys)),
         *by_names(
-            lambda keys: has(keys, "unit") and has(keys, "start", "finish", columns=TELLING_COLUMNS)
+            lambda keys: has(keys, "unit") and has(keys, "start", "finish", columns=HINT_COLUMNS)
         ),
     ]
     wanted = Wanted(msg("the columns {names}", names="unit, days"), lacking)
@@ -60,27 +61,28 @@ def find_table(file: File, reading: Reading) -> Table:
 
 def sort_columns(table: Table, plant: Plant | None) -> WorkSheet:
     """Take each column for one of ours, or leave it to the user."""
-    firm = table.locate(FIRM_COLUMNS)
-    at = dict(firm)
-    for name in LATER_COLUMNS:
+    basic = table.locate(BASIC_COLUMNS)
+    at = dict(basic)
+    for name in AMBIGUOUS_COLUMNS:
         free = [column for column in candidates(table, name) if column not in at.values()]
         if name not in at and free and table.keys.count(table.keys[free[0]]) == 1:
             at[name] = free[0]
     given = set(table.grid.our_names.values())
     if plant and "unit" not in given:
         _choose_column_of_units(table, at, plant)
-    telling = {}
-    for name in TELLING_COLUMNS:
-        if keys := matching_keys(table.keys, TELLING_COLUMNS, name):
-            telling[name] = table.keys.index(keys[0])
+    hints = {}
+    for name in HINT_COLUMNS:
+        if keys := matching_keys(table.keys, HINT_COLUMNS, name):
+            hints[name] = table.keys.index(keys[0])
     if (beside := _units_of_time_beside(table, at)) is not None:
-        telling.setdefault("duration_unit", beside)
-    is_plain = not given and _is_plain(table, firm)
-    # A column that came later is lenient. So is a later header, in a list that ran without it.
+        hints.setdefault("duration_unit", beside)
+    is_plain = not given and _is_plain(table, basic)
+    # Under a header that is not basic, and that the study does not name, faults are only warnings:
+    # always if the column is not basic either, and for any column in a plain list.
     lenient = {
-        name for name in at.keys() - firm.keys() - given if is_plain or name not in FIRM_COLUMNS
+        name for name in at.keys() - basic.keys() - given if is_plain or name not in BASIC_COLUMNS
     }
-    return WorkSheet(table, at, telling, is_plain, lenient)
+    return WorkSheet(table, at, hints, is_plain, lenient)
 
 
 def candidates(table: Table, name: str) -> list[int]:
@@ -92,15 +94,15 @@ def candidates(table: Table, name: str) -> list[int]:
     return [column for key in dict.fromkeys(keys) for column in _columns_keyed(table, key)]
 
 
-def misspelt_firm_header(table: Table, column: int) -> str | None:
-    """The header that this one nearly is, of a firm column that the table lacks."""
+def misspelt_basic_header(table: Table, column: int) -> str | None:
+    """The header that this one nearly is, of a basic column that the table lacks."""
     if table.keys[column] in UNRELATED_HEADERS:
         return None
     absent = [
         word
-        for name in FIRM_COLUMNS
-        if not matching_keys(table.keys, FIRM_COLUMNS, name)
-        for word in spellings(FIRM_COLUMNS, name)
+        for name in BASIC_COLUMNS
+        if not matching_keys(table.keys, BASIC_COLUMNS, name)
+        for word in spellings(BASIC_COLUMNS, name)
     ]
     return next(iter(get_close_matches(table.keys[column], absent, n=1, cutoff=NEARLY)), None)
 
@@ -119,16 +121,16 @@ def _columns_keyed(table: Table, key: str) -> list[int]:
     return [column for column, each in enumerate(table.keys) if each == key]
 
 
-def _is_plain(table: Table, firm: dict[str, int]) -> bool:
+def _is_plain(table: Table, basic: dict[str, int]) -> bool:
     """Whether each row has a unit and a bare number of days, under our plainest headers."""
-    if not {"unit", "days"} <= firm.keys():
+    if not {"unit", "days"} <= basic.keys():
         return False
-    others = set(range(len(table.keys))) - set(firm.values())
+    others = set(range(len(table.keys))) - set(basic.values())
     return (
-        table.keys[firm["days"]] in spellings(FIRM_COLUMNS, "days")
-        and not table.text(firm["unit"]).has_nulls()
-        and table.text(firm["days"]).str.contains(_NUMBER).fill_null(False).all()
-        and not any(misspelt_firm_header(table, column) for column in others)
+        table.keys[basic["days"]] in spellings(BASIC_COLUMNS, "days")
+        and not table.text(basic["unit"]).has_nulls()
+        and table.text(basic["days"]).str.contains(_NUMBER).fill_null(False).all()
+        and not any(misspelt_basic_header(table, column) for column in others)
     )
 
 
@@ -151,7 +153,7 @@ def _choose_column_of_units(table: Table, at: dict[str, int], plant: Plant) -> N
                         key=table.layout.column_setting("unit"),
                     )
                 )
-    elif table.keys[at["unit"]] not in spellings(FIRM_COLUMNS, "unit") or not named(at["unit"]):
+    elif table.keys[at["unit"]] not in spellings(BASIC_COLUMNS, "unit") or not named(at["unit"]):
         at["unit"] = max([at["unit"], *candidates(table, "unit")], key=named)
 
 

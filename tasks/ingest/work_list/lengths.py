@@ -28,7 +28,7 @@ _SAPS_DURATION = ("duracao_normal", "normal_duration", "norm_duration", "dauno")
 
 
 class Duration(NamedTuple):
-    """These fields of a `Task`."""
+    """A task's days, hours and calendar."""
 
     days: int
     hours: float | None = None
@@ -39,7 +39,7 @@ def read_task_durations(sheet: WorkSheet, study: Study | None) -> list[Duration 
     """Each row's duration; None where it is refused."""
     table, calendars = sheet.table, _read_calendars(sheet, study)
     if "days" not in sheet.at and "hours" not in sheet.at:
-        column, lengths = sheet.telling["finish"], _from_dates(sheet)
+        column, lengths = sheet.hints["finish"], _from_dates(sheet)
         columns = [column] * table.height
     else:
         columns, lengths = _read_columns(sheet, calendars)
@@ -148,7 +148,7 @@ def _read_days(sheet: WorkSheet, calendars: list[Calendar | None]) -> list[Lengt
 
 def _ask_for_unit(sheet: WorkSheet, lengths: list[Length | None]) -> None:
     """SAP's durations are often hours. Refuse them if most are more days than their dates span."""
-    table, spans = sheet.table, _days_between_dates(sheet.table.for_trial(), sheet.telling)
+    table, spans = sheet.table, _days_between_dates(sheet.table.for_trial(), sheet.hints)
     overruns = [
         length.number > span
         for length, span in zip(lengths, spans, strict=True)
@@ -173,19 +173,19 @@ def _ask_for_unit(sheet: WorkSheet, lengths: list[Length | None]) -> None:
         )
 
 
-def _days_between_dates(trial: Table, telling: dict[str, int]) -> list[int | None]:
+def _days_between_dates(trial: Table, hints: dict[str, int]) -> list[int | None]:
     """The days from each row's own start to its finish, both included, where they can be read."""
-    if not {"start", "finish"} <= telling.keys():
+    if not {"start", "finish"} <= hints.keys():
         return [None] * trial.height
     with trial.holding_faults():
-        dates = read_moments(trial, telling["start"], telling["finish"]).dt.date()
+        dates = read_moments(trial, hints["start"], hints["finish"]).dt.date()
     starts, ends = trial.unstack(dates, 2)
     return ((ends - starts).dt.total_days() + 1).to_list()
 
 
 def _from_dates(sheet: WorkSheet) -> list[Length | None]:
     """SAP's lists of orders have no duration, but a first and a last day."""
-    table, columns = sheet.table, [sheet.telling["start"], sheet.telling["finish"]]
+    table, columns = sheet.table, [sheet.hints["start"], sheet.hints["finish"]]
     for column in columns:
         table.require(column)
     starts, ends = table.unstack(read_moments(table, *columns).dt.date(), 2)

@@ -9,6 +9,7 @@ import polars as pl
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing, suggest
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
+from vazante.tasks.ingest.row_names import label_key
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 from vazante.tasks.ingest.work_list.unit_cells import RowUnits
 
@@ -28,21 +29,20 @@ class Names:
 
     series: list[Series] = field(default_factory=list)
     _meant: dict[str, list[Series]] = field(default_factory=dict)
+    _by_label: dict[str, list[Series]] = field(default_factory=dict)
     _written: list[str] = field(default_factory=list)
     _misses: int = 0
 
     def get(self, name: str) -> list[Series]:
-        key = name_key(name)
-        whole = key.removesuffix(".0")
-        # A program may save a column of numbers with blanks in it as decimals.
-        spellings = (key, whole, f"{whole}.0") if whole.isdecimal() else (key,)
-        return next((self._meant[each] for each in spellings if each in self._meant), [])
+        """What a name stands for: as it is written, or else as it may have been saved."""
+        return self._meant.get(name_key(name)) or self._by_label.get(label_key(name), [])
 
     def add(self, name: str, series: list[Series]) -> bool:
         """Let a name stand for these, unless it is taken."""
         if name_key(name) in self._meant:
             return False
         self._meant[name_key(name)] = series
+        self._by_label.setdefault(label_key(name), series)
         self._written.append(name)
         return True
 
@@ -68,8 +68,8 @@ def read_names(sheet: WorkSheet) -> pl.Series:
         if cells.count() and _is_unique(cells) and not (keeps_names and _counts_the_rows(cells)):
             if "task" in sheet.at:
                 sheet.disown("task")
-            sheet.at["task"] = sheet.telling[name]
-            sheet.also_own.add(sheet.telling[name])
+            sheet.at["task"] = sheet.hints[name]
+            sheet.also_own.add(sheet.hints[name])
             return cells
     if "task" not in sheet.at and not _is_unique(orders := _cells(sheet, "order")):
         table.warn(
@@ -84,7 +84,7 @@ def read_names(sheet: WorkSheet) -> pl.Series:
 
 def _cells(sheet: WorkSheet, name: str) -> pl.Series:
     """A name that is merged down several rows can name only one of them."""
-    column = (sheet.telling | sheet.at).get(name)
+    column = (sheet.hints | sheet.at).get(name)
     cells = sheet.text(name)
     if column is None or name != "task":
         return cells
@@ -104,39 +104,58 @@ def name_tasks(
     sheet: WorkSheet, written: pl.Series, units: list[RowUnits], repeats: list[int]
 ) -> Names:
     """Name each task. One with no name is named after its unit, numbered if that has several."""
-    names, of_unit = Names(), Counter(unit for row in units for unit in row.outages)
-    seen: Counter[str | None] = Counter()
-    by_unit: dict[str, list[Series]] = {}
+    names, defaults = Names(), _default_names(units)
+    by_default_name: list[tuple[str, Series]] = []
     for index, (name, row) in enumerate(zip(written, units, strict=True)):
-        meant: list[tuple[str, list[Series]]] = []
         parts = []
-        for unit in row.outages:
-            seen[unit] += 1
-            default = f"{unit}" if of_unit[unit] == 1 else f"{unit}-{seen[unit]}"
+        for unit, default in zip(row.outages, defaults[index], strict=True):
             stem = default if not name else name if len(row.outages) == 1 else f"{name} {unit}"
-            numbers = range(1, repeats[index] + 1)
-            tasks = tuple(f"{stem}#{n}" for n in numbers) if len(numbers) > 1 else (stem,)
-            parts.append(series := Series(index, unit, tasks, row.is_in_turn))
-            meant.append((stem, [series]))
-            meant += [(x, [series._replace(tasks=(x,))]) for x in tasks if x != stem]
+            series = Series(index, unit, _numbered(stem, repeats[index]), row.is_in_turn)
+            parts.append((stem, series))
             if unit:
-                by_unit[default] = [series]
-                by_unit |= {
-                    f"{default}#{n}": [series._replace(tasks=(x,))]
-                    for n, x in enumerate(tasks, 1)
-                    if x != stem
-                }
-        meant += [(name, parts)] if name and len(parts) > 1 else []
-        is_new = [names.add(*each) for each in meant]
-        if not all(is_new):
+                by_default_name.append((default, series))
+        if not _add_row(names, name, parts):
             problem = msg("gives a task name already in use. Rename it.")
             sheet.table.refuse_cell(index, sheet.at.get("task", sheet.at.get("unit", 0)), problem)
-        names.series += parts
     if sheet.at.get("task") in sheet.also_own:  # without that column, these would be the names
-        for default, series_of_unit in by_unit.items():
-            names.add(default, series_of_unit)
+        for default, series in by_default_name:
+            _add_series(names, default, series)
     _add_other_names(sheet, names)
     return names
+
+
+def _default_names(units: list[RowUnits]) -> list[list[str]]:
+    """For each outage of each row: its unit's name, numbered if the unit has several."""
+    of_unit = Counter(unit for row in units for unit in row.outages)
+    seen: Counter[str | None] = Counter()
+    defaults = []
+    for row in units:
+        seen.update(row.outages)
+        defaults.append([f"{x}" if of_unit[x] == 1 else f"{x}-{seen[x]}" for x in row.outages])
+    return defaults
+
+
+def _numbered(stem: str, repeats: int) -> tuple[str, ...]:
+    return tuple(f"{stem}#{n}" for n in range(1, repeats + 1)) if repeats > 1 else (stem,)
+
+
+def _add_row(names: Names, name: str | None, parts: list[tuple[str, Series]]) -> bool:
+    """Add a row's series, each under its stem and all under its name. False if one is taken."""
+    is_new = [_add_series(names, stem, series) for stem, series in parts]
+    whole = [series for _, series in parts]
+    if name and len(whole) > 1:
+        is_new.append(names.add(name, whole))
+    names.series += whole
+    return all(is_new)
+
+
+def _add_series(names: Names, stem: str, series: Series) -> bool:
+    """Let a stem stand for a series, and `stem#2` for its second repeat. False if one is taken."""
+    is_new = [names.add(stem, [series])]
+    if len(series.tasks) > 1:
+        for name, task in zip(_numbered(stem, len(series.tasks)), series.tasks, strict=True):
+            is_new.append(names.add(name, [series._replace(tasks=(task,))]))
+    return all(is_new)
 
 
 def _add_other_names(sheet: WorkSheet, names: Names) -> None:
@@ -150,5 +169,3 @@ def _add_other_names(sheet: WorkSheet, names: Names) -> None:
         for cell, found in meant.items():
             if column == "order" or len({series.row for series in found}) == 1:
                 names.add(cell, found)
-                if cell.isdecimal():  # SAP pads its numbers with zeros
-                    names.add(cell.lstrip("0") or "0", found)

@@ -14,6 +14,7 @@ from vazante.tasks.ingest.work_list.sheet import WorkSheet
 from vazante.tasks.ingest.work_list.unit_cells import units_of_cells
 
 _TOTAL = r"(sub_?)?tota(l|is|ls)|(grand|sub)_total|total_geral|soma|sum"
+_SUBTOTAL = ("subtota", "sub_tota")
 _IS_TOTAL = re.compile(_TOTAL)
 _HOLDS_TOTAL = re.compile(rf"({_TOTAL})_.*|.*_({_TOTAL})")
 _FIGURE = re.compile(r"(?:R\$ ?)?(?P<number>[0-9][0-9.,]*) ?(?:dias?|days?|d|h|horas|hours)?|\*+")
@@ -31,52 +32,84 @@ class _Sum(NamedTuple):
 
 
 def drop_other_rows(sheet: WorkSheet, plant: Plant | None) -> None:
-    """Drop them, with a warning that names them."""
+    """Drop totals, headings and summaries, with a warning that names them."""
     if sheet.is_plain and not _has_subtotals(sheet):
         return
-    table, known = sheet.table, plant.units_by_key() if plant else {}
+    table, rows, is_summary = sheet.table, _filled_cells(sheet.table), _summaries(sheet)
+    is_other = is_summary | pl.Series(
+        _headings_and_totals(sheet, rows, is_summary, plant), dtype=pl.Boolean
+    )
+    if "after" in sheet.at:
+        problem = msg("belongs to a summary, which is no task. Give it to the tasks below.")
+        table.refuse(is_summary & sheet.text("after").is_not_null(), [sheet.at["after"]], problem)
+    if plant:
+        _warn_of_units_in_headings(sheet, rows, is_other, plant)
+    drop_with_note(table, is_other)
+
+
+def _filled_cells(table: Table) -> list[dict[int, str]]:
+    """Each row's cells that hold anything, by column."""
     # A merged cell may run down through a total, and is no part of it.
     columns = [
         table.text(column).set(table.is_merged_with_above(column), None)
         for column in range(len(table.header))
     ]
+    return [
+        {column: cell for column, cell in enumerate(row) if cell}
+        for row in zip(*columns, strict=True)
+    ]
+
+
+def _headings_and_totals(
+    sheet: WorkSheet, rows: list[dict[int, str]], is_summary: pl.Series, plant: Plant | None
+) -> list[bool]:
+    """Whether each row is a heading or a total."""
+    known = plant.units_by_key() if plant else {}
     lengths = [sheet.at[name] for name in ("days", "hours") if name in sheet.at]
-    units = units_of_cells(table, sheet.at["unit"], known) if "unit" in sheet.at else {}
-    is_summary = _summaries(sheet)
-    units_below = sheet.text("unit").shift(-1)
-    dropped: list[bool] = []
-    unit_headings = []
+    units = units_of_cells(sheet.table, sheet.at["unit"], known) if "unit" in sheet.at else {}
+    units_below, says_no_unit = sheet.text("unit").shift(-1), sheet.says_nothing("unit")
+    found = []
     since_total = every = _Sum()
-    for index, row in enumerate(zip(*columns, strict=True)):
-        cells = {column: cell for column, cell in enumerate(row) if cell}
+    for index, cells in enumerate(rows):
         unit = cells.get(sheet.at.get("unit", -1))
         has_unit = bool(unit and (units.get(unit) if plant else not says_total(unit)))
+        may_be_mistyped = bool(unit and not (has_unit or says_no_unit[index] or says_total(unit)))
         length = _number_in(next((cells[column] for column in lengths if column in cells), ""))
         is_sum = any(above.rows > 1 and above.length == length for above in (since_total, every))
         # A unit alone is a heading over its own rows, and anywhere else a task with no length.
         is_heading = _is_heading(sheet, cells, lengths) and (
             not has_unit or unit == units_below[index]
         )
-        is_other = is_summary[index] or is_heading or _is_total(sheet, cells, has_unit, is_sum)
-        if is_other and any(name_key(cell) in known for cell in cells.values()):
-            unit_headings += [index] * (index + 1 < table.height and not units_below[index])
-        dropped.append(is_other)
-        if is_other:
+        is_total = _is_total(sheet, cells, has_unit, is_sum)
+        if may_be_mistyped and not is_sum:  # `Revisão total` on a unit that the plant lacks
+            is_total &= any(header_key(cell).startswith(_SUBTOTAL) for cell in cells.values())
+        found.append(is_heading or is_total)
+        if is_heading or is_total or is_summary[index]:
             since_total = _Sum()
         else:
             since_total, every = since_total.plus(length), every.plus(length)
-    if "after" in sheet.at:
-        problem = msg("belongs to a summary, which is no task. Give it to the tasks below.")
-        table.refuse(is_summary & sheet.text("after").is_not_null(), [sheet.at["after"]], problem)
-    if unit_headings:
-        table.warn(
+    return found
+
+
+def _warn_of_units_in_headings(
+    sheet: WorkSheet, rows: list[dict[int, str]], is_other: pl.Series, plant: Plant
+) -> None:
+    known, units = plant.units_by_key(), sheet.text("unit")
+    headings = [
+        index
+        for index, cells in enumerate(rows[:-1])
+        if is_other[index]
+        and not units[index + 1]
+        and any(name_key(cell) in known for cell in cells.values())
+    ]
+    if headings:
+        sheet.table.warn(
             msg(
                 "row {rows} names a unit, which does not pass to the rows below it. Write the unit "
                 "in each row that takes it out.",
-                rows=sheet.rows(unit_headings),
+                rows=sheet.rows(headings),
             )
         )
-    drop_with_note(table, pl.Series(dropped))
 
 
 def drop_with_note(table: Table, dropped: pl.Series) -> None:
@@ -95,7 +128,7 @@ def _has_subtotals(sheet: WorkSheet) -> bool:
 
 def _is_total(sheet: WorkSheet, cells: dict[int, str], has_unit: bool, is_sum: bool) -> bool:
     """`Total` may also name real work, or its extent. Such a row has a unit or a crew."""
-    place = sheet.telling | sheet.at
+    place = sheet.hints | sheet.at
     labels = [cells.get(place.get(name, -1), "") for name in ("task", "order", "description")]
     words = [cell for cell in cells.values() if not _FIGURE.fullmatch(cell)]
     if has_unit or place.get("crew") in cells:
@@ -110,7 +143,7 @@ def _is_total(sheet: WorkSheet, cells: dict[int, str], has_unit: bool, is_sum: b
 
 def _is_heading(sheet: WorkSheet, cells: dict[int, str], lengths: list[int]) -> bool:
     """One text on a row of its own, perhaps after a number."""
-    texts = [cell for column, cell in cells.items() if column != sheet.telling.get("id")]
+    texts = [cell for column, cell in cells.items() if column != sheet.hints.get("id")]
     return (
         len(sheet.table.header) > 2
         and len(texts) <= 1

@@ -10,12 +10,17 @@ from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import spellings
-from vazante.tasks.ingest.work_list.columns import FIRM_COLUMNS, TELLING_COLUMNS, UNRELATED_HEADERS
-from vazante.tasks.ingest.work_list.header import ALL_COLUMNS, NEARLY, misspelt_firm_header
+from vazante.tasks.ingest.work_list.columns import (
+    BASIC_COLUMNS,
+    HINT_COLUMNS,
+    TASKS_IN_PORTUGUESE,
+    UNRELATED_HEADERS,
+)
+from vazante.tasks.ingest.work_list.header import ALL_COLUMNS, NEARLY, misspelt_basic_header
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
 _OUR_NAME = {word: name for name in ALL_COLUMNS for word in spellings(ALL_COLUMNS, name)}
-_TELLS = {word: name for name in TELLING_COLUMNS for word in spellings(TELLING_COLUMNS, name)}
+_TELLS = {word: name for name in HINT_COLUMNS for word in spellings(HINT_COLUMNS, name)}
 _COMMON_WORDS = ("task", "unit", "kind")  # many a header holds one of theirs: `Tipo de ordem`
 _CLOSED = re.compile(
     r"(^|_)(?<!nao_)(?<!not_)((concluid|cancelad|encerrad|executad|realizad)[ao]|done|completed?"
@@ -31,20 +36,25 @@ def check_other_headers(sheet: WorkSheet) -> None:
         if column in sheet.at.values() or not key or key in UNRELATED_HEADERS:
             continue
         is_known = key in _OUR_NAME or key in _TELLS
-        nearly = None if is_known else misspelt_firm_header(table, column)
+        nearly = None if is_known else misspelt_basic_header(table, column)
         if nearly and _OUR_NAME[nearly] not in sheet.at:
             table.refuse_misspelt(table.header[column], nearly)
         elif doubt := _doubt_of(sheet, column):
             table.warn(doubt)
-    later = [
+    guessed = [
         f"{sheet.header(name)} → {name}"
         for name, column in sheet.at.items()
-        if table.keys[column] not in (name, *FIRM_COLUMNS.get(name, "").split(), "tipo")
+        if table.keys[column] not in _sure_headers(name) and table.holds_data(column)
     ]
-    if later:
+    if guessed:
         table.assume(
-            msg("these headers are taken for ours: {names}.", names=listing(later, _MOST_LISTED))
+            msg("these headers are taken for ours: {names}.", names=listing(guessed, _MOST_LISTED))
         )
+
+
+def _sure_headers(name: str) -> list[str]:
+    """Those that need no remark: a column's name, its basic headers and that of our template."""
+    return [name, *BASIC_COLUMNS.get(name, "").split(), header_key(TASKS_IN_PORTUGUESE[name])]
 
 
 def warn_of_other_plants(sheet: WorkSheet, plant: Plant) -> None:

@@ -1,6 +1,8 @@
 """The column `after`: names as people list them, and MS Project's `3FS+2d` and `3TI+2 dias`."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from vazante.schemas.messages import Message, msg
@@ -27,34 +29,24 @@ class Predecessor(NamedTuple):
     link: Link | None = None
 
 
+class _Entry(NamedTuple):
+    """One name in a row's cell, or in that of a milestone which the row follows."""
+
+    text: str
+    onward: Link | None = None  # from that milestone to the row
+    passed: tuple[str, ...] = ()  # the milestones on the way, which may form a circle
+
+
 def read_predecessors(sheet: WorkSheet, names: Names) -> list[list[Predecessor]]:
     """Those of each row; none where its cell is refused."""
     table, says_nothing = sheet.table, sheet.says_nothing("after")
     found: list[list[Predecessor]] = []
-    lagged = []
-
-    def is_known(part: str) -> bool:
-        typed = _TYPED.fullmatch(part[:_LONGEST_NAME])
-        return bool(names.get(part) or is_milestone(part) or (typed and names.get(typed["name"])))
-
-    def is_milestone(part: str) -> bool:
-        return name_key(part) in sheet.milestones and not names.get(part)
-
-    def entries(cell: str) -> list[str]:
-        """Those of a cell, with each milestone's own in its place."""
-        parts, passed = names_in(cell, is_known), set()
-        for part in parts:  # which grow as they are read
-            if is_milestone(part) and name_key(part) not in passed:
-                passed.add(name_key(part))
-                earlier = sheet.milestones[name_key(part)]
-                parts += names_in(earlier, is_known) if earlier else []
-        return [part for part in parts if not is_milestone(part)]
+    cells, lagged = _CellReader(names, sheet.milestones), []
 
     with sheet.reading("after"):
         for index, cell in enumerate(sheet.text("after")):
             is_empty = not cell or (says_nothing[index] and not names.get(cell))
-            parts = [] if is_empty else entries(cell)
-            read = [_predecessor(part, index, names, is_alone=part == cell) for part in parts]
+            read = [] if is_empty else list(cells.read(cell, index))
             sound = [each for each in read if isinstance(each, Predecessor)]
             for problem in read:
                 if not isinstance(problem, Predecessor):
@@ -74,21 +66,69 @@ def read_predecessors(sheet: WorkSheet, names: Names) -> list[list[Predecessor]]
     return found
 
 
-def _predecessor(part: str, row: int, names: Names, is_alone: bool) -> Predecessor | Message:
-    """One entry of a cell, or what is wrong with it."""
-    typed = None if names.get(part) else _TYPED.fullmatch(part[:_LONGEST_NAME])
-    meant = names.get(typed["name"] if typed else part)
-    if not meant:
-        return names.unknown(part, is_alone)
-    if any(series.row == row for series in meant):
-        return msg("is the task itself. Name another.")
-    if typed is None:
-        return Predecessor(meant)
+@dataclass
+class _CellReader:
+    """Reads the entries of a cell, with each milestone's own predecessors in its place."""
+
+    names: Names
+    milestones: dict[str, str]  # as `WorkSheet` has them
+
+    def read(self, cell: str, row: int) -> Iterator[Predecessor | Message]:
+        """Each predecessor of a row, or what is wrong with it."""
+        entries = [_Entry(part) for part in names_in(cell, self._is_known)]
+        expanded = set()
+        for entry in entries:  # which grow as they are read
+            name, link = self._name_and_link(entry.text)
+            if not self._is_name(name):
+                yield self.names.unknown(entry.text, is_alone=entry.text == cell)
+                continue
+            if not isinstance(link, Link):
+                yield link
+                continue
+            link = _through_milestone(link, entry.onward) if entry.onward else link
+            meant, key = self.names.get(name), name_key(name)
+            if any(series.row == row for series in meant):
+                yield msg("is the task itself. Name another.")
+            elif meant:
+                yield Predecessor(meant, None if link == Link("") else link)
+            elif earlier := self.milestones[key]:
+                if key not in entry.passed and (key, link) not in expanded:
+                    expanded.add((key, link))
+                    parts = names_in(earlier, self._is_known)
+                    entries += [_Entry(part, link, (*entry.passed, key)) for part in parts]
+            elif link.min_days > 0:
+                yield msg(
+                    'counts days from the milestone "{name}", which has no predecessor and so no '
+                    "date. Give the task an earliest_start in place of the lag.",
+                    name=name,
+                )
+
+    def _is_name(self, text: str) -> bool:
+        return bool(self.names.get(text)) or name_key(text) in self.milestones
+
+    def _is_known(self, text: str) -> bool:
+        name, _ = self._name_and_link(text)
+        return self._is_name(name)
+
+    def _name_and_link(self, text: str) -> tuple[str, Link | Message]:
+        """What an entry names, and its type and lag or what is wrong with them."""
+        typed = None if self._is_name(text) else _TYPED.fullmatch(text[:_LONGEST_NAME])
+        return (typed["name"], _link_of(typed)) if typed else (text, Link(""))
+
+
+def _link_of(typed: re.Match[str]) -> Link | Message:
     days = 0.0
     if typed["lag"]:
         unit = unit_of_time(typed["unit"])
         days = float(typed["lag"].replace(" ", "").replace(",", ".")) * (unit.days if unit else 1)
         if unit is None or unit.days < 1 or unit.is_working or days % 1:
             return msg("has a lag that is no whole number of calendar days. Write it as +2d.")
-    link = Link("", link_type(typed["type"]) or "FS", int(days))
-    return Predecessor(meant, None if link == Link("") else link)
+    return Link("", link_type(typed["type"]) or "FS", int(days))
+
+
+def _through_milestone(inward: Link, onward: Link) -> Link:
+    """One link for the two on either side of a milestone, whose start is also its finish."""
+    days = inward.min_days + onward.min_days
+    if inward.from_finish:
+        return Link("", "FF" if onward.to_finish else "FS", days)
+    return Link("", "SF" if onward.to_finish else "SS", days)

@@ -24,8 +24,9 @@ class WorkSheet:
 
     table: Table
     at: dict[str, int]
-    telling: dict[str, int]  # the user's own columns that tell us something about the rows
-    # Whether it has no more than the first release could read. What that ignored must not stop it.
+    hints: dict[str, int]  # the user's own columns that tell us something about the rows
+    # Whether each row has a unit and a bare number of days, under basic headers. In such a list,
+    # a fault under any other header is only a warning.
     is_plain: bool
     lenient: set[str] = field(default_factory=set)  # whose faults are only warnings
     also_own: set[int] = field(default_factory=set)  # of `at`, yet carried as the user's own too
@@ -39,7 +40,7 @@ class WorkSheet:
 
     def text(self, name: str) -> pl.Series:
         """The cells of a column, which are all null if the table lacks it."""
-        column = self.at.get(name, self.telling.get(name))
+        column = self.at.get(name, self.hints.get(name))
         if column is None:
             return pl.repeat(None, self.table.height, dtype=pl.String, eager=True)
         return self.table.text(column)
@@ -49,7 +50,7 @@ class WorkSheet:
         return self.text(name).str.contains(_NOTHING).fill_null(False)
 
     def header(self, name: str) -> str:
-        return self.table.label((self.telling | self.at)[name])
+        return self.table.label((self.hints | self.at)[name])
 
     def rows(self, indices: Iterable[int]) -> str:
         """The numbers that these rows have in the file, for a message."""

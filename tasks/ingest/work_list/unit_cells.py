@@ -10,6 +10,7 @@ from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import SeveralUnits, Study
+from vazante.tasks.ingest.study_workbook.words import YES_OR_NO
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.units import read_units
@@ -24,11 +25,12 @@ _LEVEL_MARK = re.compile(r"[-_./]")
 _MOST_LEVELS = 20
 _LONGEST_RANGE = 200  # characters
 _ANSWERS: dict[SeveralUnits, str] = {
-    "together": "together yes y true 1 x sim s verdadeiro juntas juntos",
-    "in_turn": "in_turn each_in_turn no n false 0 nao falso uma_por_vez em_sequencia",
+    "together": "together x juntas juntos",
+    "in_turn": "in_turn each_in_turn uma_por_vez em_sequencia",
     "any_order": "any_order in_any_order qualquer_ordem em_qualquer_ordem",
 }
 _MEANING = {word: answer for answer, words in _ANSWERS.items() for word in words.split()}
+_MEANING |= {word: "together" if is_yes else "in_turn" for word, is_yes in YES_OR_NO.items()}
 
 
 class RowUnits(NamedTuple):
@@ -175,3 +177,44 @@ def _question(units: list[str]) -> Message:
         '"in_turn" or "any_order".',
         count=len(units),
     )
+
+
+def check_rows_with_no_unit(sheet: WorkSheet, indices: list[int], is_sound: list[bool]) -> None:
+    """Refuse those that are not sound, for want of a name or a crew, and point out the others."""
+    table, cells = sheet.table, sheet.text("unit")
+    problem = msg("is empty. Fill it in; work that takes no unit out needs a name and a crew.")
+    for index in indices:
+        if not is_sound[index]:
+            if "unit" not in sheet.at:
+                table.report(
+                    msg(
+                        "{file}: no header names the units. Give yours in {key}. Work that takes "
+                        "no unit out needs a name and a crew.",
+                        file=table.name,
+                        key=table.layout.column_setting("unit"),
+                    )
+                )
+                return
+            table.refuse_cell(index, sheet.at["unit"], problem)
+    empty = [index for index in indices if is_sound[index] and cells[index] is None]
+    named = cells.is_not_null().arg_true().to_list()
+    between = [index for index in empty if named and named[0] < index < named[-1]]
+    if "unit" not in sheet.at:
+        table.warn(
+            msg(
+                "no header names the units, so no task takes a unit out. If one does, give it in "
+                "{key}.",
+                key=table.layout.column_setting("unit"),
+            )
+        )
+    elif between and not table.grid.is_workbook:  # a merged cell is saved as one name and blanks
+        table.warn(
+            msg(
+                'row {rows}: "{column}" is empty, so the work takes no unit out. If it is on the '
+                'unit above, write that unit; if it has none, write "-".',
+                rows=sheet.rows(empty),
+                column=sheet.header("unit"),
+            )
+        )
+    elif empty:
+        table.assume(msg("the work of row {rows} takes no unit out.", rows=sheet.rows(empty)))

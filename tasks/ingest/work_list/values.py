@@ -15,6 +15,7 @@ _DATES = ("earliest_start", "latest_end", "fixed_start", "last_done", "preferred
 _LEAST_WHOLE_NUMBER = {"min_gap_days": 0, "max_gap_days": 0, "repeats": 1}
 _AMOUNTS = ("due_hours", "skip_cost", "delay_cost", "cost_brl")
 _LARGEST_AMOUNT = 1e15
+_LARGEST_LIKELY_RANK = 99  # on a scale where 1 is the highest priority
 _USUAL_IN_PROJECT = 500  # the priority that MS Project gives every task
 
 
@@ -72,7 +73,7 @@ def _read_priorities(sheet: WorkSheet) -> pl.Series:
     is_bad = cells.is_not_null() & (ranks < 1).fill_null(True)
     problem = msg("is not a whole number of 1 or more, where 1 is the highest priority.")
     is_reversed = sheet.is_from_project or (ranks == _USUAL_IN_PROJECT).any()
-    if is_reversed and "priority" in sheet.lenient and ranks.max() != ranks.clip(0, 99).max():
+    if is_reversed and "priority" in sheet.lenient and (ranks > _LARGEST_LIKELY_RANK).any():
         is_bad = cells.is_not_null()
         problem = msg("may be MS Project's, where 1000 is the highest priority. Ours is 1.")
     table.refuse(is_bad, [column], problem)
@@ -88,7 +89,7 @@ def _read_dates(sheet: WorkSheet) -> dict[str, pl.Series]:
     for name in names:
         table.blank(sheet.says_nothing(name), [sheet.at[name]])
     witnesses = [sheet.at[name] for name in names]
-    witnesses += [sheet.telling[name] for name in ("start", "finish") if name in sheet.telling]
+    witnesses += [sheet.hints[name] for name in ("start", "finish") if name in sheet.hints]
     dates: dict[str, pl.Series] = {}
     if strict := [name for name in names if name not in sheet.lenient]:
         columns = [sheet.at[name] for name in strict]

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from support import day, group, tiny
+from vazante.schemas.calendars import Calendar
 from vazante.schemas.errors import SolverError
 from vazante.schemas.schedules import schedule_table
 from vazante.schemas.task import CrewNeed, Task
@@ -174,3 +176,13 @@ def test_work_from_before_the_horizon_answers_only_for_its_days_within_it(tmp_pa
 def test_the_tail_is_open_to_overruns_and_to_a_later_latest_end(tmp_path, work, leaves):
     found = check_schedule(*case_and_schedule(tmp_path, [work], {}, end=day(14), tail_days=5))
     assert ["leaves the horizon" in breach.text for breach in found] == [True] * leaves
+
+
+def test_working_days_are_counted_apart_from_the_solvers(tmp_path, monkeypatch):
+    """Two Mondays take 8 days, whatever the solvers' own count says."""
+    monday = -day(0).weekday() % 7
+    work = [free("x", "A", monday, days=2, calendar=Calendar(name="c", weekdays=["mon"]))]
+    assert not check_schedule(*case_and_schedule(tmp_path, work, {}))
+    monkeypatch.setattr(Calendar, "spans", lambda *_: np.array([2]))
+    (breach,) = check_schedule(*case_and_schedule(tmp_path, work, {}))
+    assert breach.text == 'Task "x" lasts 2 days, not 8.'

@@ -83,3 +83,10 @@ def test_whatever_users_repeat_the_tables_keep_their_keys(tmp_path):
     assert (heights["inflows"], heights["sources"]) == (3 * 2 * 4, 9)
     july = case.history.filter(unit="A", month=date(2020, 7, 1))
     assert july.select("period_hours", "forced_hours", "failures").rows() == [(744, 24, 1)]
+
+
+def test_a_regions_holidays_are_listed_once(tmp_path):
+    calendars = [{"name": "shop", "holidays": "BR"}, {"name": "field", "holidays": ["br"]}]
+    case = read_case(tiny(tmp_path, [0] * 9, rules={"calendars": calendars}))
+    (note,) = [note.text for note in case.notes if "public holidays" in note.text]
+    assert '"shop", "field"' in note

@@ -28,8 +28,7 @@ def assert_alike(workbook, toml):
     assert ours.study == theirs.study.model_copy(update={"tasks": OWN_SHEET})
     assert ours.tasks == tuple(replace(task, unnamed=False) for task in theirs.tasks)
     assert ours.plant == theirs.plant and ours.inflows.equals(theirs.inflows)
-    notes = [note for note in ours.notes if "headers are taken for ours" not in note.text]
-    assert sorted(note.kind for note in notes) == sorted(note.kind for note in theirs.notes)
+    assert sorted(note.kind for note in ours.notes) == sorted(note.kind for note in theirs.notes)
 
 
 @LANGUAGES

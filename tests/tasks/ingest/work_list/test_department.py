@@ -108,3 +108,15 @@ def test_the_first_column_that_tells_the_rows_apart_names_them(rows, names):
     first, second = rows.split("\n")
     read = read_list(f"{HEADER}{first};UG-01;1 dia;\n{second};UG-02;1 dia;\n")
     assert list(read.each("unit")) == names
+
+
+@pytest.mark.parametrize("name", ["Revisão", "Revisão total", "Total"])
+def test_a_task_with_a_mistyped_unit_is_not_taken_for_a_total(name):
+    (fault,) = read_list(f"task,unit,days\na,UG-01,1\nb,UG-02,2\n{name},Z9,5\n").faults
+    assert 'row 4: unit "Z9"' in fault
+
+
+@pytest.mark.parametrize("row", ["Total,Casa 1,3", "Subtotal,Casa 1,5", "Total,-,5", ",Total,5"])
+def test_a_total_may_have_words_in_its_unit_cell(row):
+    read = read_list(f"task,unit,days\na,UG-01,1\nb,UG-02,2\n{row}\n")
+    assert read.each("days") == {"a": 1, "b": 2}

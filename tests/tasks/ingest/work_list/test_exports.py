@@ -81,3 +81,33 @@ def test_a_project_with_a_summary_and_a_milestone():
 def test_a_milestones_deadline_is_not_dropped():
     (fault,) = read_list(PROJECT.format("2021-03-26")).faults
     assert 'row 5: Deadline "2021-03-26" belongs to a milestone' in fault
+
+
+MILESTONES = """\
+ID;Task Name;unit;Duration;Predecessors;Outline Level
+1;Open;UG-01;5 days;;1
+2;Ready;;0 days;{};1
+3;Cleared;;0 days;2FS+1 day;1
+4;Fix;UG-02;2 days;{};1
+"""
+
+
+@pytest.mark.parametrize(
+    ("of_milestone", "of_task", "link"),
+    [
+        ("1", "2FS+3 days", Link("Open", "FS", 3)),
+        ("1", "2SS+3 days", Link("Open", "FS", 3)),
+        ("1SS+2 days", "2FF+3 days", Link("Open", "SF", 5)),
+        ("1FF+2 days", "2", Link("Open", "FS", 2)),
+        ("1FS+2 days", "3FS+3 days", Link("Open", "FS", 6)),
+        ("1,3", "2FS+3 days", Link("Open", "FS", 3)),  # milestones in a circle
+    ],
+)
+def test_lags_add_up_through_milestones(of_milestone, of_task, link):
+    read = read_list(MILESTONES.format(of_milestone, of_task))
+    assert read.each("after", "links")["Fix"] == ((), (link,))
+
+
+def test_a_lag_from_a_milestone_that_follows_nothing_is_refused():
+    (fault,) = read_list(MILESTONES.format("", "2FS+3 days")).faults
+    assert 'counts days from the milestone "2", which has no predecessor' in fault

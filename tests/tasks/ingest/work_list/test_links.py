@@ -61,3 +61,37 @@ def test_a_link_that_cannot_be_meant(rows, why):
 def test_a_misspelt_header_is_refused():
     (fault,) = read_list(TASKS, "from,to,min_day\na,b,2\n").faults
     assert 'Did you mean "min_days"?' in fault
+
+
+GAPS = "task;unit;days;after;min_gap_days;max_gap_days;repeats\na;UG-01;1;;;;\nb;UG-02;1;{}\n"
+
+
+@pytest.mark.parametrize(
+    ("cells", "link"),
+    [
+        ("a FS+2d;5;;", Link("a", "FS", 5)),
+        ("a FS+7d;5;;", Link("a", "FS", 7)),
+        ("a FS-2d;;;", Link("a", "FS", -2)),
+        ("a FS+2d;;9;", Link("a", "FS", 2, 9)),
+        ("a SS;3;4;", Link("a", "SS", 3, 4)),
+    ],
+)
+def test_a_rows_gaps_hold_for_a_predecessor_with_a_lag(cells, link):
+    read = read_list(GAPS.format(cells))
+    assert read.each("links")["b"] == (link,) and not read.warns("has no effect")
+
+
+def test_the_greatest_gap_of_repeats_is_not_their_predecessors():
+    links = read_list(GAPS.format("a FS+20d;5;9;2")).each("links")
+    assert links == {"a": (), "b#1": (Link("a", "FS", 20),), "b#2": ()}
+
+
+def test_a_lag_beyond_the_greatest_gap_is_refused():
+    (fault,) = read_list(GAPS.format("a FS+7d;;5;")).faults
+    assert 'row 3: after "a FS+7d" has a lag of more than max_gap_days, 5' in fault
+
+
+@pytest.mark.parametrize(("order", "cell"), [("004001", "4001.0"), ("4001", "004001")])
+def test_an_order_is_known_however_its_number_is_saved(order, cell):
+    read = read_list(f"task;Ordem SAP;unit;days;after\na;{order};UG-01;1;\nb;7;UG-02;1;{cell}\n")
+    assert read.each("after")["b"] == ("a",)
