@@ -28,7 +28,7 @@ class Link(NamedTuple):
     """
 
     before: str  # the other task
-    type: LinkType = "FS"  # its end, and then this task's: F for finish, S for start
+    type: LinkType = "FS"  # first letter: the other task's finish or start; second: this task's
     min_days: int = 0
     max_days: int | None = None
     source: Literal["after", "links"] = "links"  # the task's own cell, or the table of links
@@ -70,7 +70,7 @@ class Task:
     carried: bool = False  # left over from an earlier horizon
     dropped: bool = False  # begun, and since deleted from the list
     kind: str = "scheduled"  # one of TASK_KINDS
-    hours: float | None = None  # where they are given, `days` is those that they touch
+    hours: float | None = None  # if given, `days` is then the number of days those hours touch
     calendar: Calendar | None = None
     links: tuple[Link, ...] = ()  # those of the table of links that lead to it
     max_gap_days: int | None = None  # since `last_done` if it has one, and else since `after`
@@ -82,7 +82,8 @@ class Task:
     delay_cost: float | None = None
     priority: int | None = None
     cost_brl: float | None = None
-    noticed_start: date | None = None  # a start before `not_before`, which it may keep
+    # Its start in the old plan, which it may keep although it falls within the notice period.
+    noticed_start: date | None = None
 
     @property
     def id(self) -> str:
@@ -187,10 +188,12 @@ class Task:
     def from_row(cls, row: Mapping[str, Any], calendars: Mapping[str, Calendar]) -> Self:
         """The task in a row of that table. Format 1 has one crew and one `after`, and no JSON."""
         crews = [CrewNeed(**need) for need in json.loads(row["crews"] or "[]")]
+        if not crews and row["crew"]:
+            crews = [CrewNeed(row["crew"], row["crew_size"])]
         links = [Link(**link) for link in json.loads(row["links"] or "[]")]
         after = [link.before for link in links if link.source == "after"]
         cells: dict[str, Any] = {field.name: row[field.name] for field in fields(cls)} | {
-            "crews": tuple(crews or [CrewNeed(row["crew"], row["crew_size"])] * bool(row["crew"])),
+            "crews": tuple(crews),
             "after": tuple(after or filter(None, [row["after"]])),
             "links": tuple(link for link in links if link.source == "links"),
             "calendar": calendars.get(row["calendar"]),

@@ -14,6 +14,7 @@ from vazante.schemas.task import Task
 
 def preference_cost(tasks: Iterable[Task], schedule: pl.DataFrame) -> float:
     """What the skipped tasks cost, and the days by which others miss their preferred starts."""
+    # The solvers have their own, in `schedule/model/timing.py`. This one is apart, to check it.
     starts, total = starts_of(schedule), 0.0
     for task in tasks:
         if task.task not in starts:

@@ -36,7 +36,7 @@ def as_csv(run: Stored, standing: Standing, w: Words) -> bytes:
     # `evaluate` would refuse a row with no dates, so the file cannot say this itself.
     warn_of_undated_work(run, "CSV", w)
     out = io.StringIO()
-    rows = schedule_table(run, standing, w, with_work_status=False)
+    rows = export_rows(run, standing, w, with_work_status=False)
     csv.writer(out, delimiter=delimiter).writerows(map(cell, row) for row in rows)
     text = out.getvalue()
     # Excel reads accents rightly only after a byte order mark.
@@ -45,27 +45,30 @@ def as_csv(run: Stored, standing: Standing, w: Words) -> bytes:
 
 def warn_of_undated_work(run: Stored, format: str, w: Words) -> None:
     """Name the work that a file of dates alone leaves out."""
-    if deferred := listing(task.task for task in deferred_tasks(run)):
-        notices.warn(
+    deferred = listing(task.task for task in deferred_tasks(run))
+    skipped = listing(task.task for task in skipped_tasks(run))
+    sentences = []
+    if deferred:
+        sentences.append(
             w(
-                "The {format} file has no row for the deferred work: {tasks}. An .xlsx export "
-                "lists it.",
+                "The {format} file has no row for the deferred work: {tasks}.",
                 format=format,
                 tasks=deferred,
             )
         )
-    if skipped := listing(task.task for task in skipped_tasks(run)):
-        notices.warn(
+    if skipped:
+        sentences.append(
             w(
-                "The {format} file has no row for the skipped work: {tasks}. An .xlsx export "
-                "lists it.",
+                "The {format} file has no row for the skipped work: {tasks}.",
                 format=format,
                 tasks=skipped,
             )
         )
+    if sentences:
+        notices.warn(" ".join([*sentences, w("An .xlsx export lists it.")]))
 
 
-def schedule_table(
+def export_rows(
     run: Stored, standing: Standing, w: Words, with_work_status: bool
 ) -> list[list[Any]]:
     """A header, and a row for each of the schedule's: our columns, and then the user's own."""

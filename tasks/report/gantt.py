@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vazante.schemas.case import Case, midnight
+from vazante.schemas.text import cut_to, visible
 from vazante.tasks.report import charts
 from vazante.tasks.report.charts import BLUE, GREEN, INK, PINK, RED, SKY, Chart, Trace, escaped
 from vazante.tasks.report.lanes import Lanes
-from vazante.tasks.report.own_columns import cut_to, own_lines, visible
+from vazante.tasks.report.own_columns import own_lines
 from vazante.tasks.report.stored import Row, Stored, task_of_rows, task_rows
 from vazante.tasks.report.words import Words
 from vazante.tasks.report.work import crews_of, length_of, work_statuses

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import icalendar
 
-from vazante.tasks.report.own_columns import own_lines, visible
+from vazante.schemas.text import visible
+from vazante.tasks.report.own_columns import own_lines
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import Row, Stored, span_of
 from vazante.tasks.report.words import Words

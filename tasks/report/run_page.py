@@ -1,13 +1,14 @@
 """The report of a run: four cards that answer a planner's questions, then charts and tables."""
 
 from vazante.schemas.task import Task
+from vazante.schemas.text import visible
 from vazante.tasks.ingest.exported import own_headers
 from vazante.tasks.report import changes, summary
 from vazante.tasks.report.curve_charts import curve_charts
 from vazante.tasks.report.diff import compare, unlike_work_caveat
 from vazante.tasks.report.gantt import calendar
 from vazante.tasks.report.money_charts import money_charts
-from vazante.tasks.report.own_columns import OwnColumns, visible
+from vazante.tasks.report.own_columns import OwnColumns
 from vazante.tasks.report.page import Banner, Card, Section, render
 from vazante.tasks.report.regulation import allowance_section, rule_section
 from vazante.tasks.report.schedule_rows import schedule_rows

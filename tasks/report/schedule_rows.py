@@ -2,8 +2,9 @@
 
 from vazante.schemas.kinds import COUNTED_KINDS
 from vazante.schemas.task import Task
+from vazante.schemas.text import visible
 from vazante.tasks.ingest.exported import beside_ours
-from vazante.tasks.report.own_columns import OwnColumns, visible
+from vazante.tasks.report.own_columns import OwnColumns
 from vazante.tasks.report.stored import (
     Row,
     Stored,

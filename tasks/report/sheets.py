@@ -6,8 +6,8 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from vazante.schemas.text import cut_to
 from vazante.tasks.ingest.exported import SHEETS
-from vazante.tasks.report.own_columns import cut_to
 from vazante.tasks.report.words import Words
 
 MOST_CHARACTERS = 32_767  # that Excel holds in a cell

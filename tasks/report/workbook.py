@@ -9,7 +9,7 @@ from vazante.schemas import notices
 from vazante.schemas.errors import listing
 from vazante.tasks.ingest.exported import PLAN_STATUS
 from vazante.tasks.report.crew_load import weekly_load
-from vazante.tasks.report.export import schedule_table
+from vazante.tasks.report.export import export_rows
 from vazante.tasks.report.own_columns import OwnColumns
 from vazante.tasks.report.requests import Request, outage_requests
 from vazante.tasks.report.sheets import MOST_CHARACTERS, Sheets
@@ -50,7 +50,7 @@ def as_xlsx(run: Stored, standing: Standing, w: Words) -> bytes:
 
 def _add_schedule(sheets: Sheets, run: Stored, standing: Standing, w: Words) -> None:
     """The CSV file's columns, and the status of each task. A proposal's rows are shaded."""
-    header, *rows = schedule_table(run, standing, w, with_work_status=True)
+    header, *rows = export_rows(run, standing, w, with_work_status=True)
     sheet = sheets.add("schedule", header, rows)
     remark = "\n".join([standing.headline(w), *standing.details(w), standing.caveat(w)])
     sheet.write_comment(0, header.index(PLAN_STATUS[w.lang]), remark, {"width": 340, "height": 150})
@@ -133,7 +133,7 @@ def _add_requests(sheets: Sheets, run: Stored, own: OwnColumns, w: Words) -> Non
 
 
 def _urgency(request: Request, run: Stored, w: Words) -> str | None:
-    """We are not told which requests have been made."""
+    """What to say of a request that is due or late. We are not told which have been made."""
     as_of = run.case.as_of
     if as_of is None:
         return w("due before the horizon") if request.ask_by < run.case.study.start else None

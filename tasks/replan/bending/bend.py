@@ -19,10 +19,10 @@ from vazante.schemas.study import Crew, Limit
 from vazante.schemas.task import Link, Task
 from vazante.tasks.replan.bending.defer import with_firm_rules
 from vazante.tasks.schedule.diagnosis.link_requirements import (
-    drop_most,
-    lower_least,
-    most_narrowed,
-    raise_most,
+    clear_max_days,
+    lower_min_days,
+    max_reduction,
+    raise_max_days,
     unlink,
     widen_gap,
 )
@@ -64,7 +64,7 @@ class Gap(NamedTuple):
     def most_eased(self) -> int:
         """The days by which the gap can give before it is less to clear it."""
         most = LINK_CLEARED // DATE_MOVED
-        return most if self.is_most else min(most_narrowed(self.link), most)
+        return most if self.is_most else min(max_reduction(self.link), most)
 
     @property
     def has_depth(self) -> bool:
@@ -72,25 +72,31 @@ class Gap(NamedTuple):
         return self.is_most or not self.task.has_begun
 
     def eased(self, days: int) -> Message:
-        return (raise_most if self.is_most else lower_least)(self.task, self.link, days).text
+        return (raise_max_days if self.is_most else lower_min_days)(self.task, self.link, days).text
 
     def cleared(self) -> Message:
-        return (drop_most if self.is_most else unlink)(self.task, self.link).text
+        return (clear_max_days if self.is_most else unlink)(self.task, self.link).text
 
 
 def _gaps(case: Case) -> Iterator[Gap]:
     for before, task, link in binding_links(case):
-        ends = ((before, link.from_finish, 1), (task, link.to_finish, -1))
-        for days, direction in ((link.min_days, 1), (link.max_days, -1)):
-            if days is not None and not (before.pinned_start and task.pinned_start):
-                terms = {
-                    each.task: direction * sign * moments(each, case.study, is_finish)
-                    for each, is_finish, sign in ends
-                }
-                pinned = sum(
-                    terms.pop(each.task).item() for each in (before, task) if each.pinned_start
-                )
-                yield Gap(task, link, direction < 0, terms, direction * days + pinned)
+        if before.pinned_start and task.pinned_start:
+            continue
+        first = moments(before, case.study, link.from_finish)
+        second = moments(task, case.study, link.to_finish)
+        # Too soon, by min_days - (second - first).
+        terms, pinned = _free_and_pinned([(before, first), (task, -second)])
+        yield Gap(task, link, is_most=False, terms=terms, constant=pinned + link.min_days)
+        if link.max_days is not None:
+            # Too late, by (second - first) - max_days.
+            terms, pinned = _free_and_pinned([(before, -first), (task, second)])
+            yield Gap(task, link, is_most=True, terms=terms, constant=pinned - link.max_days)
+
+
+def _free_and_pinned(terms: list[tuple[Task, Ints]]) -> tuple[dict[str, Ints], int]:
+    """The terms of the free tasks by name, and the sum of those of the pinned ones."""
+    free = {task.task: by_start for task, by_start in terms if not task.pinned_start}
+    return free, sum(by_start.item() for task, by_start in terms if task.pinned_start)
 
 
 class Bendable:

@@ -19,9 +19,15 @@ from vazante.tasks.schedule.milp.solvers.model import Matrix
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.state import SolveState
 
-# The aims in order: a later one only settles ties. Before them all come the sizes of the bends of
-# each priority but the lowest, the highest first. So these count from the end.
-SIZE, DEPTH, MOVES, COST = range(-4, 0)
+
+class Aim(NamedTuple):
+    """A total to minimize."""
+
+    name: str
+    rank: int = 0  # above 0, only the bends of tasks with this rank of priority count
+
+
+SIZE, DEPTH, MOVES, COST = Aim("size"), Aim("depth"), Aim("moves"), Aim("cost")
 
 
 class LeastBend(NamedTuple):
@@ -40,20 +46,26 @@ def least_bend(
 
     def scores(starts: Ints) -> tuple[float, ...]:
         bends, cost = rules.bends(starts), start_costs[np.arange(len(starts)), starts].sum()
-        size, depth = sum(bend.size for bend in bends), sum(bend.depth for bend in bends)
-        by_rank = (sum(bend.size for bend in bends if bend.rank == rank) for rank in model.ranks)
-        return *by_rank, size, depth, int((starts != old).sum()), cost
+        totals = {
+            SIZE: sum(bend.size for bend in bends),
+            DEPTH: sum(bend.depth for bend in bends),
+            MOVES: int((starts != old).sum()),
+            COST: cost,
+        }
+        for aim in model.sizes_by_rank:
+            totals[aim] = sum(bend.size for bend in bends if bend.rank == aim.rank)
+        return tuple(totals[aim] for aim in model.aims)
 
     proven = True
     best = old if model.keeps_firm_rules(old) else None
-    for aim in model.aims:
+    for place, aim in enumerate(model.aims):
         model.aim = aim
         if best is not None:
             if aim == COST and (best != old).any():
                 start_costs = _start_costs(rules, costs, best)
                 model.cost_of_starts(start_costs)
-            model.reached = scores(best)[:aim]
-            if not scores(best)[aim]:
+            model.reached = scores(best)[:place]
+            if not scores(best)[place]:
                 continue
         found = [] if best is None else [best]
         last = run_model(
@@ -99,14 +111,17 @@ class _BendModel(StartModel):
         super().__init__(problem, problem.allowed, self.firm)
         self.rules, self.aim = rules, SIZE
         self.reached: tuple[float, ...] = ()
-        self.ranks = range(max(rules.ranks.values(), default=0), 0, -1)
-        self.aims = range(SIZE - len(self.ranks), 0)
-        self.totals, self.sums = self.variables(len(self.aims)), self.rows(len(self.aims), high=0)
-        self.add(self.sums, self.totals, -1)
+        highest = max(rules.ranks.values(), default=0)
+        self.sizes_by_rank = [Aim("size", rank) for rank in range(highest, 0, -1)]
+        # In order: a later aim only settles ties.
+        self.aims = [*self.sizes_by_rank, SIZE, DEPTH, MOVES, COST]
+        self.totals, sums = self.variables(len(self.aims)), self.rows(len(self.aims), high=0)
+        self.add(sums, self.totals, -1)
+        self.sums = dict(zip(self.aims, sums, strict=True))
         sizes, ranks = rules.start_sizes(), np.array([rules.ranks[name] for name in problem.names])
         self._add_by_start(SIZE, sizes)
-        for rank in self.ranks:
-            self._add_by_start(SIZE - rank, sizes * (ranks == rank)[:, None])
+        for aim in self.sizes_by_rank:
+            self._add_by_start(aim, sizes * (ranks == aim.rank)[:, None])
         self._add_by_start(MOVES, 1.0 * (problem.every_start != old[:, None]))
         self.gaps()
         self.shared_rules()
@@ -123,7 +138,8 @@ class _BendModel(StartModel):
             most = gap.constant + sum(by_start.max() for by_start in gap.terms.values())
             cleared = self._any_of(shortfall, most=max(most, 0))
             self.add(row, [eased, shortfall])
-            for aim in {SIZE, SIZE - rules.ranks.get(gap.task.task, 0)}:
+            of_its_rank = Aim("size", rules.ranks.get(gap.task.task, 0))
+            for aim in dict.fromkeys([SIZE, of_its_rank]):
                 self.add(self.sums[aim], eased, DATE_MOVED)
                 self.add(self.sums[aim], cleared, LINK_CLEARED)
             self.add(self.sums[DEPTH], shortfall, float(gap.has_depth))
@@ -152,7 +168,7 @@ class _BendModel(StartModel):
 
     def matrix(self) -> Matrix:
         matrix = super().matrix()
-        matrix.cost[self.totals[self.aim]] = 1.0
+        matrix.cost[self.totals[self.aims.index(self.aim)]] = 1.0
         matrix.high[self.totals[: len(self.reached)]] = self.reached
         return matrix
 
@@ -161,7 +177,7 @@ class _BendModel(StartModel):
         firm = replace(problem, capacity=np.where(self.firm, problem.capacity, np.inf))
         return firm.is_feasible(starts)
 
-    def _add_by_start(self, aim: int, amounts: Floats) -> None:
+    def _add_by_start(self, aim: Aim, amounts: Floats) -> None:
         self.add(self.sums[aim], self.binary[self.task, self.day], amounts[self.task, self.day])
 
     def _any_of(self, amounts: Ints, most: float) -> Ints:

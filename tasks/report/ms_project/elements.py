@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element, SubElement
 
-from vazante.tasks.report.own_columns import visible
+from vazante.schemas.text import visible
 
 
 def add(parent: Element, tag: str, **children: object) -> Element:

@@ -2,8 +2,8 @@
 
 from xml.etree.ElementTree import Element
 
+from vazante.schemas.text import cut_to
 from vazante.tasks.report.ms_project.elements import add
-from vazante.tasks.report.own_columns import cut_to
 
 LONGEST_TEXT = 255  # of a name or a text field
 _LONGEST_ALIAS = 50

@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 
 from vazante.schemas.calendars import WEEKDAYS, Calendar
 from vazante.schemas.task import Task
+from vazante.schemas.text import cut_to
 from vazante.tasks.report.ms_project.elements import add, fill
-from vazante.tasks.report.own_columns import cut_to
 from vazante.tasks.report.stored import Row, span_of
 
 MORNING, EVENING = time(8), time(17)

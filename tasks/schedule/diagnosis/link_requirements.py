@@ -41,14 +41,14 @@ def of_link(task: Task, link: Link, horizon_days: int) -> Iterator[Requirement]:
             key="max_gap_days" if link.source == "after" else "max_days",
             days=link.max_days,
         )
-        wider = Relaxation(horizon_days, DATE_MOVED, partial(raise_most, task, link))
-        yield Requirement(most, drop_most(task, link).change, (wider,))
-    narrower = Relaxation(most_narrowed(link), DATE_MOVED, partial(lower_least, task, link))
+        wider = Relaxation(horizon_days, DATE_MOVED, partial(raise_max_days, task, link))
+        yield Requirement(most, clear_max_days(task, link).change, (wider,))
+    narrower = Relaxation(max_reduction(link), DATE_MOVED, partial(lower_min_days, task, link))
     cleared = unlink(task, link)
     yield Requirement(text, cleared.change, (narrower, in_one_step(cleared, LINK_CLEARED)))
 
 
-def most_narrowed(link: Link) -> int:
+def max_reduction(link: Link) -> int:
     """The days that may come off a link's least. Those of `after` cannot be negative."""
     return link.min_days if link.source == "after" else LINK_CLEARED // DATE_MOVED
 
@@ -72,7 +72,7 @@ def unlink(task: Task, link: Link) -> Edit:
     return Edit(text, edit_task(task, without_it))
 
 
-def lower_least(task: Task, link: Link, days: int) -> Edit:
+def lower_min_days(task: Task, link: Link, days: int) -> Edit:
     old, new = link.min_days, link.min_days - days
     if link.source == "after":
         text = msg(
@@ -89,7 +89,7 @@ def lower_least(task: Task, link: Link, days: int) -> Edit:
     return Edit(text, _edit_link(task, link, lambda own: own._replace(min_days=new)))
 
 
-def raise_most(task: Task, link: Link, days: int) -> Edit:
+def raise_max_days(task: Task, link: Link, days: int) -> Edit:
     if link.source == "after":
         return widen_gap(task, days)
     assert link.max_days is not None
@@ -104,7 +104,7 @@ def raise_most(task: Task, link: Link, days: int) -> Edit:
     return Edit(text, _edit_link(task, link, lambda own: own._replace(max_days=new)))
 
 
-def drop_most(task: Task, link: Link) -> Edit:
+def clear_max_days(task: Task, link: Link) -> Edit:
     if link.source == "after":
         text = msg('clear max_gap_days of "{task}"', task=task.task)
         return Edit(text, set_cells(task, max_gap_days=None))

@@ -75,7 +75,10 @@ def without_optional(case: Case) -> Case:
 
 
 def priority_ranks(tasks: Sequence[Task]) -> dict[str, int]:
-    """By task: how many lower priorities these tasks have. To have none is the lowest."""
+    """Each free task's rank: 0 for the lowest priority present, rising with importance.
+
+    No priority ranks lowest.
+    """
     levels = {task.task: task.priority or math.inf for task in tasks if not task.pinned_start}
     lowest_first = sorted(set(levels.values()), reverse=True)
     return {name: lowest_first.index(level) for name, level in levels.items()}

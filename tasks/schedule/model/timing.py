@@ -1,6 +1,7 @@
 """When a task may start, when it then ends, and what that start costs by the list's own prices."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,6 +50,7 @@ def window(task: Task, study: Study) -> Flags:
 
 def delay_costs(task: Task, study: Study, starts: Ints) -> Floats:
     """What the days between each of these starts and the preferred one cost."""
+    # `money/work.py` prices this again on purpose, so that the scorer checks the solvers.
     if task.preferred_start is None:
         return np.zeros(len(starts))
     days_away = np.abs(starts - study.day_of(task.preferred_start))
@@ -64,11 +66,20 @@ def pinned_delay_cost(case: Case) -> float:
     )
 
 
-def binding_links(case: Case) -> Iterator[tuple[Task, Task, Link]]:
-    """Each link, after the tasks that it leads from and to; unless that one began earlier."""
+class BindingLink(NamedTuple):
+    """A link, with the tasks at its two ends."""
+
+    predecessor: Task
+    successor: Task
+    link: Link
+
+
+def binding_links(case: Case) -> Iterator[BindingLink]:
+    """(predecessor, successor, link) for each link whose successor did not begin before the
+    horizon."""
     by_name = {task.task: task for task in case.tasks}
     for task in case.tasks:
         if not (task.pinned_start and task.pinned_start < case.study.start):
             for link in task.all_links:
                 if link.before in by_name:
-                    yield by_name[link.before], task, link
+                    yield BindingLink(by_name[link.before], task, link)

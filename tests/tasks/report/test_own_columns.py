@@ -12,7 +12,7 @@ import vazante
 from support import cli, direct, tiny
 from support.dated_list import OBJECTIVE, OWN, TEXTS, exported, planned, sheet_rows, write_study
 from support.reports import calendar_events, trace
-from vazante.tasks.report.own_columns import cut_to, visible
+from vazante.schemas.text import cut_to, visible
 
 
 def test_an_auditor_finds_them_with_the_crews_and_the_links():

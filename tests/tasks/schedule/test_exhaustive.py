@@ -103,7 +103,7 @@ def test_small_case(tmp_path, seed, rules, minimize, penalty_rule):
         return
     # Where forced outages use up headroom, the solvers' model is a floor under the true cost.
     exact = not (minimize == "cost" and {"headroom", "outages"} <= set(rules))
-    exact &= not (is_list and small.hides_hours)  # and so it is there
+    exact &= not (is_list and small.hides_hours)  # likewise where a guest outlasts its host's hours
     for method, solver in itertools.product(("auto", "milp"), ("highs", "gurobi")):
         solved = solve(case, costs, SolveOptions(method=method, solver=solver, gap=0))
         starts = {
@@ -200,13 +200,19 @@ def test_the_primitives_admit_and_price_just_the_schedules_that_a_list_allows(tm
     heads = heads_and_limits(case, curves, [])
     schedules = [(starts, small.keeps_rules(starts)) for starts in small.schedules()]
     feasible = [starts for starts, keeps_rules in schedules if keeps_rules and starts]
-    for pins in [{}, *(dict([draw.choice(list(x.items()))]) for x in feasible[::-1][:1])]:
+    for pins in [{}, *(dict([draw.choice(list(x.items()))]) for x in feasible[-1:])]:
         tasks = (t.pinned_to(small.date(pins[t.task])) if t.task in pins else t for t in case.tasks)
         held = replace(case, tasks=tuple(tasks))
         problem, costs = lower(held), build_costs(held, curves, heads)
+        has_priced = False
         for starts, keeps_rules in schedules:
             if starts.items() >= pins.items():
                 days = np.array([starts.get(name, problem.skip) for name in problem.names])
                 assert problem.is_feasible(days) == keeps_rules
-                if keeps_rules and not small.hides_hours and draw.random() < 0.1:
+                if (
+                    keeps_rules
+                    and not small.hides_hours
+                    and (not has_priced or draw.random() < 0.1)
+                ):
                     assert costs.of_schedule(problem, days) == close(small.value(starts))
+                    has_priced = True
