@@ -25,7 +25,8 @@ from vazante.tasks.backtest.policies import first_plan, outcome, replanned
 from vazante.tasks.backtest.replay import read_replay
 from vazante.tasks.ingest.scenarios.build import scenario_table
 from vazante.tasks.replan.river.outlook import Conditioning, conditioned
-from vazante.tasks.schedule.model.costs import Costs, build_costs
+from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.objective import build_costs
 
 CANDIDATES = [
     Conditioning(spans, ridge)
@@ -58,7 +59,7 @@ def patient(bonus: float) -> Any:
         costs = build_costs(case, *stages)
         thaw = case.study.day_of(next(task.not_before for task in case.tasks if task.not_before))
         ahead = (np.arange(case.study.days) - thaw).clip(0)
-        return replace(costs, day_price=1 - bonus * (1 - np.exp(-ahead / 45)))
+        return replace(costs, price=1 - bonus * (1 - np.exp(-ahead[:, None] / 45)))
 
     return mock.patch("vazante.tasks.replan.decide.build_costs", build)
 

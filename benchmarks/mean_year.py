@@ -16,7 +16,7 @@ from vazante.schemas.options import SolveOptions
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import by_group, heads_and_limits
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import Solved, solve
 
 GAP, BASELINE_SECONDS = 0.001, 150

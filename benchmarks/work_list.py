@@ -12,7 +12,7 @@ from vazante.schemas.options import SolveOptions
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.warm_up import compile_kernels
 

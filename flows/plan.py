@@ -12,16 +12,12 @@ from vazante.flows.record.reading import as_recorded
 from vazante.schemas.case import Case
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.result import Result
-from vazante.tasks.availability.task import rate_availability
 from vazante.tasks.check.task import check_rules
 from vazante.tasks.curves.task import fit_curves
-from vazante.tasks.dispatch.task import dispatch_units
 from vazante.tasks.heads.task import flow_limits
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.money.task import count_money
-from vazante.tasks.penalties.task import penalize_hours
 from vazante.tasks.schedule.task import ScheduleStage, find_schedule
-from vazante.tasks.spill.task import adjust_spill
+from vazante.tasks.score.task import score_schedule
 from vazante.tasks.stage import stage
 from vazante.warehouse.store import Warehouse
 
@@ -50,20 +46,15 @@ def chain(case: Case, make_schedule: ScheduleStage, request: RunRequest | None) 
         heads = flow_limits(case, fit.curves)
         scheduled = make_schedule(case, fit.curves, heads.hydraulics)
         checked = check_rules(case, scheduled)
-        dispatch = dispatch_units(case, heads.hydraulics, checked.schedule)
-        water = adjust_spill(case, fit.curves, heads.hydraulics, dispatch.groups)
-        hours = penalize_hours(
-            case, heads.hydraulics, dispatch.outages, water.operation, every_rule
-        )
-        afa = rate_availability(case, hours.monthly)
-        money = count_money(case, checked.schedule, water.operation, hours, afa)
+        scored = score_schedule(case, fit.curves, heads.hydraulics, checked.schedule, every_rule)
+        totals = scored.money.totals
         if request is None:  # a backtest or an explanation needs only the figures
-            return Outcome(money.totals)
-        run = publish(request, case, fit, heads, scheduled, checked, dispatch, water, afa, money)
-    del heads, dispatch, water  # the largest tables; the report needs their room
+            return Outcome(totals)
+        run = publish(request, case, fit, heads, scheduled, checked, scored, *scored.results)
+    del heads, scored  # the largest tables; the report needs their room
     enter_into_record(request.warehouse, run, case)
     report(request, run)
-    return Outcome(money.totals, run)
+    return Outcome(totals, run)
 
 
 @stage("ingest")

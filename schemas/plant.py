@@ -6,7 +6,7 @@ Warehouses store the JSON that these models dump, so its keys and their order mu
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -53,18 +53,37 @@ class Forebay(Settings):
     points: str | None = None
     volume_hm3: Number | Twelve | str | None = None  # text names a file
     level_m: Number | Twelve | str | None = None
-    # The volumes at 0 % and 100 % of the useful storage. Only `vazante fit` reads them.
+    # The volumes at 0 % and 100 % of the useful storage. `vazante fit` reads them.
     min_volume_hm3: NotNegative | None = optional(None)
     max_volume_hm3: NotNegative | None = optional(None)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        _require_exactly_one(self, "level_m", "volume_hm3")
-        if self.volume_hm3 is not None:
+        if self.is_given or not (self.coefficients or self.points):
+            _require_exactly_one(self, "level_m", "volume_hm3")
+        if self.level_m is None:
             _require_exactly_one(self, "coefficients", "points")
         if (self.min_volume_hm3 or 0) > (self.max_volume_hm3 or float("inf")):
             raise ValueError(msg("max_volume_hm3 must not be below min_volume_hm3"))
         return self
+
+    @property
+    def is_given(self) -> bool:
+        """Whether it says where the water stands. If not, it is only the curve for `[storage]`."""
+        return self.level_m is not None or self.volume_hm3 is not None
+
+
+class Storage(Settings):
+    """A pond or reservoir, and its rule. Volumes count from the bottom of the useful storage."""
+
+    useful_hm3: NotNegative
+    target_hm3: Number | Twelve | str = 0  # text names a file
+    start_hm3: NotNegative | None = None  # by default, the first day's target
+    min_outflow_m3s: NotNegative = 0
+    head: Literal["fixed", "volume"] = "fixed"
+    min_hm3: NotNegative | None = (
+        None  # the volume under the useful storage, on the forebay's curve
+    )
 
 
 class Segment(Settings):
@@ -128,15 +147,34 @@ class Plant(Settings):
     """A plant's guarantee, water levels and generating units."""
 
     name: str = "Plant"
-    physical_guarantee_mw: Positive
-    reference_scheduled_rate: Rate
-    reference_forced_rate: Rate
+    physical_guarantee_mw: Positive | None = None  # with none, the plant has no AFA and no penalty
+    reference_scheduled_rate: Rate = 0
+    reference_forced_rate: Rate = 0
     bypass_m3s: NotNegative = 0
     forebay: Forebay | None = None
     tailrace: Tailrace | None = None
     groups: Annotated[list[Group], Field(min_length=1)]
     aliases: dict[str, Name | list[Name]] = Field(default_factory=dict)
     ons_code: Count | None = optional(None)  # the plant's number in ONS's register
+    storage: Storage | None = optional(None)
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        refuse_any(self._lacking())
+        return self
+
+    def _lacking(self) -> Iterator[Message]:
+        for key in ("reference_scheduled_rate", "reference_forced_rate"):
+            if self.has_guarantee and key not in self.model_fields_set:
+                yield msg("physical_guarantee_mw needs {key}; add it", key=key)
+        if self.forebay and self.head_follows_volume:
+            if not (self.forebay.coefficients or self.forebay.points):
+                yield msg(
+                    'storage.head = "volume" needs the curve of level against volume; give '
+                    "forebay.coefficients or forebay.points"
+                )
+        elif self.forebay and not self.forebay.is_given:
+            yield msg('forebay: give level_m or volume_hm3, or set storage.head = "volume"')
 
     @model_validator(mode="after")
     def _names_are_distinct(self) -> Self:
@@ -156,7 +194,7 @@ class Plant(Settings):
         for unit in self.aliases:
             if unit not in units:
                 yield msg('aliases: "{unit}" is not a unit; write UNIT = ["other name"]', unit=unit)
-        for name in _repeated(spelling for spelling, _unit in self._spellings()):
+        for name in _repeated(spelling for spelling, _unit in self.spellings()):
             yield msg('unit "{name}" is named twice; keep one', name=name)
         for name in _repeated(group.name for group in self.groups):
             yield msg('group "{name}" is named twice; keep one', name=name)
@@ -171,6 +209,25 @@ class Plant(Settings):
         return [unit for group in self.groups for unit in group.units]
 
     @property
+    def has_guarantee(self) -> bool:
+        return self.physical_guarantee_mw is not None
+
+    @property
+    def guarantee_mw(self) -> float:
+        return self.physical_guarantee_mw or 0.0
+
+    @property
+    def head_follows_volume(self) -> bool:
+        return self.storage is not None and self.storage.head == "volume"
+
+    @property
+    def dead_volume_hm3(self) -> float:
+        """The volume on the forebay's curve at which the useful storage is empty."""
+        if self.storage and self.storage.min_hm3 is not None:
+            return self.storage.min_hm3
+        return (self.forebay and self.forebay.min_volume_hm3) or 0.0
+
+    @property
     def installed_mw(self) -> float:
         return sum(group.rated_mw * len(group.units) for group in self.groups)
 
@@ -181,9 +238,9 @@ class Plant(Settings):
 
     def units_by_key(self) -> dict[str, str]:
         """Each unit, under the `name_key` of its name and of each of its aliases."""
-        return {name_key(spelling): unit for spelling, unit in self._spellings()}
+        return {name_key(spelling): unit for spelling, unit in self.spellings()}
 
-    def _spellings(self) -> Iterator[tuple[str, str]]:
+    def spellings(self) -> Iterator[tuple[str, str]]:
         """Each name or alias, with the unit that it stands for."""
         for unit in self.units:
             yield unit, unit

@@ -19,8 +19,8 @@ class Result:
     solve_seconds: float | None
     scenarios: int
     avoidable_spill_m3s_days: float
-    penalized_mwh: float
-    afa: float
+    penalized_mwh: float | None  # these two are None where no plant has a guarantee
+    afa: float | None
     cost_brl: float | None
     schedule: list[dict[str, Any]]
     broken_rules: list[str]
@@ -36,3 +36,6 @@ class Result:
     skipped: list[str] = field(default_factory=list)  # optional tasks that are left out
     preference_cost: float | None = None  # the part of the objective: skip_cost and delay_cost
     work_cost_brl: float | None = None  # the dated tasks' own cost, which is no part of cost_brl
+    lost_mwh: float | None = None  # against the baseline, less the worth of water left in store
+    lost_revenue_brl: float | None = None  # the same at PLD
+    plants: list[dict[str, Any]] = field(default_factory=list)  # rows of the view of that name

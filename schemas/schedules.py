@@ -9,7 +9,7 @@ import polars as pl
 from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
-from vazante.schemas.case import midnight
+from vazante.schemas.case import Case, midnight
 from vazante.schemas.kinds import TASK_KINDS
 from vazante.schemas.task import Task
 
@@ -58,6 +58,15 @@ def as_solvers_date_them(tasks: Iterable[Task], schedule: pl.DataFrame) -> pl.Se
 def starts_of(schedule: pl.DataFrame) -> Starts:
     """Each task's first day out, by its name."""
     return dict(schedule.filter("listed").select("task", "start").iter_rows())
+
+
+def schedule_at(
+    case: Case, plant_case: Case, schedule: DataFrame[tables.Schedule]
+) -> DataFrame[tables.Schedule]:
+    """The rows of a case's schedule that take units of one of its plants, by their own names."""
+    if not case.listed:
+        return schedule
+    return tables.Schedule.shaped(case.fleet.rows_at(plant_case.plant.name, schedule))
 
 
 def pinned_schedule(tasks: Iterable[Task]) -> DataFrame[tables.Schedule]:

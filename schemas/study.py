@@ -4,9 +4,9 @@ Warehouses store the JSON that these models dump, and a sweep resumes by its has
 their order must not change, and a key that came later is `optional`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, timedelta
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -34,12 +34,14 @@ from vazante.schemas.settings import (
 from vazante.schemas.terms import OBJECTIVE_UNITS
 
 _Days = Annotated[Whole, Field(ge=0, le=limits.DAYS)]
+_Value = TypeVar("_Value")
+_SEEDS_APART = 2**40
 
 
 class Inflows(Settings):
     """The record of flows, and how it becomes scenarios."""
 
-    file: str
+    file: str | None = None  # a study that lists its plants leaves it out
     use: Literal["dates", "years", "mean", "synthetic"] = "dates"
     years: tuple[Whole, Whole] | None = None
     site: Name | None = None
@@ -128,13 +130,22 @@ class Rules(Settings):
 class Objective(Settings):
     """What a plan minimizes, and how much the worst scenarios count."""
 
-    minimize: Literal["spill", "penalty", "cost"] = "spill"
+    minimize: Literal["spill", "penalty", "cost", "energy", "revenue"] = "spill"
     cvar_weight: Share = 0
     cvar_level: Rate = 0.9
 
     @property
     def unit(self) -> str:
         return OBJECTIVE_UNITS[self.minimize]
+
+    @property
+    def is_penalty(self) -> bool:
+        """Whether it counts penalized hours. The others count water."""
+        return self.minimize in ("penalty", "cost")
+
+    @property
+    def is_money(self) -> bool:
+        return self.minimize in ("cost", "revenue")
 
 
 PenaltyRule = Literal["spill", "needed", "always"]
@@ -228,6 +239,24 @@ class Replan(Settings):
     smooth: bool = optional(False)
 
 
+class OwnInflows(Settings):
+    """The record of the water that joins the river above one plant, and below those upstream."""
+
+    file: str
+    site: Name | None = None
+    column: Name | None = None
+
+
+class PlantEntry(Settings):
+    """One plant of a river or a fleet."""
+
+    file: str
+    inflows: OwnInflows | None = None
+    downstream: Name | None = None  # the name of the plant that its outflow reaches
+    travel_hours: Annotated[Number, Field(ge=0, le=24 * 60)] = 0
+    penalty_rule: PenaltyRule | None = None  # in place of the study's
+
+
 SeveralUnits = Literal["together", "in_turn", "any_order"]
 
 
@@ -237,10 +266,10 @@ class Study(Settings):
     name: str = "Study"
     start: Day
     end: Day
-    plant: str
+    plant: str | None = None
     tasks: str
     outages: str | None = None
-    inflows: Inflows
+    inflows: Inflows = Inflows()
     rules: Rules = Rules()
     objective: Objective = Objective()
     regulation: Regulation = Regulation()
@@ -253,6 +282,7 @@ class Study(Settings):
     columns: OwnHeaders = optional({})
     links: str | None = optional(None)
     several_units: SeveralUnits | None = optional(None)  # what "UG-01 a UG-04" means in a task
+    plants: list[PlantEntry] = optional([])  # in place of `plant` and `inflows.file`
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -270,10 +300,46 @@ class Study(Settings):
                 days=self.days,
                 limit=limits.DAYS,
             )
-        if self.objective.minimize == "cost" and self.market.pld_brl_mwh is None:
-            yield msg('minimize = "cost" needs a price; set market.pld_brl_mwh')
+        for key, given in (("plant", self.plant), ("inflows.file", self.inflows.file)):
+            if self.plants and given:
+                yield msg("[[plants]] takes the place of {key}; remove one of them", key=key)
+            elif not self.plants and given is None:
+                yield msg("{key} is missing; add it, or list [[plants]]", key=key)
+        if self.objective.is_money and self.market.pld_brl_mwh is None:
+            yield msg(
+                'minimize = "{minimize}" needs a price; set market.pld_brl_mwh',
+                minimize=self.objective.minimize,
+            )
         if self.uncertainty.forced_rate == "history" and not self.regulation.history:
             yield msg('forced_rate = "history" needs regulation.history; name its files')
+
+    def of_plant(self, number: int, own_name: Callable[[str], str | None]) -> Self:
+        """The study as one of its `plants` sees it. `own_name` is None for another's unit."""
+        entry, regulation = self.plants[number], self.regulation
+
+        def own(by_unit: Mapping[str, _Value]) -> dict[str, _Value]:
+            return {name: value for unit, value in by_unit.items() if (name := own_name(unit))}
+
+        allowances = {
+            code: terms.model_copy(update={"used_hours": own(terms.used_hours)})
+            for code, terms in regulation.allowances
+            if isinstance(terms.used_hours, dict)
+        }
+        own_terms = {
+            "penalty_rule": entry.penalty_rule or regulation.penalty_rule,
+            "allowances": regulation.allowances.model_copy(update=allowances),
+            "entered_service": own(regulation.entered_service),
+        }
+        # With one seed, the units of two plants would fail together.
+        seed = self.uncertainty.seed + number * _SEEDS_APART
+        changes = {
+            "plant": entry.file,
+            "plants": [],
+            "inflows": self.inflows.model_copy(update=dict(entry.inflows or {})),
+            "regulation": regulation.model_copy(update=own_terms),
+            "uncertainty": self.uncertainty.model_copy(update={"seed": seed}),
+        }
+        return self.model_copy(update=changes)
 
     @property
     def study_id(self) -> str:

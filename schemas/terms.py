@@ -3,7 +3,13 @@
 from vazante.schemas.kinds import ALLOWANCES
 from vazante.schemas.messages import msg
 
-OBJECTIVE_UNITS = {"spill": msg("m³/s·day"), "penalty": msg("MWh"), "cost": msg("R$")}
+OBJECTIVE_UNITS = {
+    "spill": msg("m³/s·day"),
+    "penalty": msg("MWh"),
+    "cost": msg("R$"),
+    "energy": msg("MWh"),
+    "revenue": msg("R$"),
+}
 _TERMS = {
     # kinds of run
     "plan": msg("plan"),

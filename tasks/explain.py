@@ -24,9 +24,9 @@ from vazante.tasks.dispatch.outage_days import by_unit
 from vazante.tasks.money.totals import Score, Totals
 from vazante.tasks.report.stored import Stored
 from vazante.tasks.schedule.alternatives import Alternatives, alternatives, start_days
-from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.model.timing import delay_costs
+from vazante.tasks.schedule.objective import build_costs
 
 OVERRUN_DAYS = 7
 
@@ -265,8 +265,8 @@ def _obstacle(
         return {"start": when, "by": "preference", "reason": reason}
     would_cover = range(max(day, 0), min(day + span, study.days))
     added = [each for each in would_cover if not start <= each < start + span_now]
-    dearest = study.date_of(max(added, key=lambda each: options.daily[each], default=day))
-    waived = study.objective.minimize == "spill" or study.regulation.penalty_rule != "always"
+    dearest = study.date_of(max(added, key=options.daily().__getitem__, default=day))
+    waived = not study.objective.is_penalty or study.regulation.penalty_rule != "always"
     reason = msg(
         "It would be out on {day}, {cause}: {change:+,.2f} {unit}.",
         day=dearest,

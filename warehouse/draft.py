@@ -33,7 +33,7 @@ class Draft:
         A second call for the same table adds rows.
         """
         name = table.table_name()
-        if table is not tables.Runs:
+        if table is not tables.Runs and "plant" not in frame.columns:
             frame = frame.with_columns(plant=pl.lit(self.plant, pl.String))
         rows = frame.to_arrow(compat_level=pl.CompatLevel.oldest())
         with writing(self.warehouse.folder):

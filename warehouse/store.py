@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from vazante.schemas.case import Case
+    from vazante.schemas.fleet import Fleet
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
@@ -89,7 +90,8 @@ class Run:
     def table(self, name: str, *columns: str) -> "pl.DataFrame":
         """One table as its stage gave it, without `plant`; or only the named columns.
 
-        It is empty where the run has no such stage. A file that has changed is refused.
+        Units have their study names. It is empty where the run has no such stage. A file that has
+        changed is refused.
         """
         import polars as pl
 
@@ -99,7 +101,7 @@ class Run:
         model, path = tables.STORED[name], self.folder / f"{name}.parquet"
         wanted = list(columns or model.dtypes())
         if path.name not in self.manifest["files"]:
-            return model.from_rows().select(wanted)
+            return model.from_rows().with_columns(plant=pl.lit(None, pl.String)).select(wanted)
         if not path.is_file() or sha256(path) != self.manifest["files"][path.name]:
             raise VazanteError(
                 msg(
@@ -111,7 +113,19 @@ class Run:
         rows = pl.scan_parquet(path, glob=False)
         if self.format_version == 1:
             rows = format_1.upgraded(model, rows)
+        if "unit" in wanted and self._fleet:
+            stored = rows.select(dict.fromkeys([*wanted, "plant"]).keys()).collect()
+            return self._fleet.rows_joined(stored).select(wanted)
         return rows.select(wanted).collect()
+
+    @cached_property
+    def _fleet(self) -> "Fleet | None":
+        """Its plants, if it has several."""
+        from vazante.schemas.fleet import Fleet
+        from vazante.schemas.plant import Plant
+
+        stored = self.table("plants", "plant_json")["plant_json"]
+        return Fleet(list(map(Plant.model_validate_json, stored))) if len(stored) > 1 else None
 
     @cached_property
     def row(self) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 
+from vazante.schemas import tables
 from vazante.schemas.result import Result
 from vazante.tasks.report.regulation import figures_by_rule
 from vazante.warehouse.store import Run
@@ -14,9 +15,13 @@ def result_of(run: Run) -> Result:
     def texts(kind: str) -> list[str]:
         return notes.filter(kind=kind)["text"].to_list()
 
+    schedule = run.table("schedule", "task", "unit", "start", "end")
+    plants = run.table("plants", "plant", *tables.Plants.dtypes()).drop("place", "plant_json")
+    if plants.height > 1:
+        schedule = run.case.fleet.rows_split(schedule)
     return Result(
         **{field.name: run.row[field.name] for field in fields(Result) if field.name in run.row},
-        schedule=run.table("schedule", "task", "unit", "start", "end").to_dicts(),
+        schedule=schedule.to_dicts(),
         broken_rules=texts("broken"),
         warnings=texts("warning"),
         assumptions=texts("assumption"),
@@ -26,4 +31,5 @@ def result_of(run: Run) -> Result:
         presumed=run.table("tasks").filter("presumed")["task"].to_list(),
         by_rule=figures_by_rule(run),
         allowances=run.table("allowances").to_dicts(),
+        plants=plants.with_columns(name="plant").to_dicts(),
     )

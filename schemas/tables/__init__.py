@@ -1,7 +1,7 @@
 """Every table that stages pass or the warehouse stores, each as a pandera model."""
 
 from vazante.schemas.tables.allowances import AllowanceHistory, Allowances, ServiceEntries
-from vazante.schemas.tables.base import Table
+from vazante.schemas.tables.base import Table, by_plant
 from vazante.schemas.tables.dates import Moves, Schedule, Slack
 from vazante.schemas.tables.forecasts import Forecasts
 from vazante.schemas.tables.hours import (
@@ -23,6 +23,7 @@ from vazante.schemas.tables.inputs import (
 )
 from vazante.schemas.tables.logs import News
 from vazante.schemas.tables.money import Finance, Ledger, Outcomes, RuleCosts, TaskCosts, WorkCosts
+from vazante.schemas.tables.river import Losses, Plants, Targets, WaterBalance
 from vazante.schemas.tables.run import Notes, Runs, Sources
 from vazante.schemas.tables.water import (
     Curves,
@@ -48,6 +49,7 @@ __all__ = [
     "Hydraulics",
     "Inflows",
     "Ledger",
+    "Losses",
     "MonthlyHours",
     "MonthlyPenalties",
     "Moves",
@@ -58,6 +60,7 @@ __all__ = [
     "Outcomes",
     "PartLoads",
     "Penalties",
+    "Plants",
     "Points",
     "Prices",
     "Projection",
@@ -68,10 +71,13 @@ __all__ = [
     "Slack",
     "Sources",
     "Table",
+    "Targets",
     "TaskCosts",
     "Tasks",
     "Units",
+    "WaterBalance",
     "WorkCosts",
+    "by_plant",
 ]
 
 # The tables of a run, by the name of their file and view.
@@ -108,4 +114,8 @@ STORED: dict[str, type[Table]] = {
     "task_costs": TaskCosts,
     "work_costs": WorkCosts,
     "rule_costs": RuleCosts,
+    "plants": Plants,
+    "targets": Targets,
+    "water_balance": WaterBalance,
+    "losses": Losses,
 }

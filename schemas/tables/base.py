@@ -19,8 +19,8 @@ class Table(pa.DataFrameModel):
     """A table's model: its columns, its key and its checks.
 
     Its docstring and descriptions become the comments of its view.
-    `Config.name` is the table's name and `Config.unique` its key. A stage works on one plant, so
-    its rows leave `plant` out; the warehouse adds it as it stores them.
+    `Config.name` is the table's name and `Config.unique` its key. Only a table of several plants
+    has the column `plant`; the warehouse adds it to any other as it stores it.
     """
 
     plant: str | None = words("The plant's name", null=True)
@@ -53,7 +53,7 @@ class Table(pa.DataFrameModel):
         found = frame.schema
         columns = (
             frame[name].cast(dtype) if _widens(found[name], dtype) else frame[name]
-            for name, dtype in cls.dtypes().items()
+            for name, dtype in (cls.dtypes() | {"plant": pl.String()}).items()
             if name in found
         )
         return cast(DataFrame[Self], pl.DataFrame(list(columns)))
@@ -70,6 +70,13 @@ class Table(pa.DataFrameModel):
             faults = (_describe(cls, table, error) for error in invalid.schema_errors)
             raise TableError(*faults) from None
         return table
+
+
+def by_plant(frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """One table from those of these plants, in their order. One plant's own stays as it is."""
+    if len(frames) == 1:
+        return next(iter(frames.values()))
+    return pl.concat(frame.with_columns(plant=pl.lit(name)) for name, frame in frames.items())
 
 
 @cache

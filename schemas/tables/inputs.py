@@ -112,7 +112,7 @@ class Inflows(Table):
 
     scenario: str = fields.scenario_name()
     date: Date = fields.horizon_day()
-    inflow_m3s: float = amount("Inflow")
+    inflow_m3s: float = number("Inflow; below another plant, only the water that joins in between")
     weight: float = fields.scenario_weight()
     interpolated: bool = plain("Whether the flow rests on a filled gap")
 
@@ -123,7 +123,8 @@ class Inflows(Table):
     @pa.dataframe_check
     @classmethod
     def weights_sum_to_one(cls, data: pa.PolarsData) -> pl.LazyFrame:
-        return holds(data, equal(pl.col("weight").sum().over("date"), pl.lit(1.0), 1e-9))
+        day = [key for key in ("plant", "date") if key in data.lazyframe.collect_schema()]
+        return holds(data, equal(pl.col("weight").sum().over(day), pl.lit(1.0), 1e-9))
 
 
 class Forebay(Table):

@@ -67,8 +67,8 @@ class Outcomes(Table):
     avoidable_spill_m3s_days: float = number("Spill that outages cause")
     unavoidable_spill_m3s_days: float = amount("Spill with every unit available")
     energy_mwh: float = amount("Energy generated")
-    penalized_mwh: float = amount("Σ rated MW × penalized hours")
-    afa: float = amount("AFA in the month of the study's end")
+    penalized_mwh: float = amount("Σ rated MW × penalized hours; null with no guarantee", null=True)
+    afa: float = amount("AFA in the month of the study's end; null with no guarantee", null=True)
     cost_brl: float = number("Cost", null=True)
 
     class Config:

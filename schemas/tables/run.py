@@ -24,11 +24,12 @@ class Runs(Table):
         "Hash of all that a sweep member was asked, by which a sweep resumes", null=True
     )
     label: str = words("What a sweep varied", null=True)
-    minimize: str = words("spill, penalty or cost", null=True)
+    minimize: str = words("spill, penalty, cost, energy or revenue", null=True)
     objective: float = number("The schedule's score", null=True)
     bound: float = number("No schedule scores less, unless its move_charge is higher", null=True)
     gap: float = amount(
-        "(objective − bound) ÷ (objective + move_charge − sunk); a null counts as 0", null=True
+        "(objective − bound) ÷ the larger in size of those two, each + move_charge − sunk",
+        null=True,
     )
     method: str = words("auto, milp or paper", null=True)
     solver: str = words("highs or gurobi", null=True)
@@ -52,7 +53,7 @@ class Runs(Table):
     penalized_standard_error_mwh: float = amount("Sampling error of penalized_mwh", null=True)
     saving: float = number("What a replan's chosen moves take off the objective", null=True)
     study_json: str = words("The study, overrides applied", null=True)
-    plant_json: str = words("The plant", null=True)
+    plant_json: str = words("The plant; of several, all their units as one", null=True)
     options_json: str = words("Method, solver, gap, time limit and seed, as asked", null=True)
     vazante_version: str = words("Version of the product")
     format_version: int = whole("Version of the warehouse format")
@@ -69,6 +70,8 @@ class Runs(Table):
         "The part of the objective that is skip_cost and delay_cost", null=True
     )
     work_cost_brl: float = amount("The dated tasks' own cost; null if none gives one", null=True)
+    lost_mwh: float = number("Energy lost against the baseline, less that left in store", null=True)
+    lost_revenue_brl: float = number("The same at PLD; null with no prices", null=True)
 
     class Config:
         name = "runs"

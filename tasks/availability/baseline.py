@@ -12,7 +12,7 @@ from vazante.schemas.schedules import pinned_schedule
 from vazante.tasks.allowances.booking import book_before_dating
 from vazante.tasks.availability.ledger import modelled_beyond_records, monthly_hours
 from vazante.tasks.availability.rates import availability, forced_base_rate, window_sum
-from vazante.tasks.curves.fit import Curves
+from vazante.tasks.curves.fit import PlantCurves
 from vazante.tasks.dispatch.batches import lay_out_outages
 from vazante.tasks.dispatch.units import dispatch_by_group
 from vazante.tasks.penalties.hours import monthly_penalties
@@ -25,7 +25,7 @@ class Baseline:
     window_mwh: Floats  # for each counted month: Σ P·HP over its 60 months
 
 
-def baseline(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Baseline:
+def baseline(case: Case, curves: PlantCurves, hydraulics: pl.DataFrame) -> Baseline:
     """AFA with no penalized scheduled hours in the horizon, and the size of each month's window.
 
     The solvers charge for every modelled hour. Those that a record does not bear out cost nothing,

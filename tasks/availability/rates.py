@@ -72,7 +72,7 @@ def _rates(ledger: pl.DataFrame, plant: Plant) -> pl.DataFrame:
             efsr=(forced / (period - scheduled)).fill_nan(0),
         )
         .with_columns(afa=afa.round(14))  # so that the reference rates give exactly 1
-        .with_columns(guarantee_mw=plant.physical_guarantee_mw * pl.col("afa").clip(0, 1))
+        .with_columns(guarantee_mw=plant.guarantee_mw * pl.col("afa").clip(0, 1))
     )
 
 

@@ -22,5 +22,7 @@ class Rated(StageResult):
 @stage("AFA and guarantee")
 def rate_availability(case: Case, penalties: DataFrame[tables.MonthlyPenalties]) -> Rated:
     """Add the penalized hours to the plant's history, and follow AFA for five years."""
+    if not case.plant.has_guarantee:
+        return Rated(tables.MonthlyHours.from_rows(), tables.Availability.from_rows())
     hours = monthly_hours(case, penalties)
     return Rated(hours, availability(case, hours), notes=tuple(notes_of_records(case, penalties)))

@@ -24,7 +24,7 @@ from vazante.tasks.replan.decide import decide
 from vazante.tasks.replan.river.anchor import corrected
 from vazante.tasks.replan.river.doubts import reasons_to_refuse
 from vazante.tasks.replan.river.outlook import CHOSEN, Conditioning, known_before, outlook
-from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 
 Plans = dict[str, DataFrame[tables.Schedule]]  # by policy

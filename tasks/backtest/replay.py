@@ -66,7 +66,7 @@ class Replay(StageResult):
         before = day <= day.filter(measured & (day < first)).max()
         after = day >= day.filter(measured & (day > last)).min()
         others = self.record.filter(before | after)
-        learnt = _learn_from_all(others, study, Path(study.inflows.file).name)
+        learnt = _learn_from_all(others, study, Path(study.inflows.file or "").name)
         return replace(self, case=replace(self.case, inflows=_table(study, learnt)), learnt=learnt)
 
 

@@ -1,5 +1,6 @@
 """Fit the plant's curves, and tabulate how well each fits its points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,44 +13,68 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.tasks.curves.levels import LevelCurve, level_curve, warn_of_range
 from vazante.tasks.curves.turbines import Turbine, turbine
+from vazante.tasks.river.routing import natural_flows
 
 _GRID_POINTS = 41  # along each axis, for the report to draw
 
 
 @dataclass(frozen=True)
-class Curves:
-    """The plant's physics, as later stages use it."""
+class PlantCurves:
+    """A plant's physics, as later stages use it."""
 
-    forebay_m: Floats  # for each day
+    # The level at these useful volumes. They must be scenarios × days, unless it follows them.
+    forebay_levels: Callable[[Floats], Floats]
     tailrace: LevelCurve
     turbines: dict[str, Turbine]  # by the name of the group
+    rated_flows: dict[str, float]  # of one unit: its nameplate's, or else the most of its curve
     table: DataFrame[tables.Curves]
+
+
+Curves = tuple[PlantCurves, ...]  # of each of a case's `plants`
 
 
 def fit_curves(case: Case, notes: list[Note]) -> Curves:
     """The tailrace, the forebay and each group's turbine. Doubts about them go into `notes`."""
+    curves = []
+    for plant_case, flows in zip(case.plants, natural_flows(case), strict=True):
+        doubts: list[Note] = []
+        curves.append(_fit_plant(plant_case, flows.ravel(), doubts))
+        notes += case.notes_of(plant_case, doubts)
+    return tuple(curves)
+
+
+def _fit_plant(case: Case, flows: Floats, notes: list[Note]) -> PlantCurves:
     plant, points = case.plant, case.points
     assert plant.forebay and plant.tailrace  # checked on reading
 
-    flows = case.inflow_m3s.ravel()
     tailrace = level_curve("tailrace", plant.tailrace, points.filter(curve="tailrace"), notes)
     warn_of_range(tailrace, flows, notes)
     parts = [_level_rows(tailrace, points, flows)]
 
-    if plant.forebay.level_m is None:
+    if plant.head_follows_volume or plant.forebay.level_m is None:
         volumes = case.forebay["volume_hm3"].to_numpy()
+        if plant.storage and plant.head_follows_volume:
+            volumes = plant.dead_volume_hm3 + np.array([0, plant.storage.useful_hm3])
         forebay = level_curve("forebay", plant.forebay, points.filter(curve="forebay"), notes)
         warn_of_range(forebay, volumes, notes)
         # A volume is often one constant, so the grid spreads a tenth to either side.
         parts.append(_level_rows(forebay, points, np.append(volumes * 0.9, volumes * 1.1)))
-        forebay_m = forebay(volumes)
+        given_levels = forebay(volumes)
     else:
-        forebay_m = case.forebay["level_m"].to_numpy()
+        given_levels = case.forebay["level_m"].to_numpy()
 
-    turbines = {}
+    def forebay_levels(useful_hm3: Floats) -> Floats:
+        if plant.head_follows_volume:
+            return forebay(plant.dead_volume_hm3 + useful_hm3)
+        return np.broadcast_to(given_levels, useful_hm3.shape)
+
+    turbines, rated_flows = {}, {}
     for group in plant.groups:
         group_points = points.filter(unit_group=group.name)
         turbines[group.name] = turbine(group, group_points)
+        rated_flows[group.name] = group.rated_flow_m3s or float(
+            turbines[group.name].flow_limit(group_points["x"].to_numpy()).max()
+        )
         if group.hill_chart:
             parts.append(_hill_rows(turbines[group.name], group.name, group_points))
             if (group.gate_limit_m3s or 0) > group_points["y"].to_numpy().max():
@@ -57,7 +82,7 @@ def fit_curves(case: Case, notes: list[Note]) -> Curves:
                     "{file}: the gate limit lies beyond its points.", file=group.hill_chart
                 )
                 notes.append(warning(beyond))
-    return Curves(forebay_m, tailrace, turbines, _curves_table(parts))
+    return PlantCurves(forebay_levels, tailrace, turbines, rated_flows, _curves_table(parts))
 
 
 def _curves_table(parts: list[pl.DataFrame]) -> DataFrame[tables.Curves]:

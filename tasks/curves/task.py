@@ -23,4 +23,5 @@ def fit_curves(case: Case) -> Fitted:
     """Fit the forebay, the tailrace and each group's turbine to the plant's figures."""
     notes: list[Note] = []
     curves = fit.fit_curves(case, notes)
-    return Fitted(curves, curves.table, notes=tuple(notes))
+    fits = {plant.name: own.table for plant, own in zip(case.fleet.plants, curves, strict=True)}
+    return Fitted(curves, tables.Curves.shaped(tables.by_plant(fits)), notes=tuple(notes))

@@ -12,8 +12,8 @@ from vazante.schemas.schedules import as_solvers_date_them, starts_of, with_kind
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.schedule.alternatives import slack_table
-from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.stage import stage
 
 

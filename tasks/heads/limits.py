@@ -1,6 +1,9 @@
 """Heads and flow limits for each scenario, day and group (paper, 18-21)."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import accumulate, pairwise
+from typing import NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -9,11 +12,13 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case, Flags, Floats
 from vazante.schemas.errors import InputError
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import joined, msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.plant import Group
-from vazante.tasks.curves.fit import Curves
+from vazante.tasks.curves.fit import Curves, PlantCurves
 from vazante.tasks.curves.turbines import Turbine
+from vazante.tasks.river.routing import route
+from vazante.tasks.river.rule import Reservoir, Water
 
 
 class FullLoad(NamedTuple):
@@ -34,11 +39,73 @@ def full_load(group: Group, unit: Turbine, gross_head: Floats) -> FullLoad:
 
 
 def heads_and_limits(case: Case, curves: Curves, notes: list[Note]) -> DataFrame[tables.Hydraulics]:
-    """What one unit of each group can turbine. Rows run by scenario, then day, then group."""
-    groups = case.plant.groups
+    """What one unit of each group can turbine. Rows run by plant, scenario, day and group.
+
+    Heads are the baseline's, with every unit available, so they do not depend on the schedule.
+    """
+    found: dict[int, pl.DataFrame] = {}
+
+    def heads_of(number: int, inflow: Floats) -> pl.DataFrame:
+        plant_case, doubts = case.plants[number], list[Note]()
+        with _naming_the_plant(case, plant_case):
+            found[number] = _of_plant(plant_case, curves[number], inflow, doubts)
+        notes.extend(case.notes_of(plant_case, doubts))
+        return found[number]
+
+    def operate(number: int, inflow: Floats) -> Water:
+        capacity = full_capacity(case.plants[number], heads_of(number, inflow))
+        return Reservoir.of(case.plants[number]).operate(inflow, capacity)
+
+    if case.is_routed:
+        route(case, operate)
+    else:
+        for number, plant_case in enumerate(case.plants):
+            heads_of(number, plant_case.inflow_m3s)
+    by_name = {plant.name: found[number] for number, plant in enumerate(case.fleet.plants)}
+    return tables.Hydraulics.shaped(tables.by_plant(by_name))
+
+
+def hydraulics_by_plant(case: Case, hydraulics: pl.DataFrame) -> list[DataFrame[tables.Hydraulics]]:
+    """Each plant's rows."""
+    if not case.listed:
+        return [cast(DataFrame[tables.Hydraulics], hydraulics)]
+    rows = hydraulics.drop("plant", strict=False)
+    ends = accumulate(case.inflows.height * len(plant.groups) for plant in case.fleet.plants)
+    return [tables.Hydraulics.shaped(rows[first:end]) for first, end in pairwise([0, *ends])]
+
+
+def full_capacity(
+    plant_case: Case, hydraulics: pl.DataFrame, column: str = "flow_limit_m3s"
+) -> Floats:
+    """Scenarios × days: the limits of all a plant's units together."""
+    sizes = np.array([len(group.units) for group in plant_case.plant.groups], float)
+    return np.asarray(by_group(plant_case, hydraulics, column) @ sizes)
+
+
+def _levels(case: Case, curves: PlantCurves, inflow: Floats) -> tuple[Floats, Floats]:
+    """Scenarios × days: the forebay and the tailrace."""
+    if not case.plant.head_follows_volume:
+        return curves.forebay_levels(np.zeros(inflow.shape)), curves.tailrace.held_at_peaks(inflow)
+
+    def capacity(day: int, stored: Floats, outflow_before: Floats) -> Floats:
+        head = curves.forebay_levels(stored) - curves.tailrace.held_at_peaks(outflow_before)
+        total = np.zeros(len(head))
+        for group in case.plant.groups:
+            load = full_load(group, curves.turbines[group.name], head)
+            total += len(group.units) * load.flow_m3s * load.can_run
+        return total
+
+    baseline = Reservoir.of(case).operate(inflow, capacity)
+    outflow_before = np.column_stack([inflow[:, 0], baseline.outflow[:, :-1]])
+    return curves.forebay_levels(baseline.morning), curves.tailrace.held_at_peaks(outflow_before)
+
+
+def _of_plant(
+    case: Case, curves: PlantCurves, inflow: Floats, notes: list[Note]
+) -> DataFrame[tables.Hydraulics]:
+    groups, (forebay, tailrace) = case.plant.groups, _levels(case, curves, inflow)
     days = case.inflows.with_columns(
-        forebay_m=np.tile(curves.forebay_m, len(case.scenarios)),
-        tailrace_m=curves.tailrace.held_at_peaks(case.inflow_m3s.ravel()),
+        inflow_m3s=inflow.ravel(), forebay_m=forebay.ravel(), tailrace_m=tailrace.ravel()
     ).with_columns(gross_head_m=pl.col("forebay_m") - pl.col("tailrace_m"))
     gross_head = days["gross_head_m"].to_numpy()
     net_heads, flow_limits, power_limits = [], [], []
@@ -64,7 +131,7 @@ def heads_and_limits(case: Case, curves: Curves, notes: list[Note]) -> DataFrame
 
 
 def by_group(case: Case, hydraulics: pl.DataFrame, column: str) -> Floats:
-    """A column of `hydraulics`, as scenarios × days × groups."""
+    """A column of one plant's `hydraulics`, as scenarios × days × groups."""
     return hydraulics[column].to_numpy().reshape(-1, case.study.days, len(case.plant.groups))
 
 
@@ -84,6 +151,16 @@ def _net_head(gross: Floats, loss_coefficient: float, unit: Turbine) -> Floats:
             low, high = np.where(too_high, low, middle), np.where(too_high, middle, high)
         head[unsettled] = high
     return head
+
+
+@contextmanager
+def _naming_the_plant(case: Case, plant_case: Case) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if len(case.listed) < 2:
+            raise
+        raise InputError(joined([plant_case.plant.name, error.message], ": ")) from None
 
 
 def _refuse_negative(days: pl.DataFrame, net_head: Floats) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import listing
@@ -10,7 +11,8 @@ from vazante.schemas.messages import msg
 from vazante.schemas.notes import assumption
 from vazante.schemas.task import Task
 from vazante.tasks.curves.fit import fit_curves
-from vazante.tasks.heads.limits import by_group, heads_and_limits
+from vazante.tasks.heads.limits import by_group, heads_and_limits, hydraulics_by_plant
+from vazante.tasks.river.balance import baseline_of
 
 _ROUNDING = 1e-9
 
@@ -48,10 +50,21 @@ def _running_hours(case: Case) -> Floats:
     As many whole units run as the water needs, of those whose head lets them.
     """
     hydraulics = heads_and_limits(case, fit_curves(case, []), [])
+    plants = zip(
+        case.plants,
+        hydraulics_by_plant(case, hydraulics),
+        baseline_of(case, hydraulics),
+        strict=True,
+    )
+    return np.hstack(
+        [_at_plant(plant, heads, reach.water.turbined) for plant, heads, reach in plants]
+    )
+
+
+def _at_plant(case: Case, hydraulics: pl.DataFrame, water: Floats) -> Floats:
     limit = by_group(case, hydraulics, "flow_limit_m3s")  # scenarios × days × groups
     sizes = np.array([len(group.units) for group in case.plant.groups])
     able = np.maximum((limit > 0) @ sizes, 1)
-    water = (case.inflow_m3s - case.plant.bypass_m3s).clip(0)
     needed = np.ceil(able * water / np.maximum(limit @ sizes, _ROUNDING) - _ROUNDING)
     share = np.minimum(needed / able, 1)[..., None] * (limit > 0)
     return np.asarray(24 * np.einsum("s,sdg->dg", case.weights, share))

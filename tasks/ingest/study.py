@@ -34,6 +34,7 @@ from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.prices.read import read_price_file, read_prices
 from vazante.tasks.ingest.scenarios.build import build_scenarios
 from vazante.tasks.ingest.settings import Document, Overrides, read_document, read_settings
+from vazante.tasks.ingest.targets import read_targets
 from vazante.tasks.ingest.tasks import read_tasks
 from vazante.tasks.ingest.units import unit_cure
 from vazante.tasks.ingest.work_list.unit_cells import units_named
@@ -132,7 +133,7 @@ def read_case(
         with faults.gather():
             codes = codes_of_study(folder, named.regulation)
             outages = read_outages(table_path(path, named.outages), plant, reading, codes)
-    if named.inflows:
+    if named.inflows and named.inflows.file:
         with faults.gather():
             inflows_path = named_path(folder, named.inflows.file)
             record = read_inflows(inflows_path, named.inflows, reading)
@@ -157,6 +158,7 @@ def read_case(
         inflows=inflows,
         forebay=forebay,
         points=points,
+        targets=read_targets(plant.storage, study),
         prices=prices,
         history=records.hours,
         allowance_history=records.allowance_history,

@@ -14,7 +14,7 @@ from vazante.tasks.availability.rates import window_sum
 def month_terms(case: Case) -> pl.DataFrame:
     """For each month that counts: the guarantee, the prices, and what a unit of AFA is worth."""
     market, months = case.study.market, counted_months(case.study)
-    guarantee_mw = case.plant.physical_guarantee_mw * market.gsf
+    guarantee_mw = case.plant.guarantee_mw * market.gsf
     return (
         pl.DataFrame({"month": months, "hours": [month_hours(month) for month in months]})
         .join(case.prices, on="month", how="left", maintain_order="left")

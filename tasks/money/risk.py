@@ -58,6 +58,6 @@ def projection(
     columns = {"afa_mean": weights @ afa, "chance_afa_below_1": chance_below_1(afa, weights)}
     for percent in (10, 50, 90):
         level = columns[f"afa_p{percent}"] = quantile(afa, weights, percent / 100)
-        columns[f"guarantee_p{percent}_mw"] = case.plant.physical_guarantee_mw * level.clip(0, 1)
+        columns[f"guarantee_p{percent}_mw"] = case.plant.guarantee_mw * level.clip(0, 1)
     months = availability.head(availability.height // len(weights))
     return tables.Projection.shaped(months.select("month", **columns))

@@ -17,6 +17,7 @@ from vazante.tasks.money.totals import Totals, run_totals, scenario_outcomes
 def rule_costs(
     case: Case,
     operation: DataFrame[tables.Operation],
+    losses: DataFrame[tables.Losses],
     own: Totals,
     others: Mapping[PenaltyRule, pl.DataFrame],
 ) -> DataFrame[tables.RuleCosts]:
@@ -27,7 +28,8 @@ def rule_costs(
         penalties = tables.MonthlyPenalties.shaped(months)
         afa = availability(case, monthly_hours(case, penalties))
         finance = monthly_finance(case, afa, operation)
-        totals[rule] = run_totals(case, scenario_outcomes(case, operation, penalties, afa, finance))
+        outcomes = scenario_outcomes(case, operation, penalties, afa, finance)
+        totals[rule] = run_totals(case, outcomes, losses)
     return tables.RuleCosts.from_rows(
         vars(totals[rule]) | {"penalty_rule": rule, "applied": rule == applied}
         for rule in PENALTY_RULES

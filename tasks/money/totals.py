@@ -11,21 +11,29 @@ from vazante.schemas.case import Case
 from vazante.schemas.months import add_months
 from vazante.tasks.money import risk
 
-_MINIMIZED = {"spill": "avoidable_spill_m3s_days", "penalty": "penalized_mwh", "cost": "cost_brl"}
+_MINIMIZED = {
+    "spill": "avoidable_spill_m3s_days",
+    "penalty": "penalized_mwh",
+    "cost": "cost_brl",
+    "energy": "lost_mwh",
+    "revenue": "lost_revenue_brl",
+}
 
 
 @dataclass(frozen=True)
 class Totals:
-    """As the columns of `runs` have them. Money is None where the study has no prices."""
+    """As the columns of `runs` have them. One is None with no prices or guarantee to give it."""
 
     objective: float
     avoidable_spill_m3s_days: float
     unavoidable_spill_m3s_days: float
     energy_mwh: float
-    penalized_mwh: float
-    penalized_standard_error_mwh: float | None
-    afa: float
-    chance_afa_below_1: float
+    lost_mwh: float
+    lost_revenue_brl: float | None
+    penalized_mwh: float | None = None
+    penalized_standard_error_mwh: float | None = None
+    afa: float | None = None
+    chance_afa_below_1: float | None = None
     cost_brl: float | None = None
     cost_p10_brl: float | None = None
     cost_p90_brl: float | None = None
@@ -60,11 +68,15 @@ def scenario_outcomes(
     outcomes = case.scenarios
     for part in parts:
         outcomes = outcomes.join(part, on="scenario", how="left", maintain_order="left")
-    return tables.Outcomes.shaped(outcomes.with_columns(pl.col("penalized_mwh").fill_null(0)))
+    if case.plant.has_guarantee:
+        outcomes = outcomes.with_columns(pl.col("penalized_mwh").fill_null(0))
+    return tables.Outcomes.shaped(outcomes)
 
 
-def run_totals(case: Case, outcomes: DataFrame[tables.Outcomes]) -> Totals:
+def run_totals(case: Case, outcomes: pl.DataFrame, losses: pl.DataFrame) -> Totals:
+    """The means of a plant's `outcomes` and `losses`, or of their sums over several plants."""
     weights, objective = case.weights, case.study.objective
+    outcomes = outcomes.hstack(losses.drop("scenario"))
 
     def mean(column: str) -> float:
         return float(weights @ outcomes[column].to_numpy())
@@ -75,6 +87,13 @@ def run_totals(case: Case, outcomes: DataFrame[tables.Outcomes]) -> Totals:
         avoidable_spill_m3s_days=mean("avoidable_spill_m3s_days"),
         unavoidable_spill_m3s_days=mean("unavoidable_spill_m3s_days"),
         energy_mwh=mean("energy_mwh"),
+        lost_mwh=mean("lost_mwh"),
+        lost_revenue_brl=None if case.prices.is_empty() else mean("lost_revenue_brl"),
+    )
+    if not case.plant.has_guarantee:
+        return totals
+    totals = replace(
+        totals,
         penalized_mwh=mean("penalized_mwh"),
         penalized_standard_error_mwh=risk.standard_error(
             case, outcomes["penalized_mwh"].to_numpy()

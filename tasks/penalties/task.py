@@ -29,6 +29,8 @@ def penalize_hours(
     every_rule: bool = False,
 ) -> Penalized:
     """Sum the hours out that count against the plant by month, under its own rule or every one."""
+    if not case.plant.has_guarantee:
+        return Penalized(tables.MonthlyPenalties.from_rows(), under_other_rules={})
     own = case.study.regulation.penalty_rule
     rules = PENALTY_RULES if every_rule else [own]
     by_rule = monthly_penalties(case, hydraulics, outages, operation, rules)

@@ -20,7 +20,7 @@ from vazante.tasks.replan.bending.feasible import made_feasible
 from vazante.tasks.replan.moves.choice import choose_moves
 from vazante.tasks.replan.moves.move_cost import move_cost
 from vazante.tasks.replan.moves.reasons import moves_table
-from vazante.tasks.schedule.model.costs import Costs, build_costs
+from vazante.tasks.schedule.objective import AnyCosts, build_costs
 from vazante.tasks.schedule.solve import OldPlan, solve
 from vazante.tasks.schedule.solved import Solved
 from vazante.tasks.schedule.state import Progress
@@ -40,7 +40,7 @@ class Decision:
     """The new schedule, and what had to give for there to be one."""
 
     case: Case  # as solved: no sampling, deferred work marked, work that must bend a rule pinned
-    costs: Costs
+    costs: AnyCosts
     settled: Settled
     tasks: tuple[Task, ...]  # to be stored: the study's own rules, with deferred work marked
 

@@ -12,17 +12,13 @@ from vazante.schemas.notes import Note
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.scheduled import Scheduled
 from vazante.schemas.schedules import Starts
-from vazante.tasks.availability.task import rate_availability
 from vazante.tasks.curves.fit import Curves
-from vazante.tasks.dispatch.task import dispatch_units
 from vazante.tasks.modes import directly
-from vazante.tasks.money.task import count_money
 from vazante.tasks.money.work import preference_cost
-from vazante.tasks.penalties.task import penalize_hours
 from vazante.tasks.replan.decide import decide
 from vazante.tasks.schedule.progress import ProgressLines
 from vazante.tasks.schedule.task import as_scheduled, compile_aloud
-from vazante.tasks.spill.task import adjust_spill
+from vazante.tasks.score.task import score_schedule
 from vazante.tasks.stage import stage
 
 
@@ -49,7 +45,8 @@ def reschedule(
             sunk = min(figures.sunk or 0.0, max(figures.bound, 0.0))
         else:
             sunk = _sampled_sunk_cost(case, curves, hydraulics, scheduled.schedule, free)
-        figures = replace(figures, sunk=sunk, bound=max(figures.bound, sunk))
+        bound = figures.bound if case.is_routed else max(figures.bound, sunk)
+        figures = replace(figures, sunk=sunk, bound=bound)
     return replace(
         scheduled,
         moves=settled.moves,
@@ -62,7 +59,7 @@ def reschedule(
 def _may_excuse_samples(case: Case, free: Collection[str]) -> bool:
     """Whether a free task may cover sampled hours that would count, so that those are not sunk."""
     is_excused = any(task.is_excused and task.task in free for task in case.tasks)
-    return is_excused and case.study.objective.minimize != "spill"
+    return is_excused and case.study.objective.is_penalty
 
 
 def _sampled_sunk_cost(
@@ -80,10 +77,6 @@ def _sampled_sunk_cost(
     derate = pl.when(pl.col("task").is_in(list(free))).then(0.0).otherwise("derate")
     facts = tables.Schedule.shaped(schedule.with_columns(derate=derate))
     with directly():
-        dispatch = dispatch_units(case, hydraulics, facts)
-        water = adjust_spill(case, curves, hydraulics, dispatch.groups)
-        hours = penalize_hours(case, hydraulics, dispatch.outages, water.operation)
-        afa = rate_availability(case, hours.monthly)
-        totals = count_money(case, facts, water.operation, hours, afa).totals
+        totals = score_schedule(case, curves, hydraulics, facts).money.totals
     fixed = [task for task in case.tasks if task.task not in free]
     return totals.objective - totals.preference_cost + preference_cost(fixed, schedule)

@@ -12,6 +12,7 @@ from vazante.tasks.schedule.milp.binding_days import LARGEST_MODEL, solve_on_bin
 from vazante.tasks.schedule.milp.compact import Job
 from vazante.tasks.schedule.milp.cost_rows import model_size
 from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL
+from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.problem import NO_DAY
 from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.search.neighbourhood import Search
@@ -43,7 +44,7 @@ class Auto:
     lies under the objective.
     """
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job[Costs]) -> None:
         self.job, self.state, self.problem, self.costs = job, job.state, job.problem, job.costs
         self.random = np.random.default_rng(job.seed)
         self.grid = grid_for(job.problem)

@@ -1,6 +1,6 @@
 """Find the best schedule of a case, with a lower bound that shows how good it is."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -19,10 +19,14 @@ from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.loads import fixed_outages, shares_by_unit
 from vazante.tasks.schedule.model.problem import NO_DAY, Problem
 from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.objective import AnyCosts
+from vazante.tasks.schedule.river.auto import RiverAuto
+from vazante.tasks.schedule.river.costs import RiverCosts
+from vazante.tasks.schedule.river.milp import river_milp
 from vazante.tasks.schedule.search.margin import with_margin
 from vazante.tasks.schedule.solved import Solved, dated
 from vazante.tasks.schedule.state import Progress, SolveState, require_bound_holds
-from vazante.tasks.schedule.warm_up import compile_kernels
+from vazante.tasks.schedule.warm_up import compile_for
 
 _TIME_FOR_MARGIN = 0.03  # the share of the time limit kept for choosing among equal schedules
 
@@ -50,7 +54,7 @@ class OldPlan(NamedTuple):
 
 def solve(
     case: Case,
-    costs: Costs,
+    costs: AnyCosts,
     options: SolveOptions,
     progress: Progress | None = None,
     prove: bool = True,
@@ -65,20 +69,17 @@ def solve(
     Raises InfeasibleError where it is proven that no schedule exists.
     """
     solver = choose(options.solver)
-    if options.method == "auto":
-        compile_kernels()  # before the clock starts
-    if options.method == "paper" and old_plan and old_plan.move_cost:
-        _require_spill_objective(case)
-    if options.method == "paper" and any(t.skip_cost or t.delay_cost for t in case.tasks):
-        _refuse_preferences_in_other_units(case)
-    nothing_out = costs.value(costs.base_costs)
-    state = SolveState(options.time_limit, options.gap, progress, nothing_out if old_plan else 0.0)
+    compile_for(costs, options.method)  # before the clock starts
+    if options.method == "paper":
+        _refuse_beyond_the_paper(case, old_plan)
+    nothing_out = costs.nothing_out
+    sunk = nothing_out if old_plan else 0.0
+    state = SolveState(options.time_limit, options.gap, progress, sunk, costs.least)
     with state.catching_interrupt():
         problem = problem or lower(case)
         if old_plan and old_plan.move_cost:
             problem = problem.charging_moves(old_plan.days(case, problem), old_plan.move_cost)
         job = Job(problem, costs, solver.name, options.seed, state)
-        state.raise_bound(nothing_out)
         if problem.move_cost:
             job.offer(problem.old_starts)
         found = _run_method(job, case, options.method, prove)
@@ -102,9 +103,15 @@ def solve(
     )
 
 
-def _require_spill_objective(case: Case) -> None:
-    """The paper's model counts spill, so it cannot weigh a move cost that is in another unit."""
-    if (minimize := case.study.objective.minimize) != "spill":
+def _refuse_beyond_the_paper(case: Case, old_plan: OldPlan | None) -> None:
+    """The paper's model is of one plant's spill, so it cannot weigh a cost in another unit."""
+    if case.is_routed or len(case.plants) > 1:
+        raise InputError(
+            msg("--method paper plans one plant that stores no water. Use --method auto.")
+        )
+    if (minimize := case.study.objective.minimize) == "spill":
+        return
+    if old_plan and old_plan.move_cost:
         raise InputError(
             msg(
                 "--method paper minimizes spill, and cannot weigh replan.move_cost_days under "
@@ -112,10 +119,7 @@ def _require_spill_objective(case: Case) -> None:
                 minimize=minimize,
             )
         )
-
-
-def _refuse_preferences_in_other_units(case: Case) -> None:
-    if (minimize := case.study.objective.minimize) != "spill":
+    if any(task.skip_cost or task.delay_cost for task in case.tasks):
         raise InputError(
             msg(
                 "--method paper minimizes spill, and cannot weigh skip_cost or delay_cost under "
@@ -125,20 +129,35 @@ def _refuse_preferences_in_other_units(case: Case) -> None:
         )
 
 
-def _run_method(job: Job, case: Case, method: str, prove: bool) -> Finding:
+def _run_method(job: Job[AnyCosts], case: Case, method: str, prove: bool) -> Finding:
     """Run `auto`, `milp` or `paper`, unless the answer is plain without it."""
     if not job.problem.names:
         job.offer(np.zeros(0, np.int64))
+        job.state.raise_bound(job.state.best)
         return Finding(possible=True, starts=job.state.incumbent)
     if job.problem.plainly_impossible():
         return Finding(possible=False, starts=None)
+    if isinstance(job.costs, RiverCosts):
+        return _run_on_river(cast(Job[RiverCosts], job), method, prove)
+    by_day = cast(Job[Costs], job)
     if method == "auto":
-        return _run_auto(job, prove)
-    last = whole_milp(job) if method == "milp" else paper_model(job, _available_shares(case))
+        return _run_auto(by_day, prove)
+    last = whole_milp(by_day) if method == "milp" else paper_model(by_day, _available_shares(case))
     return Finding(possible=last.kind != "infeasible", starts=job.state.incumbent)
 
 
-def _run_auto(job: Job, prove: bool) -> Finding:
+def _run_on_river(job: Job[RiverCosts], method: str, prove: bool) -> Finding:
+    if method == "milp":
+        last = river_milp(job)
+        return Finding(possible=last.kind != "infeasible", starts=job.state.incumbent)
+    auto = RiverAuto(job)
+    possible = auto.find_incumbent()
+    if prove and job.state.incumbent is not None:
+        auto.close_gap()
+    return Finding(possible, starts=job.state.incumbent)
+
+
+def _run_auto(job: Job[Costs], prove: bool) -> Finding:
     """Search, then close the gap, then take the equally good schedule with the most margin."""
     auto = Auto(job)
     possible = auto.find_incumbent()

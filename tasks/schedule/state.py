@@ -41,12 +41,18 @@ class SolveState:
     """What the search, the bounds and the MILP share while they work on one problem.
 
     `incumbent` holds the starts of the best schedule so far, and `best` its objective with any
-    charge for moves. `sunk` is the part of that which counts in no gap.
+    charge for moves. `sunk` is the part of that which counts in no gap. `least` is the first
+    bound.
     `lower_bound` is never cut down to `best`: a bound above it is a fault, and must show.
     """
 
     def __init__(
-        self, time_limit: float, gap: float = 0, progress: Progress | None = None, sunk: float = 0.0
+        self,
+        time_limit: float,
+        gap: float = 0,
+        progress: Progress | None = None,
+        sunk: float = 0.0,
+        least: float = 0.0,
     ) -> None:
         self.began = time.monotonic()
         self.time_limit = time_limit
@@ -55,7 +61,7 @@ class SolveState:
         self.sunk = sunk
         self.incumbent: Ints | None = None
         self.best = float("inf")
-        self.lower_bound = 0.0  # no objective of one plant is negative
+        self.lower_bound = least
         self.interrupted = False
         self.timed_out = False
 

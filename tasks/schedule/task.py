@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import copy_context
+from functools import partial
 from threading import Timer
 
 from pandera.typing.polars import DataFrame
@@ -16,12 +17,13 @@ from vazante.schemas.scheduled import Scheduled, SolveFigures
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.nesting import with_stray_guests_unlinked
 from vazante.tasks.schedule.alternatives import slack_table
-from vazante.tasks.schedule.model.costs import Costs, build_costs
+from vazante.tasks.schedule.objective import AnyCosts, build_costs
 from vazante.tasks.schedule.progress import ProgressLines
+from vazante.tasks.schedule.river.costs import RiverCosts
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.solved import Solved
 from vazante.tasks.schedule.state import relative_gap
-from vazante.tasks.schedule.warm_up import compile_kernels
+from vazante.tasks.schedule.warm_up import compile_for, compile_kernels
 from vazante.tasks.stage import log, stage
 
 # The stage that gives a run its dates, once any further arguments of its own are bound.
@@ -34,26 +36,25 @@ def find_schedule(
     case: Case, curves: Curves, hydraulics: DataFrame[tables.Hydraulics], options: SolveOptions
 ) -> Scheduled:
     """Find the dates that score least, with a bound that says how far they can be from the best."""
-    if options.method == "auto":
-        compile_aloud()
     certain = with_stray_guests_unlinked(case.without_sampling())
     costs = build_costs(certain, curves, hydraulics)
+    compile_aloud(partial(compile_for, costs, options.method))
     solved = solve(certain, costs, options, ProgressLines())
     return as_scheduled(case, certain, costs, solved, options)
 
 
-def compile_aloud() -> None:
+def compile_aloud(compile_them: Callable[[], None] = compile_kernels) -> None:
     """Compile the kernels, and say so if that keeps the user waiting."""
     message = msg("Compiling the search; this happens once a machine.")
     notice = Timer(_LOADING_SECONDS, copy_context().run, [tell, message])
     notice.daemon = True
     notice.start()
-    compile_kernels()
+    compile_them()
     notice.cancel()
 
 
 def as_scheduled(
-    case: Case, as_solved: Case, costs: Costs, solved: Solved, options: SolveOptions
+    case: Case, as_solved: Case, costs: AnyCosts, solved: Solved, options: SolveOptions
 ) -> Scheduled:
     """A solver's answer as the stage's result, with each task's slack."""
     gap = relative_gap(solved.charged, solved.bound, solved.sunk or 0.0)
@@ -69,11 +70,13 @@ def as_scheduled(
             "The dates were chosen without sampled failures and overruns, and the figures include "
             "them. Without them the objective is {objective:,.2f} and its bound {bound:,.2f}.",
             objective=solved.objective,
-            bound=max(bound, sunk or 0.0),
+            bound=bound if case.is_routed else max(bound, sunk or 0.0),
         )
         notes.append(assumption(message, "solve"))
         if study.objective.minimize == "cost" and study.uncertainty.forced_rate is not None:
             bound = 0.0  # sampled failures may leave more headroom than the reference rate
+        if case.is_routed:  # where an outage may spare later water, so may a sampled one
+            bound = _least_with_samples(case, costs)
     return Scheduled(
         schedule=solved.schedule,
         slack=slack_table(as_solved, solved.problem, costs, solved.starts),
@@ -90,3 +93,9 @@ def as_scheduled(
         as_solved=as_solved,
         notes=tuple(notes),
     )
+
+
+def _least_with_samples(case: Case, costs: AnyCosts) -> float:
+    """What no schedule can beat on a river, whatever failures and overruns are drawn."""
+    assert isinstance(costs, RiverCosts)
+    return 0.0 if case.study.objective.is_penalty else costs.least

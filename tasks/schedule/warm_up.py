@@ -9,18 +9,32 @@ from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, Cells
 from vazante.tasks.schedule.model.problem import NO_DAY, Lag, Load, Problem, Use
 from vazante.tasks.schedule.model.records import from_rows
 from vazante.tasks.schedule.model.table import grid_for
+from vazante.tasks.schedule.objective import AnyCosts
+from vazante.tasks.schedule.river.costs import RiverCosts
+from vazante.tasks.schedule.river.search import RiverSearch
 from vazante.tasks.schedule.search.neighbourhood import Search
 
 
-@cache
-def compile_kernels() -> None:
-    """Call every kernel once, on a toy problem of one task, one unit and one scenario."""
-    days = 2
-    problem = Problem(
+def compile_for(costs: AnyCosts, method: str) -> None:
+    """Compile what this method needs for these costs, and no more."""
+    if method == "auto":
+        compile_kernels()
+    if isinstance(costs, RiverCosts):
+        _ = costs.nothing_out
+        if method == "auto":
+            groups = len(costs.river.flow)
+            toy = _toy_problem(days=costs.river.target.shape[1], groups=groups)
+            search, random = RiverSearch(toy, costs, costs.flat_weights()), np.random.default_rng(0)
+            search.run(toy.first_starts, rounds=1, temperature=0, random=random, stop=lambda: False)
+
+
+def _toy_problem(days: int, groups: int) -> Problem:
+    """One task of one day."""
+    return Problem(
         names=["task"],
         length=np.ones(1, np.int64),
-        allowed=np.array([[True, True, False]]),
-        ends=np.array([[1, 2, 2]]),
+        allowed=np.arange(days + 1)[None] < days,
+        ends=np.minimum(np.arange(days + 1)[None] + 1, days),
         start_costs=np.zeros((1, days + 1)),
         lags=from_rows(Lag, []),
         earliest=np.zeros((0, days + 1), np.int64),
@@ -28,9 +42,16 @@ def compile_kernels() -> None:
         uses=from_rows(Use, []),
         loads=from_rows(Load, [Load(task=0, unit=0, profile=0, first_day=0, end_day=1)]),
         profiles=np.ones((1, days)),
-        group_of=np.zeros(1, np.int64),
+        group_of=np.arange(groups),
         old_starts=np.full(1, NO_DAY),
     )
+
+
+@cache
+def compile_kernels() -> None:
+    """Call every kernel but the river's once, on one task, one unit and one scenario."""
+    days = 2
+    problem = _toy_problem(days, groups=1)
     cells = Cells(
         mode=AVOIDABLE_SPILL,
         flow=np.ones((days, 1, 1)),

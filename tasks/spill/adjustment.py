@@ -11,7 +11,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case, Floats
-from vazante.tasks.curves.fit import Curves
+from vazante.tasks.curves.fit import PlantCurves
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
 from vazante.tasks.dispatch.units import groups_by_days, water_for_turbines
 
@@ -27,7 +27,7 @@ class PartLoad:
 
 def part_load(
     case: Case,
-    curves: Curves,
+    curves: PlantCurves,
     hydraulics: DataFrame[tables.Hydraulics],
     dispatch: DataFrame[tables.GroupDispatch],
 ) -> PartLoad:
@@ -94,3 +94,14 @@ def operation_table(
         units_idle=len(case.plant.units) - pl.col("units_running") - pl.col("units_out"),
     )
     return tables.Operation.shaped(days)
+
+
+def with_storage(operation: pl.DataFrame, balance: pl.DataFrame) -> DataFrame[tables.Operation]:
+    """The operation on a plant's outflows, with its true inflows and the river's own baseline."""
+    return tables.Operation.shaped(
+        operation.with_columns(
+            inflow_m3s=balance["inflow_m3s"],
+            to_storage_m3s=balance["inflow_m3s"] - balance["outflow_m3s"],
+            avoidable_spill_m3s=pl.col("spill_m3s") - balance["baseline_spill_m3s"],
+        )
+    )

@@ -13,7 +13,7 @@ from vazante.tasks.ingest.progress import ProgressReport
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.state import tasks_as_they_stand
 from vazante.tasks.replan.decide import decide
-from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 
 TASKS = "task,unit,days,earliest_start,latest_end\n"

@@ -24,9 +24,9 @@ from vazante.tasks.replan.bending.least_bend import least_bend
 from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
 from vazante.tasks.schedule.diagnosis.requirements import without_optional
 from vazante.tasks.schedule.milp.solvers.choice import choose
-from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import OldPlan
 from vazante.tasks.schedule.solved import dated
 from vazante.tasks.schedule.state import SolveState

@@ -16,7 +16,7 @@ from vazante.tasks.schedule.diagnosis.requirements import DATE_MOVED, LINK_CLEAR
 from vazante.tasks.schedule.milp.compact import run_model
 from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.milp.solvers.model import Matrix
-from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.objective import AnyCosts
 from vazante.tasks.schedule.state import SolveState
 
 
@@ -36,7 +36,7 @@ class LeastBend(NamedTuple):
 
 
 def least_bend(
-    rules: Bendable, costs: Costs, old: Ints, solver: str, options: SolveOptions
+    rules: Bendable, costs: AnyCosts, old: Ints, solver: str, options: SolveOptions
 ) -> LeastBend:
     """Starts that keep the firm rules and bend the others least; then with the fewest moves from
     the `old` starts; and then cheap. So no rule bends further to spare a move or to save."""
@@ -84,13 +84,13 @@ def least_bend(
     return LeastBend(best, proven)
 
 
-def _start_costs(rules: Bendable, costs: Costs, starts: Ints) -> Floats:
+def _start_costs(rules: Bendable, costs: AnyCosts, starts: Ints) -> Floats:
     """Tasks × starts: the mean cost that each start adds, with every other task where it is."""
     problem = rules.problem
     of_days_out: Floats = np.array(
         [
             problem.sums_by_start(
-                task, alternatives(problem, costs, starts, task).daily.clip(0), length
+                task, alternatives(problem, costs, starts, task).daily().clip(0), length
             )
             for task, length in enumerate(problem.length)
         ]

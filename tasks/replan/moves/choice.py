@@ -8,7 +8,7 @@ from vazante.schemas.case import Case, Ints
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import starts_of
 from vazante.tasks.replan.moves.few_moves import FewMovesSearch
-from vazante.tasks.schedule.model.costs import Costs
+from vazante.tasks.schedule.objective import AnyCosts
 from vazante.tasks.schedule.solve import OldPlan, solve
 from vazante.tasks.schedule.solved import Solved, dated
 from vazante.tasks.schedule.state import require_bound_holds
@@ -24,7 +24,12 @@ class Chosen(NamedTuple):
 
 
 def choose_moves(
-    case: Case, costs: Costs, best: Solved, old_plan: OldPlan, options: SolveOptions, proved: bool
+    case: Case,
+    costs: AnyCosts,
+    best: Solved,
+    old_plan: OldPlan,
+    options: SolveOptions,
+    proved: bool,
 ) -> Chosen:
     """Take from the best schedule only the moves that are worth making.
 
@@ -48,7 +53,7 @@ class _Choice:
     """The choice between `kept`, the old plan with only its forced moves, and better schedules."""
 
     def __init__(
-        self, case: Case, costs: Costs, best: Solved, old_plan: OldPlan, options: SolveOptions
+        self, case: Case, costs: AnyCosts, best: Solved, old_plan: OldPlan, options: SolveOptions
     ) -> None:
         self.case, self.costs, self.best = case, costs, best
         self.old_plan, self.options = old_plan, options

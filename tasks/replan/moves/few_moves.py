@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from vazante.schemas.case import Ints
-from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.table import grid_for
+from vazante.tasks.schedule.objective import AnyCosts
+from vazante.tasks.schedule.river.costs import RiverCosts
+from vazante.tasks.schedule.river.search import RiverSearch
 from vazante.tasks.schedule.search.neighbourhood import Search
 from vazante.tasks.schedule.solved import Solved
 
@@ -17,18 +19,20 @@ _BISECTIONS = 5
 class FewMovesSearch:
     """Schedules that lie between the `old` starts and those of the `best` schedule."""
 
-    def __init__(self, best: Solved, costs: Costs, old: Ints, seed: int) -> None:
+    def __init__(self, best: Solved, costs: AnyCosts, old: Ints, seed: int) -> None:
         self.problem, self.best = best.problem, best.starts
         self.costs = costs
         self.old = old
         self.random = np.random.default_rng(seed)
 
     @cached_property
-    def search(self) -> Search:
+    def search(self) -> Search | RiverSearch:
         costs = self.costs
         slopes, _ = costs.tangent(costs.cell_costs(self.problem, self.best))
         # The trace of the mean keeps the search off scenarios that the tangent ignores.
         weights = slopes + 1e-6 * costs.flat_weights()
+        if isinstance(costs, RiverCosts):
+            return RiverSearch(self.problem, costs, weights)
         return Search(self.problem, costs.cells, weights, grid_for(self.problem))
 
     def objective(self, starts: Ints) -> float:

@@ -17,8 +17,8 @@ from vazante.schemas.task import Task
 from vazante.tasks.check.rules import Breach, check_schedule
 from vazante.tasks.replan.moves.choice import Chosen
 from vazante.tasks.schedule.alternatives import alternatives
-from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.problem import NO_DAY
+from vazante.tasks.schedule.objective import AnyCosts
 
 _MOST_RULES_NAMED = 3
 
@@ -30,7 +30,7 @@ class _Cause(NamedTuple):
 
 
 def moves_table(
-    case: Case, costs: Costs, chosen: Chosen, old_starts: Starts
+    case: Case, costs: AnyCosts, chosen: Chosen, old_starts: Starts
 ) -> DataFrame[tables.Moves]:
     """A row for each task whose start changed.
 
@@ -59,7 +59,7 @@ def moves_table(
 class _Causes:
     """Tells the cause of each difference between the `old` starts and the `new`."""
 
-    def __init__(self, case: Case, costs: Costs, chosen: Chosen, old_starts: Starts) -> None:
+    def __init__(self, case: Case, costs: AnyCosts, chosen: Chosen, old_starts: Starts) -> None:
         self.case, self.costs = case, costs
         self.solved, self.kept, self.problem = chosen.solved, chosen.kept, chosen.solved.problem
         self.old, self.new = old_starts, starts_of(chosen.solved.schedule)

@@ -4,7 +4,7 @@
 without a cost table. `UnitCounts` has a price for each unit.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,6 +26,21 @@ class Counted(NamedTuple):
     gradient: Floats  # of the whole bound, in the subproblem's variables
 
 
+class Counts(Protocol):
+    """A subproblem of the days, whose variables lie from 0 to their upper limits."""
+
+    upper_limits: Floats
+
+    def first_variables(self) -> Floats:
+        """Where the ascent begins."""
+
+    def prices(self, variables: Floats) -> Floats:
+        """Groups × days: what the tasks pay for each unit that they take out."""
+
+    def solve(self, prices: Floats, temperature: float, taken: Floats) -> Counted:
+        """`taken` is what the tasks took at the last `prices`."""
+
+
 class TableCounts:
     """Each day picks a column of the cost table. The variables are the prices over `scale`."""
 
@@ -35,6 +50,9 @@ class TableCounts:
         self._day_rows = row_ranges(day, self._days)
         self._costs, self._units_out = table[day, column], grid.points[column]
         self.upper_limits = np.full(self._groups * self._days, np.inf)
+
+    def first_variables(self) -> Floats:
+        return np.zeros(len(self.upper_limits))
 
     def prices(self, variables: Floats) -> Floats:
         """Groups × days."""
@@ -114,6 +132,9 @@ class HingeCounts:
         self._scale = scale / max(cells.flow.max(), _LEAST_FLOW)
         self._slopes = np.zeros_like(weights)
         self.upper_limits = (weights * hinges.slope)[self._has_hinge] / self._scale
+
+    def first_variables(self) -> Floats:
+        return np.zeros(len(self.upper_limits))
 
     def prices(self, variables: Floats) -> Floats:
         """Groups × days. The next `solve` uses the lines chosen here."""

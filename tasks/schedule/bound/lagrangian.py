@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
 
 from vazante.schemas.case import Floats, Ints
-from vazante.tasks.schedule.bound.counts import HingeCounts, TableCounts, UnitCounts
+from vazante.tasks.schedule.bound.counts import Counts, HingeCounts, TableCounts, UnitCounts
 from vazante.tasks.schedule.bound.starts import Picked, StartsSubproblem
 from vazante.tasks.schedule.compiled import plain
 from vazante.tasks.schedule.model.cells import Cells
@@ -17,7 +17,7 @@ from vazante.tasks.schedule.model.table import Grid
 
 OnBound = Callable[[float], bool]  # is given the best bound so far, and answers whether to stop
 
-# Tuning of `group_bound`
+# Tuning of `highest_bound`
 _STAGES = 8
 _COOLING = 0.3  # each stage's temperature over the last one's, beginning from a task's mean cost
 _FEWEST_STAGES = 3
@@ -58,12 +58,29 @@ def group_bound(
 ) -> Dual:
     """The bound with a price for each group and day.
 
-    L-BFGS climbs the smoothed bound, at falling temperatures, until the true one stalls.
     `upper_bound` is the incumbent's cost, which only sets the scale and says when to stop. So does
     `sunk`, the part of it that no schedule can change.
     """
     scale = (upper_bound - sunk) / len(problem.names)
-    ascent = _GroupAscent(problem, cells, weights, table, scale)
+    if table is None:
+        hinges = HingeCounts(cells, weights, problem.most_out(), scale)
+        return highest_bound(problem, hinges, None, scale, upper_bound, on_bound, sunk)
+    costs, grid = table
+    counts = TableCounts(costs, grid, scale)
+    return highest_bound(problem, counts, grid.steps, scale, upper_bound, on_bound, sunk)
+
+
+def highest_bound(
+    problem: Problem,
+    counts: Counts,
+    grid_steps: Floats | None,
+    scale: float,
+    upper_bound: float,
+    on_bound: OnBound,
+    sunk: float = 0.0,
+) -> Dual:
+    """L-BFGS climbs the smoothed bound, at falling temperatures, until the true one stalls."""
+    ascent = _GroupAscent(problem, counts, grid_steps, scale)
     variables = ascent.best_variables.copy()
     temperatures = ascent.scale * _COOLING * _COOLING ** np.arange(_STAGES)
     for stage, temperature in enumerate(temperatures, 1):
@@ -92,29 +109,17 @@ class _GroupAscent:
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        cells: Cells,
-        weights: Floats,
-        table: tuple[Floats, Grid] | None,
-        scale: float,
+        self, problem: Problem, counts: Counts, grid_steps: Floats | None, scale: float
     ) -> None:
-        self.scale, self._steps = scale, 0
-        self._counts: TableCounts | HingeCounts
-        if table:
-            costs, grid = table
-            self._starts = StartsSubproblem(problem, problem.group_of, grid.steps)
-            self._counts = TableCounts(costs, grid, scale)
-        else:
-            self._starts = StartsSubproblem(problem, problem.group_of, grid_steps=None)
-            self._counts = HingeCounts(cells, weights, problem.most_out(), scale)
+        self.scale, self._steps, self._counts = scale, 0, counts
+        self._starts = StartsSubproblem(problem, problem.group_of, grid_steps)
         longest_held = np.ones(len(problem.capacity))
         np.maximum.at(longest_held, problem.uses["resource"], problem.uses["days_held"])
         self._resource_scale = scale * np.where(longest_held > 1, 1.0, _ONE_DAY_SCALE)[:, None]
         self._resource_shape = problem.capacity.shape
         upper = np.append(self._counts.upper_limits, np.full(problem.capacity.size, np.inf))
         self._limits: Any = np.column_stack([np.zeros_like(upper), upper])
-        self.best_variables = np.zeros_like(upper)
+        self.best_variables = np.append(counts.first_variables(), np.zeros(problem.capacity.size))
         self.bound = self._evaluate(self.best_variables, temperature=0.0).value
 
     def climb(self, variables: Floats, temperature: float, on_bound: OnBound) -> Floats:

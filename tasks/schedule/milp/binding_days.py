@@ -13,6 +13,7 @@ from vazante.tasks.schedule.bound.lagrangian import Dual
 from vazante.tasks.schedule.milp.compact import Job, run_model
 from vazante.tasks.schedule.milp.cost_rows import CostRows, model_size
 from vazante.tasks.schedule.milp.rule_rows import StartModel
+from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.problem import Problem
 
 LARGEST_MODEL = 12_000  # by `model_size`; beyond this, a solver needs minutes for the first LP
@@ -24,7 +25,7 @@ _ROUNDING = 1e-7
 
 
 def solve_on_binding_days(
-    job: Job, dual: Dual, dual_bound: float, repair: Callable[[Ints], object]
+    job: Job[Costs], dual: Dual, dual_bound: float, repair: Callable[[Ints], object]
 ) -> None:
     """Close the gap, unless the model grows too large or a round adds nothing.
 
@@ -55,6 +56,7 @@ def solve_on_binding_days(
         offered[tasks, state.incumbent] = True
         model = StartModel(problem, offered, kept_capacity)
         cost_rows = CostRows(model, costs, kept_days)
+        cost_rows.minimize()
         if costs.is_linear:
             cost_rows.price_cut(group_prices, dual.day_minimum)
         found: list[Ints] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,17 +13,19 @@ from vazante.tasks.schedule.milp.solvers.model import Event, Request
 from vazante.tasks.schedule.milp.solvers.run import run
 from vazante.tasks.schedule.model.costs import Costs
 from vazante.tasks.schedule.model.problem import Problem
+from vazante.tasks.schedule.objective import AnyCosts
 from vazante.tasks.schedule.state import SolveState
 
+Priced = TypeVar("Priced", bound=AnyCosts, covariant=True)
 _GAP_MARGIN = 0.999  # a solver aims just inside the gap, so that rounding cannot leave it outside
 
 
 @dataclass(frozen=True)
-class Job:
+class Job(Generic[Priced]):
     """One solve: what to minimize, with what, and how far it has come."""
 
     problem: Problem
-    costs: Costs
+    costs: Priced
     solver: str
     seed: int
     state: SolveState
@@ -61,10 +64,10 @@ def run_model(
     return run(solver, request, listen)
 
 
-def whole_milp(job: Job) -> Event:
+def whole_milp(job: Job[Costs]) -> Event:
     """Solve the compact model with every day and every start in it."""
     model = StartModel(job.problem, job.problem.allowed)
-    CostRows(model, job.costs, kept_days=np.ones(job.problem.days, bool))
+    CostRows(model, job.costs, kept_days=np.ones(job.problem.days, bool)).minimize()
     state = job.state
     return run_model(
         model, job.solver, job.seed, state, job.offer, state.raise_bound, state.incumbent

@@ -7,6 +7,7 @@ be less.
 import numpy as np
 
 from vazante.schemas.case import SPILL_TOLERANCE_M3S, Flags, Floats, Ints
+from vazante.schemas.study import Objective
 from vazante.tasks.schedule.milp.rule_rows import Count, StartModel
 from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, NEEDED_RULE, SPILL_RULE
 from vazante.tasks.schedule.model.costs import Costs
@@ -17,20 +18,23 @@ _ROUNDING = 1e-9
 
 
 class CostRows:
-    """Adds the objective to a model as it is constructed.
+    """Adds one plant's costs to a model as it is constructed.
 
     A cell's cost is its base cost, a term linear in the units `out`, and, in a *nonlinear* cell, a
     variable `extra`. Arrays over the nonlinear cells follow `day` and `scenario`.
     """
 
-    def __init__(self, model: StartModel, costs: Costs, kept_days: Flags) -> None:
+    def __init__(
+        self, model: StartModel, costs: Costs, kept_days: Flags, groups: Ints | None = None
+    ) -> None:
+        """`groups` are those of the costs' plant, where the problem has others too."""
         problem, cells = model.problem, costs.cells
+        groups = np.arange(problem.groups) if groups is None else groups
         self.model, self.costs, self.cells = model, costs, cells
-        self.days, self.most_out = np.flatnonzero(kept_days), problem.most_out()
+        self.days, self.most_out = np.flatnonzero(kept_days), problem.most_out()[:, groups]
         self.hinges = cells.hinges(self.most_out)
-        self.counts = self._counts_by_group()
-        self.out = model.variables(self.most_out.shape, high=self.most_out * kept_days[:, None])
-        self.units_out()
+        self.counts = counts_by_group(model, groups, self.days)
+        self.out = units_out(model, self.counts, self.most_out * kept_days[:, None], self.days)
         self.day, self.scenario = np.nonzero(self._is_nonlinear() & kept_days[:, None])
         self.cell = self.day, self.scenario
         self.flow = cells.flow[self.day, :, self.scenario]
@@ -41,21 +45,18 @@ class CostRows:
             self.spill_day()
         elif cells.mode == NEEDED_RULE:
             self.needed_share()
-        if costs.is_linear:
+
+    def minimize(self) -> None:
+        """Make these costs the model's objective, with those of starts and moves."""
+        if self.costs.is_linear:
             self.mean_objective()
         else:
-            self.risk_objective()
-        model.offset += costs.pinned_delays
-        model.start_cost()
-        model.move_cost()
-
-    def _counts_by_group(self) -> list[list[Count]]:
-        problem = self.model.problem
-        group_of_load = problem.group_of[problem.loads["unit"]]
-        return [
-            self.model.counts(problem.loads[group_of_load == group], self.days)
-            for group in range(problem.groups)
-        ]
+            risk_objective(
+                self.model, [self.scenario_totals()], self.costs.weights, self.costs.objective
+            )
+        self.model.offset += self.costs.pinned_delays
+        self.model.start_cost()
+        self.model.move_cost()
 
     def _is_nonlinear(self) -> Flags:
         """The cells in which the tasks decide whether it spills, or what share was needed."""
@@ -64,14 +65,6 @@ class CostRows:
             most_lost = cells.lost + cells.flow_of(self.most_out)
             return (cells.spare >= -SPILL_TOLERANCE_M3S) & (most_lost > cells.spare)
         return self.hinges.may_spill
-
-    def units_out(self) -> None:
-        """A group's units out are the sum of its counts, each times its share of a unit."""
-        for group, counts in enumerate(self.counts):
-            rows = self.model.rows(len(self.days), low=0, high=0)
-            self.model.add(rows, self.out[self.days, group], -1)
-            for count in counts:
-                self.model.add(rows, count.variables, count.amount)
 
     def _cell_rows(self, per_unit_out: Floats, low: Floats) -> Ints:
         """A row for each nonlinear cell: (what the caller adds) − per_unit_out·out ≥ low."""
@@ -168,25 +161,19 @@ class CostRows:
         model.add(rows, self.added_by_day)
         self._subtract_task_costs(rows[:, None], weights)
 
-    def risk_objective(self) -> None:
-        """Minimize a blend of the mean and the CVaR of the scenarios' totals."""
+    def scenario_totals(self) -> Ints:
+        """A variable for each scenario, which is at least its total."""
         model, costs, base = self.model, self.costs, self.hinges.base
         days, scenarios = base.shape
-        cvar_weight, tail = costs.objective.cvar_weight, 1 - costs.objective.cvar_level
-        totals = model.variables(scenarios, cost=(1 - cvar_weight) * costs.weights)
+        totals = model.variables(scenarios)
         if costs.cap:
             self.guarantee_cap(totals)
         else:
-            rows = model.rows(scenarios, low=costs.day_price @ base)
+            prices = np.broadcast_to(costs.price, base.shape)
+            rows = model.rows(scenarios, low=(prices * base).sum(0))
             model.add(rows, totals)
-            prices = np.outer(costs.day_price, np.ones(scenarios))
             self._subtract_task_costs(np.tile(rows, (days, 1)), prices)
-        value_at_risk = model.variables(1, cost=cvar_weight)
-        beyond_it = model.variables(scenarios, cost=cvar_weight / tail * costs.weights)
-        rows = model.rows(scenarios, low=0)
-        model.add(rows, beyond_it)
-        model.add(rows, value_at_risk)
-        model.add(rows, totals, -1)
+        return totals
 
     def guarantee_cap(self, totals: Ints) -> None:
         """A scenario's total is the price of the MWh in each month's window beyond its headroom."""
@@ -216,6 +203,40 @@ class CostRows:
         rows = self.model.rows(len(self.days), low=low)
         self.model.add(rows, self.added_by_day[self.days])
         self.model.add(rows[:, None], self.out[self.days], -group_prices[:, self.days].T)
+
+
+def counts_by_group(model: StartModel, groups: Ints, days: Ints) -> list[list[Count]]:
+    problem = model.problem
+    group_of_load = problem.group_of[problem.loads["unit"]]
+    return [model.counts(problem.loads[group_of_load == group], days) for group in groups]
+
+
+def units_out(model: StartModel, counts: list[list[Count]], most_out: Floats, days: Ints) -> Ints:
+    """Days × groups. On these days, each is the sum of its counts, times their shares of a unit."""
+    out = model.variables(most_out.shape, high=most_out)
+    for group, of_group in enumerate(counts):
+        rows = model.rows(len(days), low=0, high=0)
+        model.add(rows, out[days, group], -1)
+        for count in of_group:
+            model.add(rows, count.variables, count.amount)
+    return out
+
+
+def risk_objective(
+    model: StartModel, plant_totals: list[Ints], weights: Floats, objective: Objective
+) -> None:
+    """Minimize a blend of the mean and the CVaR of the scenarios' totals, summed over plants."""
+    cvar_weight, tail, scenarios = objective.cvar_weight, 1 - objective.cvar_level, len(weights)
+    totals = model.variables(scenarios, low=-np.inf, cost=(1 - cvar_weight) * weights)
+    rows = model.rows(scenarios, low=0, high=0)
+    model.add(rows, totals)
+    model.add(rows, np.array(plant_totals), -1)
+    value_at_risk = model.variables(1, low=-np.inf, cost=cvar_weight)
+    beyond_it = model.variables(scenarios, cost=cvar_weight / tail * weights)
+    rows = model.rows(scenarios, low=0)
+    model.add(rows, beyond_it)
+    model.add(rows, value_at_risk)
+    model.add(rows, totals, -1)
 
 
 def model_size(costs: Costs, most_out: Floats, kept_days: Flags) -> int:

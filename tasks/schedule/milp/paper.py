@@ -12,11 +12,12 @@ from vazante.schemas.messages import msg
 from vazante.tasks.schedule.milp.compact import Job, run_model
 from vazante.tasks.schedule.milp.rule_rows import StartModel
 from vazante.tasks.schedule.milp.solvers.model import Event
+from vazante.tasks.schedule.model.costs import Costs
 
 _MOST_BINARIES = 1_000_000
 
 
-def paper_model(job: Job, available: Floats) -> Event:
+def paper_model(job: Job[Costs], available: Floats) -> Event:
     """Solve the paper's model. `available` is days × units: the share that fixed outages leave."""
     problem, cells, weights = job.problem, job.costs.cells, job.costs.weights
     shape = problem.days, problem.plant_units, len(weights)

@@ -12,10 +12,11 @@ from vazante.schemas.months import WINDOW_MONTHS
 from vazante.schemas.study import Objective
 from vazante.tasks.availability.baseline import baseline
 from vazante.tasks.availability.rates import forced_base_rate
-from vazante.tasks.curves.fit import Curves
+from vazante.tasks.curves.fit import PlantCurves
 from vazante.tasks.heads.limits import by_group
 from vazante.tasks.money.finance import month_terms
 from vazante.tasks.money.risk import risk_measure
+from vazante.tasks.river.worth import daily_prices, turbined_mwh_per_m3s
 from vazante.tasks.schedule.model.cells import (
     ALWAYS_RULE,
     AVOIDABLE_SPILL,
@@ -23,9 +24,7 @@ from vazante.tasks.schedule.model.cells import (
     SPILL_RULE,
     Cells,
 )
-from vazante.tasks.schedule.model.loads import fixed_days, has_twins
 from vazante.tasks.schedule.model.problem import Problem
-from vazante.tasks.schedule.model.timing import pinned_delay_cost
 
 _PENALTY_RULES = {"spill": SPILL_RULE, "needed": NEEDED_RULE, "always": ALWAYS_RULE}
 _AFA_ROUNDING = 1e-13
@@ -60,7 +59,8 @@ class Costs:
     cells: Cells
     weights: Floats  # of the scenarios
     objective: Objective
-    day_price: Floats  # of one unit of a cell's cost on each day, where no headroom is left
+    # Of one unit of a cell's cost, where no headroom is left: days × scenarios, or days × 1
+    price: Floats
     cap: GuaranteeCap | None
     pinned_delays: float = 0.0  # what pinned tasks pay for their preferred starts
 
@@ -81,54 +81,65 @@ class Costs:
         days, groups, _ = self.cells.flow.shape
         return self.cells.cost(np.zeros((days, groups)))
 
+    @property
+    def nothing_out(self) -> float:
+        """The objective with no free task out."""
+        return self.value(self.base_costs)
+
+    @property
+    def least(self) -> float:
+        """What no schedule can beat."""
+        return self.nothing_out
+
     def value(self, cell_costs: Floats) -> float:
         """The objective, given each cell's cost, less what free tasks pay for their starts."""
         return self.value_of_periods(self.period_costs(cell_costs))
 
     def value_of_periods(self, period_costs: Floats) -> float:
-        totals = self._scenario_totals(period_costs)
+        totals = self.scenario_totals(period_costs)
         return risk_measure(totals, self.weights, self.objective) + self.pinned_delays
 
     @cached_property
     def period_edges(self) -> Ints:
         """The first day of each period, and then the day after the last."""
-        period_of = self.cap.month_of if self.cap else np.zeros(len(self.day_price))
+        period_of = self.cap.month_of if self.cap else np.zeros(len(self.price))
         return np.flatnonzero(np.diff(period_of, prepend=-1, append=-1))
 
     def period_costs(self, cell_costs: Floats) -> Floats:
         """Periods × scenarios. They are priced here unless a cap prices them later."""
         if self.cap:
             return np.add.reduceat(cell_costs, self.period_edges[:-1])
-        return self.day_price[None] @ cell_costs
+        return np.asarray(np.einsum("ds,ds->s", self.price, cell_costs)[None])
 
     def costs_before(self, cell_costs: Floats) -> Floats:
         """(Days + 1) × scenarios: the sum before each day, in the units of `period_costs`."""
         days, scenarios = cell_costs.shape
         sums = np.zeros((days + 1, scenarios))
-        np.cumsum(cell_costs if self.cap else cell_costs * self.day_price[:, None], 0, out=sums[1:])
+        np.cumsum(cell_costs if self.cap else cell_costs * self.price, 0, out=sums[1:])
         return sums
 
     def flat_weights(self) -> Floats:
         """Days × scenarios: the weights that give the mean over scenarios, at full price."""
-        return np.outer(self.day_price, self.weights)
+        return np.asarray(self.price * self.weights)
 
     def tangent(self, cell_costs: Floats) -> Tangent:
         """The objective, linearized at these costs. CVaR and the cap are convex in them."""
-        cvar_weight, tail = self.objective.cvar_weight, 1 - self.objective.cvar_level
         period_costs = self.period_costs(cell_costs)
-        worst_first = np.argsort(-self._scenario_totals(period_costs), kind="stable")
-        weight_in_tail = np.diff(self.weights[worst_first].cumsum().clip(0, tail), prepend=0)
-        scenario_weights = (1 - cvar_weight) * self.weights
-        scenario_weights[worst_first] += cvar_weight / tail * weight_in_tail
-        price = self.day_price[:, None]
-        if self.cap:
-            paying = (self._beyond_headroom(period_costs) > 0) * self.cap.price
-            price = (paying @ self.cap.windows).T[self.cap.month_of]
-        weights = price * scenario_weights
+        totals = self.scenario_totals(period_costs)
+        weights = self.marginal_prices(period_costs) * risk_weights(
+            totals, self.weights, self.objective
+        )
         constant = self.value_of_periods(period_costs) - float((weights * cell_costs).sum())
         return Tangent(weights, constant)
 
-    def _scenario_totals(self, period_costs: Floats) -> Floats:
+    def marginal_prices(self, period_costs: Floats) -> Floats:
+        """What one more unit of each cell's cost would add to its scenario's total."""
+        if self.cap is None:
+            return self.price
+        paying = (self._beyond_headroom(period_costs) > 0) * self.cap.price
+        return np.asarray((paying @ self.cap.windows).T[self.cap.month_of])
+
+    def scenario_totals(self, period_costs: Floats) -> Floats:
         if self.cap:
             return np.asarray(self._beyond_headroom(period_costs).clip(0) @ self.cap.price)
         (whole_horizon,) = period_costs
@@ -139,29 +150,43 @@ class Costs:
         return np.asarray(period_costs.T @ self.cap.windows.T - self.cap.headroom)
 
 
-def build_costs(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> Costs:
-    """The study's objective, for a case that has no sampled outages."""
-    study, cells, delays = case.study, _cells(case, hydraulics), pinned_delay_cost(case)
-    if study.objective.minimize != "cost":
-        return Costs(cells, case.weights, study.objective, np.ones(study.days), None, delays)
-    cap = _guarantee_cap(case, curves, hydraulics)
-    day_price = (cap.price @ cap.windows)[cap.month_of]
-    # With no headroom every MWh pays the full price, and the objective stays linear.
-    return Costs(
-        cells, case.weights, study.objective, day_price, cap if cap.headroom.any() else None, delays
-    )
+def risk_weights(totals: Floats, weights: Floats, objective: Objective) -> Floats:
+    """The scenarios' weights in the objective at these totals. CVaR adds to those of the worst."""
+    cvar_weight, tail = objective.cvar_weight, 1 - objective.cvar_level
+    worst_first = np.argsort(-totals, kind="stable")
+    weight_in_tail = np.diff(weights[worst_first].cumsum().clip(0, tail), prepend=0)
+    in_objective = (1 - cvar_weight) * weights
+    in_objective[worst_first] += cvar_weight / tail * weight_in_tail
+    return in_objective
 
 
-def _cells(case: Case, hydraulics: pl.DataFrame) -> Cells:
+def plant_costs(
+    case: Case, curves: PlantCurves, hydraulics: pl.DataFrame, fixed: pl.DataFrame, twins: bool
+) -> Costs:
+    """The objective of one plant that stores nothing. `fixed` is its rows of `fixed_days`."""
+    objective, price, cap = case.study.objective, np.ones((case.study.days, 1)), None
+    if objective.minimize == "cost":
+        cap = _guarantee_cap(case, curves, hydraulics)
+        price = (cap.price @ cap.windows)[cap.month_of, None]
+        # With no headroom every MWh pays the full price, and the objective stays linear.
+        cap = cap if cap.headroom.any() else None
+    elif objective.minimize in ("energy", "revenue"):
+        price = np.ascontiguousarray(turbined_mwh_per_m3s(case, hydraulics).T)
+        if objective.is_money:
+            price *= daily_prices(case)[:, None]
+    return Costs(plant_cells(case, hydraulics, fixed, twins), case.weights, objective, price, cap)
+
+
+def plant_cells(case: Case, hydraulics: pl.DataFrame, fixed: pl.DataFrame, twins: bool) -> Cells:
     """Each day's and scenario's flows, and what the fixed outages take of them."""
     study, plant = case.study, case.plant
-    minimize, rule = study.objective.minimize, study.regulation.penalty_rule
+    objective, rule = study.objective, study.regulation.penalty_rule
     flow = np.ascontiguousarray(by_group(case, hydraulics, "flow_limit_m3s").transpose(1, 2, 0))
     water = (case.inflow_m3s.T - plant.bypass_m3s).clip(0)
     group_sizes = np.array([len(group.units) for group in plant.groups], float)
-    fixed = fixed_days(case).join(case.units, on="unit")
+    fixed = fixed.join(case.units, on="unit")
     cells = Cells(
-        mode=AVOIDABLE_SPILL if minimize == "spill" else _PENALTY_RULES[rule],
+        mode=_PENALTY_RULES[rule] if objective.is_penalty else AVOIDABLE_SPILL,
         flow=flow,
         spare=np.ascontiguousarray(np.einsum("dgs,g->ds", flow, group_sizes) - water),
         lost=np.einsum("dgs,dg->ds", flow, _units_out(case, fixed)),
@@ -169,10 +194,10 @@ def _cells(case: Case, hydraulics: pl.DataFrame) -> Cells:
         mwh=np.array([24.0 * group.rated_mw for group in plant.groups]),
     )
     # Under `cost`, forced outages come off the cap's headroom instead.
-    kinds = ["scheduled"] if minimize == "cost" else ["scheduled", "forced"]
+    kinds = ["scheduled"] if objective.minimize == "cost" else ["scheduled", "forced"]
     exposed_units = _units_out(case, fixed.filter(pl.col("kind").is_in(kinds)))
     np.einsum("dgs,dg->ds", cells.unit_mwh(), exposed_units, out=cells.exposed)
-    if not has_twins(case):
+    if not twins:
         return cells
     return replace(cells, flow=np.tile(flow, (1, 2, 1)), mwh=np.append(cells.mwh, 0 * cells.mwh))
 
@@ -186,7 +211,7 @@ def _units_out(case: Case, days_out: pl.DataFrame) -> Floats:
     return out
 
 
-def _guarantee_cap(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> GuaranteeCap:
+def _guarantee_cap(case: Case, curves: PlantCurves, hydraulics: pl.DataFrame) -> GuaranteeCap:
     """Each counted month's headroom and price, in terms of scheduled MWh.
 
     AFA = (period − scheduled − forced) ÷ (period × Ar), so it is linear in scheduled MWh. Known

@@ -33,7 +33,7 @@ class Taken(NamedTuple):
 def has_twins(case: Case) -> bool:
     """Whether some task is excused, and the objective cares: see `Problem.has_twins`."""
     is_excused = any(task.is_excused for task in case.tasks)
-    return is_excused and case.study.objective.minimize != "spill"
+    return is_excused and case.study.objective.is_penalty
 
 
 def fixed_outages(case: Case) -> pl.DataFrame:

@@ -170,10 +170,10 @@ class Problem:
             for first, end in spans or [(0, int(self.length[task]))]
         ]
 
-    def shares_out(self, starts: Ints, without: int = -1) -> Floats:
-        """Days × groups: how many units the tasks take out, leaving aside the task `without`."""
+    def shares_out(self, starts: Ints, only: int | None = None) -> Floats:
+        """Days × groups: how many units the tasks take out, or `only` one of them."""
         out = np.zeros((self.days, self.groups))
-        for task, unit, profile, first, end in self.loads[self.loads["task"] != without].tolist():
+        for task, unit, profile, first, end in _rows_of(self.loads, only):
             span = self.span(task, starts[task], first, end)
             out[span, self.group_of[unit]] += self.profiles[profile, span]
         return out
@@ -196,10 +196,10 @@ class Problem:
         )
         return np.asarray((begun - ended).cumsum()[: self.days] > 0)
 
-    def used(self, starts: Ints, without: int = -1) -> Floats:
-        """Resources × days: how much the tasks hold, leaving aside the task `without`."""
+    def used(self, starts: Ints, only: int | None = None) -> Floats:
+        """Resources × days: how much the tasks hold, or `only` one of them."""
         used = np.zeros_like(self.capacity)
-        for task, resource, days_held, profile in self.uses[self.uses["task"] != without].tolist():
+        for task, resource, days_held, profile in _rows_of(self.uses, only):
             span = self.span(task, starts[task], 0, days_held)
             used[resource, span] += self.profiles[profile, span]
         return used
@@ -247,10 +247,10 @@ class Problem:
             if (starts == before).all():
                 return np.asarray(starts)
 
-    def open_starts(self, starts: Ints, task: int) -> Flags:
+    def open_starts(self, starts: Ints, task: int, used_by_others: Floats) -> Flags:
         """The starts that a task could take, with every other task held where it is."""
         is_open = self.allowed[task].copy()
-        capacity_left = (self.capacity - self.used(starts, without=task)).clip(0)
+        capacity_left = (self.capacity - used_by_others).clip(0)
         for use in self.uses[self.uses["task"] == task]:
             too_much = self.profiles[use.profile] > capacity_left[use.resource]
             is_open &= self.sums_by_start(task, too_much, use.days_held) == 0
@@ -305,6 +305,11 @@ class Problem:
             if (demand > supply + _ROUNDING).any():
                 return True
         return False
+
+
+def _rows_of(rows: Records, task: int | None) -> list[tuple[int, ...]]:
+    """Those of one task, or with None all of them."""
+    return list((rows if task is None else rows[rows["task"] == task]).tolist())
 
 
 def sums_until(daily: Floats | Flags, ends: Ints) -> Floats:

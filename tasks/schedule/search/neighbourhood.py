@@ -15,7 +15,14 @@ from vazante.tasks.schedule.model.cells import AVOIDABLE_SPILL, Cells
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.table import Grid, cost_table
 from vazante.tasks.schedule.search.anneal import CONTINUE, PLACE, PLACE_AND_REBUILD, Score, anneal
-from vazante.tasks.schedule.search.arrays import RELATIVE_TOLERANCE, Prices, empty_state, rules_of
+from vazante.tasks.schedule.search.arrays import (
+    RELATIVE_TOLERANCE,
+    Prices,
+    Rules,
+    State,
+    empty_state,
+    rules_of,
+)
 
 # Work is counted in look-ups of the cost table.
 _CELLS_A_LOOKUP = 4  # priced scenario by scenario in the time of one look-up
@@ -128,6 +135,13 @@ class Search:
             score = call_kernel(CONTINUE, temperatures[done : done + batch], score, best_starts)
         return best_starts
 
+    def placed(self, starts: Ints) -> tuple[Rules, Prices, State]:
+        """The kernels' arrays with this schedule in them, for another loop to work on."""
+        state, tasks = empty_state(self.problem, self._cells), np.array(starts, np.int64)
+        score = Score(excess=0.0, cost=0.0, best_excess=0.0, best_cost=0.0)
+        anneal(self._rules, self._prices, state, PLACE, np.zeros(0), 0, score, tasks, tasks.copy())
+        return self._rules, self._prices, state
+
     def _largest_families_first(self, random: np.random.Generator) -> Ints:
         """The order in which a greedy schedule takes the tasks: by their family's days of work."""
         family, tasks = self._rules.tasks["family"], len(self.problem.names)
@@ -138,6 +152,11 @@ class Search:
 
 def feasibility_search(problem: Problem) -> Search:
     """A search that minds the rules alone: nothing in it costs anything."""
+    return rules_search(replace(problem, start_costs=0 * problem.start_costs, move_cost=0.0))
+
+
+def rules_search(problem: Problem) -> Search:
+    """A search in which water costs nothing. Starts and moves still do."""
     zeros = np.zeros((problem.days, 1))
     cells = Cells(
         mode=AVOIDABLE_SPILL,
@@ -147,10 +166,7 @@ def feasibility_search(problem: Problem) -> Search:
         exposed=zeros,
         mwh=np.zeros(problem.groups),
     )
-    free_of_cost = replace(
-        problem, loads=problem.loads[:0], start_costs=0 * problem.start_costs, move_cost=0.0
-    )
-    return Search(free_of_cost, cells, weights=zeros, grid=None)
+    return Search(replace(problem, loads=problem.loads[:0]), cells, weights=zeros, grid=None)
 
 
 def _side_by_side(cells: Cells, more: Cells) -> Cells:

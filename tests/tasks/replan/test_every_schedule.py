@@ -14,7 +14,7 @@ from vazante.schemas.schedules import starts_of
 from vazante.tasks.check.rules import require_rules_kept
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
-from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 
 SEEDS = range(int(os.environ.get("VAZANTE_RANDOM_CASES", 7)))

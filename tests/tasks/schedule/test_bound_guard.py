@@ -13,7 +13,7 @@ from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.replan.moves.choice import choose_moves
-from vazante.tasks.schedule.model.costs import build_costs
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import OldPlan, solve
 from vazante.tasks.schedule.state import SolveState, relative_gap, require_bound_holds
 

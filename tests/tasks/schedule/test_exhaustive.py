@@ -23,9 +23,9 @@ from vazante.tasks.ingest.study import read_case
 from vazante.tasks.schedule.alternatives import alternatives
 from vazante.tasks.schedule.bound.lagrangian import group_bound, unit_bound
 from vazante.tasks.schedule.diagnosis.cp_sat import any_schedule
-from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
 from vazante.tasks.schedule.model.table import cost_table, grid_for
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.search.neighbourhood import Search
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.state import SolveState

@@ -1,0 +1,1 @@
+"""Water that is stored, and that runs from plant to plant."""

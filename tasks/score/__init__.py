@@ -1,0 +1,1 @@
+"""The stages that take a schedule to its figures, in their order."""
