@@ -77,9 +77,9 @@ class Storage(Settings):
     """A pond or reservoir, and its rule. Volumes count from the bottom of the useful storage."""
 
     useful_hm3: NotNegative
-    target_hm3: Number | Twelve | str = 0  # text names a file
+    target_hm3: Number | Twelve | str = 0.0  # text names a file
     start_hm3: NotNegative | None = None  # by default, the first day's target
-    min_outflow_m3s: NotNegative = 0
+    min_outflow_m3s: NotNegative = 0.0
     head: Literal["fixed", "volume"] = "fixed"
     min_hm3: NotNegative | None = (
         None  # the volume under the useful storage, on the forebay's curve

@@ -15,7 +15,7 @@ def read_targets(storage: Storage | None, study: Study) -> DataFrame[tables.Targ
     return tables.Targets.from_rows(
         {
             "date": day,
-            "target_hm3": given if isinstance(given, int | float) else given[day.month - 1],
+            "target_hm3": given if isinstance(given, float) else given[day.month - 1],
         }
         for day in study.dates
     )
