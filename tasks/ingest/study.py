@@ -10,8 +10,9 @@ from pandera.typing.polars import DataFrame
 from pydantic import BaseModel, ValidationError, ValidatorFunctionWrapHandler, field_validator
 
 from vazante.schemas import limits, tables
-from vazante.schemas.case import Case
+from vazante.schemas.case import Case, ListedPlant, fields_of
 from vazante.schemas.errors import Faults, InputError
+from vazante.schemas.fleet import Fleet
 from vazante.schemas.formats import Formats, OwnHeaders
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import warning
@@ -107,6 +108,11 @@ def read_case(
         plant_path = named_path(folder, named.plant)
         with faults.gather():
             plant = read_settings(Plant, plant_path, "plant", reading, _plant_overrides(overrides))
+    plants = []
+    if study and study.plants:
+        for entry in study.plants:
+            plants.append(read_settings(Plant, named_path(folder, entry.file), "plant", reading))
+        plant = Fleet(plants).as_one()
     if study and plant:
         with faults.gather():
             study = _with_plant_names(study, plant, document)
@@ -115,7 +121,7 @@ def read_case(
                 study, plant, _place(document, "regulation", path)
             )
     points = tables.Points.from_rows()
-    if plant:
+    if plant and not plants:
         with faults.gather():
             points = read_points(plant_path, plant, reading)
     if named.tasks is not None:
@@ -125,7 +131,8 @@ def read_case(
     if plant and named.regulation:
         with faults.gather():
             records = _read_history(folder, named.regulation, plant, reading)
-    if plant and plant.forebay:
+    forebay = tables.Forebay.from_rows()
+    if plant and not plants and plant.forebay and plant.forebay.is_given:
         with faults.gather():
             forebay = read_forebay(plant_path.parent, plant.forebay, study, reading)
     outages = tables.Outages.from_rows()
@@ -150,15 +157,22 @@ def read_case(
 
     faults.raise_any()
     assert study and plant  # or there had been a fault
+    if plants:
+        own = fields_of(_listed(plants, study, folder, reading, build))
+    else:
+        targets = read_targets(plant.storage, study)
+        own = {
+            "plant": plant,
+            "inflows": inflows,
+            "forebay": forebay,
+            "points": points,
+            "targets": targets,
+        }
     case = Case(
         study=study,
-        plant=plant,
         tasks=tasks,
         outages=outages,
-        inflows=inflows,
-        forebay=forebay,
-        points=points,
-        targets=read_targets(plant.storage, study),
+        **own,
         prices=prices,
         history=records.hours,
         allowance_history=records.allowance_history,
@@ -276,3 +290,26 @@ def _scenarios(
             msg("{file}: it has no flows for the horizon. Check its dates.", file=file)
         )
     return inflows
+
+
+def _listed(
+    plants: list[Plant], study: Study, folder: Path, reading: Reading, build: Build | None
+) -> list[ListedPlant]:
+    flows = {}
+    for number, entry in enumerate(study.plants):
+        if entry.inflows:
+            path = named_path(folder, entry.inflows.file)
+            record = read_inflows(
+                path, study.inflows.model_copy(update=dict(entry.inflows)), reading
+            )
+            flows[number] = _scenarios(record, path.name, study, plants[number], reading, build)
+    dry = next(iter(flows.values())).with_columns(inflow_m3s=0.0, interpolated=False)
+    listed = []
+    for number, (entry, plant) in enumerate(zip(study.plants, plants, strict=True)):
+        path = named_path(folder, entry.file)
+        forebay = tables.Forebay.from_rows()
+        if plant.forebay and plant.forebay.is_given:
+            forebay = read_forebay(path.parent, plant.forebay, study, reading)
+        points, targets = read_points(path, plant, reading), read_targets(plant.storage, study)
+        listed.append(ListedPlant(plant, flows.get(number, dry), forebay, points, targets))
+    return listed
