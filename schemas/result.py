@@ -29,7 +29,8 @@ class Result:
     deferred: list[str] = field(default_factory=list)  # tasks that a replan found no room for
     in_force: bool = False  # any other run is a proposal
     presumed: list[str] = field(default_factory=list)  # tasks whose start or finish is unconfirmed
-    penalty_rule: str = "spill"  # which the figures above follow
+    # The rule that the figures above follow; None with no guarantee, or where the plants' differ.
+    penalty_rule: str | None = "spill"
     # By each rule's name: this schedule's penalized_mwh, afa and cost_brl under it.
     by_rule: dict[str, dict[str, float | None]] = field(default_factory=dict)
     allowances: list[dict[str, Any]] = field(default_factory=list)  # rows of the view of that name

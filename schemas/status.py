@@ -1,6 +1,6 @@
 """What `status` returns: where a study stands on one day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal
 
@@ -35,10 +35,13 @@ class PlanInForce:
     minimize: str
     objective: float
     avoidable_spill_m3s_days: float
-    penalized_mwh: float
-    afa: float
+    penalized_mwh: float | None  # these two are None where no plant has a guarantee
+    afa: float | None
     cost_brl: float | None
     skipped: list[str]  # optional work that it leaves out
+    lost_mwh: float | None = None  # None in a run of format 1
+    lost_revenue_brl: float | None = None
+    plants: list[dict[str, Any]] = field(default_factory=list)  # rows of the view of that name
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Work:
     unit: str | None
     start: date
     end: date
+    plant: str | None = None  # only where the study has several, and the work is at one of them
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,9 @@ class Status:
     proposal: str | None  # the id of a run that waits to be adopted
     forecast_day: date | None  # the first day of the forecast that the plan in force used
     forecast_age_days: int | None
-    forecast_skill: list[dict[str, Any]]  # of recent forecasts, a row for each band of lead days
+    forecast_skill: list[
+        dict[str, Any]
+    ]  # of recent forecasts, for each plant and band of lead days
     running: list[Work]
     starting: list[Work]  # in the 14 days from `as_of`
     attention: list[Attention]

@@ -10,9 +10,9 @@ RECENT_DAYS = 90  # up to the last day that was both forecast and observed
 
 
 def recent_skill(warehouse: Warehouse, study_id: str) -> list[dict[str, Any]]:
-    """A row for each band of lead days (0–2, 3–6, 7–14, later) that has been observed.
+    """A row for each plant and band of lead days (0–2, 3–6, 7–14, later) that has been observed.
 
-    Keys: from_lead_days, to_lead_days, count (of forecast days), raw_bias_percent,
+    Keys: plant, from_lead_days, to_lead_days, count (of forecast days), raw_bias_percent,
     raw_error_percent, used_bias_percent and used_error_percent. An error is the mean absolute one,
     and percentages are of the mean observed flow. A forecast used on several nights counts once.
     """

@@ -113,10 +113,16 @@ class Run:
         rows = pl.scan_parquet(path, glob=False)
         if self.format_version == 1:
             rows = format_1.upgraded(model, rows)
+            if "plant" in wanted:
+                rows = rows.with_columns(plant=pl.lit(json.loads(self.row["plant_json"])["name"]))
         if "unit" in wanted and self._fleet:
             stored = rows.select(dict.fromkeys([*wanted, "plant"]).keys()).collect()
             return self._fleet.rows_joined(stored).select(wanted)
         return rows.select(wanted).collect()
+
+    def with_plants(self, table: "pl.DataFrame") -> "pl.DataFrame":
+        """With several plants: the table with a `plant`, and units under their own names."""
+        return self._fleet.rows_split(table) if self._fleet else table
 
     @cached_property
     def _fleet(self) -> "Fleet | None":

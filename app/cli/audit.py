@@ -45,13 +45,16 @@ def runs(warehouse: o.Folder = o.DEFAULT_WAREHOUSE, as_json: o.Json = False) -> 
     rows = api.runs(warehouse=warehouse)
     if as_json:
         return show_json({"runs": rows})
+    scored = [row for row in rows if row["objective"] is not None]
+    has_no_guarantee = scored and all(row["penalized_mwh"] is None for row in scored)
+    listed = [key for key in _LISTED if not (key == "cost_brl" and has_no_guarantee)]
     for row in rows:
         row["created_at"] = row["created_at"] and row["created_at"][:19]
         row["in_force"] = "*" if row["in_force"] else ""
         row |= {
-            key: f"{row[key]:,.0f}" for key in ("objective", "cost_brl") if row[key] is not None
+            key: f"{row[key]:z,.0f}" for key in ("objective", "cost_brl") if row[key] is not None
         }
-    return show_table(_LISTED, ([row[key] for key in _LISTED] for row in rows))
+    return show_table(listed, ([row[key] for key in listed] for row in rows))
 
 
 @commands.command(epilog='Example: vazante sql "SELECT run_id, cost_brl FROM runs" --csv')

@@ -66,11 +66,16 @@ def explain(
     from vazante.tasks.explain import explain
 
     answer = explain(found, task, score)
+    if not found.case.plant.has_guarantee and answer["start"]:
+        answer |= {"penalized_mwh": None, "cost_brl": None}
+    if len(found.case.plants) > 1:
+        answer |= found.case.fleet.split(answer["unit"])._asdict()
     if as_json:
-        show_json(answer)
-    else:
-        (_show_explanation if answer["start"] else _show_why_skipped)(answer, lang)
-        _show_other_starts(answer, lang)
+        return show_json(answer)
+    (_show_explanation if answer["start"] else _show_why_skipped)(answer, lang)
+    if found.case.is_routed and round(answer["objective_added"], 1) < 0:
+        show(msg("It adds less than nothing: the water that it holds back is put to better use."))
+    return _show_other_starts(answer, lang)
 
 
 def _show_explanation(answer: dict[str, Any], lang: str) -> None:
@@ -78,16 +83,23 @@ def _show_explanation(answer: dict[str, Any], lang: str) -> None:
 
     w, late, minimize = Words(lang), answer["overrun"], answer["minimize"]
     unit = answer["unit"] or msg("no unit")
+    if plant := answer.get("plant"):
+        unit = f"{unit} ({plant})"
     show(msg("{task} takes {unit} from {start} to {end}.", **answer | {"unit": unit}))
-    show(
-        msg(
-            "It adds {added} to the objective. Its share of the cost is {cost}, for {mwh} "
-            "penalized MWh.",
-            added=w.amount(answer["objective_added"], minimize),
-            cost=w.money(answer["cost_brl"]),
-            mwh=w.number(answer["penalized_mwh"]),
+    added = w.amount(answer["objective_added"], minimize)
+    has_guarantee = answer["penalized_mwh"] is not None
+    if has_guarantee:
+        show(
+            msg(
+                "It adds {added} to the objective. Its share of the cost is {cost}, for {mwh} "
+                "penalized MWh.",
+                added=added,
+                cost=w.money(answer["cost_brl"]),
+                mwh=w.number(answer["penalized_mwh"]),
+            )
         )
-    )
+    else:
+        show(msg("It adds {added} to the objective.", added=added))
     show(msg("Starts from {free_from} to {free_to} are as good.", **answer))
     show(msg("Earlier ({start}): {reason}", **answer["earlier"]))
     show(msg("Later ({start}): {reason}", **answer["later"]))
@@ -96,14 +108,12 @@ def _show_explanation(answer: dict[str, Any], lang: str) -> None:
         show(msg("To skip it would change the objective by {change}.", change=change))
     if not late["days"]:  # it is reported as finished
         return
-    show(
-        msg(
-            "An overrun of {days} days adds {added}, and costs {cost}.",
-            days=late["days"],
-            added=w.amount(late["objective"], minimize),
-            cost=w.money(late.get("cost_brl")),
-        )
-    )
+    overrun = {"days": late["days"], "added": w.amount(late["objective"], minimize)}
+    if has_guarantee:
+        cost = w.money(late.get("cost_brl"))
+        show(msg("An overrun of {days} days adds {added}, and costs {cost}.", cost=cost, **overrun))
+    else:
+        show(msg("An overrun of {days} days adds {added}.", **overrun))
     if past := late["days_past_horizon"]:
         show(msg("{days} of those days lie past the horizon, and are not counted.", days=past))
 

@@ -211,7 +211,7 @@ def _read_dates(run: Run) -> _Dates:
     tasks = run.table("tasks", "task", "task_id", "state").rows(named=True)
     return _Dates(
         run,
-        outages=run.table("schedule").rows(named=True),
+        outages=run.with_plants(run.table("schedule")).rows(named=True),
         task_ids={task["task"]: task["task_id"] for task in tasks},
         undated_ids=[task["task_id"] for task in tasks if task["state"] in ("deferred", "skipped")],
         # An id tells studies apart even where they have warehouses of their own.

@@ -2,9 +2,9 @@
 
 from dataclasses import fields
 
-from vazante.schemas import tables
 from vazante.schemas.result import Result
-from vazante.tasks.report.regulation import figures_by_rule
+from vazante.tasks.report.plants import plant_rows
+from vazante.tasks.report.regulation import applied_rule, figures_by_rule
 from vazante.warehouse.store import Run
 
 
@@ -16,12 +16,10 @@ def result_of(run: Run) -> Result:
         return notes.filter(kind=kind)["text"].to_list()
 
     schedule = run.table("schedule", "task", "unit", "start", "end")
-    plants = run.table("plants", "plant", *tables.Plants.dtypes()).drop("place", "plant_json")
-    if plants.height > 1:
-        schedule = run.case.fleet.rows_split(schedule)
+    stored = {field.name: run.row[field.name] for field in fields(Result) if field.name in run.row}
     return Result(
-        **{field.name: run.row[field.name] for field in fields(Result) if field.name in run.row},
-        schedule=schedule.to_dicts(),
+        **stored | {"penalty_rule": applied_rule(run)},
+        schedule=run.with_plants(schedule).to_dicts(),
         broken_rules=texts("broken"),
         warnings=texts("warning"),
         assumptions=texts("assumption"),
@@ -30,6 +28,6 @@ def result_of(run: Run) -> Result:
         in_force=run.in_force,
         presumed=run.table("tasks").filter("presumed")["task"].to_list(),
         by_rule=figures_by_rule(run),
-        allowances=run.table("allowances").to_dicts(),
-        plants=plants.with_columns(name="plant").to_dicts(),
+        allowances=run.with_plants(run.table("allowances")).to_dicts(),
+        plants=[row | {"name": row["plant"]} for row in plant_rows(run)],
     )

@@ -15,6 +15,7 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_study
+from vazante.tasks.report.plants import plant_rows
 from vazante.tasks.report.stored import skipped_tasks
 from vazante.tasks.report.words import Words
 from vazante.warehouse.forecast_skill import recent_skill
@@ -22,7 +23,16 @@ from vazante.warehouse.record import Adoption, StudyRecord
 from vazante.warehouse.store import Run, Warehouse
 
 SOON = timedelta(days=14)
-_FIGURES = ("minimize", "objective", "avoidable_spill_m3s_days", "penalized_mwh", "afa", "cost_brl")
+_FIGURES = (
+    "minimize",
+    "objective",
+    "avoidable_spill_m3s_days",
+    "penalized_mwh",
+    "afa",
+    "cost_brl",
+    "lost_mwh",
+    "lost_revenue_brl",
+)
 
 
 def study_status(
@@ -86,6 +96,7 @@ def _described(adoption: Adoption, plan: Run) -> PlanInForce:
         adopted_by=adoption.adopted_by,
         reason=adoption.reason,
         skipped=[task.task for task in skipped_tasks(plan)],
+        plants=plant_rows(plan),
         **{figure: plan.row[figure] for figure in _FIGURES},
     )
 
@@ -106,9 +117,15 @@ def _running(plan: Run, proposal: Run | None, day: date) -> list[Work]:
         start=pl.col("start_time").dt.date(),
         end=(pl.col("end_time") - pl.duration(microseconds=1)).dt.date(),
     ).filter(pl.lit(day).is_between("start", "end"))
-    return [*work, *(Work(**row) for row in outages.to_dicts())]
+    return [*work, *(Work(**row) for row in newest.with_plants(outages).to_dicts())]
 
 
 def _work(plans: list[Run], wanted: pl.Expr) -> list[Work]:
-    rows = pl.concat(plan.table("schedule", "task", "unit", "start", "end") for plan in plans)
+    rows = pl.concat(
+        (
+            plan.with_plants(plan.table("schedule", "task", "unit", "start", "end"))
+            for plan in plans
+        ),
+        how="diagonal",
+    )
     return [Work(**row) for row in rows.filter(wanted).unique().sort("start", "task").to_dicts()]

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 
 from vazante.schemas.errors import listing
 from vazante.schemas.status import Attention, Status, Work
+from vazante.tasks.report.figures import leading_loss
+from vazante.tasks.report.summary import loss_lines, plant_line
 from vazante.tasks.report.words import NOTHING, Words
 
 _MOST_RUNNING, _MOST_STARTING = 5, 12  # rows of work; the rest are only named
+_MOST_PLANTS = 5
 _MOST_ALIKE = 3  # of things that need attention
 
 
@@ -48,13 +51,25 @@ def _in_force(status: Status, w: Words) -> Iterator[str]:
         time=f"{plan.adopted_at:%H:%M}",
         who=f"{plan.adopted_by} ({plan.reason})" if plan.reason else plan.adopted_by,
     )
-    yield w(
-        "Avoidable spill: {spill} m³/s·day. Penalized: {mwh} MWh. AFA: {afa}. Cost: {cost}.",
-        spill=w.number(plan.avoidable_spill_m3s_days, 1),
-        mwh=w.number(plan.penalized_mwh),
-        afa=w.number(plan.afa, 6),
-        cost=w.money(plan.cost_brl),
-    )
+    figures, spill = vars(plan), w.number(plan.avoidable_spill_m3s_days, 1)
+    if leading_loss(figures):
+        yield " ".join(loss_lines(figures, w))
+    if plan.penalized_mwh is None:
+        yield w("Avoidable spill: {spill} m³/s·day.", spill=spill)
+    else:
+        yield w(
+            "Avoidable spill: {spill} m³/s·day. Penalized: {mwh} MWh. AFA: {afa}. Cost: {cost}.",
+            spill=spill,
+            mwh=w.number(plan.penalized_mwh),
+            afa=w.number(plan.afa, 6),
+            cost=w.money(plan.cost_brl),
+        )
+    if len(plan.plants) > 1:
+        if plan.afa is not None:
+            yield w("The AFA of all plants is their mean, weighted by guarantee.")
+        yield from (plant_line(row, w) for row in plan.plants[:_MOST_PLANTS])
+        if left_out := len(plan.plants[_MOST_PLANTS:]):
+            yield w("--json lists {n} more like these.", n=left_out)
     if plan.skipped:
         yield w("Optional work that is skipped: {tasks}.", tasks=listing(plan.skipped))
 
@@ -72,7 +87,8 @@ def _forecast(status: Status, w: Words) -> Iterator[str]:
         return NOTHING if value is None else f"{w.number(value, 1)} %"
 
     for band in status.forecast_skill:
-        yield w(
+        plant = f"{band['plant']}: " if len(status.in_force.plants) > 1 else ""
+        yield plant + w(
             "{first} to {last} days ahead: mean error {error}, bias {bias}; as used, {used_error} "
             "and {used_bias} (days compared: {count}).",
             first=band["from_lead_days"],
@@ -87,7 +103,8 @@ def _forecast(status: Status, w: Words) -> Iterator[str]:
 
 def _work(rows: list[Work], most: int, w: Words) -> Iterator[str]:
     for row in rows[:most]:
-        unit = f" ({row.unit})" if row.unit and row.unit != row.task else ""
+        where = ", ".join(name for name in (row.plant, row.unit) if name and name != row.task)
+        unit = f" ({where})" if where else ""
         yield f"{w.span(row.start, row.end)}  {row.task}{unit}"
     if rest := rows[most:]:
         yield w("And also: {tasks}.", tasks=", ".join(row.task for row in rest))

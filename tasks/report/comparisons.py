@@ -7,6 +7,7 @@ from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, msg
 from vazante.tasks.report import charts
 from vazante.tasks.report.diff import unlike_work_caveat
+from vazante.tasks.report.figures import MEASURES, leading_loss, shown_figures
 from vazante.tasks.report.page import Card, Section, render
 from vazante.tasks.report.stored import Row
 from vazante.tasks.report.words import FIGURES, NOTHING, WORK_COST, Words
@@ -37,9 +38,12 @@ class Comparison:
     subtitle: str
     cards: list[Card]
     sections: list[Section]
+    has_guarantee: bool = True
 
     def page(self, w: Words) -> str:
-        return render(w, self.title, self.subtitle, self.cards, self.sections)
+        return render(
+            w, self.title, self.subtitle, self.cards, self.sections, shows_money=self.has_guarantee
+        )
 
 
 def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
@@ -49,22 +53,33 @@ def of_diff(diff: dict[str, Any], w: Words) -> Comparison:
         w("Tasks changed: {n}", n=len(diff["dates"])),
         [w("Inputs that differ: {n}.", n=len(diff["inputs"]))],
     )
-    figures = [
-        [w.say(FIGURES[name]), *(w.figure(name, values[key]) for key in ("a", "b", "change"))]
-        for name, values in diff["figures"].items()
+    figures = _changed_figures(diff["figures"], w) + _figures_of_the_list(diff, w)
+    by_plant = [
+        [f"{plant}: {title}", *cells]
+        for plant, own in diff.get("plants", {}).items()
+        for title, *cells in _changed_figures(own, w)
+        if set(cells) != {NOTHING}
     ]
-    figures += _figures_of_the_list(diff, w)
     inputs = [
         [row["input"], *(NOTHING if row[side] is None else str(row[side]) for side in ("a", "b"))]
         for row in diff["inputs"]
     ]
     sections = [
         Section(w("Figures"), header=["", "A", "B", "B − A"], rows=figures),
+        Section(w("Plants"), header=["", "A", "B", "B − A"], rows=by_plant),
         Section(w("Inputs"), header=["", "A", "B"], rows=inputs),
         _dates_section(diff, w),
     ]
     subtitle = f"A: {diff['a']} · B: {diff['b']}"
-    return Comparison(w("Two runs compared"), subtitle, [_cost_card(diff, w), changes], sections)
+    cards = [_cost_card(diff, w), changes]
+    return Comparison(w("Two runs compared"), subtitle, cards, sections, "afa" in diff["figures"])
+
+
+def _changed_figures(figures: dict[str, Row], w: Words) -> list[list[str]]:
+    return [
+        [w.say(FIGURES[name]), *(w.figure(name, values[key]) for key in ("a", "b", "change"))]
+        for name, values in figures.items()
+    ]
 
 
 def _figures_of_the_list(diff: dict[str, Any], w: Words) -> list[list[str]]:
@@ -104,6 +119,14 @@ def _cost_card(diff: dict[str, Any], w: Words) -> Card:
     broken_a, broken_b = diff["broken_rules"]
     if broken_a or broken_b:
         caveats.append(w("Broken rules: {a} in A, {b} in B.", a=broken_a, b=broken_b))
+    if diff.get("plants") and not _has_the_same_plants(diff):
+        caveats.append(w("The two runs have different plants, so this is not a saving."))
+    if loss := _loss_compared(diff):
+        change = diff["figures"][loss]["change"]
+        if unlike_work or change is None:
+            return Card(f"{w.say(FIGURES[loss])}, B − A", w.figure(loss, change), caveats)
+        verdict = w("B loses more") if round(change, 2) > 0 else w("B saves")
+        return Card(verdict, w.amount(abs(change), MEASURES[loss]), caveats)
     change = diff["figures"]["cost_brl"]["change"]
     if unlike_work:
         return Card(w("Cost, B − A"), w.money(change), caveats)
@@ -111,6 +134,21 @@ def _cost_card(diff: dict[str, Any], w: Words) -> Card:
     costs_more = change is not None and round(change, 2) > 0
     verdict = w("B costs more") if costs_more else w("B saves")
     return Card(verdict, w.money(None if change is None else abs(change)), caveats)
+
+
+def _has_the_same_plants(diff: dict[str, Any]) -> bool:
+    spills = (own["avoidable_spill_m3s_days"] for own in diff["plants"].values())
+    return all(spill["change"] is not None for spill in spills)
+
+
+def _loss_compared(diff: dict[str, Any]) -> str | None:
+    """The figure of lost generation that leads in B, or else in A, if one does."""
+    penalized = diff["figures"].get("penalized_mwh", {})
+    losses = [
+        leading_loss({"minimize": minimize, "penalized_mwh": penalized.get(side)})
+        for side, minimize in zip("ab", diff["minimize"], strict=True)
+    ]
+    return losses[1] or losses[0]
 
 
 def _dates_section(diff: dict[str, Any], w: Words) -> Section:
@@ -139,12 +177,14 @@ def _dates_section(diff: dict[str, Any], w: Words) -> Section:
 
 
 def of_sweep(sweep: dict[str, Any], w: Words) -> Comparison:
-    """A sweep's members, ranked by cost, or by penalty where some have no prices."""
+    """A sweep's members, ranked by the leading figure that all of them have."""
     members = sweep["members"]
     solved = [row for row in members if row["status"] != "failed"]
     failures = [f"{row['label']}: {row['error']}" for row in members if row["status"] == "failed"]
-    priced = all(row["cost_brl"] is not None for row in solved)
-    figure, measure = ("cost_brl", "cost") if priced else ("penalized_mwh", "penalty")
+    losses = [loss for row in solved if (loss := leading_loss(row))]
+    choices = [*losses, "cost_brl", "penalized_mwh", "lost_mwh", "avoidable_spill_m3s_days"]
+    figure = next(name for name in choices if all(row.get(name) is not None for row in solved))
+    measure, figures = MEASURES[figure], shown_figures(solved, with_losses=bool(losses))
     ranked = sorted(solved, key=lambda row: row[figure])
     cards = [Card(w("Members"), w.number(len(members)), [w("Failed: {n}.", n=len(failures))])]
     if ranked:
@@ -160,29 +200,41 @@ def of_sweep(sweep: dict[str, Any], w: Words) -> Comparison:
         values=[row[figure] for row in ranked[:_MOST_BARS]],
         unit=w.objective_unit(measure),
     )
-    header = [w("Member"), w("run"), w("Status"), w("Gap"), *map(w.say, FIGURES.values())]
+    header = [w("Member"), w("run"), w("Status"), w("Gap"), *_titles(figures, w)]
     rows = [
-        [row["label"], row["run_id"], w.term(row["status"]), w.percent(row["gap"]), *_cells(row, w)]
+        [
+            row["label"],
+            row["run_id"],
+            w.term(row["status"]),
+            w.percent(row["gap"]),
+            *_cells(row, figures, w),
+        ]
         for row in members
     ]
     sections = [
         Section(w("Members"), [chart] if ranked else [], header, rows),
         Section(w("Failures"), items=failures),
     ]
-    return Comparison(w("Sweep"), "", cards, sections)
+    return Comparison(w("Sweep"), "", cards, sections, "afa" in figures)
 
 
 def of_backtest(backtest: dict[str, Any], w: Words) -> Comparison:
     """What each policy would have cost, in each past year and on average."""
     titles = {name: w.say(policy.title) for name, policy in _POLICIES.items()}
     cards = [_policy_card(row, backtest["minimize"], w) for row in backtest["means"]]
-    header = ["", *map(w.say, FIGURES.values()), w("Moves")]
+    rows = [row | {"minimize": backtest["minimize"]} for row in backtest["results"]]
+    figures = shown_figures(rows, with_losses=any(map(leading_loss, rows)))
+    header = ["", *_titles(figures, w), w("Moves")]
     years = [
-        [f"{row['year']}: {titles[row['policy']]}", *_cells(row, w), w.number(row["moves"])]
+        [
+            f"{row['year']}: {titles[row['policy']]}",
+            *_cells(row, figures, w),
+            w.number(row["moves"]),
+        ]
         for row in backtest["results"]
     ]
     means = [
-        [titles[row["policy"]], *_cells(row, w), w.number(row["moves"])]
+        [titles[row["policy"]], *_cells(row, figures, w), w.number(row["moves"])]
         for row in backtest["means"]
     ]
     sections = [
@@ -192,7 +244,7 @@ def of_backtest(backtest: dict[str, Any], w: Words) -> Comparison:
         _differences_section(backtest, w),
     ]
     title = f"{w('Backtest')}: {backtest['study']}"
-    return Comparison(title, _how_replayed(backtest, w), cards, sections)
+    return Comparison(title, _how_replayed(backtest, w), cards, sections, "afa" in figures)
 
 
 def _policy_card(mean: Row, minimize: str, w: Words) -> Card:
@@ -275,6 +327,9 @@ def _years_chart(backtest: dict[str, Any], w: Words) -> charts.Chart:
     )
 
 
-def _cells(row: Row, w: Words) -> list[str]:
-    """A row's headline figures, in the order of `FIGURES`."""
-    return [w.figure(name, row[name]) for name in FIGURES]
+def _titles(figures: list[str], w: Words) -> list[str]:
+    return [w.say(FIGURES[name]) for name in figures]
+
+
+def _cells(row: Row, figures: list[str], w: Words) -> list[str]:
+    return [w.figure(name, row.get(name)) for name in figures]

@@ -11,14 +11,16 @@ from pydantic import BaseModel
 
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.options import SolveOptions
+from vazante.tasks.report.figures import shown_figures, shows_losses
+from vazante.tasks.report.plants import plant_runs
 from vazante.tasks.report.stored import (
     Row,
     Stored,
     count_broken_rules,
     deferred_tasks,
+    has_several_plants,
     skipped_tasks,
 )
-from vazante.tasks.report.words import FIGURES
 
 
 class Placed(NamedTuple):
@@ -46,7 +48,8 @@ class Change(NamedTuple):
 def compare(a: Stored, b: Stored) -> dict[str, Any]:
     """The differences, as `diff --json` prints them. A pair holds A's value and then B's."""
     inflows_a, inflows_b = (run.table("inflows", "inflow_m3s", "weight") for run in (a, b))
-    return {
+    figures = shown_figures([a.row, b.row], with_losses=shows_losses(a) or shows_losses(b))
+    differences = {
         "a": a.row["run_id"],
         "b": b.row["run_id"],
         "same_scenarios": inflows_a.equals(inflows_b),
@@ -58,7 +61,22 @@ def compare(a: Stored, b: Stored) -> dict[str, Any]:
         "work_cost_brl": [run.row["work_cost_brl"] for run in (a, b)],
         "inputs": _changed_inputs(a, b),
         "dates": [_dates_row(change) for change in changed_dates(a, b)],
-        "figures": {name: _change(a.row[name], b.row[name]) for name in FIGURES},
+        "figures": {name: _change(a.row[name], b.row[name]) for name in figures},
+    }
+    if has_several_plants(a) or has_several_plants(b):
+        differences["plants"] = _changes_by_plant(a, b, figures)
+    return differences
+
+
+def _changes_by_plant(a: Stored, b: Stored, figures: list[str]) -> dict[str, Row]:
+    """The same figures for each plant. They are None in a run that lacks it."""
+    in_a, in_b = ({each.case.plant.name: each.row for each in plant_runs(run)} for run in (a, b))
+    return {
+        plant: {
+            name: _change(in_a.get(plant, {}).get(name), in_b.get(plant, {}).get(name))
+            for name in figures
+        }
+        for plant in in_a | in_b
     }
 
 
@@ -97,10 +115,9 @@ def _changed_inputs(a: Stored, b: Stored) -> list[Row]:
 def _inputs(run: Stored, with_options: bool) -> dict[str, Any]:
     """Every setting under its dotted key, and every file under its role."""
     # Read through today's models, so a key that an older release lacked has its default here too.
-    settings = {
-        "study": _every_key(run.case.study),
-        "plant": _every_key(run.case.plant),
-    }
+    settings = {"study": _every_key(run.case.study)}
+    for plant in run.case.fleet.plants:
+        settings[f"plant.{plant.name}" if has_several_plants(run) else "plant"] = _every_key(plant)
     if with_options:
         settings["options"] = asdict(SolveOptions(**json.loads(run.row["options_json"])))
     inputs = {"as_of": run.row["as_of"]}

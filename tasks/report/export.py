@@ -9,10 +9,12 @@ from vazante.schemas.errors import listing
 from vazante.schemas.text import inert
 from vazante.tasks.ingest.exported import HEADERS, PLAN_STATUS, WORK_STATUS, beside_ours
 from vazante.tasks.report.own_columns import OwnColumns
+from vazante.tasks.report.plants import UnitColumns
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
     Stored,
     deferred_tasks,
+    has_several_plants,
     skipped_tasks,
     span_of,
     task_of_rows,
@@ -20,6 +22,8 @@ from vazante.tasks.report.stored import (
 )
 from vazante.tasks.report.words import Words
 from vazante.tasks.report.work import work_statuses
+
+_PLANT = {"en": "plant", "pt-BR": "usina"}
 
 
 def as_csv(run: Stored, standing: Standing, w: Words) -> bytes:
@@ -73,13 +77,15 @@ def export_rows(
 ) -> list[list[Any]]:
     """A header, and a row for each of the schedule's: our columns, and then the user's own."""
     own, task_of, statuses = OwnColumns(run.case.tasks), task_of_rows(run), work_statuses(run, w)
-    ours = [*HEADERS[w.lang], WORK_STATUS[w.lang], PLAN_STATUS[w.lang]]
+    task, *middle, cost = HEADERS[w.lang]
+    units, plant = UnitColumns(run), [_PLANT[w.lang]] if has_several_plants(run) else []
+    ours = [task, *plant, *middle, cost, WORK_STATUS[w.lang], PLAN_STATUS[w.lang]]
     # An own column has one header in both formats.
     header = [*ours, *beside_ours(own.headers, ours, w.lang)]
     rows = [
         [
             row["task"],
-            row["unit"],
+            *units.cells(row["unit"]),
             *span_of(row),
             row["days"],
             w.term(row["kind"]),
@@ -91,8 +97,9 @@ def export_rows(
         ]
         for row in task_rows(run).iter_rows(named=True)
     ]
-    table: list[list[Any]] = [header, *rows]
-    if not with_work_status:
-        for cells in table:
-            del cells[ours.index(WORK_STATUS[w.lang])]
-    return table
+    left_out = [] if with_work_status else [WORK_STATUS[w.lang]]
+    left_out += [] if run.case.plant.has_guarantee else [cost]
+    return [
+        [cell for title, cell in zip(header, cells, strict=True) if title not in left_out]
+        for cells in (header, *rows)
+    ]

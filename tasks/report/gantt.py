@@ -12,7 +12,7 @@ from vazante.tasks.report import charts
 from vazante.tasks.report.charts import BLUE, GREEN, INK, PINK, RED, SKY, Chart, Trace, escaped
 from vazante.tasks.report.lanes import Lanes
 from vazante.tasks.report.own_columns import own_lines
-from vazante.tasks.report.stored import Row, Stored, task_of_rows, task_rows
+from vazante.tasks.report.stored import Row, Stored, has_several_plants, task_of_rows, task_rows
 from vazante.tasks.report.words import Words
 from vazante.tasks.report.work import crews_of, length_of, work_statuses
 
@@ -69,12 +69,13 @@ def calendar(run: Stored, w: Words, river: list[Trace]) -> Chart:
     outages = [_bars(layer, lanes, w) for layer in _layers(case, rows, w) if layer.rows]
     shown = _days_shown(case, rows)
     marks = [_marks(mark, rows, lanes, shown) for mark in _kinds_of_mark(case, w) if mark.tasks]
+    several_plants = has_several_plants(run)
     return charts.chart(
         "calendar",
-        w("Calendar, river and capacity"),
+        w("Calendar and generation") if several_plants else w("Calendar, river and capacity"),
         [*outages, *marks, *(trace | {"yaxis": "y2"} for trace in river), _LOWER_AXIS],
-        **_layout(lanes, shown),
-        shapes=_shapes(case, shown, w),
+        **_layout(lanes, shown, "MW" if several_plants else "m³/s"),
+        shapes=[*_shapes(case, shown, w), *map(_heading_band, lanes.headings)],
     )
 
 
@@ -100,7 +101,7 @@ def _layers(case: Case, rows: list[Row], w: Words) -> list[_Layer]:
     return [
         _Layer(w("Free range"), free_ranges, "#b5b5b5", thickness=0.2, hover=False),
         _Layer(w("Known outage"), case.outages.to_dicts(), "#666666", pattern="x"),
-        _Layer(w("No penalty"), unpenalized, SKY),
+        _Layer(w("No penalty") if case.plant.has_guarantee else w("Outage"), unpenalized, SKY),
         _Layer(w("Some hours penalized"), cheaper, BLUE),
         _Layer(w("Costliest: half of the penalty"), costliest, RED, pattern="/"),
         _Layer(w("Takes no unit out"), [row for row in rows if not row["unit"]], PINK),
@@ -205,7 +206,7 @@ def _days_shown(case: Case, rows: list[Row]) -> _Period:
     return _Period(max(min(moments), start - margin), min(max(moments), end + margin))
 
 
-def _layout(lanes: Lanes, shown: _Period) -> dict[str, Any]:
+def _layout(lanes: Lanes, shown: _Period, upper_unit: str) -> dict[str, Any]:
     """The river on top and the lanes below, each with the dates under it."""
     height = _RIVER_PX + 140 + _LANE_PX * max(len(lanes.labels), 5)
     river_bottom = 1 - _RIVER_PX / (height - 100)  # as a share of the plot, margins aside
@@ -229,12 +230,15 @@ def _layout(lanes: Lanes, shown: _Period) -> dict[str, Any]:
             "showgrid": False,
             "zeroline": False,
             "tickvals": list(range(len(lanes.labels))),
-            "ticktext": [escaped(label[:24]) for label in lanes.labels],
+            "ticktext": [
+                f"<b>{escaped(label[:24])}</b>" if lane in lanes.headings else escaped(label[:24])
+                for lane, label in enumerate(lanes.labels)
+            ],
             "tickfont": {"size": 10},
         },
         "yaxis2": {
             "domain": [river_bottom, 1],
-            "title": {"text": "m³/s"},
+            "title": {"text": upper_unit},
             "rangemode": "tozero",
             "automargin": True,
             "exponentformat": "none",
@@ -260,6 +264,12 @@ def _shapes(case: Case, shown: _Period, w: Words) -> list[dict[str, Any]]:
         line = {"type": "line", "line": {"color": GREEN, "dash": "dash", "width": 2}}
         shapes.append(_upright(_Period(moment, moment), name) | line)
     return shapes
+
+
+def _heading_band(lane: int) -> dict[str, Any]:
+    """The strip that parts one plant's lanes from those above."""
+    place = {"xref": "paper", "x0": 0, "x1": 1, "y0": lane - 0.4, "y1": lane + 0.4}
+    return place | {"type": "rect", "layer": "below", "line": {"width": 0}, "fillcolor": "#dfe6ec"}
 
 
 def _upright(period: _Period, name: str) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import icalendar
 from vazante.schemas.text import visible
 from vazante.tasks.report.own_columns import own_lines
 from vazante.tasks.report.standing import Standing
-from vazante.tasks.report.stored import Row, Stored, span_of
+from vazante.tasks.report.stored import Row, Stored, has_several_plants, span_of
 from vazante.tasks.report.words import Words
 from vazante.tasks.report.work import crews_of, work_statuses
 
@@ -20,7 +20,7 @@ class Event(NamedTuple):
     """An outage in a calendar. Of two events with one `key`, a calendar keeps the later."""
 
     key: str
-    outage: Row  # of `schedule`
+    outage: Row  # of `schedule`; of several plants, with its `plant` and own unit names
     run: Stored  # that gave it these dates
     cancelled_by: str | None = None  # the run that took them away
 
@@ -59,7 +59,10 @@ def calendar_of_proposal(run: Stored, standing: Standing, w: Words) -> bytes:
     """Tentative events. Their ids are the run's own, so they can replace no other event."""
     revision, about = Revision(0, run.row["created_at"]), _about_tasks(run, w)
     components = []
-    for number, outage in enumerate(run.table("schedule").iter_rows(named=True)):
+    schedule = run.table("schedule")
+    if has_several_plants(run):
+        schedule = run.case.fleet.rows_split(schedule)
+    for number, outage in enumerate(schedule.iter_rows(named=True)):
         event = Event(f"proposal {standing.run_id} {number}", outage, run)
         title = w("Proposal: {title}", title=_title(outage))
         remarks = [standing.headline(w), *about.get(outage["task"], [])]
@@ -69,6 +72,8 @@ def calendar_of_proposal(run: Stored, standing: Standing, w: Words) -> bytes:
 
 def _title(outage: Row) -> str:
     task, unit = outage["task"], outage["unit"]
+    if plant := outage.get("plant"):
+        return f"{task} ({plant})" if unit == task else f"{task} ({plant}, {unit})"
     return str(task) if unit in (task, None) else f"{task} ({unit})"
 
 
@@ -95,6 +100,8 @@ def _component(
     component.add("sequence", revision.sequence)
     component.add("summary", _Text(title))
     component.add("description", _Text("\n".join([source, *remarks])))
+    if plant := event.outage.get("plant"):
+        component.add("location", _Text(plant))
     component.add("dtstart", first)
     component.add("dtend", _exclusive_end(last))
     component.add("status", status)

@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 
 from vazante.tasks.report.charts import BLUE, INK, RED, Chart, band, bars, chart, line, ranking
-from vazante.tasks.report.stored import Stored, monthly_means, with_work_costs
+from vazante.tasks.report.figures import MEASURES, leading_loss
+from vazante.tasks.report.stored import Stored, monthly_means, scenario_totals, with_work_costs
 from vazante.tasks.report.words import Words
 
 _MOST_TASKS = 12
@@ -13,15 +14,24 @@ _MONTH_HOVER = "%b %Y"
 _BY_MONTH = {"xperiod": "M1", "xperiodalignment": "middle", "xhoverformat": _MONTH_HOVER}
 
 
+def availability_charts(plant: Stored, w: Words) -> list[Chart]:
+    """One plant's penalized hours and AFA, if it has a guarantee."""
+    if not plant.case.plant.has_guarantee:
+        return []
+    return [_penalized_hours(plant, w), _afa(plant, len(plant.case.weights) > 1, w)]
+
+
 def money_charts(run: Stored, w: Words) -> list[Chart]:
-    """Where the study has no prices, penalized MWh stand in for the cost."""
+    """Those of the whole study. Where it has no prices, penalized MWh stand in for the cost."""
     figure, unit = ("cost_brl", "R$") if run.case.prices.height else ("penalized_mwh", "MWh")
-    outcomes = run.table("outcomes", "weight", figure)
-    several_scenarios = len(outcomes) > 1
-    charts = [_penalized_hours(run, w), _afa(run, several_scenarios, w)]
-    if several_scenarios:
-        charts.append(_histogram(outcomes, figure, unit, w))
-    costly = run.table("task_costs").filter(pl.col(figure) > 0)
+    several_scenarios, charts = len(run.case.weights) > 1, []
+    if several_scenarios and (loss := leading_loss(run.row)):
+        title, loss_unit = w("Spread of the loss"), w.objective_unit(MEASURES[loss])
+        charts.append(_histogram(run, loss, loss_unit, w) | {"key": "loss", "title": title})
+    if several_scenarios and run.case.plant.has_guarantee:
+        charts.append(_histogram(run, figure, unit, w))
+    shares = run.table("task_costs").group_by("task", "kind", maintain_order=True).sum()
+    costly = shares.filter(pl.col(figure) > 0)
     if not costly.is_empty():
         costliest = costly.sort(figure, descending=True).head(_MOST_TASKS)
         names, values = costliest["task"].to_list(), costliest[figure].to_list()
@@ -95,9 +105,9 @@ def _afa(run: Stored, several_scenarios: bool, w: Words) -> Chart:
     )
 
 
-def _histogram(outcomes: pl.DataFrame, figure: str, unit: str, w: Words) -> Chart:
+def _histogram(run: Stored, figure: str, unit: str, w: Words) -> Chart:
     """The chance of each range of cost, over the scenarios."""
-    values, weights = outcomes[figure].to_numpy(), outcomes["weight"].to_numpy()
+    values, weights = scenario_totals(run, figure), run.case.weights
     extent = (values.min(), values.max() + 1)  # never empty, even if all are equal
     chances, edges = np.histogram(values, _HISTOGRAM_BARS, extent, weights=weights)
     centres = (edges[1:] + edges[:-1]) / 2

@@ -7,9 +7,17 @@ const config = {
   responsive: true, displaylogo: false, locale: document.documentElement.lang,
   modeBarButtons: [["toImage", "resetScale2d"]],
 };
-Promise.all(charts.map(({ key, data, layout }) =>
-  Plotly.newPlot(key, data, { ...layout, dragmode: touch ? false : "zoom" }, config)
-)).then(() => { document.body.dataset.drawn = "yes"; });
+const drawn = new Set();
+function drawThoseInSight() {  // a folded section's are drawn when it is opened
+  const due = charts.filter(({ key }) =>
+    !drawn.has(key) && !document.getElementById(key).closest("details:not([open])"));
+  return Promise.all(due.map(({ key, data, layout }) => {
+    drawn.add(key);
+    return Plotly.newPlot(key, data, { ...layout, dragmode: touch ? false : "zoom" }, config);
+  }));
+}
+drawThoseInSight().then(() => { document.body.dataset.drawn = "yes"; });
+document.addEventListener("toggle", drawThoseInSight, true);
 matchMedia("print").addEventListener("change", () => {
-  for (const { key } of charts) Plotly.relayout(key, { autosize: true });
+  for (const key of drawn) Plotly.relayout(key, { autosize: true });
 });

@@ -39,6 +39,7 @@ class Section:
     rows: Sequence[Sequence[str]] = ()
     items: Sequence[str] = ()
     text_columns: int = 0  # how many of the table's last columns hold users' text
+    folded: bool = False  # whether the reader opens it
 
 
 def render(

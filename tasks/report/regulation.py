@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.tasks.report.page import Section
-from vazante.tasks.report.stored import Row, Stored
+from vazante.tasks.report.stored import Row, Stored, has_several_plants, over_plants
 from vazante.tasks.report.words import FIGURES, Words
 
 _WHAT_COUNTS = {
@@ -23,23 +24,61 @@ _COMPARED = ("penalized_mwh", "afa", "cost_brl")
 
 
 def figures_by_rule(run: Stored) -> dict[str, Row]:
-    """The run's figures under each rule. A sweep's member, or a run of format 1, has its own."""
-    stored = run.table("rule_costs").to_dicts() or [run.row]
+    """The run's figures under each rule. A sweep's member, or a run of format 1, has its own.
+
+    Of several plants, they are the figures with every plant under that rule.
+    """
+    rules = _plants_by_rule(run)
+    if not rules:
+        return {}
+    if has_several_plants(run):
+        rows = run.table("rule_costs", "penalty_rule", *_COMPARED, "plant")
+        # A sweep's member whose plants differ in their rules has no rule's figures for them all.
+        whole = rows.filter(pl.len().over("penalty_rule") == sum(map(len, rules.values())))
+        stored = over_plants(run, whole, ["penalty_rule"]).to_dicts()
+    else:
+        stored = run.table("rule_costs").to_dicts() or [run.row]
     return {row["penalty_rule"]: {name: row[name] for name in _COMPARED} for row in stored}
+
+
+def applied_rule(run: Stored) -> str | None:
+    """The rule that the figures follow; None if no plant has a guarantee, or theirs differ."""
+    rules = _plants_by_rule(run)
+    return next(iter(rules)) if len(rules) == 1 else None
+
+
+def _plants_by_rule(run: Stored) -> dict[str, list[str]]:
+    """The names of the plants that have a guarantee."""
+    names: dict[str, list[str]] = {}
+    for each in run.case.plants:
+        if each.plant.has_guarantee:
+            names.setdefault(each.study.regulation.penalty_rule, []).append(each.plant.name)
+    return names
 
 
 def rule_lines(run: Stored, w: Words) -> list[str]:
     """The run's rule, and what its schedule comes to under each of the three."""
-    rule, by_rule = run.row["penalty_rule"], figures_by_rule(run)
-    named = w("Penalty rule: {rule} ({meaning}).", rule=rule, meaning=_WHAT_COUNTS[rule])
-    if len(by_rule) == 1:
-        return [named]
+    by_rule = figures_by_rule(run)
+    if rule := applied_rule(run):
+        named = [w("Penalty rule: {rule} ({meaning}).", rule=rule, meaning=_WHAT_COUNTS[rule])]
+    else:
+        named = [
+            w(
+                "Penalty rule at {plants}: {rule} ({meaning}).",
+                plants=listing(plants),
+                rule=each,
+                meaning=_WHAT_COUNTS[each],
+            )
+            for each, plants in _plants_by_rule(run).items()
+        ]
+    if len(by_rule) <= 1:
+        return named
     amounts = "; ".join(f"{each} {_amount(figures, w)}" for each, figures in by_rule.items())
-    return [named, w("These same dates under each rule: {amounts}.", amounts=amounts)]
+    return [*named, w("These same dates under each rule: {amounts}.", amounts=amounts)]
 
 
 def rule_section(run: Stored, w: Words) -> Section:
-    own = run.row["penalty_rule"]
+    own = applied_rule(run)
     rows = [
         [
             w("{rule} (this run)", rule=rule) if rule == own else rule,

@@ -5,6 +5,7 @@ from vazante.schemas.task import Task
 from vazante.schemas.text import visible
 from vazante.tasks.ingest.exported import beside_ours
 from vazante.tasks.report.own_columns import OwnColumns
+from vazante.tasks.report.plants import UnitColumns
 from vazante.tasks.report.stored import (
     Row,
     Stored,
@@ -29,9 +30,12 @@ def schedule_rows(run: Stored, lang: str = "en") -> list[dict[str, str]]:
     shows_kinds = any(row["kind"] not in COUNTED_KINDS for row in dated)
     shows_crews = any(task.crews for task in tasks)
     own, statuses = OwnColumns(tasks), work_statuses(run, w)
-    table = []
+    units, table = UnitColumns(run), []
     for row, task in rows:
-        cells = _usual_cells(row, task, w)
+        cells = _usual_cells(row, task, units, w)
+        if run.case.plant.has_guarantee:
+            cells[w("Penalized energy (MWh)")] = w.number(row["penalized_mwh"])
+            cells[w("Cost")] = w.money(row["cost_brl"])
         if shows_kinds:
             cells[w("Kind")] = w.term(row["kind"])
         if statuses:
@@ -52,15 +56,13 @@ def _no_dates(task: Task) -> Row:
     return unknown | {"task": task.task, "unit": task.unit, "days": task.days, "kind": task.kind}
 
 
-def _usual_cells(row: Row, task: Task | None, w: Words) -> dict[str, str]:
+def _usual_cells(row: Row, task: Task | None, units: UnitColumns, w: Words) -> dict[str, str]:
     why_undated = w("skipped") if task and task.state == "skipped" else w("deferred")
     return {
         w("Task"): row["task"],
-        w("Unit"): row["unit"] or NOTHING,
+        **dict(zip(units.header(w), units.texts(row["unit"], NOTHING), strict=True)),
         w("Start"): w.day(row["start"]) if row["start"] else why_undated,
         w("End"): w.day(row["end"]),
         w("Days"): length_of(task, row["days"], w),
         w("Free range"): w.span(row["free_from"], row["free_to"]),
-        w("Penalized energy (MWh)"): w.number(row["penalized_mwh"]),
-        w("Cost"): w.money(row["cost_brl"]),
     }

@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from vazante.schemas.case import Case
+from vazante.schemas.case import Case, Floats
 from vazante.schemas.kinds import KIND_BEYOND
+from vazante.schemas.tables import Losses
 from vazante.schemas.task import Task
 from vazante.tasks.report.words import Words
 
@@ -33,22 +34,40 @@ class Stored(Protocol):
         """One of its tables, with all its columns unless some are named."""
 
 
+def has_several_plants(run: Stored) -> bool:
+    return len(run.case.listed) > 1
+
+
+def sums(*columns: str) -> list[pl.Expr]:
+    """The sum of each column. Nulls alone stay null, where a plain sum would make them 0."""
+    return [pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()) for name in columns]
+
+
 def task_rows(run: Stored) -> pl.DataFrame:
     """The schedule, with each task's mean cost and free range."""
-    costs = run.table("task_costs", "task", "kind", "penalized_mwh", "cost_brl")
+    schedule, figures = run.table("schedule").with_row_index("row"), ("penalized_mwh", "cost_brl")
+    keys = schedule.select("row", "task", "unit", kind=pl.col("kind").replace(KIND_BEYOND))
+    on = ["task", "kind"]
+    if has_several_plants(run):  # a row has a share of the cost at each plant whose units it takes
+        plant_of = {name: unit.plant for name, unit in run.case.fleet.units.items()}
+        keys = keys.with_columns(pl.col("unit").str.split("+")).explode("unit")
+        keys = keys.with_columns(plant=pl.col("unit").replace_strict(plant_of, default=None))
+        keys, on = keys.unique(["row", "plant"], maintain_order=True), [*on, "plant"]
+    shares = keys.join(run.table("task_costs", *on, *figures), on)
     free_ranges = run.table("slack", "task", "free_from", "free_to")
     return (
-        run.table("schedule")
-        .with_columns(counts_as=pl.col("kind").replace(KIND_BEYOND))
-        .join(
-            costs.rename({"kind": "counts_as"}),
-            ["task", "counts_as"],
-            "left",
-            maintain_order="left",
+        schedule.join(
+            shares.group_by("row").agg(sums(*figures)), "row", "left", maintain_order="left"
         )
-        .drop("counts_as")
+        .drop("row")
         .join(free_ranges, on="task", how="left", maintain_order="left")
     )
+
+
+def scenario_totals(run: Stored, figure: str) -> Floats:
+    """A figure of `outcomes` or `losses` in each scenario, summed over the plants."""
+    rows = run.table("losses" if figure in Losses.dtypes() else "outcomes", "scenario", figure)
+    return rows.group_by("scenario", maintain_order=True).sum()[figure].to_numpy()
 
 
 def span_of(row: Row) -> tuple[date, date]:
@@ -84,15 +103,35 @@ def count_broken_rules(run: Stored) -> int:
 
 
 def monthly_means(run: Stored, table: str, *figures: str) -> pl.DataFrame:
-    """Columns of a table of scenarios and months, averaged over the scenarios by weight."""
-    weights = run.table("outcomes", "scenario", "weight")
-    rows = run.table(table, "scenario", "month", *figures).join(weights, on="scenario")
+    """Columns of a table of scenarios and months, averaged over the scenarios by weight.
+
+    Several plants' are summed; but their AFA is a mean by guarantee, and they have one price.
+    """
+    if has_several_plants(run):
+        rows = run.table(table, "scenario", "month", *figures, "plant")
+        rows = over_plants(run, rows, ["scenario", "month"])
+    else:
+        rows = run.table(table, "scenario", "month", *figures)
+    rows = rows.join(run.case.scenarios, on="scenario")
     # A month of nulls stays null; the weighted sum alone would make it 0.
     means = (
         pl.when(pl.col(figure).count() > 0).then(pl.col(figure).dot("weight")).alias(figure)
         for figure in figures
     )
     return rows.group_by("month").agg(means).sort("month")
+
+
+def over_plants(run: Stored, rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """One row for each key, from one for each plant that has a guarantee."""
+    guarantees = {plant.name: plant.guarantee_mw for plant in run.case.fleet.plants}
+    guarantee = pl.col("plant").replace_strict(guarantees, return_dtype=pl.Float64)
+    not_sums = {
+        "afa": (pl.col("afa") * guarantee).sum() / guarantee.sum(),
+        "pld_brl_mwh": pl.col("pld_brl_mwh").first(),
+    }
+    figures = rows.drop("plant", *keys).columns
+    whole = (not_sums.get(name, total) for name, total in zip(figures, sums(*figures), strict=True))
+    return rows.group_by(keys, maintain_order=True).agg(whole)
 
 
 def with_work_costs(run: Stored, months: pl.DataFrame) -> pl.DataFrame:

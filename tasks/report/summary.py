@@ -4,7 +4,10 @@ import polars as pl
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
+from vazante.tasks.money.risk import quantile
 from vazante.tasks.report.changes import move_rows, what_moved
+from vazante.tasks.report.figures import MEASURES, leading_loss, shows_losses
+from vazante.tasks.report.plants import plant_rows
 from vazante.tasks.report.regulation import allowance_lines, rule_lines
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
@@ -12,7 +15,9 @@ from vazante.tasks.report.stored import (
     Stored,
     count_broken_rules,
     deferred_tasks,
+    has_several_plants,
     note_texts,
+    scenario_totals,
     skipped_tasks,
 )
 from vazante.tasks.report.words import Words
@@ -25,6 +30,7 @@ _STOP_REASONS = {
     "no progress": msg("The solve had stopped improving."),
 }
 _MOST_LINES = 12
+_WEAK_GAP = 0.1
 
 
 def summary(run: Stored, lang: str = "en", standing: Standing | None = None) -> str:
@@ -35,6 +41,8 @@ def summary(run: Stored, lang: str = "en", standing: Standing | None = None) -> 
     w, row = Words(lang), run.row
     standing = standing or Standing(row["run_id"], run.in_force)
     lines = [standing.headline(w), *the_plan(run, w), *the_cost(run, w), *how_sure(run, w)]
+    if has_several_plants(run):
+        lines += _cut_short([plant_line(plant, w) for plant in plant_rows(run)], w)
     if row["as_of"]:
         lines.append(what_moved(run, w, standing.parent))
         lines += [f"  {change.as_line()}" for change in move_rows(run, w, standing.parent)]
@@ -74,24 +82,23 @@ def the_plan(run: Stored, w: Words) -> list[str]:
 
 
 def the_cost(run: Stored, w: Words) -> list[str]:
-    """The run's money, penalty and spill, and the work that they leave out."""
+    """The run's money, penalty, lost energy and spill, and the work that they leave out."""
     row = run.row
-    if row["cost_brl"] is None:
-        money = w("The study has no prices, so no cost is given.")
-    else:
-        cost = w.money(row["cost_brl"])
-        money = w("Cost: {cost} over the five years in which the hours count.", cost=cost)
-    penalty = w(
-        "Penalized: {mwh} MWh. AFA at the horizon's end: {afa}.",
-        mwh=w.number(row["penalized_mwh"]),
-        afa=w.number(row["afa"], 6),
-    )
+    losses, penalty = loss_lines(row, w) if shows_losses(run) else [], _penalty_lines(run, w)
     spill = w(
         "Avoidable spill: {a} m³/s·day, beside {b} that no schedule avoids.",
         a=w.number(row["avoidable_spill_m3s_days"], 1),
         b=w.number(row["unavoidable_spill_m3s_days"]),
     )
-    lines = [money, penalty, *rule_lines(run, w), spill]
+    lines = [*losses, *penalty, spill] if leading_loss(row) else [*penalty, *losses, spill]
+    signed = ("lost_mwh", "lost_revenue_brl", "avoidable_spill_m3s_days")
+    if run.case.is_routed and any(round(row[name] or 0, 1) < 0 for name in signed):
+        lines.append(
+            w(
+                "A negative figure is a gain: an outage can hold back water that the operating "
+                "rule would have used less well."
+            )
+        )
     if row["work_cost_brl"] is not None:
         own = w.money(row["work_cost_brl"])
         lines.append(w("Apart from that, the work itself costs {cost}.", cost=own))
@@ -113,18 +120,74 @@ def the_cost(run: Stored, w: Words) -> list[str]:
     return lines
 
 
+def loss_lines(row: Row, w: Words) -> list[str]:
+    energy = w(
+        "Lost energy: {mwh} MWh, against having every unit available.",
+        mwh=w.number(row["lost_mwh"]),
+    )
+    if row["lost_revenue_brl"] is None:
+        return [energy]
+    revenue = w("Lost revenue: {amount}.", amount=w.money(row["lost_revenue_brl"]))
+    return [revenue, energy] if row["minimize"] == "revenue" else [energy, revenue]
+
+
+def _penalty_lines(run: Stored, w: Words) -> list[str]:
+    row = run.row
+    if row["penalized_mwh"] is None:
+        return []
+    if row["cost_brl"] is None:
+        money = w("The study has no prices, so no cost is given.")
+    else:
+        cost = w.money(row["cost_brl"])
+        money = w("Cost: {cost} over the five years in which the hours count.", cost=cost)
+    figures = {"mwh": w.number(row["penalized_mwh"]), "afa": w.number(row["afa"], 6)}
+    if has_several_plants(run):
+        penalty = w(
+            "Penalized: {mwh} MWh. The plants' mean AFA at the horizon's end, weighted by "
+            "guarantee: {afa}.",
+            **figures,
+        )
+    else:
+        penalty = w("Penalized: {mwh} MWh. AFA at the horizon's end: {afa}.", **figures)
+    return [money, penalty, *rule_lines(run, w)]
+
+
+def plant_line(row: Row, w: Words) -> str:
+    """A row of `plants`, in brief."""
+    parts = [w("{amount} lost", amount=f"{w.number(row['lost_mwh'])} MWh")]
+    if row["penalized_mwh"] is not None:
+        parts.append(w("{mwh} MWh penalized", mwh=w.number(row["penalized_mwh"])))
+        parts.append(f"{w('AFA')} {w.number(row['afa'], 6)}")
+    if row["cost_brl"] is not None:
+        parts.append(w("cost {cost}", cost=w.money(row["cost_brl"])))
+    return f"{row['plant']}: {'; '.join(parts)}."
+
+
+def likely_range(run: Stored, figure: str) -> tuple[float, float]:
+    """The 10th and 90th percentiles of a figure of the whole study."""
+    totals, weights = scenario_totals(run, figure), run.case.weights
+    return float(quantile(totals, weights, 0.1)), float(quantile(totals, weights, 0.9))
+
+
 def how_sure(run: Stored, w: Words) -> list[str]:
     """The spread over scenarios, the sampling error, and what the lower bound proves."""
     row = run.row
     if row["scenarios"] == 1:
         lines = [w("It rests on one scenario; real years may cost far more.")]
     else:
-        lines = _spread(row, w)
+        lines = _spread(run, w)
     if (error_mwh := row["penalized_standard_error_mwh"]) is not None:
         cost = w.money(row["cost_standard_error_brl"])
         lines.append(w("Sampling error: {mwh} MWh, {cost}.", mwh=w.number(error_mwh), cost=cost))
     if row["bound"] is not None:
-        lines += [_proof(run, w), *_basis_of_the_gap(row, w)]
+        lines += [_proof(run, w), *_basis_of_the_gap(run, w)]
+        if run.case.is_routed and row["gap"] >= _WEAK_GAP:
+            lines.append(
+                w(
+                    "The gap is only what is proven: with storage or a cascade the bound can lie "
+                    "far below the best schedule."
+                )
+            )
     return lines
 
 
@@ -136,21 +199,36 @@ def _deferred_names(run: Stored) -> str:
     return listing(task.task for task in deferred_tasks(run))
 
 
-def _spread(row: Row, w: Words) -> list[str]:
-    means = w(
-        "Means of {n} scenarios; the chance of AFA < 1 in the last month is {chance}.",
-        n=w.number(row["scenarios"]),
-        chance=w.percent(row["chance_afa_below_1"], 0),
-    )
+def _spread(run: Stored, w: Words) -> list[str]:
+    row = run.row
+    n, chance = w.number(row["scenarios"]), w.percent(row["chance_afa_below_1"], 0)
+    if row["afa"] is None:
+        means = w("Means of {n} scenarios.", n=n)
+    elif has_several_plants(run):
+        means = w(
+            "Means of {n} scenarios; the chance of a mean AFA < 1 in the last month is {chance}.",
+            n=n,
+            chance=chance,
+        )
+    else:
+        means = w(
+            "Means of {n} scenarios; the chance of AFA < 1 in the last month is {chance}.",
+            n=n,
+            chance=chance,
+        )
+    lines = [means]
+    if loss := leading_loss(row):
+        p10, p90 = (w.amount(value, MEASURES[loss]) for value in likely_range(run, loss))
+        lines.append(w("Loss P10 {p10}, P90 {p90}.", p10=p10, p90=p90))
     if row["cost_brl"] is None:
-        return [means]
+        return lines
     percentiles = w(
         "Cost P10 {p10}, P90 {p90}, CVaR {cvar}.",
         p10=w.money(row["cost_p10_brl"]),
         p90=w.money(row["cost_p90_brl"]),
         cvar=w.money(row["cost_cvar_brl"]),
     )
-    return [means, percentiles]
+    return [*lines, percentiles]
 
 
 def _proof(run: Stored, w: Words) -> str:
@@ -179,12 +257,16 @@ def _proof(run: Stored, w: Words) -> str:
     return f"{proof} {w.say(_STOP_REASONS[row['stopped_by']])}"
 
 
-def _basis_of_the_gap(row: Row, w: Words) -> list[str]:
+def _basis_of_the_gap(run: Stored, w: Words) -> list[str]:
     """What a replan's gap leaves out of the objective, and what it adds."""
-    lines = []
+    row, lines = run.row, []
     if round(row["sunk"] or 0, 1):
         sunk = w.amount(row["sunk"], row["minimize"])
-        lines.append(w("No move can change {sunk} of it, which the gap leaves out.", sunk=sunk))
+        lines.append(
+            w("What cannot move scores {sunk} on its own, which the gap leaves out.", sunk=sunk)
+            if run.case.is_routed  # there, other outages can add to it or take from it
+            else w("No move can change {sunk} of it, which the gap leaves out.", sunk=sunk)
+        )
     if row["move_charge"]:
         charge = w.amount(row["move_charge"], row["minimize"])
         lines.append(w("The gap also counts {charge}, the charge for the moves.", charge=charge))

@@ -31,10 +31,11 @@ _MOST_GROUPS = 100
 
 
 class WaterCharts:
-    """Draws from a run's `operation` table, which it reads once."""
+    """Draws from one plant's `operation` table, which it reads once."""
 
-    def __init__(self, run: Stored, w: Words) -> None:
+    def __init__(self, run: Stored, w: Words, is_routed: bool) -> None:
         self.run, self.w = run, w
+        self.is_routed = is_routed  # if so, a day's avoidable spill may be negative
         self.operation = run.table("operation")
         self.dates, self.weights = run.case.study.dates, run.case.weights
 
@@ -48,15 +49,15 @@ class WaterCharts:
         ]
 
     def charts(self) -> list[Chart]:
-        crews = enumerate(daily_load(self.run).items())
-        return [
-            self._inflow(),
-            self._flow_limits(),
-            self._turbined_and_spilled(),
-            self._avoidable_spill(),
-            self._units(),
-            *(self._crew_load(f"crew-{number}", crew, days) for number, (crew, days) in crews),
-        ]
+        return [self._inflow(), self.flow_limits(), *self.uses()]
+
+    def uses(self) -> list[Chart]:
+        """What becomes of the water, and of the units."""
+        return [self._turbined_and_spilled(), self._avoidable_spill(), self._units()]
+
+    def inflow_and_capacity(self) -> Chart:
+        title, traces = self.w("Inflow and capacity"), self.river_and_capacity()
+        return chart("inflow", title, traces, "m³/s", yaxis={"rangemode": "tozero"})
 
     def _daily(self, column: str) -> Floats:
         """A column of `operation`, as scenarios × days."""
@@ -73,7 +74,7 @@ class WaterCharts:
         w, traces = self.w, self._inflow_traces()
         return chart("inflow", w("Inflow"), traces, "m³/s", yaxis={"rangemode": "tozero"})
 
-    def _flow_limits(self) -> Chart:
+    def flow_limits(self) -> Chart:
         w, case = self.w, self.run.case
         groups = case.plant.groups
         limits = by_group(case, self.run.table("hydraulics", "flow_limit_m3s"), "flow_limit_m3s")
@@ -91,18 +92,20 @@ class WaterCharts:
     def _turbined_and_spilled(self) -> Chart:
         w, avoidable = self.w, self._mean("avoidable_spill_m3s")
         unavoidable = self._mean("spill_m3s") - avoidable
-        traces = [
-            area(w("Turbined"), self.dates, self._mean("turbined_m3s"), SKY),
-            area(w("Unavoidable spill"), self.dates, unavoidable, GREY, "."),
-            area(w("Avoidable spill"), self.dates, avoidable, RED, "/"),
-        ]
+        traces = [area(w("Turbined"), self.dates, self._mean("turbined_m3s"), SKY)]
+        if self.is_routed:
+            traces.append(area(w("Spilled"), self.dates, self._mean("spill_m3s"), GREY, "."))
+        else:
+            traces.append(area(w("Unavoidable spill"), self.dates, unavoidable, GREY, "."))
+            traces.append(area(w("Avoidable spill"), self.dates, avoidable, RED, "/"))
         return chart("water", w("Turbined and spilled flow"), traces, "m³/s")
 
     def _avoidable_spill(self) -> Chart:
         w, spill = self.w, self._daily("avoidable_spill_m3s")
         title = w("Avoidable spill")
         traces = mean_in_band(title, self.dates, spill, self.weights, RED)
-        return chart("avoidable", title, traces, "m³/s", yaxis={"rangemode": "nonnegative"})
+        axis = {"rangemode": "tozero" if self.is_routed else "nonnegative"}
+        return chart("avoidable", title, traces, "m³/s", yaxis=axis)
 
     def _units(self) -> Chart:
         w = self.w
@@ -113,14 +116,31 @@ class WaterCharts:
         ]
         return chart("units", w("Units"), traces)
 
-    def _crew_load(self, key: str, crew: str, days: list[CrewDay]) -> Chart:
-        """How much of a crew is at work each day, under how much of it there is."""
-        w = self.w
-        at_work, at_hand = [load.used for load in days], [load.at_hand for load in days]
-        traces = [
-            line(w("At work"), self.dates, at_work, GREEN, fill="tozeroy"),
-            line(w("At hand"), self.dates, at_hand, INK, "dot"),
-        ]
-        for trace in traces:
-            trace["line"]["shape"] = "hv"  # steps, not slopes
-        return chart(key, w("Crew load: {crew}", crew=crew), traces)
+
+def generation_traces(run: Stored, w: Words) -> list[Trace]:
+    """The lines above the calendar of several plants, whose flows cannot be added up."""
+    case, dates = run.case, run.case.study.dates
+    mwh = run.table("operation", "energy_mwh").to_series().to_numpy()
+    mw = mwh.reshape(len(case.plants), -1, len(dates)).sum(axis=0) / 24
+    return [
+        *mean_in_band(w("Generation, all plants"), dates, mw, case.weights, BLUE),
+        line(w("Installed"), dates, [case.plant.installed_mw] * len(dates), INK, "dot"),
+    ]
+
+
+def crew_charts(run: Stored, w: Words) -> list[Chart]:
+    crews = enumerate(daily_load(run).items())
+    return [_crew_load(f"crew-{number}", crew, days, w) for number, (crew, days) in crews]
+
+
+def _crew_load(key: str, crew: str, days: list[CrewDay], w: Words) -> Chart:
+    """How much of a crew is at work each day, under how much of it there is."""
+    dates = [load.day for load in days]
+    at_work, at_hand = [load.used for load in days], [load.at_hand for load in days]
+    traces = [
+        line(w("At work"), dates, at_work, GREEN, fill="tozeroy"),
+        line(w("At hand"), dates, at_hand, INK, "dot"),
+    ]
+    for trace in traces:
+        trace["line"]["shape"] = "hv"  # steps, not slopes
+    return chart(key, w("Crew load: {crew}", crew=crew), traces)

@@ -10,6 +10,8 @@ NOTHING = "–"
 
 # The titles of a run's headline figures, by their column in `runs`.
 FIGURES = {
+    "lost_mwh": msg("Lost energy (MWh)"),
+    "lost_revenue_brl": msg("Lost revenue"),
     "avoidable_spill_m3s_days": msg("Avoidable spill (m³/s·day)"),
     "penalized_mwh": msg("Penalized energy (MWh)"),
     "afa": msg("AFA"),
@@ -65,13 +67,13 @@ class Words:
 
     def amount(self, value: float | None, minimize: str) -> str:
         """A value of the objective, with its unit."""
-        if minimize == "cost" or value is None:
+        if minimize in ("cost", "revenue") or value is None:
             return self.money(value)
         return f"{self.number(value, 1)} {self.objective_unit(minimize)}"
 
     def figure(self, name: str, value: float | None) -> str:
         """A value of one of `FIGURES`."""
-        if name == "cost_brl":
+        if name.endswith("_brl"):
             return self.money(value)
         return self.number(value, digits=6 if name == "afa" else 0)
 

@@ -3,6 +3,7 @@
 import io
 from typing import Any
 
+import polars as pl
 import xlsxwriter
 
 from vazante.schemas import notices
@@ -11,12 +12,15 @@ from vazante.tasks.ingest.exported import PLAN_STATUS
 from vazante.tasks.report.crew_load import weekly_load
 from vazante.tasks.report.export import export_rows
 from vazante.tasks.report.own_columns import OwnColumns
+from vazante.tasks.report.plants import UnitColumns, plant_runs
 from vazante.tasks.report.requests import Request, outage_requests
+from vazante.tasks.report.river_sheets import add_plants, add_volumes
 from vazante.tasks.report.sheets import MOST_CHARACTERS, Sheets
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import (
     Stored,
     deferred_tasks,
+    has_several_plants,
     monthly_means,
     skipped_tasks,
     span_of,
@@ -35,6 +39,8 @@ def as_xlsx(run: Stored, standing: Standing, w: Words) -> bytes:
         _add_undated_work(sheets, run, own, w)
         _add_requests(sheets, run, own, w)
         _add_crew_load(sheets, run, w)
+        add_plants(sheets, run, w)
+        add_volumes(sheets, run, w)
         _mark_sheets(book, standing, w)
     if sheets.cut:
         notices.warn(
@@ -79,31 +85,52 @@ def _add_calendar_grid(sheets: Sheets, run: Stored, w: Words) -> None:
 
 
 def _add_months(sheets: Sheets, run: Stored, w: Words) -> None:
+    """With several plants, the months of them all come first, and then each plant's own."""
+    months = with_work_costs(run, _guarantee_by_month(run))
+    if not run.case.plant.has_guarantee:
+        months = months.drop("afa", *MONTHLY_FIGURES)
+    elif has_several_plants(run):
+        own = (
+            _guarantee_by_month(each).with_columns(plant=pl.lit(each.case.plant.name))
+            for each in plant_runs(run)
+            if each.case.plant.has_guarantee
+        )
+        whole = months.select(pl.lit(w("All plants")).alias("plant"), pl.all())
+        months = pl.concat([whole, *own], how="diagonal")
+    titles = {"plant": w("Plant"), "month": w("Month"), "afa": w("AFA"), "work_cost_brl": WORK_COST}
+    header = [w.say((titles | MONTHLY_FIGURES)[name]) for name in months.columns]
+    if not months.is_empty():
+        sheets.add("monthly", header, months.iter_rows())
+
+
+def _guarantee_by_month(run: Stored) -> pl.DataFrame:
     figures = monthly_means(run, "finance", *MONTHLY_FIGURES).join(
         monthly_means(run, "availability", "afa"), on="month", maintain_order="left"
     )
-    months = with_work_costs(run, figures.select("month", "afa", *MONTHLY_FIGURES))
-    titles = {"month": w("Month"), "afa": w("AFA"), "work_cost_brl": WORK_COST, **MONTHLY_FIGURES}
-    sheets.add("monthly", [w.say(titles[name]) for name in months.columns], months.iter_rows())
+    return figures.select("month", "afa", *MONTHLY_FIGURES)
 
 
 def _add_undated_work(sheets: Sheets, run: Stored, own: OwnColumns, w: Words) -> None:
-    header = [w("Task"), w("Unit"), w("Days")]
+    units = UnitColumns(run)
+    header = [w("Task"), *units.header(w), w("Days")]
     if deferred := deferred_tasks(run):
         remark = w("It has no dates, and the figures leave it out.")
-        rows = ([task.task, task.unit, task.days, remark, *own.cells(task)] for task in deferred)
+        rows = ([t.task, *units.cells(t.unit), t.days, remark, *own.cells(t)] for t in deferred)
         sheets.add("deferred", own.after([*header, w("Status")], w), rows)
     if skipped := skipped_tasks(run):
         cost = w("Cost of skipping it ({unit})", unit=w.objective_unit(run.row["minimize"]))
-        priced = ([t.task, t.unit, t.days, t.skip_cost, *own.cells(t)] for t in skipped)
+        priced = (
+            [t.task, *units.cells(t.unit), t.days, t.skip_cost, *own.cells(t)] for t in skipped
+        )
         sheets.add("skipped", own.after([*header, cost], w), priced)
 
 
 def _add_requests(sheets: Sheets, run: Stored, own: OwnColumns, w: Words) -> None:
+    units = UnitColumns(run)
     # Under the headers of a schedule, `evaluate` could take this sheet for one.
     header = [
         w("Task"),
-        w("Unit"),
+        *units.header(w),
         w("Request by"),
         w("Out from"),
         w("Out until"),
@@ -116,7 +143,7 @@ def _add_requests(sheets: Sheets, run: Stored, own: OwnColumns, w: Words) -> Non
     rows = [
         [
             request.outage["task"],
-            request.outage["unit"],
+            *units.cells(request.outage["unit"]),
             request.ask_by,
             *span_of(request.outage),
             request.outage["days"],

@@ -40,6 +40,8 @@ ADDED = dict.fromkeys(RELEASED, PLANT) | {
         ("penalty_rule", "VARCHAR"),
         ("preference_cost", "DOUBLE"),
         ("work_cost_brl", "DOUBLE"),
+        ("lost_mwh", "DOUBLE"),
+        ("lost_revenue_brl", "DOUBLE"),
     ],
     "moves": [("why", "VARCHAR"), ("why_pt", "VARCHAR"), *PLANT],
     "notes": [("topic", "VARCHAR"), *PLANT],

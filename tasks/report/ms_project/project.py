@@ -29,6 +29,7 @@ from vazante.tasks.report.ms_project.timing import (
     whole_days,
 )
 from vazante.tasks.report.own_columns import OwnColumns
+from vazante.tasks.report.plants import UnitColumns
 from vazante.tasks.report.standing import Standing
 from vazante.tasks.report.stored import Row, Stored, task_of_rows
 from vazante.tasks.report.words import Words
@@ -56,12 +57,12 @@ def as_ms_project(run: Stored, standing: Standing, w: Words) -> bytes:
         _Item(uid, row, task_of(row), timing_of(row, task_of(row)))
         for uid, row in enumerate(run.table("schedule").iter_rows(named=True), 1)
     ]
-    own = OwnColumns(run.case.tasks)
-    headers = own.after([w("Unit"), w("Status of the work"), w("Plan status")], w)
+    own, units = OwnColumns(run.case.tasks), UnitColumns(run)
+    headers = own.after([*units.header(w), w("Status of the work"), w("Plan status")], w)
     statuses = work_statuses(run, w)
     cells = {
         item.uid: [
-            item.row["unit"] or "",
+            *units.texts(item.row["unit"], ""),
             statuses.get(item.row["task"], ""),
             standing.label(w),
             *own.cells(item.task),
