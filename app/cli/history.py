@@ -9,6 +9,8 @@ from typer import Argument, Option
 from vazante.cli import options as o
 from vazante.cli.output import csv_output, say_notes
 from vazante.cli.table_flags import reads_table
+from vazante.schemas.errors import InputError
+from vazante.schemas.messages import msg
 
 commands = typer.Typer()
 
@@ -38,6 +40,14 @@ def afa(
 
     reading = Reading.of(loose_settings(overrides))
     ratings = read_settings(Plant, plant, "plant", reading)
+    if not ratings.has_guarantee:
+        raise InputError(
+            msg(
+                "{file} has no physical_guarantee_mw, so the plant has no AFA. Add it, and the "
+                "reference rates.",
+                file=plant,
+            )
+        )
     records = read_history(files, ratings, codes, reading)
     rates = recorded_availability(ratings, records.hours)
     excesses = notes_of_the_log(records.allowance_history, records.service_entries, Regulation())

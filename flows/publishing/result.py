@@ -17,8 +17,9 @@ def result_of(run: Run) -> Result:
 
     schedule = run.table("schedule", "task", "unit", "start", "end")
     stored = {field.name: run.row[field.name] for field in fields(Result) if field.name in run.row}
+    stored["penalty_rule"] = applied_rule(run)
     return Result(
-        **stored | {"penalty_rule": applied_rule(run)},
+        **stored,
         schedule=run.with_plants(schedule).to_dicts(),
         broken_rules=texts("broken"),
         warnings=texts("warning"),

@@ -82,7 +82,7 @@ def export_rows(
     ours = [task, *plant, *middle, cost, WORK_STATUS[w.lang], PLAN_STATUS[w.lang]]
     # An own column has one header in both formats.
     header = [*ours, *beside_ours(own.headers, ours, w.lang)]
-    rows = [
+    rows: list[list[Any]] = [
         [
             row["task"],
             *units.cells(row["unit"]),

@@ -39,7 +39,8 @@ def plant_sections(run: Stored, w: Words) -> list[Section]:
             charts = [water.inflow_and_capacity(), *volume_chart(plant, "volume", w)]
             charts += [*water.uses(), *availability_charts(plant, w)]
         own = [_of_plant(chart, number, run.case.study.dates) for chart in charts]
-        sections.append(Section(plant.case.plant.name, own, folded=not in_full))
+        title = w("Charts of {plant}", plant=plant.case.plant.name)
+        sections.append(Section(title, own, folded=not in_full))
     return sections
 
 

@@ -40,6 +40,13 @@ def plants_section(run: Stored, w: Words) -> Section:
         rows.append(run.row | sums | {"plant": w("All plants"), "days_below_min_outflow": None})
         if "afa" in figures:
             notes.append(w("The AFA of all plants is their mean, weighted by guarantee."))
+    if "useful_hm3" in sizes:
+        notes.append(
+            w(
+                "Water that a plant has left in store at the end is taken off its loss, at what "
+                "it would yield there and downstream."
+            )
+        )
     cells = [
         [
             row["plant"],
@@ -91,6 +98,9 @@ def river_map(case: Case, w: Words) -> list[Chart]:
         lines = [f"<b>{escaped(cut_to(_LONGEST_NAME, plants[number].name))}</b>"]
         lines.append(_size(plants[number], w))
         labels.append(_label("<br>".join(lines), last_branch + 0.45, row, "left"))
+        traces.append(
+            line("", [branch, last_branch + 0.4], [row, row], GREY, "dot", showlegend=False)
+        )
         if (below := case.downstream[number]) is not None:
             to_branch, to_row = places[below]
             reach = line("", [branch, branch, to_branch], [row, to_row - 0.4, to_row], SKY)

@@ -91,12 +91,11 @@ def the_cost(run: Stored, w: Words) -> list[str]:
         b=w.number(row["unavoidable_spill_m3s_days"]),
     )
     lines = [*losses, *penalty, spill] if leading_loss(row) else [*penalty, *losses, spill]
-    signed = ("lost_mwh", "lost_revenue_brl", "avoidable_spill_m3s_days")
-    if run.case.is_routed and any(round(row[name] or 0, 1) < 0 for name in signed):
+    if run.case.is_routed and _has_a_gain(run):
         lines.append(
             w(
-                "A negative figure is a gain: an outage can hold back water that the operating "
-                "rule would have used less well."
+                "A negative figure is a gain: water that an outage holds back may stay in store, "
+                "or be used better later or downstream."
             )
         )
     if row["work_cost_brl"] is not None:
@@ -118,6 +117,13 @@ def the_cost(run: Stored, w: Words) -> list[str]:
             )
         )
     return lines
+
+
+def _has_a_gain(run: Stored) -> bool:
+    """Whether a loss that the summary gives is negative."""
+    whole = [run.row[name] for name in ("lost_revenue_brl", "avoidable_spill_m3s_days")]
+    of_plants = [plant["lost_mwh"] for plant in plant_rows(run)]
+    return any(round(loss or 0, 1) < 0 for loss in (*whole, *of_plants))
 
 
 def loss_lines(row: Row, w: Words) -> list[str]:
@@ -181,6 +187,8 @@ def how_sure(run: Stored, w: Words) -> list[str]:
         lines.append(w("Sampling error: {mwh} MWh, {cost}.", mwh=w.number(error_mwh), cost=cost))
     if row["bound"] is not None:
         lines += [_proof(run, w), *_basis_of_the_gap(run, w)]
+        if run.case.is_routed and round(row["bound"], 1) < 0 <= row["objective"]:
+            lines.append(w("The bound is below 0 because an outage can also be a gain."))
         if run.case.is_routed and row["gap"] >= _WEAK_GAP:
             lines.append(
                 w(
