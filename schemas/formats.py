@@ -16,7 +16,7 @@ from vazante.schemas.settings import Count, Name, Settings, as_list, optional
 TableName = Literal[
     "inflows", "forecast", "observed", "tasks", "outages", "schedule", "progress", "prices",
     "history", "forebay", "volume_curve", "tailrace", "flow_table", "hill_chart", "records",
-    "links",
+    "links", "targets",
 ]  # fmt: skip
 TABLE_NAMES: tuple[str, ...] = get_args(TableName)
 _UTC_OFFSET = re.compile(

@@ -81,9 +81,29 @@ class Storage(Settings):
     start_hm3: NotNegative | None = None  # by default, the first day's target
     min_outflow_m3s: NotNegative = 0.0
     head: Literal["fixed", "volume"] = "fixed"
-    min_hm3: NotNegative | None = (
-        None  # the volume under the useful storage, on the forebay's curve
-    )
+    min_hm3: NotNegative | None = None  # under the useful storage, on the forebay's curve
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        refuse_any(self._misfits())
+        return self
+
+    def _misfits(self) -> Iterator[Message]:
+        given = self.target_hm3
+        targets = [] if isinstance(given, str) else given if isinstance(given, list) else [given]
+        for key, volumes in (("target_hm3", targets), ("start_hm3", [self.start_hm3 or 0])):
+            if min(volumes, default=0) < 0:
+                yield msg(
+                    "{key} of {volume:g} is negative; correct it", key=key, volume=min(volumes)
+                )
+            if max(volumes, default=0) > self.useful_hm3:
+                yield msg(
+                    "{key} of {volume:g} is above useful_hm3 ({useful:g}); count it from the "
+                    "bottom of the useful storage",
+                    key=key,
+                    volume=max(volumes),
+                    useful=self.useful_hm3,
+                )
 
 
 class Segment(Settings):

@@ -6,7 +6,7 @@ their order must not change, and a key that came later is `optional`.
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date, timedelta
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -32,10 +32,12 @@ from vazante.schemas.settings import (
     refuse_any,
 )
 from vazante.schemas.terms import OBJECTIVE_UNITS
+from vazante.schemas.validation import Absent
 
 _Days = Annotated[Whole, Field(ge=0, le=limits.DAYS)]
 _Value = TypeVar("_Value")
 _SEEDS_APART = 2**40
+OBJECTIVES_OF_GENERATION = ("energy", "revenue")  # these need no guarantee
 
 
 class Inflows(Settings):
@@ -255,6 +257,7 @@ class PlantEntry(Settings):
     downstream: Name | None = None  # the name of the plant that its outflow reaches
     travel_hours: Annotated[Number, Field(ge=0, le=24 * 60)] = 0
     penalty_rule: PenaltyRule | None = None  # in place of the study's
+    history: Annotated[list[str], BeforeValidator(as_list)] = optional([])  # of this plant alone
 
 
 SeveralUnits = Literal["together", "in_turn", "any_order"]
@@ -284,6 +287,17 @@ class Study(Settings):
     several_units: SeveralUnits | None = optional(None)  # what "UG-01 a UG-04" means in a task
     plants: list[PlantEntry] = optional([])  # in place of `plant` and `inflows.file`
 
+    @model_validator(mode="before")
+    @classmethod
+    def _requires_a_plant(cls, keys: Any) -> Any:
+        """Report a missing `plant` or `inflows` together with the faults of the other keys."""
+        if not isinstance(keys, dict) or keys.get("plants"):
+            return keys
+        keys = {"plant": Absent(), "inflows": Absent()} | keys
+        if isinstance(keys["inflows"], dict):
+            keys["inflows"] = {"file": Absent()} | keys["inflows"]
+        return keys
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         refuse_any(self._inconsistencies())
@@ -300,17 +314,23 @@ class Study(Settings):
                 days=self.days,
                 limit=limits.DAYS,
             )
-        for key, given in (("plant", self.plant), ("inflows.file", self.inflows.file)):
+        of_one_plant = {
+            "plant": self.plant,
+            "inflows.file": self.inflows.file,
+            "inflows.site": self.inflows.site,
+            "inflows.column": self.inflows.column,
+        }
+        for key, given in of_one_plant.items():
             if self.plants and given:
                 yield msg("[[plants]] takes the place of {key}; remove one of them", key=key)
-            elif not self.plants and given is None:
-                yield msg("{key} is missing; add it, or list [[plants]]", key=key)
         if self.objective.is_money and self.market.pld_brl_mwh is None:
             yield msg(
                 'minimize = "{minimize}" needs a price; set market.pld_brl_mwh',
                 minimize=self.objective.minimize,
             )
-        if self.uncertainty.forced_rate == "history" and not self.regulation.history:
+        each_has_history = self.plants and all(entry.history for entry in self.plants)
+        has_history = self.regulation.history or each_has_history
+        if self.uncertainty.forced_rate == "history" and not has_history:
             yield msg('forced_rate = "history" needs regulation.history; name its files')
 
     def of_plant(self, number: int, own_name: Callable[[str], str | None]) -> Self:
@@ -327,6 +347,7 @@ class Study(Settings):
         }
         own_terms = {
             "penalty_rule": entry.penalty_rule or regulation.penalty_rule,
+            "history": [*regulation.history, *entry.history],
             "allowances": regulation.allowances.model_copy(update=allowances),
             "entered_service": own(regulation.entered_service),
         }

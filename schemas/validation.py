@@ -39,6 +39,10 @@ class Unreadable:
     fault: str
 
 
+class Absent:
+    """Stands in a document for a key that it lacks, and that only some documents may lack."""
+
+
 class _Key(NamedTuple):
     """Where an error lies: a dotted key, and the keys that its table may have."""
 
@@ -74,7 +78,7 @@ def _describe(error: ErrorDetails, key: _Key) -> list[str]:
         return [
             msg('unknown key "{key}". {cure}', key=key.dotted, cure=suggest(str(name), key.known))
         ]
-    if error["type"] == "missing":
+    if error["type"] == "missing" or isinstance(error["input"], Absent):
         return [msg("{key} is missing. Add it.", key=key.dotted)]
     # One of our own validators may give several reasons.
     reasons = error["ctx"]["error"].args if error["type"] == "value_error" else [_reason(error)]

@@ -13,7 +13,7 @@ from vazante.cli import options as o
 from vazante.cli.output import csv_output, say, say_notes, show, show_json
 from vazante.cli.table_flags import reads_table
 from vazante.schemas.errors import InputError
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import joined, msg
 from vazante.schemas.text import inert, printable
 
 commands = typer.Typer()
@@ -33,7 +33,11 @@ def init(
         Path | None, Option(metavar="FILE", help="ONS's plant register, hidr.dat.")
     ] = None,
     plant: Annotated[
-        str | None, Option(metavar="NAME", help="A plant's name or code in the register.")
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A plant's name or code in the register. Repeat it for a cascade or a fleet.",
+        ),
     ] = None,
     tailrace: Annotated[
         Path | None, Option(metavar="FILE", help="ONS's tailrace curves, polinjus.csv.")
@@ -50,7 +54,7 @@ def init(
     *,
     overrides: dict[str, Any],
 ) -> None:
-    """Write a study to edit: the example, or a plant from the register."""
+    """Write a study to edit: the example, or plants from the register."""
     from vazante.tasks.ingest.new_study import example_files, write_study
     from vazante.tasks.ingest.study_workbook.template import as_workbook
 
@@ -62,8 +66,10 @@ def init(
         raise InputError(
             msg("These options say how to read a record of flows. Name it with --inflows FILE.")
         )
-    if register and plant:
-        study = _init_registered(write, register, plant, tailrace, inflows, overrides)
+    if register and plant and len(plant) > 1:
+        study = _init_river(write, register, plant, tailrace, inflows, overrides)
+    elif register and plant:
+        study = _init_registered(write, register, plant[0], tailrace, inflows, overrides)
     elif register or plant or tailrace or inflows:
         raise InputError(
             msg("A study from the register needs both --register hidr.dat and --plant NAME.")
@@ -102,6 +108,36 @@ def _init_registered(
     return study
 
 
+def _init_river(
+    write: Callable[[dict[str, bytes]], Path],
+    register: Path,
+    names: list[str],
+    tailrace: Path | None,
+    inflows: Path | None,
+    overrides: dict[str, Any],
+) -> Path:
+    from vazante.tasks.ingest.register import read_registered
+    from vazante.tasks.ingest.registered_river import RegisteredRiver
+
+    river = RegisteredRiver(
+        [read_registered(register, name, tailrace, with_storage=True) for name in names]
+    )
+    if inflows:
+        reading = river.take_flows(inflows, overrides)
+        for understood in reading.understood:
+            say(understood)
+        say_notes(reading.notes)
+    study = write(river.files())
+    of_plants = (joined([x.name, text], ": ") for x in river.plants for text in x.messages)
+    for message in (*of_plants, *river.messages()):
+        say(message)
+    say(msg('Replace the figures that are marked "assumed".'))
+    if not inflows:
+        files = ", ".join(own["file"] for own in river.inflows.values())
+        say(msg("Put the plants' records beside the study, as {files}.", files=files))
+    return study
+
+
 def _series(site: str | None, column: str | None) -> dict[str, str]:
     """--site and --column, as the study's keys."""
     given = {"inflows.site": site, "inflows.column": column}
@@ -135,6 +171,7 @@ def check(
     say_notes(case.notes)
     if as_json:
         warnings = [note.text for note in case.notes if note.kind == "warning"]
+        counts |= {"plants": len(case.listed)} if case.listed else {}
         show_json(counts | {"warnings": warnings, "understood": reading.understood})
     else:
         show(
@@ -150,25 +187,40 @@ def check(
 @commands.command(epilog="Example: vazante inflows vazoes.csv --site jirau --unit l/s")
 @reads_table("inflows")
 def inflows(
-    file: Annotated[Path, Argument(metavar="FILE", help="Flows in any format that Vazante reads.")],
+    file: Annotated[
+        Path,
+        Argument(metavar="FILE", help="Flows in any format that Vazante reads, or a study.toml."),
+    ],
     site: Site = None,
     column: Column = None,
+    incremental: Annotated[
+        bool, Option("--incremental", help="They join between plants, so negative ones count.")
+    ] = False,
     lang: o.Lang = "en",
     *,
     overrides: dict[str, Any],
 ) -> None:
-    """Print the daily flows that are read from a file, as CSV."""
+    """Print the daily flows that are read from a file, or a study's scenarios, as CSV."""
+    from vazante.schemas.tables import by_plant
     from vazante.tasks.ingest.files import Reading
     from vazante.tasks.ingest.inflows.read import read_inflows
     from vazante.tasks.ingest.settings import loose_settings
+    from vazante.tasks.ingest.study import read_case
 
-    settings = loose_settings(overrides | _series(site, column) | {"inflows.file": str(file)})
-    assert settings.inflows
-    reading = Reading.of(settings)
-    record = read_inflows(file, settings.inflows, reading)
+    overrides = overrides | _series(site, column)
+    if file.suffix.lower() == ".toml":
+        reading, labels = Reading(), ["plant", "scenario"]
+        case = read_case(file, overrides, reading)
+        record = by_plant({each.plant.name: each.inflows for each in case.plants})
+    else:
+        settings = loose_settings(overrides | {"inflows.file": str(file)})
+        assert settings.inflows
+        reading, labels = Reading.of(settings), ["scenario"]
+        record = read_inflows(file, settings.inflows, reading, is_incremental=incremental)
     for understood in reading.understood:
         say(understood)
     say_notes(reading.notes)
-    names = {name: printable(inert(name)) for name in record["scenario"].unique()}
-    record = record.with_columns(record["scenario"].replace(names))
-    csv_output().write(record.select("scenario", "date", "inflow_m3s").write_csv())
+    for label in labels:
+        names = {name: printable(inert(name)) for name in record[label].unique()}
+        record = record.with_columns(record[label].replace(names))
+    csv_output().write(record.select(*labels, "date", "inflow_m3s").write_csv())

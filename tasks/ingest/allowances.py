@@ -8,7 +8,7 @@ from vazante.schemas.kinds import ALLOWANCES
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.units import unit_cure
+from vazante.tasks.ingest.units import unknown_unit
 
 Value = TypeVar("Value")
 
@@ -22,7 +22,7 @@ def with_plant_names_in_allowances(study: Study, plant: Plant, place: str) -> St
         for name, value in by_unit.items():
             unit = known.get(name_key(name))
             if unit is None:
-                problem = msg("is not in the plant file. {cure}", cure=unit_cure(name, plant))
+                problem = unknown_unit(name, plant)
             elif unit in found:
                 problem = msg("names a unit twice. Name each once.")
             else:

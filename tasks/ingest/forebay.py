@@ -1,4 +1,4 @@
-"""The forebay's level or volume on each day of the horizon."""
+"""The forebay's level or volume, or a reservoir's target, on each day of the horizon."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -31,6 +31,13 @@ from vazante.tasks.ingest.tables.table import Table, spellings
 _COLUMNS = DATE_COLUMNS | {"unit": "unidade units unidade_de_medida uom"}
 # ONS's and ANA's daily records have these, and many other columns that no one expects to be read.
 _AGENCY_KEYS = ("val_nivelmontante", "codigo_reservatorio", "codigo_do_reservatorio")
+_TARGET = "target_hm3"
+_HEADERS = {
+    "level_m": FOREBAY_LEVELS,
+    "volume_hm3": VOLUMES,
+    _TARGET: f"meta volume_meta volume_alvo curva_guia volume_util useful_volume {VOLUMES}",
+}
+_QUANTITIES = QUANTITIES | {_TARGET: QUANTITIES["volume_hm3"]}
 _LEAST_ALTITUDE_M = 10  # among levels that are all above this, 0 or less is a missing reading
 _SHORTEST_LONG_GAP_DAYS = 7
 
@@ -56,6 +63,13 @@ def read_forebay(
     return tables.Forebay.from_rows(rows)
 
 
+def targets_in_file(
+    path: Path, useful_hm3: float, study: Study | None, reading: Reading
+) -> list[float]:
+    """A target for each day of the horizon, from a file that is read like one of volumes."""
+    return _from_file(path, _TARGET, study, reading, useful_hm3)
+
+
 def values_in_file(
     path: Path, name: str, reading: Reading, sites: Sequence[str] = ()
 ) -> list[float]:
@@ -72,28 +86,32 @@ def values_in_file(
 
 def _find_table(path: Path, name: str, reading: Reading) -> tuple[Table, dict[str, int]]:
     """The table of dated levels or volumes, and the place of each of its columns."""
-    columns = _COLUMNS | {name: FOREBAY_LEVELS if name == "level_m" else VOLUMES}
+    columns = _COLUMNS | {name: _HEADERS[name]}
     names = {split_header(word).name for word in spellings(columns, name)}
 
     def has_values(keys: list[str]) -> bool:
         return any(split_header(key).name in names for key in keys)
 
-    file = reading.open(path, "forebay")
+    file = reading.open(path, "targets" if name == _TARGET else "forebay")
     return read_dated_table(file, reading, columns, ("date", name), has_values)
 
 
-def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> list[float]:
+def _from_file(
+    path: Path, name: str, study: Study | None, reading: Reading, useful_hm3: float | None = None
+) -> list[float]:
     """A value for each day of the horizon, on straight lines between the file's dated values."""
     table, at = _find_table(path, name, reading)
     table.drop_repeats()
     with table.checking():
-        refuse_idle_units(table, QUANTITIES[name])
+        refuse_idle_units(table, _QUANTITIES[name])
         sites = [study.inflows.site] if study and study.inflows.site else []
         if site := _keep_one_site(table, sites, msg("inflows.site names none of them")):
             table.warn(msg('the rows of "{site}" are read, as inflows.site says.', site=site))
         if set(table.keys).isdisjoint(_AGENCY_KEYS):
             warn_of_unused_columns(table, [*at.values(), *site_columns(table)])
         values = _read_values(table, at, name)
+        if useful_hm3 is not None:
+            _refuse_outside_storage(table, at[name], values, useful_hm3)
         if (months := calendar_months(table, dating_of(table, at))) is not None:
             problem = msg("is empty. Fill it in or delete the row.")
             table.refuse(values.is_null(), [at[name]], problem)
@@ -124,6 +142,17 @@ def _from_file(path: Path, name: str, study: Study | None, reading: Reading) -> 
     return list(np.interp(np.arange(study.days), days, known["value"]).tolist())
 
 
+def _refuse_outside_storage(
+    table: Table, column: int, values: pl.Series, useful_hm3: float
+) -> None:
+    table.refuse(values < 0, [column], msg("is negative. Correct it."))
+    problem = msg(
+        "is above storage.useful_hm3 ({useful:g}). Count it from the bottom of the useful storage.",
+        useful=useful_hm3,
+    )
+    table.refuse(values > useful_hm3 * (1 + 1e-12), [column], problem)  # a converted unit rounds
+
+
 def _keep_one_site(table: Table, sites: Sequence[str], if_none: Message) -> str | None:
     """Of several reservoirs, keep the first of `sites` that is a whole name or code; return it."""
     names = names_in(table, site_columns(table))
@@ -147,7 +176,7 @@ def _keep_one_site(table: Table, sites: Sequence[str], if_none: Message) -> str 
 
 def _read_values(table: Table, at: dict[str, int], name: str) -> pl.Series:
     """Each row's level or volume; null where it is missing."""
-    values = read_quantity(table, at[name], QUANTITIES[name], at.get("unit"))
+    values = read_quantity(table, at[name], _QUANTITIES[name], at.get("unit"))
     positive = values.filter(values > 0)
     if name == "level_m" and not positive.is_empty() and (positive > _LEAST_ALTITUDE_M).all():
         return values.set((values <= 0).fill_null(False), None)

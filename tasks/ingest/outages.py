@@ -18,6 +18,8 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history.codes import Codes
 from vazante.tasks.ingest.kinds import read_outage_kinds
 from vazante.tasks.ingest.outage_times import read_times
+from vazante.tasks.ingest.plants.column import PLANT_COLUMN, join_plants_to_units
+from vazante.tasks.ingest.plants.names import plants_in
 from vazante.tasks.ingest.row_names import (
     as_written,
     is_order_header,
@@ -67,13 +69,13 @@ def read_outages(
 ) -> DataFrame[tables.Outages]:
     """Read a study's known outages, with a row for each unit; or only the `cancelled` ones."""
     table = Table.read_unless_empty(
-        reading.open(path, "outages"), reading, _COLUMNS | _HOUR_COLUMNS, *_REQUIRED
+        reading.open(path, "outages"), reading, _known_columns(plant), *_REQUIRED
     )
     if table is None:
         return tables.Outages.from_rows()
     table.drop_repeats()
     with table.checking():
-        cells = _read_cells(table, _locate(table), plant, codes)
+        cells = _read_cells(table, _locate(table, plant), plant, codes)
     rows = _latest_and_distinct(cells).filter(_IS_CANCELLED if cancelled else ~_IS_CANCELLED)
     by_unit = rows.with_columns(
         pl.col("kind").fill_null("scheduled"),
@@ -98,7 +100,7 @@ def read_rows(
     required = ("start", "end") if unitless else _REQUIRED
     may_be_empty = bool(tasks) and all(task.is_optional for task in tasks)
     read = Table.read_unless_empty if may_be_empty else Table.read
-    table = read(reading.open(path, role), reading, _COLUMNS | _HOUR_COLUMNS, *required)
+    table = read(reading.open(path, role), reading, _known_columns(plant), *required)
     if table is None:
         return tables.Schedule.from_rows().with_row_index("row").with_columns(record=None)
     own = _set_own_columns_apart(table, tasks)
@@ -107,7 +109,7 @@ def read_rows(
     table.drop_repeats()
     orders = _texts(table, order_column)
     with table.checking():
-        at = _locate(table, [*own, *([] if order_column is None else [order_column])])
+        at = _locate(table, plant, [*own, *([] if order_column is None else [order_column])])
         _allow_no_unit(table, at.get("unit"), _texts(table, at.get("task")), orders, unitless)
         rows = _read_cells(table, at, plant).with_columns(order=orders)
     if "days" in at:
@@ -128,11 +130,21 @@ def _set_own_columns_apart(table: Table, tasks: Sequence[Task]) -> list[int]:
     return own
 
 
-def _locate(table: Table, passed_over: Collection[int] = ()) -> dict[str, int]:
+def _known_columns(plant: Plant | None) -> dict[str, str]:
+    of_several = PLANT_COLUMN if plant is None or plants_in(plant) else {}
+    return _COLUMNS | _HOUR_COLUMNS | of_several
+
+
+def _locate(table: Table, plant: Plant | None, passed_over: Collection[int] = ()) -> dict[str, int]:
     """Where our columns are. Any other is reported, unless it is to be passed over."""
     optional = _STATUS_COLUMNS | _HOUR_COLUMNS
     columns = _COLUMNS | {name: optional[name] for name in table.locate(optional)}
     at = table.locate(columns)
+    if plant and plants_in(plant):
+        columns |= {name: PLANT_COLUMN[name] for name in table.locate(PLANT_COLUMN)}
+        if "unit" in at:
+            join_plants_to_units(table, at["unit"], plant)
+        at = table.locate(columns)
     for column in set(passed_over) - set(at.values()):
         table.keys[column] = f"own_{column}"
         columns[table.keys[column]] = ""

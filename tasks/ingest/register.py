@@ -21,6 +21,8 @@ from vazante.tasks.ingest.tables.keys import header_key
 _RECORD_BYTES = (792, 832)  # the two layouts
 _POWERS = range(5)  # of the register's polynomials
 _LOSS_IS_PERCENT = 1  # of `tipo_perda`; otherwise the loss is in metres
+_REGULATES_MONTHS = "M"  # of `tipo_regulacao`; the others regulate a week or a day
+_USUAL_FILLING = 0.65
 _ABBREVIATIONS = {"santo": "sto", "santa": "sta", "sao": "s"}
 
 
@@ -35,6 +37,7 @@ class Registered:
     toml: str
     messages: list[str]
     other_names: tuple[str, ...]  # of the register's other plants
+    below: dict[int, str]  # the plants that its water passes, in order, by code
 
 
 class _UnitSet(NamedTuple):
@@ -47,7 +50,9 @@ class _UnitSet(NamedTuple):
     rated_flow_m3s: float
 
 
-def read_registered(register: Path, name: str, tailrace: Path | None) -> Registered:
+def read_registered(
+    register: Path, name: str, tailrace: Path | None, *, with_storage: bool = False
+) -> Registered:
     """Find a plant in the register by its name or code, and write the text of its plant file."""
     plants = _read_register(register)
     code = _find_code(plants, name, register.name)
@@ -63,7 +68,7 @@ def read_registered(register: Path, name: str, tailrace: Path | None) -> Registe
                 plant=_name(plant),
             )
         )
-    messages = _storage_warning(plant, sets)
+    messages = [] if with_storage else _storage_warning(plant, sets)
     if tailrace:
         tailrace_toml = _tailrace_from_file(tailrace, code, downstream, messages)
     else:
@@ -71,15 +76,32 @@ def read_registered(register: Path, name: str, tailrace: Path | None) -> Registe
     messages.append(msg("Unit names, nameplate curves and the absence of head limits are assumed."))
     parts = [
         _heading_toml(plant, code, sets, messages),
-        _forebay_toml(plant),
+        _forebay_and_storage_toml(plant) if with_storage else _forebay_toml(plant),
         tailrace_toml,
         *(_group_toml(plant, each) for each in sets),
     ]
     units = [unit for each in sets for unit in each.units]
     others = tuple(filter(None, plants["nome_usina"].drop(code).str.strip()))
     return Registered(
-        _name(plant), code, int(plant["posto"]), units, "\n".join(parts), messages, others
+        _name(plant),
+        code,
+        int(plant["posto"]),
+        units,
+        "\n".join(parts),
+        messages,
+        others,
+        _plants_below(plants, code),
     )
+
+
+def _plants_below(plants: Any, code: int) -> dict[int, str]:
+    below: dict[int, str] = {}
+    last = code
+    while (last := int(plants.loc[last, "codigo_usina_jusante"])) in plants.index:
+        if last == code or last in below:
+            break
+        below[last] = _name(plants.loc[last])
+    return below
 
 
 def _read_register(path: Path) -> Any:
@@ -282,6 +304,26 @@ def _forebay_toml(plant: Any) -> str:
         f"volume_hm3 = {volume:.7g}  # assumed constant, at {level:.2f} m\n"
         f"min_volume_hm3 = {plant['volume_minimo']:.7g}\n"
         f"max_volume_hm3 = {plant['volume_maximo']:.7g}\n"
+    )
+
+
+def _forebay_and_storage_toml(plant: Any) -> str:
+    """A reservoir's head follows its volume, and a pond keeps one level."""
+    least, useful = plant["volume_minimo"], plant["volume_maximo"] - plant["volume_minimo"]
+    if useful <= 0:
+        return _forebay_toml(plant)
+    storage = f"[storage]\nuseful_hm3 = {useful:.6g}\n"
+    outflow = "min_outflow_m3s = 0  # assumed: the register has none\n"
+    if str(plant["tipo_regulacao"]).strip() != _REGULATES_MONTHS:
+        target = "target_hm3 = 0  # assumed: all of the pond is free to hold water back\n"
+        return f"{_forebay_toml(plant)}\n{storage}{target}{outflow}"
+    coefficients = _toml_list(plant[f"a{power}_volume_cota"] for power in _POWERS)
+    return (
+        f"[forebay]\ncoefficients = {coefficients}\n"
+        f"min_volume_hm3 = {least:.7g}\nmax_volume_hm3 = {plant['volume_maximo']:.7g}\n\n"
+        f'{storage}head = "volume"\nmin_hm3 = {least:.7g}\n'
+        f"target_hm3 = {_USUAL_FILLING * useful:.6g}  # assumed: {_USUAL_FILLING:.0%} full all "
+        f"year; enter the guide curve\n{outflow}"
     )
 
 

@@ -19,7 +19,7 @@ from vazante.tasks.ingest.new_study import STUDY, TASKS, plain_words
 from vazante.tasks.ingest.register import Registered
 from vazante.tasks.ingest.settings import Overrides, loose_settings
 
-_SANTO_ANTONIO = 287  # in the register: the only plant known to have hours without spill waived
+SANTO_ANTONIO = 287  # in the register: the only plant known to have hours without spill waived
 _WAIVED = """\
 # This plant's hours out without spill are waived. "always" counts them all.
 penalty_rule = "spill"
@@ -43,6 +43,8 @@ minimize = "spill"  # spill, penalty or cost
 
 [regulation]
 {rule}
+"""
+STUDY_ENDING = """\
 [market]
 pld_brl_mwh = 280.5  # assumed: the Southeast's mean of 2021
 teo_brl_mwh = 17.37  # assumed: the tariff of 2025
@@ -59,14 +61,14 @@ def registered_files(plant: Registered, settings: Loose) -> dict[str, bytes]:
     given = settings.model_dump(exclude_unset=True)
     inflows = {"file": "inflows.csv", "use": "years"} | given.pop("inflows", {})
     study = _TEMPLATE.format(
-        name=_toml_value(f"{plant.name} {year}"),
-        id=_toml_value("-".join(plain_words(plant.name.lower())) or plant.name),
+        name=toml_value(f"{plant.name} {year}"),
+        id=toml_value("-".join(plain_words(plant.name.lower())) or plant.name),
         year=year,
-        inflows=_toml_tables({"inflows": inflows} | given).lstrip(),
-        rule=_WAIVED if plant.code == _SANTO_ANTONIO else _NOT_WAIVED,
+        inflows=toml_tables({"inflows": inflows} | given).lstrip(),
+        rule=_WAIVED if plant.code == SANTO_ANTONIO else _NOT_WAIVED,
     )
     texts = {
-        STUDY: study,
+        STUDY: study + STUDY_ENDING,
         "plant.toml": plant.toml,
         TASKS: "unit,days\n" + "".join(f"{unit},30\n" for unit in plant.units),
     }
@@ -74,7 +76,7 @@ def registered_files(plant: Registered, settings: Loose) -> dict[str, bytes]:
 
 
 def about_penalty_rule(plant: Registered) -> Message:
-    if plant.code == _SANTO_ANTONIO:
+    if plant.code == SANTO_ANTONIO:
         return msg(
             'regulation.penalty_rule is "spill": this plant\'s hours out without spill are waived.'
         )
@@ -84,8 +86,8 @@ def about_penalty_rule(plant: Registered) -> Message:
     )
 
 
-def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tuple[Loose, Reading]:
-    """The settings that pick the plant's own series in a file, and what reading it showed."""
+def settings_of_series(plant: Registered, path: Path, overrides: Overrides) -> Loose:
+    """The settings that pick the plant's own series in a file."""
     overrides = {**overrides, "inflows.file": str(path.absolute())}
     given = loose_settings(overrides)
     assert given.inflows
@@ -95,7 +97,12 @@ def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tu
         series = series_of_plant(file, identity, given.inflows.column)
         picked = {"inflows.site": series.site, "formats.inflows.sheet": series.sheet}
         overrides |= {key: text for key, text in picked.items() if text}
-    settings = loose_settings(overrides)
+    return loose_settings(overrides)
+
+
+def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tuple[Loose, Reading]:
+    """The settings that pick the plant's own series in a file, and what reading it showed."""
+    settings = settings_of_series(plant, path, overrides)
     assert settings.inflows
     reading = Reading.of(settings)
     record = read_inflows(path, settings.inflows, reading)
@@ -104,15 +111,15 @@ def read_plants_flows(plant: Registered, path: Path, overrides: Overrides) -> tu
     return settings, reading
 
 
-def _toml_value(value: object) -> str:
+def toml_value(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _toml_tables(sections: Mapping[str, Any], prefix: str = "") -> str:
+def toml_tables(sections: Mapping[str, Any], prefix: str = "") -> str:
     text = ""
     for name, table in sections.items():
         inner = {key: value for key, value in table.items() if isinstance(value, dict)}
-        if lines := [f"{key} = {_toml_value(table[key])}\n" for key in table if key not in inner]:
+        if lines := [f"{key} = {toml_value(table[key])}\n" for key in table if key not in inner]:
             text += f"\n[{prefix}{name}]\n" + "".join(lines)
-        text += _toml_tables(inner, f"{prefix}{name}.")
+        text += toml_tables(inner, f"{prefix}{name}.")
     return text

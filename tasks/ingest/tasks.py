@@ -12,6 +12,8 @@ from vazante.schemas.plant import Plant
 from vazante.schemas.study import Study
 from vazante.schemas.task import Task
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.plants.column import join_plants_to_units
+from vazante.tasks.ingest.plants.names import plants_in
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.crews import read_crews
 from vazante.tasks.ingest.work_list.doubts import warn_of_idle_cells
@@ -69,6 +71,8 @@ def _rows_of_tasks(table: Table, plant: Plant | None) -> WorkSheet:
     if distinct > 2 * limits.TASKS:  # too many, even if half are totals
         _require_few(table, distinct, msg("Split the study."))
     sheet = sort_columns(table, plant)
+    if plant and "unit" in sheet.at:
+        _take_plant_column(sheet, plant)
     drop_other_rows(sheet, plant)
     drop_milestones(sheet)
     if repeated := table.drop_repeats():
@@ -87,6 +91,16 @@ def _rows_of_tasks(table: Table, plant: Plant | None) -> WorkSheet:
     return sheet
 
 
+def _take_plant_column(sheet: WorkSheet, plant: Plant) -> None:
+    """The column stays among the user's own only where a row's plant would else be lost."""
+    column = join_plants_to_units(sheet.table, sheet.at["unit"], plant)
+    if column is not None:
+        has_plant = sheet.table.text(column).is_not_null()
+        has_no_unit = sheet.text("unit").is_null() | sheet.says_nothing("unit")
+        if not (has_plant & has_no_unit).any():
+            sheet.table.blank(has_plant, [column])
+
+
 def _read_list(
     sheet: WorkSheet, study: Study | None, plant: Plant | None
 ) -> tuple[list[Task], Names | None]:
@@ -94,7 +108,7 @@ def _read_list(
     table = sheet.table
     written = read_names(sheet)
     check_other_headers(sheet)
-    if plant:
+    if plant and not plants_in(plant):
         warn_of_other_plants(sheet, plant)
     units = read_row_units(sheet, study, plant)
     durations = read_task_durations(sheet, study)

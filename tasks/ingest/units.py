@@ -3,8 +3,10 @@
 import polars as pl
 
 from vazante.schemas.errors import listing, suggest
+from vazante.schemas.fleet import with_plant
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant, name_key
+from vazante.tasks.ingest.plants.names import plants_with_unit
 from vazante.tasks.ingest.tables.quantities import (
     read_shares,
     stated_unit,
@@ -16,6 +18,18 @@ from vazante.tasks.ingest.tables.table import Table
 UNIT_HEADERS = "units unidade unidades unidade_geradora ug uge maquina turbina"
 _UP_TO_ONE = r"^(0?[.,][0-9]+|1([.,]0*)?)$"
 _MOST_UNKNOWN_UNITS = 50  # that are listed
+
+
+def unknown_unit(name: str, plant: Plant) -> Message:
+    """What to say after a name that stands for no one unit."""
+    if owners := plants_with_unit(name, plant):
+        return msg(
+            'is a unit of several plants: {plants}. Write "{example}", or give its plant in a '
+            'column "plant" (usina).',
+            plants=listing(owners),
+            example=with_plant(owners[0], name.strip()),
+        )
+    return msg("is not in the plant file. {cure}", cure=unit_cure(name, plant))
 
 
 def unit_cure(name: str, plant: Plant) -> Message:
@@ -54,8 +68,7 @@ def read_units(
             refused += 1
             for name in names[:_MOST_UNKNOWN_UNITS]:
                 if name_key(name) not in known:
-                    problem = msg("is not in the plant file. {cure}", cure=unit_cure(name, plant))
-                    table.refuse_cell(index, column, problem)
+                    table.refuse_cell(index, column, unknown_unit(name, plant))
             if len(set(units)) < len(units):
                 table.refuse_cell(index, column, msg("names a unit twice. Name each once."))
     return cells.replace_strict(respelt, default=None, return_dtype=pl.String)

@@ -35,7 +35,8 @@ def tiny_river(folder, plants, tasks=None, files=None, weights=None, **study):
         } | given
         texts[entry["file"]] = tomli_w.dumps(_given(plant))
         entries.append(_given(entry))
-        units += [f"{plant['name']}/{unit}" for each in plant["groups"] for unit in each["units"]]
+        prefix = f"{plant['name']}/" if len(plants) > 1 else ""
+        units += [prefix + unit for each in plant["groups"] for unit in each["units"]]
     study = {
         "name": "Tiny",
         "start": start,

@@ -31,17 +31,25 @@ class RecordedHistory(NamedTuple):
 
 
 def read_history(
-    paths: Iterable[Path], plant: Plant, codes_path: Path | None, reading: Reading
+    paths: Iterable[Path],
+    plant: Plant,
+    codes_path: Path | None,
+    reading: Reading,
+    found: Iterable[Table] = (),
 ) -> RecordedHistory:
-    """Read event logs and monthly tables: each unit's hours by month, and its use of allowances."""
+    """Read event logs and monthly tables: each unit's hours by month, and its use of allowances.
+
+    `found` are more tables, whose files are open already.
+    """
     used, entries = tables.AllowanceHistory.from_rows(), tables.ServiceEntries.from_rows()
     logs, parts, faults = [], [], Faults()
     codes = None
     with faults.gather():
         codes = read_codes(codes_path, reading)
-    for path in paths:
+    sources: list[Path | Table] = [*paths, *found]
+    for source in sources:
         with faults.gather():
-            table = _read_table(path, reading)
+            table = source if isinstance(source, Table) else find_history(source, reading)
             if not events.recognizes(table.keys):
                 parts.append(monthly.read_monthly(table, plant))
             elif codes:
@@ -65,7 +73,7 @@ def read_history(
     return RecordedHistory(tables.History.shaped(history.sort("month", "unit")), used, entries)
 
 
-def _read_table(path: Path, reading: Reading) -> Table:
+def find_history(path: Path, reading: Reading) -> Table:
     file = reading.open(path, "history")
     expected = msg(
         "unit, month and hours such as HDP and HDF, or {columns}",

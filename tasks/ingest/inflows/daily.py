@@ -88,7 +88,8 @@ def daily_record(
     if choice.is_news and not readings["month_only"].any():
         _refuse_swapped_dates(table.name, dates)
     table.report(*ensembles.member_faults(table.name, readings), *_month_faults(table.name, dates))
-    readings = without_negative_flows(table, readings)
+    if not choice.is_incremental:
+        readings = without_negative_flows(table, readings)
     return _whole_days(table, readings.drop_nulls("flow"), choice, max_gap_days)
 
 
@@ -102,8 +103,9 @@ def _whole_days(
     periods = pl.concat([days.with_columns(reach=3), months.with_columns(reach=31)])
     _require_flows(table, periods, choice)
     table.report(*ensembles.empty_members(table.name, periods))
-    warn_of_jumps(table, periods)
-    warn_of_spikes(table, periods)
+    if not (periods["flow"] < 0).any():  # around 0, any change is many times the flow
+        warn_of_jumps(table, periods)
+        warn_of_spikes(table, periods)
     days = days.with_columns(interpolated=False)
     if months.height:
         days = with_months_spread(table, days, months).with_columns(interpolated=False)

@@ -103,7 +103,8 @@ def spread_months(months: pl.DataFrame) -> pl.DataFrame:
     for pattern, run_starts in like_runs.items():
         rows = np.add.outer(np.arange(len(pattern)), run_starts)
         places = np.add.outer(np.arange(sum(pattern)), first_days[run_starts])
-        flow[places] = _smooth_days(np.array(pattern), means[rows])
+        lift = -2 * means[rows].min(axis=0).clip(max=0)  # incremental flows may be negative
+        flow[places] = _smooth_days(np.array(pattern), means[rows] + lift) - lift
     dates = pl.date_ranges("first", pl.col("first").dt.month_end())
     days = months.select("scenario", "weight", date=dates).explode("date")
     return days.select("scenario", "date", pl.Series("flow", flow), "weight")

@@ -28,15 +28,21 @@ class _Parsed(NamedTuple):
 
 
 def read_inflows(
-    path: Path, settings: Inflows, reading: Reading, role: str = "inflows"
+    path: Path,
+    settings: Inflows,
+    reading: Reading,
+    role: str = "inflows",
+    *,
+    is_incremental: bool = False,
 ) -> pl.DataFrame:
     """Read a file of flows in any format that is known.
 
-    Columns: scenario, date, inflow_m3s, weight, interpolated.
+    Columns: scenario, date, inflow_m3s, weight, interpolated. A negative flow is a gap, unless
+    the flows are those that join below another plant: `is_incremental`.
     """
     file = reading.open(path, role)
     parse = _parse if len(file.data) > _MOST_BYTES_REMEMBERED else _remembered
-    choice = Choice(settings.site, settings.column, role, reading.has_flags)
+    choice = Choice(settings.site, settings.column, role, reading.has_flags, is_incremental)
     parsed = parse(file, choice, settings.max_gap_days)
     reading.notes += parsed.notes
     reading.understood.insert(0, parsed.understood)  # a misread river matters most

@@ -21,6 +21,7 @@ class Choice:
     column: str | None = None
     role: str = "inflows"
     has_flags: bool = False  # the command has --site and --column
+    is_incremental: bool = False  # the water that joins between plants, which may be negative
 
     @property
     def is_forecast(self) -> bool:

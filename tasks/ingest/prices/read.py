@@ -10,7 +10,7 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, InputError, listing
 from vazante.schemas.messages import joined, msg
-from vazante.schemas.months import counted_months
+from vazante.schemas.months import counted_months, months_between
 from vazante.schemas.notes import warning
 from vazante.schemas.settings import FIRST_YEAR
 from vazante.schemas.study import Study
@@ -21,14 +21,19 @@ from vazante.tasks.ingest.prices.files import PriceFile, read_price_table
 _NUMBER_IN_QUOTES = re.compile(r"[0-9]{1,6}(\.[0-9]{1,2})?")
 
 
-def read_prices(folder: Path, study: Study, reading: Reading) -> DataFrame[tables.Prices]:
-    """Lay one price, twelve by calendar month, or a file of prices on the months that count."""
-    market, months = study.market, counted_months(study)
-    given = market.pld_brl_mwh
+def read_prices(
+    folder: Path, study: Study, reading: Reading, has_guarantee: bool = True
+) -> DataFrame[tables.Prices]:
+    """Lay one price, twelve by calendar month, or a file of prices on the months that count.
+
+    With no guarantee there is no penalty to come, so only the horizon's own months count.
+    """
+    market, given = study.market, study.market.pld_brl_mwh
+    months = counted_months(study) if has_guarantee else months_between(study.start, study.last_day)
     if given is None:
-        reading.notes.append(
-            warning(msg("The study has no market.pld_brl_mwh, so no cost is given."))
-        )
+        if has_guarantee:
+            doubt = msg("The study has no market.pld_brl_mwh, so no cost is given.")
+            reading.notes.append(warning(doubt))
         return tables.Prices.from_rows()
     if isinstance(given, str):
         file = read_price_file(named_path(folder, given), market.submarket, reading)

@@ -16,7 +16,7 @@ from vazante.schemas.messages import Message, msg
 from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.settings import FIRST_YEAR, LAST_YEAR
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.scenarios.synthetic import synthetic_years
+from vazante.tasks.ingest.scenarios.synthetic import synthetic_years, synthetic_years_together
 
 
 class PastYears(NamedTuple):
@@ -50,17 +50,10 @@ def build_scenarios(
     if use == "dates":
         scenarios = _own_dates(record, study, place)
     elif record["scenario"].n_unique() > 1:
-        raise InputError(
-            msg(
-                '{file}: inflows.use = "{use}" needs one record, and the file has several '
-                'scenarios. Set use = "dates", or pick one with inflows.site.',
-                file=place,
-                use=use,
-            )
-        )
+        raise several_scenarios(place, use)
     elif use == "synthetic":
         check_count(study.inflows.count * samples)
-        scenarios = _synthetic(record, study, place, notes)
+        (scenarios,) = _synthetic([record], study, [place], notes)
     elif use == "mean":
         scenarios = _mean_year(_whole_years(record, study, place, notes))
     else:
@@ -69,6 +62,24 @@ def build_scenarios(
     return scenario_table(
         study, scenarios.names, scenarios.flows, scenarios.weights, scenarios.interpolated
     )
+
+
+def several_scenarios(place: str, use: str) -> InputError:
+    return InputError(
+        msg(
+            '{file}: inflows.use = "{use}" needs one record, and the file has several '
+            'scenarios. Set use = "dates", or pick one with inflows.site.',
+            file=place,
+            use=use,
+        )
+    )
+
+
+def synthetic_tables(
+    records: Sequence[pl.DataFrame], study: Study, places: Sequence[str], notes: list[Note]
+) -> list[DataFrame[tables.Inflows]]:
+    """The `inflows` table of each of several plants, whose records have the same days."""
+    return [scenario_table(study, *each) for each in _synthetic(records, study, places, notes)]
 
 
 def scenario_table(
@@ -249,15 +260,23 @@ def _mean_year(years: _Scenarios) -> _Scenarios:
     return _Scenarios(["mean"], flows, np.ones(1), np.atleast_2d(years.interpolated.any(axis=0)))
 
 
-def _synthetic(record: pl.DataFrame, study: Study, place: str, notes: list[Note]) -> _Scenarios:
-    count = study.inflows.count
+def _synthetic(
+    records: Sequence[pl.DataFrame], study: Study, places: Sequence[str], notes: list[Note]
+) -> list[_Scenarios]:
+    count, seed, tail_days = study.inflows.count, study.inflows.seed, study.tail_days
     first, last = study.inflows.years or (FIRST_YEAR, LAST_YEAR)
-    sample = record.filter(pl.col("date").dt.year().is_between(first, last))
-    flows = synthetic_years(sample, study.dates, count, study.inflows.seed, place, study.tail_days)
+    samples = [each.filter(pl.col("date").dt.year().is_between(first, last)) for each in records]
+    if len(samples) == 1:
+        drawn = [synthetic_years(samples[0], study.dates, count, seed, places[0], tail_days)]
+    else:
+        drawn = synthetic_years_together(samples, study.dates, count, seed, places, tail_days)
     names = [f"synthetic-{number:0{len(str(count))}}" for number in range(1, count + 1)]
+    files = listing(dict.fromkeys(places))
     notes.append(
         assumption(
-            msg("The {count} scenarios are synthetic, fitted to {file}.", count=count, file=place)
+            msg("The {count} scenarios are synthetic, fitted to {file}.", count=count, file=files)
         )
     )
-    return _Scenarios(names, flows, np.ones(count), np.zeros(flows.shape, bool))
+    return [
+        _Scenarios(names, flows, np.ones(count), np.zeros(flows.shape, bool)) for flows in drawn
+    ]

@@ -4,6 +4,7 @@ Each day's flow is replaced by its normal score among the record's flows around 
 year. The scores follow an autoregression whose coefficients change with the season, on the last
 two days and on the means of the last week, month and quarter. Mapping simulated scores back through
 the same quantiles keeps the seasonal means and spread; the autoregression keeps the persistence.
+Several records are drawn together, from shocks that are correlated as their own scores are.
 """
 
 from collections.abc import Sequence
@@ -39,6 +40,12 @@ class _Autoregression(NamedTuple):
     noise: Floats  # the standard deviation of what they leave unexplained
 
 
+class _Fit(NamedTuple):
+    model: _Autoregression
+    quantiles: list[_Quantiles]
+    scores: Floats  # of the record's own days
+
+
 def synthetic_years(
     record: pl.DataFrame,
     dates: Sequence[date],
@@ -51,13 +58,51 @@ def synthetic_years(
 
     The last `tail_days` of the dates are drawn apart, so that a tail changes no earlier flow.
     """
+    shocks = _shocks(len(dates), tail_days, count, [seed])
+    return _simulate(_fit(record, place), _day_of_year(pl.Series(dates)), shocks)
+
+
+def synthetic_years_together(
+    records: Sequence[pl.DataFrame],
+    dates: Sequence[date],
+    count: int,
+    seed: int,
+    places: Sequence[str],
+    tail_days: int = 0,
+) -> list[Floats]:
+    """Like `synthetic_years`, for records of the same days: wet and dry together as those were."""
+    fits = [_fit(record, place) for record, place in zip(records, places, strict=True)]
+    scores = np.array([fit.scores for fit in fits])
+    scores = scores[:, ~np.isnan(scores).any(axis=0)]
+    with np.errstate(invalid="ignore", divide="ignore"):  # a constant flow follows no other
+        correlation = np.nan_to_num(np.atleast_2d(np.corrcoef(scores)))
+    np.fill_diagonal(correlation, 1)
+    variances, axes = np.linalg.eigh(correlation)
+    mixing = axes * np.sqrt(variances.clip(0)) @ axes.T
+    apart = np.array(
+        [_shocks(len(dates), tail_days, count, [seed, 2, n]) for n in range(len(fits))]
+    )
+    wanted = _day_of_year(pl.Series(dates))
+    return [
+        _simulate(fit, wanted, np.tensordot(shares, apart, 1))
+        for fit, shares in zip(fits, mixing, strict=True)
+    ]
+
+
+def _fit(record: pl.DataFrame, place: str) -> _Fit:
     if np.bincount(_day_of_year(record["date"]), minlength=_YEAR).min() < _LEAST_YEARS:
         raise _too_short(place)
     days = record.select("date", "inflow_m3s").upsample("date", every="1d")
     season = _day_of_year(days["date"])
-    score, quantiles = _normal_scores(days["inflow_m3s"].to_numpy(), season)
-    model = _fit_autoregression(score, season, place)
-    return _simulate(model, quantiles, _day_of_year(pl.Series(dates)), count, seed, tail_days)
+    scores, quantiles = _normal_scores(days["inflow_m3s"].to_numpy(), season)
+    return _Fit(_fit_autoregression(scores, season, place), quantiles, scores)
+
+
+def _shocks(days: int, tail_days: int, count: int, seed: list[int]) -> Floats:
+    """Standard normal draws, as steps × scenarios: a year of warm-up, and then the days."""
+    before_tail = np.random.default_rng(seed).standard_normal((count, _YEAR + days - tail_days))
+    in_tail = np.random.default_rng([*seed, 1]).standard_normal((count, tail_days))
+    return np.hstack([before_tail, in_tail]).T
 
 
 def _too_short(place: str) -> InputError:
@@ -116,20 +161,11 @@ def _fit_autoregression(score: Floats, season: Ints, place: str) -> _Autoregress
     return _Autoregression(weights, noise)
 
 
-def _simulate(
-    model: _Autoregression,
-    quantiles: list[_Quantiles],
-    wanted: Ints,
-    count: int,
-    seed: int,
-    tail_days: int,
-) -> Floats:
+def _simulate(fit: _Fit, wanted: Ints, shocks: Floats) -> Floats:
     """Flows for the wanted days of the year, after a year of warm-up."""
     warm_up = (wanted[0] + np.arange(-_YEAR, 0)) % _YEAR
     steps = np.concatenate([warm_up, wanted])
-    before_tail = np.random.default_rng(seed).standard_normal((count, len(steps) - tail_days))
-    in_tail = np.random.default_rng([seed, 1]).standard_normal((count, tail_days))
-    shocks = np.hstack([before_tail, in_tail]).T
+    model, quantiles, count = fit.model, fit.quantiles, shocks.shape[1]
     scores = np.zeros((_LAGS + len(steps), count))
     covariance = np.zeros((_LAGS, _LAGS))  # of the last days' scores, to rescale them exactly
     flows = np.empty((count, len(wanted)))

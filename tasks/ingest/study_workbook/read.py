@@ -15,6 +15,7 @@ from vazante.tasks.ingest.study_workbook.entries import (
     rule_entries,
 )
 from vazante.tasks.ingest.study_workbook.keys import Parts
+from vazante.tasks.ingest.study_workbook.plants_sheet import PLANTS_TITLE, plant_entries
 from vazante.tasks.ingest.study_workbook.settings_sheet import setting_entries
 from vazante.tasks.ingest.study_workbook.sheets import (
     OUTAGES_IN_PORTUGUESE,
@@ -59,6 +60,11 @@ def read_workbook(
     for rule in RULES_IN_PORTUGUESE:
         if rule in ours and _has_rows(rule, ours[rule]):
             entries += rule_entries(rule, book.sheet(rule), _next_number(rule, entries), reading)
+    # Beside a `plant`, a sheet of that name is the user's own.
+    if not any(entry.cells and entry.key.parts[0] in ("plant", "plants") for entry in entries):
+        for sheet in [x for x in sheets if x.top and PLANTS_TITLE.fits(x.name or "")][:1]:
+            ours["plants"], titles["plants"] = sheet, sheet.name or ""
+            entries += plant_entries(book.sheet("plants"), reading)
     said = {entry.key.dotted: entry.cells[0] for entry in entries if entry.cells}
     said |= {key: str(value) for key, value in overrides.items()}
     order: Any = choice_named(said.get("formats.dates", ""), list(ORDERS))

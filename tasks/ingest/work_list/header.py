@@ -46,7 +46,7 @@ def find_table(file: File, reading: Reading) -> Table:
         is_present = {"unit": has(keys, "unit"), "days": has_length(keys)}
         return [name for name in is_present if not is_present[name]]
 
-    refuse_unknown_columns(file, ALL_COLUMNS)
+    refuse_unknown_columns(file, [*ALL_COLUMNS, "plant"])
     attempts = [
         *by_names(lambda keys: has(keys, "unit", "days", columns=BASIC_COLUMNS)),
         *by_names(lambda keys: not lacking(keys)),

@@ -10,6 +10,7 @@ from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import SeveralUnits, Study
+from vazante.tasks.ingest.plants.names import units_under
 from vazante.tasks.ingest.study_workbook.words import YES_OR_NO
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import Table
@@ -19,6 +20,7 @@ from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
 _ALL = re.compile(r"(todas?|todos|all)(_(as|os|the))?(_(ugs?|unidades|maquinas|units))?")
 _LIST = re.compile(r"(?i)[+,;&/\n]|\s(?:e|and)\s")
+_PLANTS = re.compile(r"(?i)\s*[+,;&\n]\s*|\s(?:e|and)\s")  # a list whose names hold a slash
 _RANGE = re.compile(r"(?i)\s(?:a|à|até|ate|to|through)\s|\.\.+|…|[-–—]")
 _NUMBERED = re.compile(r"(?P<stem>.*?)(?P<number>[0-9]{1,6})")
 _LEVEL_MARK = re.compile(r"[-_./]")
@@ -111,7 +113,29 @@ def _unit_in_path(path: str, bare: dict[str, set[str]]) -> list[str]:
 
 
 def units_named(cell: str, known: dict[str, str]) -> list[str]:
-    """The units of a name, a list, a range or `todas`; none if one is unknown or named twice."""
+    """The units of a name, a list, a range or `todas`; none if one is unknown or named twice.
+
+    Any of them may follow a plant's name, as in `Jirau/UG01 a UG04`.
+    """
+    if units := _units_listed(cell, known):
+        return units
+    if "/" not in cell:
+        return []
+    if units := _units_after_plant(cell, known):
+        return units
+    lists = [_units_after_plant(x, known) or _units_listed(x, known) for x in _PLANTS.split(cell)]
+    units = [unit for each in lists for unit in each]
+    return units if all(lists) and len(set(units)) == len(units) else []
+
+
+def _units_after_plant(cell: str, known: dict[str, str]) -> list[str]:
+    for slash in re.finditer("/", cell[:_LONGEST_RANGE]):
+        if own := units_under(cell[: slash.start()], known):
+            return _units_listed(cell[slash.end() :].strip(), own)
+    return []
+
+
+def _units_listed(cell: str, known: dict[str, str]) -> list[str]:
     parts = [cell] if name_key(cell) in known else cell.split("+")
     if not all(name_key(part) in known for part in parts):
         if _ALL.fullmatch(header_key(cell)):
