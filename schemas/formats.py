@@ -109,6 +109,7 @@ class Formats(_CommonFormat):
     hill_chart: TableFormat | None = optional(None)
     records: TableFormat | None = optional(None)
     links: TableFormat | None = optional(None)
+    targets: TableFormat | None = optional(None)
 
     def of_table(self, table: str) -> TableFormat:
         """A table's own settings, over those of all tables."""
