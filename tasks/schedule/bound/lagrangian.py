@@ -22,6 +22,7 @@ _STAGES = 8
 _COOLING = 0.3  # each stage's temperature over the last one's, beginning from a task's mean cost
 _FEWEST_STAGES = 3
 _STALLED_STAGE = 0.15  # a stage that gains less than this share of the gap left is the last
+_REACH = 0.3  # of the bound: a wider gap counts as this, since the relaxation cannot close it
 _STEPS_BETWEEN_BOUNDS = 10
 _ONE_DAY_SCALE = 5.0  # a price moves the bound far less on a resource that is held for one day
 _LBFGS: dict[str, Any] = {"m": 8, "factr": 1e4, "maxiter": 150}
@@ -88,7 +89,8 @@ def highest_bound(
         if on_bound(ascent.bound) or not len(variables):
             break
         variables = ascent.climb(variables, temperature, on_bound)
-        stalled = ascent.bound - before < _STALLED_STAGE * (upper_bound - ascent.bound)
+        within_reach = min(upper_bound - ascent.bound, _REACH * abs(ascent.bound - sunk))
+        stalled = ascent.bound - before < _STALLED_STAGE * within_reach
         if stage >= _FEWEST_STAGES and before > sunk and stalled:
             break
     on_bound(ascent.bound)
