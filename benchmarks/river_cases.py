@@ -125,6 +125,10 @@ def fleet(folder: Path, count: int) -> Path:
     record = pl.read_csv(FLOWS / "madeira_porto_velho_daily_1967_2026.csv", try_parse_dates=True)
     dates, flows = record.to_series(0), record.to_series(1)
     reference = tomllib.loads((REFERENCE / "plant.toml").read_text("utf-8"))
+    of_twice_the_flow = enumerate(reference["tailrace"]["coefficients"])
+    tailrace = {
+        "coefficients": [coefficient * 2**power for power, coefficient in of_twice_the_flow]
+    }
     draw, plants, tasks, columns = random.Random(0), [], [], {}
     for number in range(count):
         name, later = f"P{number + 1:02}", draw.randrange(0, 150)
@@ -133,17 +137,16 @@ def fleet(folder: Path, count: int) -> Path:
             group | {"units": group["units"][:size]}
             for group, size in zip(reference["groups"], (12, 13), strict=True)
         ]
-        tailrace = {"coefficients": [50.0, 5e-4]}
         plant = reference | {"name": name, "groups": groups, "tailrace": tailrace, "aliases": {}}
         if number % 2:
             plant["storage"] = {"useful_hm3": draw.choice([50, 100, 200])}
         plants.append((plant, {"inflows": {"file": "flows.csv", "column": name}}))
         for unit in _units(plant):
-            tasks.append(_task(plant, unit, draw.randint(20, 90), f"mechanics {number // 4}"))
+            tasks.append(_task(plant, unit, draw.randint(30, 120), f"mechanics {number // 4}"))
             tasks.append(_task(plant, unit, draw.randint(3, 12), "specialists", number=2))
     pl.DataFrame({"date": dates, **columns}).drop_nulls().write_csv(folder / "flows.csv")
     crews = [
-        {"name": f"mechanics {region}", "size": 8 * min(4, count - 4 * region)}
+        {"name": f"mechanics {region}", "size": 10 * min(4, count - 4 * region)}
         for region in range((count + 3) // 4)
     ]
     crews.append({"name": "specialists", "size": count})

@@ -45,8 +45,9 @@ def compare(name: str, study: Path, limit: int) -> None:
 
 
 def growth(folder: Path) -> None:
-    for plants in (2, 5, 10, 20):
-        ran = plan(fleet(folder / str(plants), plants), 90, "--gap", 0.02)
+    """Each plant adds 3 s to the limit, so a gap that holds shows that the work is linear."""
+    for plants in (4, 8, 20):
+        ran = plan(fleet(folder / str(plants), plants), 3 * plants)
         print(f"fleet of {plants}: {ran.brief()}", flush=True)
 
 

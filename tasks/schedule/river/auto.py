@@ -15,7 +15,7 @@ from vazante.tasks.schedule.river.search import RiverSearch
 _PASSES = 60  # in a search of effort 1
 _FEWEST_MOVES = 5_000  # a short list needs more for each task, and can afford them
 # First temperatures of a search, as shares of a task's usual cost
-_HOT, _WARM, _COLD = 0.25, 0.06, 0.02
+_HOT, _WARM, _COLD = 0.6, 0.1, 0.02
 _LEAST_USUAL_COST = 1e-5  # of the most that a schedule can cost; it stands in for one near 0
 _REWEIGHTINGS = 8
 _TRACE_OF_MEAN = 1e-6
@@ -112,7 +112,7 @@ class RiverAuto:
         while stalled < _MOST_STALLED_SEARCHES and not state.finished:
             before = state.best
             effort = min(_FIRST_LONG_EFFORT * 2**turn, _MOST_LONG_EFFORT)
-            self._improve(state.incumbent, effort, _HOT if turn % 2 else _WARM)
+            self._improve(state.incumbent, effort, _WARM if turn % 2 else _HOT)
             gained = before - state.best > _STALLED_SEARCH * abs(before - state.sunk)
             stalled = 0 if gained else stalled + 1
             turn += 1

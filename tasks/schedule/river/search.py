@@ -20,7 +20,7 @@ from vazante.tasks.schedule.search.neighbourhood import rules_search
 _MOVES_A_PASS = 10  # for each task: a move here does far less than a round of `Search`
 _MOST_SCENARIO_MOVES_A_PASS = 100_000
 _MOVES_BETWEEN_STOP_CHECKS = 2_000
-_FINAL_TEMPERATURE = 0.01  # as a share of the first
+_FINAL_TEMPERATURE = 0.005  # as a share of the first
 _REPAIR_ROUNDS_A_TASK = 30
 
 
