@@ -23,9 +23,9 @@ _COOLING = 0.3  # each stage's temperature over the last one's, beginning from a
 _FEWEST_STAGES = 3
 _STALLED_STAGE = 0.15  # a stage that gains less than this share of the gap left is the last
 _REACH = 0.3  # of the bound: a wider gap counts as this, since the relaxation cannot close it
-_STEPS_BETWEEN_BOUNDS = 10
+_STEPS_A_STAGE, _STEPS_BETWEEN_BOUNDS = 150, 10
 _ONE_DAY_SCALE = 5.0  # a price moves the bound far less on a resource that is held for one day
-_LBFGS: dict[str, Any] = {"m": 8, "factr": 1e4, "maxiter": 150}
+_LBFGS: dict[str, Any] = {"m": 8, "factr": 1e4}
 
 # Tuning of `unit_bound`
 _MOST_ITERATIONS = 40_000
@@ -79,6 +79,7 @@ def highest_bound(
     upper_bound: float,
     on_bound: OnBound,
     sunk: float = 0.0,
+    steps_a_stage: int = _STEPS_A_STAGE,
 ) -> Dual:
     """L-BFGS climbs the smoothed bound, at falling temperatures, until the true one stalls."""
     ascent = _GroupAscent(problem, counts, grid_steps, scale)
@@ -88,7 +89,7 @@ def highest_bound(
         before = ascent.bound
         if on_bound(ascent.bound) or not len(variables):
             break
-        variables = ascent.climb(variables, temperature, on_bound)
+        variables = ascent.climb(variables, temperature, steps_a_stage, on_bound)
         within_reach = min(upper_bound - ascent.bound, _REACH * abs(ascent.bound - sunk))
         stalled = ascent.bound - before < _STALLED_STAGE * within_reach
         if stage >= _FEWEST_STAGES and before > sunk and stalled:
@@ -124,7 +125,7 @@ class _GroupAscent:
         self.best_variables = np.append(counts.first_variables(), np.zeros(problem.capacity.size))
         self.bound = self._evaluate(self.best_variables, temperature=0.0).value
 
-    def climb(self, variables: Floats, temperature: float, on_bound: OnBound) -> Floats:
+    def climb(self, variables: Floats, temperature: float, steps: int, on_bound: OnBound) -> Floats:
         """Run L-BFGS at one temperature, and return where it ends."""
 
         def loss(at: Floats) -> tuple[float, Floats]:
@@ -139,7 +140,7 @@ class _GroupAscent:
                 raise StopIteration
 
         end, _, _ = fmin_l_bfgs_b(
-            loss, variables, bounds=self._limits, callback=after_step, **_LBFGS
+            loss, variables, bounds=self._limits, callback=after_step, maxiter=steps, **_LBFGS
         )
         self._keep_if_best(end)
         return np.asarray(end)

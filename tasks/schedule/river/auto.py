@@ -17,9 +17,10 @@ _FEWEST_MOVES = 5_000  # a short list needs more for each task, and can afford t
 # First temperatures of a search, as shares of a task's usual cost
 _HOT, _WARM, _COLD = 0.6, 0.1, 0.02
 _LEAST_USUAL_COST = 1e-5  # of the most that a schedule can cost; it stands in for one near 0
+_MOST_GUIDED_ROUNDS = 5
 _REWEIGHTINGS = 8
 _TRACE_OF_MEAN = 1e-6
-_TIME_FOR_BOUND = 0.35  # the share of the time then left
+_TIME_FOR_BOUND = 0.6  # the share of the time then left
 _QUICK_MILP = 1_000  # by `river_model_size`
 _FIRST_LONG_EFFORT, _MOST_LONG_EFFORT = 4, 32
 _STALLED_SEARCH = 0.0005  # of the objective
@@ -48,14 +49,7 @@ class RiverAuto:
             if starts is None:
                 return possible
             self.job.offer(starts)
-        assert state.incumbent is not None
-        starts = state.incumbent
-        for _ in range(min(len(self.costs.plants), 2)):  # again, now that the others have moved
-            starts = guided(
-                problem, self.costs, self.weights, starts, self.random, self._out_of_time
-            )
-            self.job.offer(starts)
-        self._improve(starts, temperature=_COLD)
+        self._improve(self._guided(), temperature=_COLD)
         if not self.costs.is_linear:
             self._linearize()
         self._improve(state.incumbent, temperature=_WARM)
@@ -77,6 +71,20 @@ class RiverAuto:
         self._search_longer()
         if not state.finished and river_model_size(self.problem, self.costs) <= _QUICK_MILP:
             river_milp(self.job)
+
+    def _guided(self) -> Ints:
+        """The incumbent, after searches on each plant's table: again while that helps."""
+        starts, value = self.state.incumbent, self.state.best
+        assert starts is not None
+        for _ in range(_MOST_GUIDED_ROUNDS if len(self.costs.plants) > 1 else 1):
+            starts = guided(
+                self.problem, self.costs, self.weights, starts, self.random, self._out_of_time
+            )
+            self.job.offer(starts)
+            before, value = value, self.job.value(starts)
+            if before - value <= _STALLED_SEARCH * abs(before):
+                break
+        return starts
 
     def _usual_cost(self) -> float:
         """The size of what one task adds to the incumbent's cost, in the mean."""
@@ -113,6 +121,8 @@ class RiverAuto:
             before = state.best
             effort = min(_FIRST_LONG_EFFORT * 2**turn, _MOST_LONG_EFFORT)
             self._improve(state.incumbent, effort, _WARM if turn % 2 else _HOT)
+            if not all(plant.is_routed for plant in self.costs.plants):
+                self._improve(self._guided(), temperature=_COLD)
             gained = before - state.best > _STALLED_SEARCH * abs(before - state.sunk)
             stalled = 0 if gained else stalled + 1
             turn += 1

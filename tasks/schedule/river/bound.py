@@ -16,9 +16,12 @@ from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.table import cost_table, grid_for
 from vazante.tasks.schedule.river.costs import RiverCosts
 from vazante.tasks.schedule.river.guide import at_groups
+from vazante.tasks.schedule.river.simulation import NO_PLANT
 from vazante.tasks.schedule.river.water_values import WaterValues
 
 _UNROUNDED = 2.0**40  # as a grid's steps to one unit
+# Water values settle soon at a plant on its own, and slowly where they depend on the plant below.
+_STEPS_A_STAGE, _STEPS_ON_A_CASCADE = 60, 150
 
 
 class _Part(NamedTuple):
@@ -75,4 +78,6 @@ def river_bound(
         of_scenarios = weights[0, 0]  # on water, every plant and day has the same
         water = WaterValues(costs, of_scenarios, scale)
         parts.append(_Part(water, water.groups))
-    highest_bound(problem, _Parts(parts), grid_steps, scale, upper_bound, on_bound)
+    is_cascade = (costs.river.plants["downstream"] != NO_PLANT).any()
+    steps = _STEPS_ON_A_CASCADE if is_cascade else _STEPS_A_STAGE
+    highest_bound(problem, _Parts(parts), grid_steps, scale, upper_bound, on_bound, 0.0, steps)

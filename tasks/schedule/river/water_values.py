@@ -19,6 +19,7 @@ from vazante.tasks.schedule.bound.counts import Counted
 from vazante.tasks.schedule.river.costs import RiverCosts
 from vazante.tasks.schedule.river.simulation import NO_PLANT, NOT_OBSERVED
 
+_OF_CAPACITY, _OF_NO_PUMPING = range(2)  # a cell's two variables
 _LEAST_FLOW = 1e-9  # as a divisor, for a plant that can never run
 
 
@@ -45,23 +46,24 @@ class WaterValues:
         upper = np.full(self._shape, np.inf)
         for at, plant in enumerate(self.plants):
             # At a higher price of capacity, spilling would pay.
-            upper[at, 0] = (weights * river.spill_price + self._turbine_gain[plant]) / self._scale
-        self.upper_limits = upper.ravel()
+            upper[at, _OF_CAPACITY] = (
+                weights * river.spill_price + self._turbine_gain[plant]
+            ) / self._scale
+            if river.spill_price and river.plants[plant].downstream == NO_PLANT:
+                upper[at, _OF_NO_PUMPING] = 0  # to hold water back could spare nothing
+        self._is_variable = upper > 0
+        self.upper_limits = upper[self._is_variable]
         self._multipliers = np.zeros(self._shape)
 
     def first_variables(self) -> Floats:
         """Those at which capacity has its full price where the baseline spills, and else none."""
-        variables = np.zeros(self._shape)
-        upper = self.upper_limits.reshape(self._shape)
-        for at, plant in enumerate(self.plants):
-            variables[at, 0] = upper[at, 0] * (
-                self._river.baseline_spill[plant] > SPILL_TOLERANCE_M3S
-            )
-        return variables.ravel()
+        at_limit = np.zeros(self._shape, bool)
+        at_limit[:, _OF_CAPACITY] = self._river.baseline_spill[self.plants] > SPILL_TOLERANCE_M3S
+        return np.where(at_limit[self._is_variable], self.upper_limits, 0)
 
     def prices(self, variables: Floats) -> Floats:
         """`groups` × days. The next `solve` uses these variables."""
-        self._multipliers = variables.reshape(self._shape) * self._scale
+        self._multipliers[self._is_variable] = variables * self._scale
         return np.vstack(
             [
                 np.einsum("gds,ds->gd", self._flow(plant), of_capacity)
@@ -109,7 +111,7 @@ class WaterValues:
             out, first_group = taken[first_group : first_group + len(flow)], first_group + len(flow)
             left = outflow - bypass.amount
             gradient[at] = left - capacity + np.einsum("gds,gd->ds", flow, out), -left
-        return Counted(by_day, gradient.ravel() * self._scale)
+        return Counted(by_day, gradient[self._is_variable] * self._scale)
 
     def _values(self) -> tuple[dict[int, Floats], dict[int, Floats]]:
         """For each plant: the value of its water, and that of its outflow to the plant below."""
