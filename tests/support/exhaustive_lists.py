@@ -47,6 +47,12 @@ class SmallList(Small):
                 row |= {"crew": "c+crane", "crew_size": f"{row['crew_size']}+1"}
             if "calendar" in in_force and draw.random() < 0.7:
                 row["calendar"] = "w"
+            if "full" in in_force and row is b:  # every working day of the horizon, or all but one
+                row |= {"calendar": "w", "unit": "C"}
+                working_days = sum(self.works(row, day) for day in range(self.days))
+                row["days"] = working_days - (draw.random() < 0.3)
+            elif "full" in in_force:
+                row["unit"] = draw.choice("AB")
             if "hours" in in_force and draw.random() < 0.7:
                 days = row.pop("days")
                 in_quarters = 24 * days - 6 * draw.randint(0, 3)

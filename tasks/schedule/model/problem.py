@@ -113,9 +113,15 @@ class Problem:
 
     @property
     def length_varies(self) -> Flags:
-        """The tasks that some start makes shorter than their `length`, as a calendar does."""
+        """The tasks that some start makes shorter than their `length`, as a calendar does.
+
+        Any other task has its whole `length` within the horizon from each date that it may take.
+        The kernels rely on that, and check no index.
+        """
         full = np.minimum(self.every_start + self.length[:, None], self.skip)
-        return np.asarray((self.ends != full).any(1))
+        last = self.last_dates
+        is_cut_short = (last != NO_DAY) & (last + self.length > self.skip)
+        return np.asarray((self.ends != full).any(1) | is_cut_short)
 
     @property
     def latest(self) -> Ints:

@@ -55,9 +55,16 @@ LISTS += [
     )
     for n in range(COMBINED)
 ]
+FULL = [
+    (
+        ["calendar", "full", *random.Random(n).sample([*LIST_RULES, "crews"], n % 3)],
+        OBJECTIVES[n % 7],
+    )
+    for n in range(COMBINED // 5)
+]
 CASES = [
     pytest.param(seed, rules, *objective, id=f"{seed}-{'+'.join(rules)}-{'-'.join(objective)}")
-    for seed, (rules, objective) in enumerate(ALONE + MIXED + EXCUSED + LISTS)
+    for seed, (rules, objective) in enumerate(ALONE + MIXED + EXCUSED + LISTS + FULL)
 ]
 
 
@@ -216,3 +223,11 @@ def test_the_primitives_admit_and_price_just_the_schedules_that_a_list_allows(tm
                 ):
                     assert costs.of_schedule(problem, days) == close(small.value(starts))
                     has_priced = True
+
+
+def test_work_that_needs_every_working_day_is_not_taken_for_work_of_one_length(tmp_path):
+    """From Friday, 6 working days end with the horizon's 8. From Saturday they would span 10."""
+    rules = {"calendars": [{"name": "w"}]}
+    study = tiny(tmp_path, [150] * 8, "task,unit,days,calendar\na,A,6,w\nb,B,8,\n", rules=rules)
+    problem = lower(read_case(study))
+    assert (problem.length.tolist(), problem.length_varies.tolist()) == ([10, 8], [True, False])
