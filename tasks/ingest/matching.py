@@ -1,5 +1,6 @@
 """Which task each row of a user's schedule is."""
 
+import math
 from collections.abc import Callable, Collection
 from datetime import timedelta
 from functools import partial
@@ -45,6 +46,9 @@ def match_schedule(rows: pl.DataFrame, case: Case, notes: list[Note]) -> DataFra
                 unmatched = [row for row in unmatched if all(row is not used for used in found)]
     _warn_of_changed_kinds(case, matched, notes)
     _warn_of_changed_hours(case, matched, notes)
+    _warn_of_shortened_days(case, matched, notes)
+    _warn_of_changed_derates(case, matched, notes)
+    _warn_of_other_orders(case, matched, notes)
     names = {task.task for task in case.tasks}
     listed = [matched[task.task] for task in case.tasks if task.task in matched]
     unlisted = [_unlisted_row(row, names) for row in unmatched]
@@ -115,8 +119,20 @@ def _by_length(task: Task, rows: list[Row], other_kinds: Collection[str] = ()) -
         and set(_units(row)) <= set(task.units)
         and row["kind"] in (None, task.kind, *other_kinds)
         and row["days"] == task.span(row["start"])
+        and not (task.is_optional and _is_other_work(task, row))
     ]
     return _dates_of(task, fitting, any_units=False)
+
+
+def _is_other_work(task: Task, row: Row) -> bool:
+    """Whether a row has a name or an order number, where the task has another."""
+    has_other_name = bool(row["task"]) and not task.unnamed and not row["keys"] & name_keys(task)
+    return has_other_name or _has_other_order(task, row)
+
+
+def _has_other_order(task: Task, row: Row) -> bool:
+    orders = order_keys(task)
+    return bool(row.get("order") and orders) and not row["keys"] & (orders | name_keys(task))
 
 
 def _dates_of(task: Task, fitting: list[Row], any_units: bool) -> list[Row]:
@@ -142,11 +158,12 @@ def _listed_row(task: Task, rows: list[Row]) -> Row:
     """A task's row of the schedule. The user's units, derating and kind outrank the task's own."""
     first, *_ = rows
     units = _units(*rows)
+    has_derate = first.get("has_derate") or first["derate"] != 1
     return first | {
         "task": task.task,
         "unit": task.unit if set(units) == set(task.units) else "+".join(units) or None,
         "end_time": _end_time(task, first),
-        "derate": task.derate if first["derate"] == 1 else first["derate"],
+        "derate": first["derate"] if has_derate else task.derate,
         "kind": first["kind"] or task.kind,
         "listed": True,
     }
@@ -199,5 +216,52 @@ def _warn_of_changed_hours(case: Case, matched: dict[str, Row], notes: list[Note
             "The schedule gives {tasks} other hours than the task list does, and the schedule's "
             "are used.",
             tasks=listing(changed),
+        )
+        notes.append(warning(doubt))
+
+
+def _warn_of_shortened_days(case: Case, matched: dict[str, Row], notes: list[Note]) -> None:
+    """Nor would the checker see that clock times leave out part of a task's first or last day."""
+    for task in case.tasks:
+        row = matched.get(task.task)
+        if row and task.last_day_share == 1 and row["days"] == task.span(row["start"]):
+            elapsed = row["end_time"] - row["start_time"]
+            if timedelta(row["days"]) - elapsed >= _MINUTE:
+                doubt = msg(
+                    "The schedule's clock times give {task} {hours:g} hours, and the task list "
+                    "{listed}. The schedule's are used. For whole days, write plain dates.",
+                    task=task.task,
+                    hours=round(elapsed / timedelta(hours=1), 2),
+                    listed=24 * row["days"],
+                )
+                notes.append(warning(doubt))
+
+
+def _warn_of_changed_derates(case: Case, matched: dict[str, Row], notes: list[Note]) -> None:
+    changed = [
+        f"{task.task} ({task.derate:.0%} → {row['derate']:.0%})"
+        for task in case.tasks
+        if (row := matched.get(task.task)) and not math.isclose(row["derate"], task.derate)
+    ]
+    if changed:
+        doubt = msg(
+            "The schedule gives {tasks} another derate than the task list does, and the "
+            "schedule's is used. To use the list's, leave those cells empty.",
+            tasks=listing(changed),
+        )
+        notes.append(warning(doubt))
+
+
+def _warn_of_other_orders(case: Case, matched: dict[str, Row], notes: list[Note]) -> None:
+    guessed = [
+        f"{row['order']} → {task.task}"
+        for task in case.tasks
+        if (row := matched.get(task.task)) and _has_other_order(task, row)
+    ]
+    if guessed:
+        doubt = msg(
+            "These orders of the schedule are taken for tasks of another order, by unit and "
+            "length: {orders}. If they are other work, give those tasks their own rows.",
+            orders=listing(guessed),
         )
         notes.append(warning(doubt))

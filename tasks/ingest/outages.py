@@ -91,8 +91,8 @@ def read_rows(
 ) -> pl.DataFrame:
     """Read the rows of a schedule of these tasks, for `match_schedule`.
 
-    Columns: unit, start_time, end_time, has_clock, derate, kind (null where none is given), row,
-    task, order and record.
+    Columns: unit, start_time, end_time, has_clock, derate, has_derate, kind (null where none is
+    given), row, task, order and record.
     """
     unitless = [task for task in tasks if not task.unit]
     required = ("start", "end") if unitless else _REQUIRED
@@ -109,7 +109,8 @@ def read_rows(
     with table.checking():
         at = _locate(table, [*own, *([] if order_column is None else [order_column])])
         _allow_no_unit(table, at.get("unit"), _texts(table, at.get("task")), orders, unitless)
-        rows = _read_cells(table, at, plant).with_columns(order=orders)
+        has_derate = _texts(table, at.get("derate")).is_not_null()
+        rows = _read_cells(table, at, plant).with_columns(order=orders, has_derate=has_derate)
     if "days" in at:
         warn_of_other_lengths(table, at["days"], rows, () if is_export else tasks)
     return _latest_and_distinct(rows).filter(~_IS_CANCELLED)
@@ -195,7 +196,7 @@ def _latest_and_distinct(rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.filter(is_latest | pl.col("record").is_null())
     alike = pl.struct(
         pl.col("kind").fill_null("scheduled"),
-        pl.exclude("kind", "has_clock", "version", "record", "row"),
+        pl.exclude("kind", "has_clock", "has_derate", "version", "record", "row"),
     )
     return rows.filter(alike.is_first_distinct())
 

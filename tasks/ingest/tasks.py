@@ -28,6 +28,7 @@ from vazante.tasks.ingest.work_list.own_columns import (
     warn_of_other_plants,
 )
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
+from vazante.tasks.ingest.work_list.tall_rows import join_tall_rows
 from vazante.tasks.ingest.work_list.unit_cells import (
     RowUnits,
     check_rows_with_no_unit,
@@ -69,6 +70,7 @@ def _rows_of_tasks(table: Table, plant: Plant | None) -> WorkSheet:
     if distinct > 2 * limits.TASKS:  # too many, even if half are totals
         _require_few(table, distinct, msg("Split the study."))
     sheet = sort_columns(table, plant)
+    join_tall_rows(sheet)
     drop_other_rows(sheet, plant)
     drop_milestones(sheet)
     if repeated := table.drop_repeats():

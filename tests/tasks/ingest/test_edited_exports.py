@@ -108,3 +108,33 @@ def test_a_plan_that_skips_everything_comes_back_with_no_rows(tmp_path, suffix):
     direct("plan", study)
     back = direct("evaluate", study, "--schedule", exported(suffix))
     assert (back["objective"], back["skipped"], back["schedule"]) == (7, ["racks"], [])
+
+
+@pytest.mark.parametrize(
+    ("listed", "cell", "scored", "said"),
+    [(0.5, 1, 1, ["50% → 100%"]), (1, 0.25, 0.25, ["100% → 25%"]), (0.5, "", 0.5, [])],
+)
+def test_an_edited_derate_is_scored_and_named(tmp_path, listed, cell, scored, said):
+    tiny(tmp_path, [200] * 3, f"task,unit,days,derate\nracks,A,2,{listed}\n")
+    Path("own.csv").write_text(f"task,unit,start,end,derate\nracks,A,{day(0)},{day(1)},{cell}\n")
+    rows, warnings = read("own.csv")
+    assert rows["racks"]["derate"] == scored
+    assert all(text in warning for text, warning in zip(said, warnings, strict=True))
+
+
+def test_clock_times_that_shorten_a_task_in_days_are_named():
+    _, (warning,) = read(typed(f"task,unit,start,end\noil,A,{day(26)} 12:00,{day(27)} 12:00\n"))
+    assert "give oil 24 hours, and the task list 48" in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "is_paint"), [("", 99, False), ("new", "", False), ("", "", True)]
+)
+def test_other_work_is_not_taken_for_an_optional_task(name, order, is_paint):
+    rows, _ = read(typed(f"task,Ordem,unit,start,end\n{name},{order},B,{day(36)},{day(44)}\n"))
+    assert ("paint" in rows) == is_paint
+
+
+def test_another_order_that_is_taken_for_a_task_that_must_be_done_is_named():
+    rows, (warning,) = read(typed(f"Ordem,unit,start,end\n99,A,{day(26)},{day(27)}\n"))
+    assert list(rows) == ["oil"] and "99 → oil" in warning
