@@ -43,6 +43,7 @@ _HOURS_AND_MINUTES = (
     r"^(?:(?:1900-01-)?(?P<days>[0-9]{1,2})(?: days?,? |T))?(?P<hours>[0-9]{1,5})(?: ?h ?|:)"
     r"(?:(?P<minutes>[0-5][0-9])(?: ?min|:(?P<seconds>[0-5][0-9](?:\.[0-9]+)?))?)?$"
 )
+_NO_LENGTH = msg("is not a length of time. Write it as 3, 3 days, 72 h or 2 weeks.")
 _MOST_WORDS = 100  # that are looked up; any others are refused
 
 
@@ -108,6 +109,8 @@ def read_lengths(
     on_clock = _hours_on_clock(cells.set(~cells.str.contains(r":|h ?[0-9]").fill_null(True), None))
     cells = cells.set(on_clock.is_not_null(), None)
     parts = cells.str.extract_groups(_CELL).struct.unnest()
+    is_phrase = parts["number"].is_null() & cells.str.contains(r"[0-9]\s+\p{L}|\p{L}\s+[0-9]")
+    table.refuse(is_phrase, [column], _NO_LENGTH)
     numbers = numbers_in(table, column, parts["number"].fill_null(cells))
     own_words = parts["word"].str.strip_chars()
     if words is not None:
@@ -191,8 +194,7 @@ def _units_of_words(table: Table, column: int, words: pl.Series) -> dict[str, Ti
     long = [x for x in distinct if x not in units and _NEEDS_A_CALENDAR.search(header_key(x))]
     problem = msg("has no fixed length, as months and years have none. Write it in days.")
     table.refuse(words.is_in(long), [column], problem)
-    problem = msg("is not a length of time. Write it as 3, 3 days, 72 h or 2 weeks.")
-    table.refuse(~words.is_in(list(units)), [column], problem)
+    table.refuse(~words.is_in(list(units)), [column], _NO_LENGTH)
     return units
 
 

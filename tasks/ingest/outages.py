@@ -11,15 +11,15 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
-from vazante.schemas.plant import Plant
+from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.task import Task
+from vazante.tasks.ingest.durations import read_lengths
 from vazante.tasks.ingest.exported import OF_THE_LIST, PLAN_STATUS, own_headers
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.history.codes import Codes
 from vazante.tasks.ingest.kinds import read_outage_kinds
-from vazante.tasks.ingest.outage_times import read_times
+from vazante.tasks.ingest.outage_times import Times, read_times
 from vazante.tasks.ingest.row_names import (
-    as_written,
     is_order_header,
     label_key,
     name_keys,
@@ -30,8 +30,11 @@ from vazante.tasks.ingest.stated_lengths import warn_of_other_lengths
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.tables.workbook import as_written
 from vazante.tasks.ingest.units import UNIT_HEADERS, read_derate, read_units
 from vazante.tasks.ingest.work_list.columns import TASK_HEADERS
+from vazante.tasks.ingest.work_list.other_rows import drop_with_note, says_total
+from vazante.tasks.ingest.work_list.unit_cells import units_named
 
 _COLUMNS = {
     "task": TASK_HEADERS,
@@ -54,6 +57,7 @@ _HOUR_COLUMNS = {
     "end_hour": "end_time hora_fim hora_de_fim hora_do_fim hora_final hora_termino hora_de_termino",
 }
 _REQUIRED = ("unit", "start", "end")
+_MOST_DAYS = 36_500  # of a row that has no end
 _DASHES = "^[-–—]+$"  # as a task list and the report write "no unit"
 _IS_CANCELLED = pl.col("kind").eq_missing("cancelled")
 
@@ -103,17 +107,91 @@ def read_rows(
         return tables.Schedule.from_rows().with_row_index("row").with_columns(record=None)
     own = _set_own_columns_apart(table, tasks)
     is_export = bool(table.locate(_STATUS_COLUMNS))
-    order_column = next((at for at, cell in enumerate(table.header) if is_order_header(cell)), None)
+    order_column = _order_column(table)
     table.drop_repeats()
+    _drop_totals(table, tasks)
     orders = _texts(table, order_column)
     with table.checking():
         at = _locate(table, [*own, *([] if order_column is None else [order_column])])
         _allow_no_unit(table, at.get("unit"), _texts(table, at.get("task")), orders, unitless)
         has_derate = _texts(table, at.get("derate")).is_not_null()
-        rows = _read_cells(table, at, plant).with_columns(order=orders, has_derate=has_derate)
+        rows = _read_cells(table, at, plant, times=_read_times_or_lengths(table, at))
+        rows = rows.with_columns(order=orders, has_derate=has_derate)
     if "days" in at:
         warn_of_other_lengths(table, at["days"], rows, () if is_export else tasks)
     return _latest_and_distinct(rows).filter(~_IS_CANCELLED)
+
+
+def _drop_totals(table: Table, tasks: Sequence[Task]) -> None:
+    """Drop the rows with no start that say `Total`, or that hold sums alone."""
+    at, names = table.locate(_COLUMNS), {key for task in tasks for key in name_keys(task)}
+    is_total = [
+        not start
+        and label_key(name or "") not in names
+        and (says_total(first or "") or not (name or unit or end or order))
+        for first, start, end, name, unit, order in zip(
+            table.first_cells(),
+            *(_texts(table, at.get(key)) for key in ("start", "end", "task", "unit")),
+            _texts(table, _order_column(table)),
+            strict=True,
+        )
+    ]
+    if not all(is_total):
+        drop_with_note(table, pl.Series(is_total))
+
+
+def _order_column(table: Table) -> int | None:
+    return next((at for at, cell in enumerate(table.header) if is_order_header(cell)), None)
+
+
+def _read_times_or_lengths(table: Table, at: dict[str, int]) -> Times:
+    """Each row's times. One with no end lasts for its length, in calendar time."""
+    starts, ends = table.cells.to_series(at["start"]), table.cells.to_series(at["end"])
+    by_length = starts.is_not_null() & ends.is_null() & _texts(table, at.get("days")).is_not_null()
+    if not by_length.any():
+        return read_times(table, at)
+    lengths = read_lengths(table.only(by_length, at["days"]), at["days"])
+    days = pl.Series(
+        [x.number * x.unit.days if x and not x.unit.is_working else None for x in lengths],
+        dtype=pl.Float64,
+    )
+    is_sound = days.is_between(0, _MOST_DAYS, closed="right").fill_null(False)
+    problem = msg("gives no end in calendar days. Write the row's end.")
+    table.refuse(by_length & ~is_sound, [at["days"]], problem)
+    # The start stands in for the end while the dates are read, and is not checked as one.
+    table.cells = table.cells.with_columns(ends.zip_with(~by_length, starts))
+    table.set_aside(by_length, [at["end"]])
+    start, end, has_clock = read_times(table, at)
+    seconds = (days.set(~is_sound, None) * 86_400).round().cast(pl.Int64)
+    reckoned = (
+        pl.select(pl.lit(start) + pl.duration(seconds=pl.lit(seconds))).to_series().cast(end.dtype)
+    )
+    table.warn(
+        msg(
+            'row {rows} has no end, so it lasts for its "{column}", counted in calendar days.',
+            rows=listing(table.rows.filter(by_length)),
+            column=table.label(at["days"]),
+        )
+    )
+    has_clock |= (by_length & (days % 1 != 0)).fill_null(False)
+    return Times(start, end.zip_with(~by_length, reckoned), has_clock)
+
+
+def _read_units(table: Table, column: int, plant: Plant | None) -> pl.Series:
+    """A range or a list of units is refused with the way to write it."""
+    known, cells = plant.units_by_key() if plant else {}, table.text(column)
+    for cell in cells.drop_nulls().unique(maintain_order=True):
+        is_joined = all(name_key(part) in known for part in cell.split("+"))
+        if not is_joined and len(units := units_named(cell, known)) > 1:
+            problem = msg(
+                'names several units. If they are out together, write "{units}"; if not, give '
+                "each its own row.",
+                units=" + ".join(units),
+            )
+            is_such = (cells == cell).fill_null(False)
+            table.refuse(is_such, [column], problem)
+            table = table.only(~is_such, column)
+    return read_units(table, column, plant)
 
 
 def _set_own_columns_apart(table: Table, tasks: Sequence[Task]) -> list[int]:
@@ -177,10 +255,14 @@ def _allow_no_unit(
 
 
 def _read_cells(
-    table: Table, at: dict[str, int], plant: Plant | None, codes: Codes | None = None
+    table: Table,
+    at: dict[str, int],
+    plant: Plant | None,
+    codes: Codes | None = None,
+    times: Times | None = None,
 ) -> pl.DataFrame:
-    units = read_units(table, at["unit"], plant) if "unit" in at else _texts(table, None)
-    values = {"unit": units, **read_times(table, at)._asdict()}
+    units = _read_units(table, at["unit"], plant) if "unit" in at else _texts(table, None)
+    values = {"unit": units, **(times or read_times(table, at))._asdict()}
     values["derate"] = read_derate(table, at.get("derate"))
     hours = (values["end_time"] - values["start_time"]).dt.total_seconds() / 3600
     values["kind"] = read_outage_kinds(table, at.get("kind"), hours, codes)

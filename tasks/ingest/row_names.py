@@ -1,16 +1,14 @@
 """The names by which a row of a schedule may call a task: its own, or its order number."""
 
-import re
-
 import polars as pl
 
 from vazante.schemas.plant import name_key
 from vazante.schemas.task import Task
 from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.workbook import as_written
 from vazante.tasks.ingest.work_list.columns import HINT_COLUMNS
 
 _ORDER_HEADERS = frozenset(HINT_COLUMNS["order"].split())
-_ESCAPE_OF_A_WORKBOOK = re.compile(r"_x(00[01][0-9A-F])_")
 
 
 def row_label(prefix: str) -> pl.Expr:
@@ -20,11 +18,6 @@ def row_label(prefix: str) -> pl.Expr:
 
 def is_order_header(header: str) -> bool:
     return header_key(header) in _ORDER_HEADERS
-
-
-def as_written(cell: str) -> str:
-    """A cell with the control characters that a workbook stores as `_x001B_` and the like."""
-    return _ESCAPE_OF_A_WORKBOOK.sub(lambda found: chr(int(found[1], 16)), cell)
 
 
 def label_key(label: str) -> str:

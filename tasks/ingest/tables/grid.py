@@ -17,7 +17,7 @@ from vazante.tasks.ingest.tables.json_tables import is_json, json_sheets
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.merged import Merged, with_merged_cells_filled
 from vazante.tasks.ingest.tables.parquet import PARQUET_MARK, parquet_sheets
-from vazante.tasks.ingest.tables.sheet import NATIVE, Sheet, check_cell_count
+from vazante.tasks.ingest.tables.sheet import NATIVE, FormattedCells, Sheet, check_cell_count
 from vazante.tasks.ingest.tables.text import SPACES, text_sheets
 from vazante.tasks.ingest.tables.unrecognized import Wanted, no_header
 from vazante.tasks.ingest.tables.workbook import XLS_MARK, xls_sheets, xlsx_sheets
@@ -48,6 +48,8 @@ class Grid:
     comments: tuple[str, ...] = ()  # the first few that stand among the rows
     cell_units: dict[int, str] = field(default_factory=dict)  # by column, as its cells show them
     merged: tuple[Merged, ...] = ()  # each of these cells holds its value in all its rows
+    formatted: FormattedCells = dict
+    row_below: list[str] = field(default_factory=list)  # the lower of a header's two rows
 
 
 class Attempt(NamedTuple):
@@ -218,6 +220,8 @@ def _lay_out(file: File, header: Header) -> Grid:
         comments=tuple(comments),
         cell_units=sheet.cell_units,
         merged=merged,
+        formatted=sheet.formatted,
+        row_below=sheet.top[header.first + 1].cells if header.body_start > header.first + 1 else [],
     )
 
 

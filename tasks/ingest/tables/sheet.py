@@ -10,7 +10,9 @@ from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.files import File
 from vazante.tasks.ingest.tables.merged import Merged
+from vazante.tasks.ingest.tables.shown import Formatted
 
+FormattedCells = Callable[[], dict[tuple[int, int], Formatted]]  # by row and column, read on demand
 NATIVE = "\ue000"  # marks a cell that its file stored as a number, and so has no locale
 TOP_ROWS = 300  # among which the header is sought
 _TOP_CELLS = 100_000  # or fewer rows, if they are very wide
@@ -42,6 +44,7 @@ class Sheet:
     warnings: tuple[str, ...] = ()  # that hold if this sheet is read
     cell_units: dict[int, str] = field(default_factory=dict)  # by column, from number formats
     merged: tuple[Merged, ...] = ()
+    formatted: FormattedCells = dict
 
 
 def top_rows(rows: Iterable[Row]) -> list[Row]:

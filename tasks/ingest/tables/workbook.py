@@ -25,6 +25,7 @@ from vazante.tasks.ingest.tables.sheet import (
     number_text,
     top_rows,
 )
+from vazante.tasks.ingest.tables.shown import Formatted
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576  # of a worksheet
@@ -32,6 +33,7 @@ _FORMATTED_ROWS = 50  # whose number formats are searched for a unit
 _MERGED_CELL = re.compile(
     rb'mergeCell ref="(?P<column>[A-Z]{1,3})(?P<first>\d{1,7}):[A-Z]{1,3}(?P<last>\d{1,7})"'
 )
+_ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 _UNSAVED_FORMULA = re.compile(
     rb'<c r="(?P<cell>[A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
 )
@@ -65,6 +67,7 @@ def _xlsx_sheet(file: File, sheet: Any) -> Sheet:
         warnings=tuple(_unsaved_formulas(xml)),
         cell_units=_units_in_formats(formats),
         merged=tuple(_merged_in_xlsx(xml)),
+        formatted=partial(_xlsx_formatted, file, sheet),
     )
 
 
@@ -94,6 +97,7 @@ def _xls_sheet(file: File, sheet: Any) -> Sheet:
         is_hidden=bool(sheet.visibility),
         cell_units=_units_in_formats(formats),
         merged=tuple(cell for cell in merged if cell.last_row > cell.first_row),
+        formatted=partial(_xls_formatted, file, sheet),
     )
 
 
@@ -159,7 +163,42 @@ def _xlsx_rows(file: File, sheet: Any) -> Iterator[Row]:
 
 
 def _xlsx_text(cell: Any) -> str:
+    if isinstance(cell.value, str):
+        return as_written(cell.value)
     return _cell_text(cell.value, lambda: cell.number_format)
+
+
+def as_written(cell: str) -> str:
+    """A cell with the control characters that a workbook stores as `_x001B_` and the like."""
+    return _ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), cell)
+
+
+def _xlsx_formatted(file: File, sheet: Any) -> dict[tuple[int, int], Formatted]:
+    with _clear_errors(file):
+        return {
+            (number, column): Formatted(_xlsx_text(cell), cell.value, cell.number_format)
+            for number, cells in enumerate(sheet.iter_rows(max_row=_MOST_ROWS), 1)
+            for column, cell in enumerate(cells)
+            if type(cell.value) in (int, float, date, datetime)
+        }
+
+
+def _xls_formatted(file: File, sheet: Any) -> dict[tuple[int, int], Formatted]:
+    import xlrd
+
+    found = {}
+    with _clear_errors(file):
+        for row in _xls_rows(sheet):
+            for column, cell in enumerate(sheet.row(row.number - 1)):
+                if cell.ctype == xlrd.XL_CELL_DATE and cell.value > 1:
+                    value = xlrd.xldate_as_datetime(cell.value, sheet.book.datemode)
+                elif cell.ctype == xlrd.XL_CELL_NUMBER:
+                    value = cell.value
+                else:
+                    continue
+                number_format = _xls_format(sheet, cell)
+                found[row.number, column] = Formatted(row.cells[column], value, number_format)
+    return found
 
 
 def _xls_rows(sheet: Any) -> Iterator[Row]:

@@ -72,10 +72,12 @@ AMBIGUOUS_COLUMNS = {
     "duracao_da_parada dias_de_parada dias_parada dias_previstos dias_corridos dias_uteis "
     "no_de_dias n_de_dias numero_de_dias qtd_dias tempo_de_parada planned_duration "
     "estimated_duration scheduled_duration duracao_agendada outage_days working_days "
+    "duracao_dias_uteis duracao_em_dias_uteis duracao_dias_corridos duration_working_days "
     "duracao_normal normal_duration norm_duration dauno",
     "hours": "horas duracao_h duracao_horas duracao_em_horas horas_de_parada duration_h "
     "duration_hours outage_hours",
-    "calendar": "calendario calendario_da_tarefa task_calendar",
+    "calendar": "calendario calendario_da_tarefa calendario_de_trabalho task_calendar "
+    "work_calendar working_calendar",
     "earliest_start": "nao_antes_de a_partir_de data_minima data_de_inicio_mais_cedo "
     "nao_iniciar_antes_de not_before start_no_earlier_than earliest_start_date",
     "latest_end": "data_limite prazo_final prazo_limite data_maxima termino_mais_tarde "
@@ -138,11 +140,12 @@ HINT_COLUMNS = {
     "start": "inicio data_inicio data_de_inicio inicio_previsto inicio_planejado inicio_programado "
     "inicio_agendado start_date planned_start scheduled_start sched_start data_base_do_inicio "
     "data_base_inicio inicio_base iniciobase basic_start_date bas_start_date basic_start gstrp "
-    "gstrs data_planejada data_prevista data_programada planned_date plan_date plandate nplda",
+    "gstrs data_planejada data_prevista data_programada planned_date plan_date plandate nplda "
+    "data_base_inic data_base_ini dt_base_inic dt_base_inicio inic_base inic_programado",
     "finish": "fim termino conclusao data_fim data_de_fim data_de_termino fim_previsto "
     "termino_previsto fim_planejado fim_programado termino_agendado end end_date finish_date "
     "planned_finish scheduled_finish sched_finish data_base_do_fim data_base_fim fim_base "
-    "basic_finish_date basic_fin_date basic_finish basic_end_date gltrp gltrs",
+    "basic_finish_date basic_fin_date basic_finish basic_end_date gltrp gltrs dt_base_fim",
     "duration_unit": "unidade_da_duracao unidade_duracao unid_duracao unidade_duracao_normal "
     "unid_duracao_normal unid_dur_normal unidade_de_tempo normal_duration_unit norm_duratn_un "
     "daune",

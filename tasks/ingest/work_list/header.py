@@ -9,6 +9,7 @@ from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.durations import unit_of_time
 from vazante.tasks.ingest.files import File, Reading
 from vazante.tasks.ingest.tables.grid import by_names, find_grid
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import (
     Columns,
     Table,
@@ -30,6 +31,12 @@ ALL_COLUMNS = {
     name: f"{BASIC_COLUMNS.get(name, '')} {words}" for name, words in AMBIGUOUS_COLUMNS.items()
 }
 NEARLY = 0.8  # how alike two headers are, where one may be a misspelling of the other
+# Columns that mean the same under any group's name, unless that is of work already done.
+_GROUPED = (
+    "earliest_start", "latest_end", "fixed_start", "preferred_start", "crew", "crew_size", "after",
+    "during", "min_gap_days", "max_gap_days", "repeats",
+)  # fmt: skip
+_OF_THE_PAST = re.compile(r"(^|_)(real|realizad[oa]|executad[oa]|anterior|actual|previous)_")
 _NUMBER = r"^[0-9][0-9.,]*$"
 
 
@@ -61,7 +68,10 @@ def find_table(file: File, reading: Reading) -> Table:
 
 def sort_columns(table: Table, plant: Plant | None) -> WorkSheet:
     """Take each column for one of ours, or leave it to the user."""
+    _key_by_lower_headers(table)
     basic = table.locate(BASIC_COLUMNS)
+    if _hours_stand_for_days(table, basic):
+        del basic["days"]
     at = dict(basic)
     for name in AMBIGUOUS_COLUMNS:
         free = [column for column in candidates(table, name) if column not in at.values()]
@@ -83,6 +93,28 @@ def sort_columns(table: Table, plant: Plant | None) -> WorkSheet:
         name for name in at.keys() - basic.keys() - given if is_plain or name not in BASIC_COLUMNS
     }
     return WorkSheet(table, at, hints, is_plain, lenient)
+
+
+def _key_by_lower_headers(table: Table) -> None:
+    """In a header of two rows, `Janela` above `Data limite` only names a group of columns."""
+    for column, cell in enumerate(table.grid.row_below[: len(table.keys)]):
+        key, lower = table.keys[column], header_key(cell)
+        name = next((x for x in _GROUPED if lower in spellings(ALL_COLUMNS, x)), None)
+        is_known = any(key in spellings(ALL_COLUMNS, each) for each in ALL_COLUMNS)
+        if name and not (is_known or _OF_THE_PAST.search(key) or candidates(table, name)):
+            table.keys[column] = lower
+            names = f"{table.label(column)} → {name}"
+            table.assume(msg("these headers are taken for ours: {names}.", names=names))
+
+
+def _hours_stand_for_days(table: Table, basic: dict[str, int]) -> bool:
+    """Whether `Duração (h)` is taken for the days, though another column fills its gaps."""
+    column = basic.get("days")
+    return (
+        column in candidates(table, "hours")
+        and table.text(basic["days"]).has_nulls()
+        and any(other != column for other in candidates(table, "days"))
+    )
 
 
 def candidates(table: Table, name: str) -> list[int]:

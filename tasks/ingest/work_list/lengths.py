@@ -14,6 +14,7 @@ from vazante.tasks.ingest.durations import (
     DAY,
     HOUR,
     Length,
+    TimeUnit,
     read_lengths,
     warn_of_round_the_clock,
     working_days_stated,
@@ -22,6 +23,7 @@ from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.quantities import unit_in_header, unit_in_settings
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
+from vazante.tasks.ingest.work_list.spelt_lengths import spelt_length
 
 _MOST_DAYS = 10**6
 _SAPS_DURATION = ("duracao_normal", "normal_duration", "norm_duration", "dauno")
@@ -117,15 +119,34 @@ def _read_columns(
             )
         )
     by_hours = (has_hours | ("days" not in at)) & ~has_days
-    hours = read_lengths(table.only(by_hours, at["hours"]), at["hours"], HOUR)
+    hours = _read_cells(table.only(by_hours, at["hours"]), at["hours"], calendars, HOUR)
     columns = [at["hours" if is_hours else "days"] for is_hours in by_hours]
     return columns, [hours[i] if is_hours else lengths[i] for i, is_hours in enumerate(by_hours)]
+
+
+def _read_cells(
+    table: Table,
+    column: int,
+    calendars: list[Calendar | None],
+    usual: TimeUnit | None,
+    words: pl.Series | None = None,
+) -> list[Length | None]:
+    """As `read_lengths`, with those in words or in parts, whose sum depends on the calendar."""
+    spelt = [
+        spelt_length(cell, calendar) if cell else None
+        for cell, calendar in zip(table.text(column), calendars, strict=True)
+    ]
+    others = table.only(pl.Series([length is None for length in spelt]), column)
+    lengths = read_lengths(others, column, usual, words)
+    return [first or second for first, second in zip(spelt, lengths, strict=True)]
 
 
 def _read_days(sheet: WorkSheet, calendars: list[Calendar | None]) -> list[Length | None]:
     table, column = sheet.table, sheet.at["days"]
     working = working_days_stated(table, column)
-    lengths = read_lengths(table, column, DAY if working else None, sheet.text("duration_unit"))
+    lengths = _read_cells(
+        table, column, calendars, DAY if working else None, sheet.text("duration_unit")
+    )
     bare = [index for index, length in enumerate(lengths) if length and length.is_bare]
     if working and (lacking := [index for index in bare if calendars[index] is None]):
         table.report(

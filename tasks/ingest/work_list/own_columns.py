@@ -4,11 +4,14 @@ import json
 import re
 from collections import Counter
 from difflib import get_close_matches
+from functools import cache
 
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.tables.keys import header_key
+from vazante.tasks.ingest.tables.merged import top_of_each_cell
+from vazante.tasks.ingest.tables.shown import Formatted
 from vazante.tasks.ingest.tables.table import spellings
 from vazante.tasks.ingest.work_list.columns import (
     BASIC_COLUMNS,
@@ -27,6 +30,21 @@ _CLOSED = re.compile(
     r"|cancell?ed|closed|teco|clsd|ente|ence)(_|$)"
 )
 _MOST_LISTED = 40
+# Words by which a header over dates may set a limit, and the columns of ours that it may then be.
+_WORDS_OF_LIMITS = {
+    r"partir|apos|depois|desde|libera\w+|disponi\w+|cedo|minim[ao]|nao_antes|earliest|after|from"
+    r"|not_before|available|release": ["earliest_start"],
+    r"inic\w*|ini|comec\w+|start\w*|begin\w*": ["fixed_start", "earliest_start", "preferred_start"],
+    r"lim\w*|prazo|ate|antes|venc\w*|validade|expir\w+|entrega|tarde|max\w*|conclu\w+|term\w*|fim"
+    r"|final\w*|deadline|due|latest|later|by|until|before|end|fin|finish\w*|complet\w+": [
+        "latest_end"
+    ],
+    r"janela|periodo|meta|alvo|window|period|target": ["earliest_start", "latest_end"],
+}
+_LIKE_A_DATE = (
+    r"(?i)[0-9][-/][0-9]|[0-9]\.[0-9]+\.[0-9]|^(4[0-9]{4}|20[0-9]{6})$"
+    r"|\b(jan|fe[vb]|mar|a[bp]r|ma[iy]|ju[nl]|ago|aug|se[tp]|o[uc]t|nov|de[zc])\w*\W+(de )?[0-9]"
+)
 
 
 def check_other_headers(sheet: WorkSheet) -> None:
@@ -78,7 +96,9 @@ def _doubt_of(sheet: WorkSheet, column: int) -> Message | None:
     if key in _TELLS:
         return _doubt_of_meaning(sheet, column) if table.holds_data(column) else None
     name = _OUR_NAME.get(key) or _resembled(sheet, key)
-    if name is None or (key in _OUR_NAME and name in ("task", "unit") and name in sheet.at):
+    if name is None:
+        return _doubt_of_dates(sheet, column)
+    if key in _OUR_NAME and name in ("task", "unit") and name in sheet.at:
         return None
     if name == "kind" and key in _OUR_NAME and name in sheet.at:
         return None
@@ -93,14 +113,25 @@ def _doubt_of(sheet: WorkSheet, column: int) -> Message | None:
 
 def _resembled(sheet: WorkSheet, key: str) -> str | None:
     """Our name for the column whose header this one nearly is, or holds."""
-    for word in get_close_matches(key, _OUR_NAME, n=1, cutoff=NEARLY):
-        return _OUR_NAME[word]
     held = [
         word
         for word, name in _OUR_NAME.items()
         if f"_{word}_" in f"_{key}_" and name not in sheet.at and name not in _COMMON_WORDS
     ]
-    return _OUR_NAME[max(held, key=len)] if held else None
+    longest = max(held, key=len, default="")
+    for word in get_close_matches(key, _OUR_NAME, n=1, cutoff=NEARLY):
+        if longest in word:  # or only its letters are alike, and a whole word says more
+            return _OUR_NAME[word]
+    return _OUR_NAME.get(longest)
+
+
+def _doubt_of_dates(sheet: WorkSheet, column: int) -> Message | None:
+    """Dates under a header that reads like a deadline or a window, such as `Concluir até`."""
+    if sheet.table.text(column).str.contains(_LIKE_A_DATE).any():
+        for words, names in _WORDS_OF_LIMITS.items():
+            if re.search(rf"(^|_)({words})(_|$)", sheet.table.keys[column]):
+                return _does_not_bind(sheet.table.header[column], names)
+    return None
 
 
 def _doubt_of_meaning(sheet: WorkSheet, column: int) -> Message | None:
@@ -133,6 +164,10 @@ def _doubt_of_meaning(sheet: WorkSheet, column: int) -> Message | None:
             return text if closed else None
         case _:
             return None
+    return _does_not_bind(header, names)
+
+
+def _does_not_bind(header: str, names: list[str]) -> Message:
     return msg(
         'column "{column}" does not bind the plan. If it should, give its header under '
         "[columns.tasks] as one of: {names}.",
@@ -145,6 +180,7 @@ def read_own_columns(sheet: WorkSheet) -> list[str | None]:
     """Each row's own cells, as a JSON object by their headers. One assumption names them."""
     table, ours = sheet.table, set(sheet.at.values()) - sheet.also_own
     seen: Counter[str] = Counter()
+    formatted = cache(table.grid.formatted)
     own: dict[str, list[str | None]] = {}
     for column in range(len(table.header)):
         names_the_work = _TELLS.get(header_key(table.header[column])) in ("order", "description")
@@ -153,7 +189,7 @@ def read_own_columns(sheet: WorkSheet) -> list[str | None]:
             while header in own:
                 seen[label] += 1
                 header = f"{label} ({seen[label] + 1})"
-            own[header] = table.text(column).to_list()
+            own[header] = _as_shown(sheet, column, formatted())
     if not own:
         return [None] * table.height
     names = listing(own, _MOST_LISTED)
@@ -161,4 +197,21 @@ def read_own_columns(sheet: WorkSheet) -> list[str | None]:
     return [
         json.dumps(dict(zip(own, (cell or "" for cell in cells), strict=True)), ensure_ascii=False)
         for cells in zip(*own.values(), strict=True)
+    ]
+
+
+def _as_shown(
+    sheet: WorkSheet, column: int, formatted: dict[tuple[int, int], Formatted]
+) -> list[str | None]:
+    """A column's cells, with a workbook's dates and numbers as their writer sees them."""
+    table, is_portuguese = sheet.table, sheet.is_in_portuguese
+    mark = table.layout.format.decimal or ("," if is_portuguese else ".")
+    tops = table.rows.gather(top_of_each_cell(table.rows, table.grid.merged, column))
+    return [
+        cell.shown(is_portuguese, mark)
+        if (cell := formatted.get((row, column))) and cell.text == stored
+        else text
+        for row, stored, text in zip(
+            tops, table.cells.to_series(column), table.text(column), strict=True
+        )
     ]

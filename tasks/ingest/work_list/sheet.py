@@ -9,12 +9,18 @@ import polars as pl
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import joined, msg
 from vazante.schemas.notes import warning
+from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.work_list.columns import TASKS_IN_PORTUGUESE
 
 _NOTHING = r"(?i)^([-–—]+|n/?[ad]|none|nenhuma?|00[./]00[./]0000)$"
 _ONLY_IN_PROJECT = {
     "resource_names", "nomes_dos_recursos", "nomes_de_recursos", "task_mode", "modo_da_tarefa",
     "outline_level", "nivel_da_estrutura_de_topicos",
+}  # fmt: skip
+_IN_PORTUGUESE = {
+    *map(header_key, TASKS_IN_PORTUGUESE.values()),
+    "duracao", "duracao_normal", "ordem", "descricao", "servico", "ug", "maquina", "texto_breve",
 }  # fmt: skip
 
 
@@ -37,6 +43,10 @@ class WorkSheet:
     def is_from_project(self) -> bool:
         """Whether it has a header that only MS Project writes."""
         return not _ONLY_IN_PROJECT.isdisjoint(self.table.keys)
+
+    @property
+    def is_in_portuguese(self) -> bool:
+        return not _IN_PORTUGUESE.isdisjoint(map(header_key, self.table.header))
 
     def text(self, name: str) -> pl.Series:
         """The cells of a column, which are all null if the table lacks it."""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import polars as pl
 
 from vazante.schemas.errors import MOST_FAULTS_ALIKE, listing
-from vazante.schemas.messages import Message, msg
+from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import SeveralUnits, Study
 from vazante.tasks.ingest.study_workbook.words import YES_OR_NO
 from vazante.tasks.ingest.tables.keys import header_key
 from vazante.tasks.ingest.tables.table import Table
-from vazante.tasks.ingest.units import read_units
+from vazante.tasks.ingest.units import read_units, unit_cure
 from vazante.tasks.ingest.work_list.columns import LOCATION_HEADERS
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
 
@@ -23,6 +23,7 @@ _RANGE = re.compile(r"(?i)\s(?:a|à|até|ate|to|through)\s|\.\.+|…|[-–—]")
 _NUMBERED = re.compile(r"(?P<stem>.*?)(?P<number>[0-9]{1,6})")
 _LEVEL_MARK = re.compile(r"[-_./]")
 _MOST_LEVELS = 20
+_MOST_PLACES = 50  # that are refused by name
 _LONGEST_RANGE = 200  # characters
 _ANSWERS: dict[SeveralUnits, str] = {
     "together": "together x juntas juntos",
@@ -74,7 +75,7 @@ def read_row_units(
     for index in unasked[:MOST_FAULTS_ALIKE]:
         table.refuse_cell(index, column, _question(named[cells[index]]))
     if (is_unknown := ~is_named & ~is_empty).any() and plant:
-        read_units(table.only(is_unknown, column), column, plant, required=False)
+        _refuse_unknown_units(table, column, is_unknown, plant)
     for cell in dict.fromkeys(cells[index] for index in spread):
         table.assume(msg('"{cell}" stands for {units}.', cell=cell, units=listing(named[cell], 50)))
     if paths := [
@@ -88,6 +89,18 @@ def read_row_units(
             )
         )
     return found
+
+
+def _refuse_unknown_units(table: Table, column: int, is_unknown: pl.Series, plant: Plant) -> None:
+    """A location, or a name with no number such as `Vertedouro`, may be no unit at all."""
+    cells = table.text(column)
+    is_location = header_key(table.header[column]) in LOCATION_HEADERS.split()
+    is_place = is_unknown & (~cells.str.contains(r"[0-9+]") | is_location).fill_null(False)
+    for cell in cells.filter(is_place).unique(maintain_order=True).head(_MOST_PLACES):
+        cure = [unit_cure(cell, plant), msg('For work that takes no unit out, write "-".')]
+        problem = msg("is not in the plant file. {cure}", cure=joined(cure))
+        table.refuse_cell((cells == cell).arg_true().item(0), column, problem)
+    read_units(table.only(is_unknown & ~is_place, column), column, plant, required=False)
 
 
 def units_of_cells(table: Table, column: int, known: dict[str, str]) -> dict[str, list[str]]:

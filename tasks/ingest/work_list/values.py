@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
 from vazante.tasks.ingest.counts import read_counts, read_whole_days
 from vazante.tasks.ingest.kinds import read_task_kinds
@@ -107,7 +108,18 @@ def _dates_of(table: Table, columns: list[int], witnesses: list[int]) -> list[pl
     """The dates of these columns, read with the others if that gives no fault."""
     every = list(dict.fromkeys([*columns, *witnesses]))
     read = every if _are_dates(table, every) else columns
-    return table.unstack(read_moments(table, *read).dt.date(), len(columns))
+    moments = table.unstack(read_moments(table, *read), len(columns))
+    for column, each in zip(columns, moments, strict=True):
+        if (has_clock := (each != each.dt.truncate("1d")).fill_null(False)).any():
+            table.warn(
+                msg(
+                    'row {rows}: the clock time in "{column}" is not used. Work starts at '
+                    "midnight, and a date stands for its whole day.",
+                    rows=listing(table.rows.filter(has_clock)),
+                    column=table.label(column),
+                )
+            )
+    return [each.dt.date() for each in moments]
 
 
 def _are_dates(table: Table, columns: list[int]) -> bool:

@@ -64,7 +64,7 @@ def test_the_unit_of_a_column(tmp_path, header, above, settings, days, warns):
         ("2 meses", "months"),
         ("1 mon", "months"),
         ("3 turnos", "not a length of time"),
-        ("1 dia 12 h", "not a finite number"),
+        ("1 dia ou 12 h", "not a length of time"),
     ],
 )
 def test_nothing_is_rounded_and_no_calendar_is_guessed(tmp_path, cell, why):

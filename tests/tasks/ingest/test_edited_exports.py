@@ -138,3 +138,17 @@ def test_other_work_is_not_taken_for_an_optional_task(name, order, is_paint):
 def test_another_order_that_is_taken_for_a_task_that_must_be_done_is_named():
     rows, (warning,) = read(typed(f"Ordem,unit,start,end\n99,A,{day(26)},{day(27)}\n"))
     assert list(rows) == ["oil"] and "99 → oil" in warning
+
+
+@pytest.mark.parametrize("label", ["Total", None])
+def test_a_total_under_an_export_is_left_out(label):
+    rows, (warning,) = read(edited(A6=label, E6=15))
+    assert len(rows) == 4 and "totals or notes are not read: 6" in warning
+
+
+def test_a_row_with_no_end_lasts_for_its_days():
+    rows, (warning,) = read(edited(D3=None, E3=4))
+    assert (rows["oil"]["end"], rows["relay"]["end_time"].hour) == (day(29), 18)
+    assert "row 3 has no end" in warning
+    with pytest.raises(InputError, match="gives no end"):
+        read(edited(D3=None, E3=0))
