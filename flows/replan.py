@@ -25,6 +25,7 @@ from vazante.schemas.result import Result
 from vazante.schemas.schedules import Starts
 from vazante.schemas.stages import StageResult
 from vazante.schemas.study import Study
+from vazante.tasks.ingest.due_hours import notes_of_due_starts, notes_of_restarted_hours
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.study import read_case, read_study
 from vazante.tasks.replan.files import ReplanFiles
@@ -106,7 +107,11 @@ def ingest_news(
         news = replace(collect(settings), downloads=warehouse.folder / "downloads")
         case, old_starts = read_replan(Path(study), overrides or {}, news, known)
         require_same_plant(continued.parent, case)
-    case = replace(case, notes=(*case.notes, *notes_on(continued, known, case)))
+    of_due_hours = (
+        *notes_of_due_starts(case),
+        *notes_of_restarted_hours(case, continued.parent.case),
+    )
+    case = replace(case, notes=(*case.notes, *of_due_hours, *notes_on(continued, known, case)))
     return ReplanInputs(case, old_starts, origin, continued.unchanged_since(case))
 
 

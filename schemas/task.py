@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from typing import Any, Literal, NamedTuple, Self
 
 from vazante.schemas.calendars import Calendar
+from vazante.schemas.messages import Message, msg
 
 BEGUN = ("finished", "running")  # of a task's states
 LinkType = Literal["FS", "SS", "FF", "SF"]
@@ -31,7 +32,8 @@ class Link(NamedTuple):
     type: LinkType = "FS"  # first letter: the other task's finish or start; second: this task's
     min_days: int = 0
     max_days: int | None = None
-    source: Literal["after", "links"] = "links"  # the task's own cell, or the table of links
+    # The task's own cell, the table of links, or the order of a row's units in turn.
+    source: Literal["after", "links", "turn"] = "links"
 
     @property
     def from_finish(self) -> bool:
@@ -84,6 +86,8 @@ class Task:
     cost_brl: float | None = None
     # Its start in the old plan, which it may keep although it falls within the notice period.
     noticed_start: date | None = None
+    part_of: str | None = None  # the name of its row, where that has several tasks
+    only_if: tuple[str, ...] = ()  # optional tasks of its row, without which it is not done
 
     @property
     def id(self) -> str:
@@ -107,6 +111,17 @@ class Task:
         return self.planned_days or self.days
 
     @property
+    def length_as_listed(self) -> Message:
+        """Its length in the list's own measure. Pinned work has calendar days."""
+        if self.pinned_start or (self.hours is None and self.calendar is None):
+            return msg("{days} days", days=self.days)
+        if self.hours is not None:
+            return msg("{hours:,.10g} hours", hours=self.hours)
+        return (
+            msg("1 working day") if self.days == 1 else msg("{days} working days", days=self.days)
+        )
+
+    @property
     def units(self) -> list[str]:
         return self.unit.split("+") if self.unit else []
 
@@ -121,6 +136,24 @@ class Task:
         most = None if self.last_done else self.max_gap_days
         after = (Link(name, "FS", self.min_gap_days, most, "after") for name in self.after)
         return (*after, *self.links)
+
+    @property
+    def requires(self) -> tuple[str, ...]:
+        """Those of `only_if` that bind. Once it has begun, it is too late for those before it."""
+        too_late = {link.before for link in self.all_links} if self.has_begun else set()
+        return tuple(name for name in self.only_if if name not in too_late)
+
+    def is_repeat_of(self, name: str) -> bool:
+        """Whether the two are repeats of one row, which no cell of the list links."""
+        stem, _, _ = self.task.rpartition("#")
+        return bool(self.part_of and stem) and name.rpartition("#")[0] == stem
+
+    @property
+    def interval_begins(self) -> date | None:
+        """The first start that lies after `last_done`, where `max_gap_days` counts from that."""
+        if self.last_done is None or self.max_gap_days is None:
+            return None
+        return self.last_done + timedelta(self.last_done < date.max)
 
     @property
     def interval_ends(self) -> date | None:
@@ -164,6 +197,7 @@ class Task:
         return replace(
             self,
             after=tuple(filter(None, map(names.get, self.after))),
+            only_if=tuple(filter(None, map(names.get, self.only_if))),
             during=names.get(self.during or ""),
             links=tuple(
                 link._replace(before=name)
@@ -181,6 +215,7 @@ class Task:
             "crews": _as_json(self.crews),
             "after": "+".join(self.after) or None,
             "links": _as_json(self.all_links),
+            "only_if": json.dumps(self.only_if, ensure_ascii=False) if self.only_if else None,
             "calendar": self.calendar and self.calendar.name,
         }
 
@@ -195,7 +230,8 @@ class Task:
         cells: dict[str, Any] = {field.name: row[field.name] for field in fields(cls)} | {
             "crews": tuple(crews),
             "after": tuple(after or filter(None, [row["after"]])),
-            "links": tuple(link for link in links if link.source == "links"),
+            "links": tuple(link for link in links if link.source != "after"),
+            "only_if": tuple(json.loads(row["only_if"] or "[]")),
             "calendar": calendars.get(row["calendar"]),
         }
         return cls(**cells)

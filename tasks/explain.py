@@ -55,6 +55,7 @@ def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
     # Work that cannot move may lie in a recorded month, which only the scorer prices as such.
     now = on_time.objective if task.pinned_start else options.value(start)
     first_priced = _first_priced_day(case)
+    is_required = any(name in each.requires for each in case.tasks if each.state != "skipped")
     return {
         "task": name,
         "unit": row["unit"],
@@ -81,10 +82,12 @@ def explain(run: Stored, asked: str, score: Score) -> dict[str, Any]:
                 "change": value - now,
                 "allowed": day == start or (bool(options.open[day]) and not task.pinned_start),
             }
-            for day in _days_that_fit(case, task, row["days"])
+            for day in _days_that_fit(case, _freed(task, row["start"], row["days"]))
             if day == start or day >= first_priced
         ],
-        "if_skipped": options.value(study.days) - now if task.is_optional else None,
+        "if_skipped": options.value(study.days) - now
+        if task.is_optional and not is_required
+        else None,
     }
 
 
@@ -98,11 +101,9 @@ def _options(
     return alternatives(problem, costs, starts, problem.names.index(name))
 
 
-def _days_that_fit(case: Case, task: Task, days: int) -> list[int]:
-    """The starts at which the task ends within the horizon. It has these days where it stands."""
+def _days_that_fit(case: Case, task: Task) -> list[int]:
+    """The starts at which a free task ends within the horizon."""
     study = case.study
-    if task.calendar is None or task.pinned_start:
-        return list(range(study.days - days + 1))
     return [day for day in range(study.days) if task.end(study.date_of(day)) <= study.last_day]
 
 
@@ -112,7 +113,7 @@ def _of_skipped(
     """Why an optional task is left out: what it would cost at each start, if any is open."""
     study = case.study
     options = _options(case, schedule, hydraulics, task.task, study.days)
-    now, days = options.value(study.days), _days_that_fit(case, task, task.days)
+    now, days = options.value(study.days), _days_that_fit(case, task)
     values = {day: options.value(day) for day in days}
     best = min((day for day in days if options.open[day]), key=values.__getitem__, default=None)
     if best is None:
@@ -210,15 +211,23 @@ def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
         task = replace(task, unit=row["unit"], derate=row["derate"])
         if task.task != name:
             return task.pinned_to(row["start"], row["days"])
-        if task.calendar and not task.pinned_start and task.span(row["start"]) == row["days"]:
-            return task
-        hours = None if task.calendar else task.hours
-        return replace(task, days=row["days"], pinned_start=None, calendar=None, hours=hours)
+        return _freed(task, row["start"], row["days"])
 
     kept = with_kinds_of(case.tasks, schedule)
     tasks = tuple(held(task) for task in kept if task.task in rows or task.state == "skipped")
     outages = pl.concat([case.outages, by_unit(schedule.filter(~is_task))])
     return replace(case, tasks=tasks, outages=tables.Outages.shaped(outages))
+
+
+def _freed(task: Task, start: date, days: int) -> Task:
+    """The task with these dates, free to take others. On a calendar it keeps its working days."""
+    if task.calendar and not task.pinned_start and task.span(start) == days:
+        return task
+    worked = int(task.calendar.working(start, days).sum()) if task.calendar else 0
+    if task.pinned_start and worked:
+        return replace(task, days=worked, pinned_start=None)
+    hours = None if task.calendar else task.hours
+    return replace(task, days=days, pinned_start=None, calendar=None, hours=hours)
 
 
 def _shifted(

@@ -70,6 +70,8 @@ class Tasks(Table):
     priority: int = whole("1 is highest", least=1, null=True)
     cost_brl: float = amount("The work's own cost", null=True)
     noticed_start: Date = plain("A start before not_before that it had, and may keep", null=True)
+    part_of: str = words("The name of its row, where that has several tasks", null=True)
+    only_if: str = words("JSON: optional tasks of its row that must be done if it is", null=True)
 
     class Config:
         name = "tasks"

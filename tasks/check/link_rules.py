@@ -25,6 +25,12 @@ def links(study: Study, one: Placed, placed: dict[str, Placed]) -> Iterator[Brea
 def _broken(link: Link, one: Placed, before: Placed, days: int) -> Message:
     names = {"task": one.name, "before": before.name}
     is_short = days < link.min_days
+    if link.source == "turn":
+        return msg(
+            'Task "{task}" must start after "{before}" ends on {end}, since they go out in turn.',
+            **names,
+            end=before.end,
+        )
     if link.source == "links":
         return msg(
             'The {type} link from "{before}" to "{task}" spans {days} days, with {key} {bound}.',
@@ -63,6 +69,21 @@ def nesting(
             yield Breach.by([one, host], text)
     elif tasks[name].is_optional:
         yield Breach.by([one], text)
+
+
+def required_parts(
+    one: Placed, placed: dict[str, Placed], tasks: Mapping[str, Task]
+) -> Iterator[Breach]:
+    """A task has no dates while one of its row, on which the row's rules rest, is skipped."""
+    for name in one.task.requires:
+        if name not in placed and name in tasks and tasks[name].is_optional:
+            text = msg(
+                'Task "{task}" has dates, though "{other}" is skipped. The rules of their row '
+                "allow it only if that is done too.",
+                task=one.name,
+                other=name,
+            )
+            yield Breach.by([one], text)
 
 
 def on_deferred(study: Study, one: Placed, deferred: set[str]) -> Iterator[Breach]:

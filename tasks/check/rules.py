@@ -30,6 +30,7 @@ def check_schedule(case: Case, schedule: pl.DataFrame) -> list[Breach]:
         breaches += task_rules.window(case.study, one)
         breaches += link_rules.links(case.study, one, placed)
         breaches += link_rules.nesting(case.study, one, placed, tasks)
+        breaches += link_rules.required_parts(one, placed, tasks)
         breaches += link_rules.on_deferred(case.study, one, deferred)
         breaches += task_rules.start_day(case.study, one)
     breaches += shared_rules.one_task_a_unit(case.study, placed)

@@ -6,7 +6,7 @@ from functools import partial
 
 from vazante.schemas.calendars import WEEKDAYS
 from vazante.schemas.case import Case
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import Message, msg
 from vazante.schemas.study import Study
 from vazante.schemas.task import Task
 from vazante.tasks.check.breach import Breach, Placed
@@ -35,14 +35,7 @@ def as_listed(one: Placed) -> Iterator[Breach]:
     task, length = one.task, (one.end - one.start).days + 1
     breach = partial(Breach, frozenset([one.name]), forced_by_facts=False)
     if length != (listed := _calendar_days(task, one.start)):
-        yield breach(
-            msg(
-                'Task "{task}" lasts {length} days, not {days}.',
-                task=one.name,
-                length=length,
-                days=listed,
-            )
-        )
+        yield breach(_wrong_length(one, length, listed))
     if one.units != set(task.units):
         unit = task.unit or msg("no unit")
         yield breach(msg('Task "{task}" must take {unit}.', task=one.name, unit=unit))
@@ -57,6 +50,25 @@ def as_listed(one: Placed) -> Iterator[Breach]:
         )
     if task.state == "deferred":
         yield breach(msg('Task "{task}" is deferred, yet has dates.', task=one.name))
+
+
+def _wrong_length(one: Placed, length: int, listed: int) -> Message:
+    task = one.task
+    if task.pinned_start or (task.calendar is None and task.hours is None):
+        return msg(
+            'Task "{task}" lasts {length} days, not {days}.',
+            task=one.name,
+            length=length,
+            days=listed,
+        )
+    return msg(
+        'Task "{task}" ends on {end}, but work of {length} from {start} ends on {due}.',
+        task=one.name,
+        end=one.end,
+        length=task.length_as_listed,
+        start=one.start,
+        due=one.start + timedelta(listed - 1),
+    )
 
 
 def _calendar_days(task: Task, start: date) -> int:
@@ -118,6 +130,14 @@ def _first_start(study: Study, one: Placed) -> Iterator[Breach]:
             task=one.name,
             start=start,
             first=task.earliest_start,
+        )
+        yield Breach.by([one], text)
+    if task.interval_begins and start < task.interval_begins and not task.has_begun:
+        text = msg(
+            'Task "{task}" starts on {start}, which is not after last_done {last}.',
+            task=one.name,
+            start=start,
+            last=task.last_done,
         )
         yield Breach.by([one], text)
     if task.not_before and start < task.not_before and start != task.noticed_start:

@@ -1,5 +1,6 @@
 """Running hours that a unit has left, turned into the latest start of its task."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,16 +8,21 @@ import numpy as np
 from vazante.schemas.case import Case, Floats
 from vazante.schemas.errors import listing
 from vazante.schemas.messages import msg
-from vazante.schemas.notes import assumption
+from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.task import Task
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import by_group, heads_and_limits
+from vazante.tasks.ingest.optional_parts import with_rules_of_optional_parts
 
 _ROUNDING = 1e-9
 
 
 def with_due_starts(case: Case) -> Case:
-    """The case with a `due_start` for each task whose `due_hours` run out within the horizon."""
+    """The case with a `due_start` for each task whose `due_hours` run out within the horizon.
+
+    Optional rows first get their rules, which need the whole list with its table of links.
+    """
+    case = replace(case, tasks=with_rules_of_optional_parts(case.tasks))
     if all(task.due_hours is None for task in case.tasks):
         return case
     hours_by_evening = _running_hours(case).cumsum(0)
@@ -30,16 +36,41 @@ def with_due_starts(case: Case) -> Case:
         has_limit = whole_days < case.study.days
         return replace(task, due_start=case.study.date_of(whole_days) if has_limit else None)
 
-    tasks = tuple(map(dated, case.tasks))
-    text = msg(
-        "due_hours count from {start}, on the mean of the scenarios, with the running shared "
-        "evenly among the units. The latest starts are: {starts}.",
-        start=case.study.start,
-        starts=listing(
-            f"{task.task} {task.due_start or '-'}" for task in tasks if task.due_hours is not None
-        ),
-    )
-    return replace(case, tasks=tasks, notes=(*case.notes, assumption(text)))
+    case = replace(case, tasks=tuple(map(dated, case.tasks)))
+    return replace(case, notes=(*case.notes, *notes_of_due_starts(case)))
+
+
+def notes_of_due_starts(case: Case) -> Iterator[Note]:
+    """The date on which each task's hours run out, for the listed work that has not begun."""
+    if due := _counting(case):
+        text = msg(
+            "due_hours count from {start}, on the mean of the scenarios, with the running shared "
+            "evenly among the units. The latest starts are: {starts}.",
+            start=case.study.start,
+            starts=listing(f"{task.task} {task.due_start or '-'}" for task in due),
+        )
+        yield assumption(text)
+
+
+def notes_of_restarted_hours(case: Case, before: Case) -> Iterator[Note]:
+    """A warning where the study's start has moved since `before`, and `due_hours` have not."""
+    old_hours = {task.id: task.due_hours for task in before.tasks}
+    same = [task.task for task in _counting(case) if task.due_hours == old_hours.get(task.id)]
+    if same and case.study.start != before.study.start:
+        text = msg(
+            "The study's start moved from {old} to {new}, and these tasks have the same due_hours "
+            "as before, which now count from {new}: {tasks}. Give the hours left on that day.",
+            old=before.study.start,
+            new=case.study.start,
+            tasks=listing(same),
+        )
+        yield warning(text, "work")
+
+
+def _counting(case: Case) -> list[Task]:
+    """The tasks whose hours count from the study's start. Carried work keeps its old date."""
+    due = (task for task in case.tasks if task.due_hours is not None)
+    return [task for task in due if not (task.has_begun or task.carried)]
 
 
 def _running_hours(case: Case) -> Floats:

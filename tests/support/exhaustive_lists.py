@@ -67,7 +67,10 @@ class SmallList(Small):
         if "no_unit" in in_force and "allowances" not in in_force:
             b["unit"] = ""
         if "interval" in in_force:
-            c |= {"last_done": self.date(-draw.randint(1, 2)), "max_gap_days": draw.randint(2, 5)}
+            c |= {
+                "last_done": self.date(2 - draw.randint(1, 4)),
+                "max_gap_days": draw.randint(2, 5),
+            }
         if "links" in in_force:
             pairs = list(itertools.permutations([r["task"] for r in rows if "repeats" not in r], 2))
             for before, task in draw.sample(pairs, draw.randint(1, 2)):
@@ -131,12 +134,14 @@ class SmallList(Small):
                 if days < least or (most != "" and days > most):
                     return False
         for name, task in tasks.items():
+            if "max_gap_days" in task and name.endswith("#2") and task["after"] not in out:
+                return False
             if "max_gap_days" in task:
                 if not name.endswith("#2"):
                     gap = (self.date(starts[name]) - task["last_done"]).days - 1
                 else:
-                    gap = starts[name] - out[task["after"]].stop if task["after"] in out else 0
-                if gap > task["max_gap_days"]:
+                    gap = starts[name] - out[task["after"]].stop
+                if not 0 <= gap <= task["max_gap_days"]:
                     return False
         if "crews" in self.rules and any(
             self.of_crew("crane", day, self._active(day, starts)) > 1 for day in range(self.days)

@@ -60,6 +60,8 @@ ADDED = dict.fromkeys(RELEASED, PLANT) | {
         ("priority", "BIGINT"),
         ("cost_brl", "DOUBLE"),
         ("noticed_start", "DATE"),
+        ("part_of", "VARCHAR"),
+        ("only_if", "VARCHAR"),
         *PLANT,
     ],
     "history": [("source", "VARCHAR"), *PLANT],

@@ -28,5 +28,5 @@ COMMENT ON COLUMN task_links.type IS
 COMMENT ON COLUMN task_links.min_days IS 'The least lag, in calendar days';
 COMMENT ON COLUMN task_links.max_days IS 'The greatest; null for no limit';
 COMMENT ON COLUMN task_links.source IS
-'after, for the task''s own cell; or links, for the table';
+'after, for the task''s own cell; links, for the table; or turn, for units in turn';
 COMMENT ON COLUMN task_links.plant IS 'The plant''s name';

@@ -21,6 +21,7 @@ def expand(sheet: WorkSheet, rows: list[Task], names: Names) -> list[Task]:
         parts = list(group)
         plain = [series for each in predecessors[index] if not each.link for series in each.meant]
         row = replace(rows[index], after=tuple(dict.fromkeys(x.tasks[-1] for x in plain)))
+        row = replace(row, part_of=_row_name(parts))
         typed = _with_gaps(sheet, row, parts[0], predecessors[index])
         links = _links_of_row(parts, typed)
         for series in parts:
@@ -36,6 +37,15 @@ def expand(sheet: WorkSheet, rows: list[Task], names: Names) -> list[Task]:
                 row = replace(row, fixed_start=None, preferred_start=None)
     _refuse_circular_nesting(sheet.table, tasks)
     return tasks
+
+
+def _row_name(parts: list[Series]) -> str | None:
+    """What the names of a row's tasks were made from; None if it has only one task."""
+    first = parts[0]
+    stem = first.tasks[0].removesuffix("#1") if len(first.tasks) > 1 else first.tasks[0]
+    if len(parts) > 1:
+        return stem.removesuffix(f" {first.unit}")
+    return stem if len(first.tasks) > 1 else None
 
 
 def _repeats(row: Task, series: Series, hosts: list[str]) -> list[Task]:
@@ -89,7 +99,7 @@ def _links_of_row(
     if parts[0].is_in_turn and len(parts) > 1:
         rounds = zip(*(series.tasks for series in parts), strict=True)
         turns = [name for names in rounds for name in names]
-        links = {later: (Link(earlier),) for earlier, later in pairwise(turns)}
+        links = {later: (Link(earlier, source="turn"),) for earlier, later in pairwise(turns)}
     for meant, link in typed:
         for target in ends_of(parts, finish=link.to_finish):
             for source in ends_of(meant, finish=link.from_finish):

@@ -1,7 +1,7 @@
 """Deferred work: tasks that the facts leave no room for, however the rules are relaxed."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from datetime import timedelta
 from functools import cache
@@ -43,15 +43,16 @@ def without_deferred(case: Case) -> Case:
 
 
 def _needs(task: Task) -> set[str]:
-    """The tasks that this one follows or lies during."""
-    return {*(link.before for link in task.all_links), *filter(None, [task.during])}
+    """The tasks that this one follows, requires or lies during."""
+    return {*(link.before for link in task.all_links), *task.requires, *filter(None, [task.during])}
 
 
 def with_firm_rules(case: Case) -> Case:
     """The case with only the rules that never bend.
 
-    They are the horizon, the freeze, the notice, calendars, `during`, and one task at a time on a
-    unit. The tail is open to a task whose own `latest_end` lies beyond the end.
+    They are the horizon, the freeze, the notice, calendars, `during`, the start after `last_done`,
+    and one task at a time on a unit. The tail is open to a task whose own `latest_end` lies beyond
+    the end.
     """
     study = case.study
 
@@ -59,7 +60,7 @@ def with_firm_rules(case: Case) -> Case:
         last = study.last_day if task.latest_end and task.latest_end > study.end else None
         return replace(
             task,
-            earliest_start=None,
+            earliest_start=task.interval_begins,
             latest_end=last,
             fixed_start=None,
             after=(),
@@ -72,17 +73,39 @@ def with_firm_rules(case: Case) -> Case:
     return replace(case, study=study.model_copy(update={"rules": Rules()}), tasks=tasks)
 
 
-def deferral_warning(case: Case) -> Note:
-    names = ", ".join(f'"{task.task}"' for task in case.tasks if task.state == "deferred")
-    return warning(
-        msg(
+def deferral_warnings(case: Case) -> Iterator[Note]:
+    """Which work is deferred, and what could make room for it."""
+    deferred = {task.task: task for task in case.tasks if task.state == "deferred"}
+    settled = {
+        task.task
+        for task in case.tasks
+        if task.pinned_start and task.end(task.pinned_start) <= case.study.end
+    }
+    guests = {name for name, task in deferred.items() if task.during in settled}
+    shut_out = [name for name in deferred if guests & _with_prerequisites(name, deferred)]
+    if others := [name for name in deferred if name not in shut_out]:
+        text = msg(
             "This work is deferred, because the horizon has no room left for it or for a task that "
             "it depends on: {tasks}. It has no dates, and the figures leave its cost out. The next "
             "replan tries to place it again; a later end of the study may make room.",
-            tasks=names,
-        ),
-        "solve",
-    )
+            tasks=_quoted(others),
+        )
+        yield warning(text, "solve")
+    if shut_out:
+        text = msg(
+            "This work is deferred, because it or a task that it depends on must lie during "
+            "{hosts}, whose dates are set and leave it no room: {tasks}. It has no dates, and the "
+            "figures leave its cost out. Clear the during cell of {guests}, or name another task "
+            "there.",
+            hosts=_quoted(sorted({str(deferred[name].during) for name in guests})),
+            tasks=_quoted(shut_out),
+            guests=_quoted(sorted(guests)),
+        )
+        yield warning(text, "solve")
+
+
+def _quoted(names: list[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
 
 
 def tasks_to_defer(case: Case, dated_before: set[str], options: SolveOptions) -> Names:

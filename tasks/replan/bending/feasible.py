@@ -14,7 +14,7 @@ from vazante.tasks.curves.fit import Curves
 from vazante.tasks.dispatch.nesting import with_stray_guests_unlinked
 from vazante.tasks.replan.bending.bend import Bendable
 from vazante.tasks.replan.bending.defer import (
-    deferral_warning,
+    deferral_warnings,
     marked_deferred,
     tasks_to_defer,
     with_firm_rules,
@@ -65,7 +65,7 @@ def made_feasible(
         return Feasible(case, problem)
     if deferred := tasks_to_defer(without_optional(case), set(old_plan.starts), options):
         case = marked_deferred(case, deferred)
-        notes.append(deferral_warning(case))
+        notes += deferral_warnings(case)
         if may_have_schedule(problem := lower(without_deferred(case))):
             return Feasible(case, problem)
 

@@ -158,7 +158,8 @@ def _cures(case: Case, core: Case, members: list[Requirement], oracle: _Oracle) 
                 edit, size = relaxation.by(steps), steps * relaxation.step_size
                 rank = ranks.get(member.owner, 0)
                 cures.append(Cure(size, edit.text, edit.change, for_all is not None, rank))
-    return sorted(cures, key=lambda cure: (not cure.cures_all, cure.rank, cure.size))
+    distinct = {cure.text: cure for cure in cures}  # the tasks of one row may share a cure
+    return sorted(distinct.values(), key=lambda cure: (not cure.cures_all, cure.rank, cure.size))
 
 
 def _least_steps(case: Case, relaxation: Relaxation, first: int, oracle: _Oracle) -> int | None:

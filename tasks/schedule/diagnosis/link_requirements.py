@@ -26,6 +26,8 @@ def of_link(task: Task, link: Link, horizon_days: int) -> Iterator[Requirement]:
         text = msg(
             '"{task}" starts after "{before}", with min_gap_days {gap}', **names, gap=link.min_days
         )
+    elif link.source == "turn":
+        text = msg('"{task}" starts after "{before}", since they go out in turn', **names)
     else:
         text = msg(
             'the {type} link from "{before}" to "{task}" has min_days {days}',
@@ -45,12 +47,18 @@ def of_link(task: Task, link: Link, horizon_days: int) -> Iterator[Requirement]:
         yield Requirement(most, clear_max_days(task, link).change, (wider,))
     narrower = Relaxation(max_reduction(link), DATE_MOVED, partial(lower_min_days, task, link))
     cleared = unlink(task, link)
+    if link.source == "turn":
+        how = msg('{change}, by writing "any order" under together', change=cleared.text)
+        cleared = cleared._replace(text=how)
+    elif link.source == "after" and task.is_repeat_of(link.before):
+        how = msg("{change}, by listing the repeats in rows of their own", change=cleared.text)
+        cleared = cleared._replace(text=how)
     yield Requirement(text, cleared.change, (narrower, in_one_step(cleared, LINK_CLEARED)))
 
 
 def max_reduction(link: Link) -> int:
-    """The days that may come off a link's least. Those of `after` cannot be negative."""
-    return link.min_days if link.source == "after" else LINK_CLEARED // DATE_MOVED
+    """The days that may come off a link's least. Only the table's can be negative."""
+    return LINK_CLEARED // DATE_MOVED if link.source == "links" else link.min_days
 
 
 def unlink(task: Task, link: Link) -> Edit:
@@ -59,7 +67,14 @@ def unlink(task: Task, link: Link) -> Edit:
             'delete the link from "{before}" to "{task}"', before=link.before, task=task.task
         )
         return Edit(text, _edit_link(task, link, lambda own: None))
-    if len(task.after) == 1:
+    no_wait = msg(
+        'let "{task}" start without waiting for "{before}"', task=task.task, before=link.before
+    )
+    if link.source == "turn":
+        return Edit(no_wait, _edit_link(task, link, lambda own: None))
+    if task.is_repeat_of(link.before):
+        text = no_wait
+    elif len(task.after) == 1:
         text = msg('clear the after cell of "{task}"', task=task.task)
     else:
         text = msg(

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from vazante.schemas.case import Case
 from vazante.schemas.messages import Message
 from vazante.schemas.task import Task
-from vazante.tasks.dispatch.nesting import hosts_of
 
 Change = Callable[[Case], Case]
 
@@ -62,14 +61,14 @@ def without(case: Case, dropped: Iterable[Requirement]) -> Case:
 
 
 def without_optional(case: Case) -> Case:
-    """The work that must be done. An optional task is part of it if such work lies during it."""
+    """The work that must be done, with the optional tasks that it lies during or requires."""
     by_name = {task.task: task for task in case.tasks}
-    needed = {
-        each.task
-        for task in case.tasks
-        if not task.is_optional
-        for each in (task, *hosts_of(task, by_name))
-    }
+    needed: set[str] = set()
+    pending = [task.task for task in case.tasks if not task.is_optional]
+    while pending:
+        if (task := by_name.get(pending.pop())) and task.task not in needed:
+            needed.add(task.task)
+            pending += [*task.requires, task.during or ""]
     tasks = (replace(task, skip_cost=None) for task in case.tasks if task.task in needed)
     return replace(case, tasks=tuple(tasks))
 

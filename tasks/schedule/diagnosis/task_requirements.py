@@ -1,5 +1,6 @@
 """The requirements of the task list: each task, and each of its dates and links."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
@@ -33,9 +34,12 @@ _DIRECTIONS = {
 def of_tasks(case: Case) -> Iterator[Requirement]:
     """That each task is done. A free one may be shortened; or left out, if priorities say which."""
     has_priorities = any(task.priority for task in case.tasks)
+    parts: Counter[str | None] = Counter(task.part_of for task in case.tasks if task.part_of)
     for task in case.tasks:
         shorter = Relaxation(task.days - 1, TASK_SHORTENED, partial(_shorten, task))
-        left_out = in_one_step(_leave_out(task), task.days * TASK_SHORTENED)
+        left_out = in_one_step(
+            _leave_out(task), task.days * parts.get(task.part_of, 1) * TASK_SHORTENED
+        )
         relaxations = (shorter, left_out) if has_priorities else (shorter,)
         text = _described(task)
         yield Requirement(
@@ -75,6 +79,8 @@ def _of_own_dates(task: Task, study: Study) -> Iterator[Requirement]:
             gap=task.max_gap_days,
             last=last,
         )
+        if task.last_done and task.last_done >= study.start:
+            text = msg("{rule}, and after {date}", rule=text, date=task.last_done)
         wider = Relaxation(study.days - study.day_of(last), DATE_MOVED, partial(widen_gap, task))
         yield Requirement(text, set_cells(task, max_gap_days=None), (wider,))
     if last := task.due_start:
@@ -115,10 +121,10 @@ def _ends_before_tail(task: Task, study: Study) -> Requirement:
 
 def _described(task: Task) -> Message:
     text = msg(
-        'task "{task}" takes {unit} for {days} days',
+        'task "{task}" takes {unit} for {length}',
         task=task.task,
         unit=task.unit or msg("no unit"),
-        days=task.days,
+        length=task.length_as_listed,
     )
     for crew, size in task.crews:
         text = msg('{work} with {size} of crew "{crew}"', work=text, size=size, crew=crew)
@@ -133,14 +139,32 @@ def _described(task: Task) -> Message:
 
 
 def _leave_out(task: Task) -> Edit:
-    text = msg('leave "{task}" out, by giving it a skip_cost', task=task.task)
-    return Edit(text, set_cells(task, skip_cost=0.0))
+    """A skip_cost is a cell of the row, so it makes all of the row's tasks optional."""
+    text = msg('leave "{task}" out, by giving it a skip_cost', task=task.part_of or task.task)
+
+    def change(case: Case) -> Case:
+        tasks = (
+            replace(each, skip_cost=0.0)
+            if each.task == task.task or (task.part_of and each.part_of == task.part_of)
+            else each
+            for each in case.tasks
+        )
+        return replace(case, tasks=tuple(tasks))
+
+    return Edit(text, change)
 
 
 def _shorten(task: Task, days: int) -> Edit:
     new = task.days - days
-    text = msg('shorten "{task}" from {old} to {new} days', task=task.task, old=task.days, new=new)
-    return Edit(text, set_cells(task, days=new, hours=None))
+    hours_a_day = task.calendar.hours_per_day if task.calendar else 24
+    hours = None if task.hours is None else new * hours_a_day
+    text = msg(
+        'shorten "{task}" from {old:,.10g} to {new}',
+        task=task.task,
+        old=task.hours or task.days,
+        new=replace(task, days=new, hours=hours).length_as_listed,
+    )
+    return Edit(text, set_cells(task, days=new, hours=hours))
 
 
 def move_date(task: Task, column: str, direction: int, days: int) -> Edit:

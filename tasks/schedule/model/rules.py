@@ -87,6 +87,7 @@ class _Lowering:
         self.shared_rules: list[SharedRule] = []
         self.time_lags()
         self.nesting()
+        self.required_parts()
         self.one_task_a_unit()
         self.max_starts()
         self.crews()
@@ -107,6 +108,16 @@ class _Lowering:
                 starts = _Moment(host, is_finish=False), _Moment(task, is_finish=False)
                 self._add_lag(*starts, 0, skip_passes_on=True)
                 self._add_lag(_Moment(task, is_finish=True), _Moment(host, is_finish=True), 0)
+
+    def required_parts(self) -> None:
+        """A task is skipped with each one that it requires: a lag that binds no date."""
+        for task in self.case.tasks:
+            for required in (self.number[name] for name in task.requires if name in self.number):
+                if task.pinned_start:
+                    self.allowed[required, self.skip] = False
+                else:
+                    self.lags.append(Lag(required, self.number[task.task]))
+                    self.earliest.append(np.append(np.zeros_like(self.day), self.skip))
 
     def one_task_a_unit(self) -> None:
         """Tasks that deepen the same outage of a unit, or lie in none, exclude one another."""

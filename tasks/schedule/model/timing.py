@@ -35,8 +35,8 @@ def window(task: Task, study: Study) -> Flags:
     """The days on which the task's own dates, its calendar and the horizon let it start."""
     day, day_of = np.arange(study.days), study.day_of
     allowed = finishes(task, study) <= min(day_of(task.latest_end or study.end) + 1, study.days)
-    if task.earliest_start:
-        allowed &= day >= day_of(task.earliest_start)
+    for first in filter(None, (task.earliest_start, task.interval_begins)):
+        allowed &= day >= day_of(first)
     if task.not_before:
         allowed &= (day >= day_of(task.not_before)) | (
             day == day_of(task.noticed_start or task.not_before)

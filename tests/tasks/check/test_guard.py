@@ -185,4 +185,7 @@ def test_working_days_are_counted_apart_from_the_solvers(tmp_path, monkeypatch):
     assert not check_schedule(*case_and_schedule(tmp_path, work, {}))
     monkeypatch.setattr(Calendar, "spans", lambda *_: np.array([2]))
     (breach,) = check_schedule(*case_and_schedule(tmp_path, work, {}))
-    assert breach.text == 'Task "x" lasts 2 days, not 8.'
+    assert breach.text == (
+        'Task "x" ends on 2021-01-05, but work of 2 working days from 2021-01-04 ends on '
+        "2021-01-11."
+    )

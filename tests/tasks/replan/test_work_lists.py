@@ -107,3 +107,37 @@ def test_a_replan_with_preferences_proves_its_bound_with_a_frozen_delay_in_it(tm
     night = replan(study, 2)
     assert (night["objective"], night["status"]) == (3 * 7 + 5 * 3, "optimal")
     assert cli("verify").code == 0
+
+
+def test_other_starts_of_frozen_work_on_a_calendar_have_their_own_spans(tmp_path):
+    """Monday to Wednesday spills 3 × 50. From Thursday the unit is out over a weekend too."""
+    tasks = f"task,unit,days,calendar,fixed_start\nseal,A,3,w,{day(3)}\n"
+    study = tiny(tmp_path, river(()), tasks, rules=WEEKDAYS, replan={"freeze_days": 5})
+    direct("plan", study)
+    replan(study, 1)
+    answer = cli("explain", "latest", "seal", "--json").json
+    changes = {each["start"]: each["change"] for each in answer["starts"]}
+    assert (answer["state"], changes[str(day(4))], changes[str(day(6))]) == ("frozen", 0, 100)
+    assert max(changes) == str(day(35))  # a Friday, from which the work ends on the last day
+
+
+def test_a_replan_dates_the_due_hours_and_warns_when_they_count_anew(tmp_path):
+    """Both units run all day, so 240 hours last 10 days."""
+    tasks = f"task,unit,days,due_hours,earliest_start\nseal,A,2,240,{day(8)}\n"
+    study = tiny(tmp_path, river(()), tasks, replan={"freeze_days": 0})
+    direct("plan", study)
+    same, moved = replan(study, 1), replan(study, 3, "--set", f"start={day(2)}")
+    assert f"seal {day(10)}" in str(same["assumptions"])
+    assert f"seal {day(12)}" in str(moved["assumptions"])
+    assert ["same due_hours" in str(run["warnings"]) for run in (same, moved)] == [False, True]
+
+
+def test_a_guest_whose_host_has_no_days_left_is_not_told_to_wait_for_a_later_end(tmp_path):
+    tasks = f"task,unit,days,during,after,fixed_start\nh,A,3,,,{day(0)}\ng,A,2,h,,\nz,B,1,,g,\n"
+    study = tiny(tmp_path, river(()), tasks, replan={"freeze_days": 0})
+    direct("plan", study)
+    progress = f"task,started,finished\nh,{day(0)},{day(2)}\ng,,\nz,,\n"
+    night = replan(study, 4, progress=progress)
+    (said,) = (text for text in night["warnings"] if "is deferred" in text)
+    assert night["deferred"] == ["g", "z"]
+    assert 'Clear the during cell of "g"' in said and "later end" not in said

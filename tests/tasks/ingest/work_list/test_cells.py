@@ -28,7 +28,7 @@ def test_a_rows_answer_outranks_the_studys():
     )
     assert read_list(text, several_units="together").each("unit", "links", "after") == {
         "a UG-01": ("UG-01", (), ()),
-        "a UG-02": ("UG-02", (Link("a UG-01"),), ()),
+        "a UG-02": ("UG-02", (Link("a UG-01", source="turn"),), ()),
         "b UG-01": ("UG-01", (), ()),
         "b UG-02": ("UG-02", (), ()),
         "c": ("UG-01+UG-02", (), ("a UG-01", "a UG-02")),
