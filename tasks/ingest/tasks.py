@@ -12,6 +12,7 @@ from vazante.schemas.plant import Plant
 from vazante.schemas.study import Study
 from vazante.schemas.task import Task
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.optional_parts import with_rules_of_optional_parts
 from vazante.tasks.ingest.plants.column import join_plants_to_units
 from vazante.tasks.ingest.plants.names import plants_in
 from vazante.tasks.ingest.tables.table import Table
@@ -30,6 +31,7 @@ from vazante.tasks.ingest.work_list.own_columns import (
     warn_of_other_plants,
 )
 from vazante.tasks.ingest.work_list.sheet import WorkSheet
+from vazante.tasks.ingest.work_list.tall_rows import join_tall_rows
 from vazante.tasks.ingest.work_list.unit_cells import (
     RowUnits,
     check_rows_with_no_unit,
@@ -62,7 +64,7 @@ def read_tasks(
         with faults.gather():
             tasks = with_links(tasks, names, links, reading)
     faults.raise_any()
-    return tuple(tasks)
+    return with_rules_of_optional_parts(tuple(tasks)) if study and plant else tuple(tasks)
 
 
 def _rows_of_tasks(table: Table, plant: Plant | None) -> WorkSheet:
@@ -71,6 +73,7 @@ def _rows_of_tasks(table: Table, plant: Plant | None) -> WorkSheet:
     if distinct > 2 * limits.TASKS:  # too many, even if half are totals
         _require_few(table, distinct, msg("Split the study."))
     sheet = sort_columns(table, plant)
+    join_tall_rows(sheet)
     if plant and "unit" in sheet.at:
         _take_plant_column(sheet, plant)
     drop_other_rows(sheet, plant)

@@ -47,6 +47,12 @@ class SmallList(Small):
                 row |= {"crew": "c+crane", "crew_size": f"{row['crew_size']}+1"}
             if "calendar" in in_force and draw.random() < 0.7:
                 row["calendar"] = "w"
+            if "full" in in_force and row is b:  # every working day of the horizon, or all but one
+                row |= {"calendar": "w", "unit": "C"}
+                working_days = sum(self.works(row, day) for day in range(self.days))
+                row["days"] = working_days - (draw.random() < 0.3)
+            elif "full" in in_force:
+                row["unit"] = draw.choice("AB")
             if "hours" in in_force and draw.random() < 0.7:
                 days = row.pop("days")
                 in_quarters = 24 * days - 6 * draw.randint(0, 3)
@@ -61,7 +67,10 @@ class SmallList(Small):
         if "no_unit" in in_force and "allowances" not in in_force:
             b["unit"] = ""
         if "interval" in in_force:
-            c |= {"last_done": self.date(-draw.randint(1, 2)), "max_gap_days": draw.randint(2, 5)}
+            c |= {
+                "last_done": self.date(2 - draw.randint(1, 4)),
+                "max_gap_days": draw.randint(2, 5),
+            }
         if "links" in in_force:
             pairs = list(itertools.permutations([r["task"] for r in rows if "repeats" not in r], 2))
             for before, task in draw.sample(pairs, draw.randint(1, 2)):
@@ -125,12 +134,14 @@ class SmallList(Small):
                 if days < least or (most != "" and days > most):
                     return False
         for name, task in tasks.items():
+            if "max_gap_days" in task and name.endswith("#2") and task["after"] not in out:
+                return False
             if "max_gap_days" in task:
                 if not name.endswith("#2"):
                     gap = (self.date(starts[name]) - task["last_done"]).days - 1
                 else:
-                    gap = starts[name] - out[task["after"]].stop if task["after"] in out else 0
-                if gap > task["max_gap_days"]:
+                    gap = starts[name] - out[task["after"]].stop
+                if not 0 <= gap <= task["max_gap_days"]:
                     return False
         if "crews" in self.rules and any(
             self.of_crew("crane", day, self._active(day, starts)) > 1 for day in range(self.days)
