@@ -58,13 +58,14 @@ def replan(
     observed: Path | str | None = None,
     forecast: Path | str | None = None,
     progress: Path | str | None = None,
+    volumes: Path | str | None = None,
     overrides: Overrides = None,
     warehouse: Path | str = WAREHOUSE,
     direct: bool = False,
     **solve: Unpack[Solve],
 ) -> Result:
     """Continue the plan in force, or another run."""
-    files = {"observed": observed, "forecast": forecast, "progress": progress}
+    files = {"observed": observed, "forecast": forecast, "progress": progress, "volumes": volumes}
     news = {role: Path(file) for role, file in files.items() if file}
     more = {"as_of": as_of, "from_run": from_run, **news, **asdict(SolveOptions.checked(solve))}
     return _run("replan", study, overrides, warehouse, direct, **more)

@@ -95,7 +95,7 @@ def ingest_record(
 ) -> Replay:
     """Read a study, the years to learn from, and the record and forecasts of those to replay."""
     replay = read_replay(Path(study), overrides or {}, years, leave_one_out)
-    for doubt in doubts_of_the_rule(replay.case.study, Path(study).name):
+    for doubt in doubts_of_the_rule(replay.case.study, Path(study).name, replay.case.fleet.plants):
         warn(doubt)
     return with_forecasts(replay, Path(forecasts), every) if forecasts else replay
 
@@ -168,6 +168,14 @@ def _forecast_counts(years: list[ForecastUse]) -> dict[str, int]:
             msg(
                 "No forecast in the archive covers the date of a replan, so none was used. They "
                 "must bear the dates of the replayed years."
+            )
+        )
+    if partial := sum(year.partial for year in years):
+        warn(
+            msg(
+                "Dates with a forecast that leaves a plant out, whose past years then stand in: "
+                "{count}.",
+                count=partial,
             )
         )
     if doubts:

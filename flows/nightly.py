@@ -29,9 +29,11 @@ from vazante.schemas.result import Result
 from vazante.schemas.study import Study
 from vazante.schemas.text import say
 from vazante.tasks.ingest.files import Reading
-from vazante.tasks.ingest.study import read_study
+from vazante.tasks.ingest.study import read_case, read_study
 from vazante.tasks.modes import unattended, under_prefect
+from vazante.tasks.replan.files import ReplanFiles
 from vazante.tasks.replan.inbox.choice import collect
+from vazante.tasks.replan.river.inlets import ONLY, inlets_of
 from vazante.tasks.report.summary import summary
 from vazante.warehouse.draft import replan_lock
 from vazante.warehouse.store import Run, Warehouse
@@ -41,7 +43,7 @@ from vazante.warehouse.store import Run, Warehouse
 def nightly(
     study: StudyFile,
     inbox: Annotated[
-        Path, Field(description="The folder of files named forecast*, observed* and progress*.")
+        Path, Field(description="The folder of forecast*, observed*, progress* and volume*.")
     ],
     as_of: Annotated[
         date | None, Field(description="For a rehearsal; by default, the night's own date.")
@@ -78,7 +80,7 @@ def _night(
         if settings and (running_out := horizon_warning(settings, today)):
             warn(running_out)
         with unattended(), replan_lock(warehouse):
-            news = partial(collect, inbox, today)
+            news = partial(_collect, inbox, today, study, overrides)
             inputs = ingest_news(study, overrides, warehouse, "current", today, news)
             if inputs.unchanged_since:
                 result = _keep(inputs.unchanged_since, lang)
@@ -89,6 +91,14 @@ def _night(
     else:
         notify.after_replan(warehouse, warehouse.run(result.run_id), lang)
     return result
+
+
+def _collect(
+    inbox: Path, today: date, study: Path, overrides: Overrides, settings: Study
+) -> ReplanFiles:
+    """Tonight's files. Those of flows are sound only if they name the study's plants."""
+    inlets = inlets_of(read_case(study, overrides)) if settings.plants else (ONLY,)
+    return collect(inbox, today, settings, inlets)
 
 
 def _keep(run: Run, lang: str) -> Result:

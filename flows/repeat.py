@@ -70,7 +70,11 @@ def restore(warehouse: Warehouse, name: str) -> Restored:
     stored = first.row["options_json"]
     options = SolveOptions(**loads(stored)) if stored else None
     notes = tuple(note for note in first.case.notes if not _is_of_the_solve(note))
-    return Restored(replace(first.case, notes=notes), schedule, asked, options, old_starts)
+    case = replace(first.case, notes=notes)
+    if len(case.plants) > 1 and case.forecasts.height:
+        forecasts = first.table("forecasts", *tables.Forecasts.dtypes(), "plant")
+        case = replace(case, forecasts=tables.Forecasts.shaped(forecasts))
+    return Restored(case, schedule, asked, options, old_starts)
 
 
 def _is_of_the_solve(note: Note) -> bool:

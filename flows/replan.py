@@ -65,11 +65,15 @@ def replan(
     overrides: Overrides = None,
     warehouse: WarehouseFolder = DEFAULT_WAREHOUSE,
     lang: Lang = "en",
+    volumes: Annotated[
+        Path | None, Field(description="A table of date, volume_hm3 and plant: what was in store.")
+    ] = None,
     *,
     options: SolveOptions,
 ) -> Result:
     """Continue the plan in force with new flows and progress, and publish the run."""
-    store, news = Warehouse(warehouse), ReplanFiles(as_of, observed, forecast, progress)
+    store = Warehouse(warehouse)
+    news = ReplanFiles(as_of, observed, forecast, progress, volumes=volumes)
     with ExitStack() as told_of_failure:
         # Planners run this from cron too. A what-if is someone's own trial, and no one else's news.
         if not is_trial(store, from_run):

@@ -16,7 +16,7 @@ from vazante.schemas.settings import Count, Name, Settings, as_list, optional
 TableName = Literal[
     "inflows", "forecast", "observed", "tasks", "outages", "schedule", "progress", "prices",
     "history", "forebay", "volume_curve", "tailrace", "flow_table", "hill_chart", "records",
-    "links", "targets",
+    "links", "targets", "volumes",
 ]  # fmt: skip
 TABLE_NAMES: tuple[str, ...] = get_args(TableName)
 _UTC_OFFSET = re.compile(
@@ -110,6 +110,7 @@ class Formats(_CommonFormat):
     records: TableFormat | None = optional(None)
     links: TableFormat | None = optional(None)
     targets: TableFormat | None = optional(None)
+    volumes: TableFormat | None = optional(None)
 
     def of_table(self, table: str) -> TableFormat:
         """A table's own settings, over those of all tables."""

@@ -20,7 +20,10 @@ commands = typer.Typer()
 def serve(
     study: o.Study,
     inbox: Annotated[
-        Path, Option(metavar="DIR", help="Holds files named forecast*, observed* and progress*.")
+        Path,
+        Option(
+            metavar="DIR", help="Holds files named forecast*, observed*, progress* and volume*."
+        ),
     ],
     options: SolveOptions,
     cron: Annotated[str, Option(help="When to replan.")] = "0 2 * * *",

@@ -41,6 +41,9 @@ def replan(
     progress: Annotated[
         Path | None, Option(metavar="FILE", help="task,started,finished,remaining_days,reported.")
     ] = None,
+    volumes: Annotated[
+        Path | None, Option(metavar="FILE", help="date,volume_hm3,plant: observed useful volumes.")
+    ] = None,
     assignments: o.Set = None,
     warehouse: o.Folder = o.DEFAULT_WAREHOUSE,
     direct: o.Direct = False,
@@ -56,6 +59,7 @@ def replan(
         observed=observed,
         forecast=forecast,
         progress=progress,
+        volumes=volumes,
         **o.flow_parameters(study, assignments, warehouse, lang),
         **asdict(options),
     )

@@ -26,7 +26,7 @@ from vazante.warehouse.store import Run, Warehouse
 
 _COLUMNS = (
     "label", "run_id", "status", "minimize", "objective", "gap", "avoidable_spill_m3s_days",
-    "penalized_mwh", "afa", "cost_brl", "error",
+    "penalized_mwh", "afa", "cost_brl", "error", "lost_mwh", "lost_revenue_brl",
 )  # fmt: skip
 
 
@@ -58,7 +58,9 @@ class Driver:
                     self.fail(Origin("sweep", label=member.label), self.study_file, error)
                     continue
                 if not has_warned:  # no member's summary is shown, so its warnings go unread
-                    for doubt in doubts_of_the_rule(whole.study, self.study_file.name):
+                    for doubt in doubts_of_the_rule(
+                        whole.study, self.study_file.name, whole.fleet.plants
+                    ):
                         warn(doubt)
                     has_warned = True
             case = whole if member.scenario is None else one_scenario(whole, member.scenario)
@@ -101,5 +103,6 @@ class Driver:
 def _fingerprint(case: Case, options: SolveOptions, label: str) -> str:
     """A hash of all that a member is asked."""
     settings = [case.study.model_dump_json(), case.plant.model_dump_json(), options.to_json()]
+    settings += [each.plant.model_dump_json() for each in case.listed]
     text = "\n".join([version("vazante"), label, *settings, *case.sources["sha256"]])
     return hashlib.sha256(text.encode()).hexdigest()

@@ -14,6 +14,7 @@ from vazante.tasks.record.logbook import Fact, Logbook
 from vazante.tasks.record.past import Past, Plan
 from vazante.tasks.record.pins import pins
 from vazante.tasks.record.work import with_task_ids
+from vazante.tasks.replan.volumes import with_doubts_of_start
 from vazante.warehouse import logs
 from vazante.warehouse.record import Adoption, Horizon, Record, StudyRecord
 from vazante.warehouse.store import Run, Warehouse
@@ -44,12 +45,12 @@ def facts_of(record: StudyRecord) -> list[Fact]:
 def log_facts(record: StudyRecord, plant: str, facts: list[Fact], run_id: str | None) -> None:
     """Add these facts to the log, as one entry."""
     about = {
-        "plant": plant,
         "study_id": record.study_id,
         "recorded_at": logs.now(),
         "run_id": run_id,
     }
-    logs.append(record.warehouse, Facts, Facts.from_rows(fact | about for fact in facts))
+    rows = (fact | about | {"plant": fact.get("at_plant") or plant} for fact in facts)
+    logs.append(record.warehouse, Facts, Facts.from_rows(rows))
 
 
 def pins_of(record: StudyRecord) -> dict[str, date]:
@@ -131,6 +132,7 @@ def as_recorded(warehouse: Warehouse, case: Case, kind: Literal["plan", "evaluat
         return case
     if earlier := record.earlier_plans(study.start):
         case = with_carried_allowances(case, record.run(earlier[-1]))
+        case = with_doubts_of_start(case, record.run(earlier[-1]))
     horizon = horizon_of(study)
     past = past_of(record, record.to_continue(horizon, study.start))
     book = Logbook(facts_of(record), record.latest_as_of or date.min)

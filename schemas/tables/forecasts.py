@@ -6,7 +6,7 @@ import pandera.polars as pa
 import polars as pl
 
 from vazante.schemas.tables.base import Table
-from vazante.schemas.tables.fields import amount, holds, plain, words
+from vazante.schemas.tables.fields import amount, holds, number, plain, words
 
 
 class Forecasts(Table):
@@ -16,8 +16,8 @@ class Forecasts(Table):
     date: Date = plain("The day that is forecast")
     first_day: Date = plain("The forecast's own first day")
     weight: float = amount("The member's probability", most=1)
-    raw_m3s: float = amount("Inflow, as the forecast gave it")
-    used_m3s: float = amount("Inflow after any anchoring; null before the as-of date", null=True)
+    raw_m3s: float = number("Inflow, as the forecast gave it")
+    used_m3s: float = number("Inflow after any anchoring; null before the as-of date", null=True)
 
     class Config:
         name = "forecasts"

@@ -11,10 +11,10 @@ import polars as pl
 
 from vazante.schemas.kinds import KINDS
 from vazante.schemas.tables.base import Table
-from vazante.schemas.tables.fields import amount, holds, plain, whole, words
+from vazante.schemas.tables.fields import amount, holds, number, plain, whole, words
 
 ACTIONS = ("report", "correction", "withdrawal")
-SOURCES = ("progress", "observed", "inflows", "outages", "pin", "retract")
+SOURCES = ("progress", "observed", "inflows", "outages", "volumes", "pin", "retract")
 # The columns that each kind of fact must fill, unless it is being withdrawn.
 FACT_COLUMNS = {
     "start": ("task_id", "date"),
@@ -25,6 +25,7 @@ FACT_COLUMNS = {
     "pin": ("task_id", "date"),
     "outage": ("unit", "start_time", "end_time", "outage_kind", "derate"),
     "flow": ("date", "inflow_m3s"),
+    "volume": ("date", "volume_hm3"),
     "file": ("source_sha256",),
 }
 
@@ -35,8 +36,8 @@ class News(Table):
     fact_id: str = words("What a fact shares with its corrections and its withdrawal")
     action: str = words("report, correction or withdrawal", among=ACTIONS)
     kind: str = words(
-        "start, not started, running, finish, remaining, pin, outage or flow; or file, which says "
-        "that a file of progress or flows was read",
+        "start, not started, running, finish, remaining, pin, outage, flow or volume; or file, "
+        "which says that a file of progress, flows or volumes was read",
         among=tuple(FACT_COLUMNS),
     )
     known_on: Date = plain("The as-of date on which it became known")
@@ -44,7 +45,7 @@ class News(Table):
     task: str = words("The task's name at the time, or the name of an outage", null=True)
     date: Date = plain(
         "The first or last day out, the pinned start, the day from which remaining_days counts, "
-        "the day on which work was running or had not started, or the day of the flow",
+        "the day on which work was running or had not started, or the day of the flow or volume",
         null=True,
     )
     remaining_days: int = whole("Days of work left, counting `date` itself", null=True)
@@ -53,8 +54,10 @@ class News(Table):
     end_time: datetime = plain("An outage's first moment back", null=True)
     outage_kind: str = words("An outage's kind, as in `outages`", null=True, among=KINDS)
     derate: float = amount("Share of the unit lost in an outage", null=True, most=1)
-    inflow_m3s: float = amount("Observed inflow", null=True)
+    inflow_m3s: float = number("Observed inflow; below another plant, what joins", null=True)
     interpolated: bool = plain("Whether the flow rests on a filled gap", null=True)
+    volume_hm3: float = amount("Useful volume observed that morning", null=True)
+    at_plant: str = words("The plant of a flow or a volume, where a study has several", null=True)
     source: str = words(
         "The role of the file that gave it, as in `sources`; or the command: pin or retract",
         among=SOURCES,

@@ -24,7 +24,44 @@ def with_earlier_hours(case: Case, earlier: Stored) -> Case:
 
     Only days before the case's start are carried, so an overlap or a tail never counts twice.
     """
-    known = _hours_before(earlier, case.study.start)
+    columns = ("scenario", "date", "unit", "task", "kind", "penalized_hours")
+    penalties, before, run_id = (
+        earlier.table("penalties", *columns),
+        earlier.case,
+        earlier.row["run_id"],
+    )
+    if len(case.plants) == len(before.plants) == 1:
+        return _with_hours(case, before, penalties, run_id)
+    plants_before = {plant.plant.name: plant for plant in before.plants}
+    histories, notes = [], list(case.notes)
+    for plant in case.plants:
+        name = plant.plant.name
+        outdated = notes_of_filled_months(plant.history, plant.plant)
+        if name in plants_before:
+            own_penalties = before.fleet.rows_at(name, penalties)
+            plant = _with_hours(
+                replace(plant, notes=tuple(outdated)), plants_before[name], own_penalties, run_id
+            )
+            notes = [note for note in notes if note not in case.notes_of(plant, outdated)]
+            notes += case.notes_of(plant, plant.notes)
+        elif plant.plant.has_guarantee:
+            doubt = msg(
+                "Run {run} has no plant {plant}, so no hours of it are carried. If it was renamed, "
+                "give its hours in its history.",
+                run=run_id,
+                plant=name,
+            )
+            notes.append(warning(doubt))
+        histories.append(case.fleet.rows_joined(plant.history.with_columns(plant=pl.lit(name))))
+    history = tables.History.shaped(pl.concat(histories).drop("plant").sort(_KEY))
+    return replace(case, history=history, notes=tuple(dict.fromkeys(notes)))
+
+
+def _with_hours(case: Case, before: Case, penalties: pl.DataFrame, run_id: str) -> Case:
+    """The same for one plant, from its case and its `penalties` in the earlier run."""
+    if not (case.plant.has_guarantee and before.plant.has_guarantee):
+        return case
+    known = _hours_before(before, penalties, case.study.start)
     recorded = case.history.filter(source="recorded")
     in_plant = pl.col("unit").is_in(case.plant.units)
     found = known.filter(in_plant).join(recorded, on=_KEY, how="anti")
@@ -41,25 +78,24 @@ def with_earlier_hours(case: Case, earlier: Stored) -> Case:
     notes = [note for note in case.notes if note not in outdated]
     notes += notes_of_filled_months(history, case.plant)
     if carried.height:
-        notes.append(_note_of_carried(case, carried, earlier.row["run_id"]))
+        notes.append(_note_of_carried(case, carried, run_id))
     if gone := known.filter(~in_plant, source="carried")["unit"].unique().sort().to_list():
         doubt = msg(
             "Run {run} has hours of {units}, which the plant file no longer has. They are not "
             "carried; if the units were renamed, give their hours in regulation.history.",
-            run=earlier.row["run_id"],
+            run=run_id,
             units=listing(gone),
         )
         notes.append(warning(doubt))
     return replace(case, history=history, notes=tuple(dict.fromkeys(notes)))
 
 
-def _hours_before(run: Stored, start: date) -> pl.DataFrame:
-    """Each unit's hours on the days before `start`, as the run's ledger had them in the mean.
+def _hours_before(case: Case, outages: pl.DataFrame, start: date) -> pl.DataFrame:
+    """Each unit's hours on the days before `start`, as a run's ledger had them in the mean.
 
     Their `source` is "reference" where the run knew nothing of them, and otherwise "carried".
     """
-    case, study = run.case, run.case.study
-    outages = run.table("penalties", "scenario", "date", "unit", "task", "kind", "penalized_hours")
+    study = case.study
     if case.as_of and outages.filter(pl.col("date") < case.as_of, task=SAMPLED_FAILURE).height:
         case = replace(case, as_of=None)  # a replan of format 1 sampled its past too
     mean_hours = pl.col("penalized_hours") * pl.col("weight")

@@ -13,10 +13,12 @@ from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.replan.inbox.choice import UNFINISHED
 from vazante.tasks.replan.river.download import past_days
-from vazante.tasks.replan.river.forecast import read_forecast
+from vazante.tasks.replan.river.forecast import read_forecasts
+from vazante.tasks.replan.river.inlets import Inlet, Inlets
+from vazante.tasks.replan.river.together import in_one_table
 
 # An old inbox may serve as the archive. Its observed flows must not pass for a perfect forecast.
-_OTHER_BEGINNINGS = (".", "~", "observ", "progress", "andamento", "readme", "leia")
+_OTHER_BEGINNINGS = (".", "~", "observ", "progress", "andamento", "volume", "readme", "leia")
 
 
 class Archived(NamedTuple):
@@ -24,10 +26,16 @@ class Archived(NamedTuple):
 
     file: str
     first_day: date  # its rows begin earlier where `replan.forecast_url` asks for past days
-    flows: pl.DataFrame
+    flows: pl.DataFrame  # with a column `plant`, where the study has several
+
+    def flows_at(self, inlet: Inlet) -> pl.DataFrame:
+        """One plant's rows; none if the file leaves it out."""
+        return self.flows.filter(plant=inlet.plant).drop("plant") if inlet.plant else self.flows
 
 
-def read_archive(folder: Path, study: Study, dates: list[date]) -> dict[date, Archived]:
+def read_archive(
+    folder: Path, study: Study, inlets: Inlets, dates: list[date]
+) -> dict[date, Archived]:
     """For each of the sorted dates, the newest forecast that begins on or before it.
 
     A date is left out if that forecast has ended by then. Of two forecasts that begin on one day,
@@ -38,7 +46,7 @@ def read_archive(folder: Path, study: Study, dates: list[date]) -> dict[date, Ar
     faults = Faults()
     for path in _forecast_files(folder):
         with faults.gather():
-            forecast = _read(path, study)
+            forecast = _read(path, study, inlets)
             at = bisect_left(dates, forecast.first_day)
             if at not in newest or newest[at].first_day <= forecast.first_day:
                 newest[at] = forecast
@@ -48,7 +56,7 @@ def read_archive(folder: Path, study: Study, dates: list[date]) -> dict[date, Ar
     chosen, at_hand = {}, None
     for at, day in enumerate(dates):
         at_hand = newest.get(at, at_hand)
-        if at_hand and at_hand.flows["date"][-1] >= day:
+        if at_hand and max(at_hand.flows["date"].unique()) >= day:
             chosen[day] = at_hand
     return chosen
 
@@ -75,6 +83,12 @@ def _forecast_files(folder: Path) -> list[Path]:
     return files
 
 
-def _read(path: Path, study: Study) -> Archived:
-    flows, url = read_forecast(path, study, Reading.of(study)), study.replan.forecast_url
-    return Archived(path.name, flows["date"][0] + timedelta(past_days(url) if url else 0), flows)
+def _read(path: Path, study: Study, inlets: Inlets) -> Archived:
+    forecasts, url = (
+        read_forecasts(path, study, inlets, Reading.of(study)),
+        study.replan.forecast_url,
+    )
+    # The latest of the plants' first days, so that no plant's forecast is known too soon.
+    first_day = max(flows["date"][0] for flows in forecasts.values())
+    past = timedelta(past_days(url) if url else 0)
+    return Archived(path.name, first_day + past, in_one_table(forecasts))

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import islice
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -14,7 +13,7 @@ from vazante.schemas.messages import Message
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import starts_of
 from vazante.schemas.study import Objective
-from vazante.tasks.backtest.replay import Replay, on_river, on_study_dates, replan_dates
+from vazante.tasks.backtest.replay import Replay, on_mean_year, on_study_dates, replan_dates
 from vazante.tasks.check.rules import require_rules_kept
 from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
@@ -23,14 +22,24 @@ from vazante.tasks.record.state import tasks_as_they_stand
 from vazante.tasks.replan.decide import decide
 from vazante.tasks.replan.river.anchor import corrected
 from vazante.tasks.replan.river.doubts import reasons_to_refuse
+from vazante.tasks.replan.river.forecast import gauge_of
+from vazante.tasks.replan.river.inlets import Inlet
 from vazante.tasks.replan.river.outlook import CHOSEN, Conditioning, known_before, outlook
+from vazante.tasks.replan.river.together import Flows, with_own_inflows
 from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 
 Plans = dict[str, DataFrame[tables.Schedule]]  # by policy
 POLICIES = ("mean", "ensemble", "replanned", "hindsight")
 HINDSIGHT_SECONDS = 5
-FIGURES = ("avoidable_spill_m3s_days", "penalized_mwh", "afa", "cost_brl")
+FIGURES = (
+    "avoidable_spill_m3s_days",
+    "penalized_mwh",
+    "afa",
+    "cost_brl",
+    "lost_mwh",
+    "lost_revenue_brl",
+)
 
 
 @dataclass
@@ -40,6 +49,7 @@ class ForecastUse:
     replans: int = 0
     used: int = 0
     anchored: int = 0
+    partial: int = 0  # of those used, how many left a plant out
     doubts: list[Message] = field(default_factory=list)  # one for each that `serve` would refuse
 
 
@@ -68,8 +78,11 @@ def first_plan(case: Case, options: SolveOptions, prove: bool = True) -> DataFra
 def fixed_plans(case: Case, options: SolveOptions) -> Plans:
     """The paper's method, which is least spill on the mean year, and one plan for all years."""
     mean = replace(case, study=case.study.model_copy(update={"objective": Objective()}))
+    # The paper's own model is of one plant that stores nothing.
+    is_beyond_paper = case.is_routed or len(case.plants) > 1
+    of_mean = replace(options, method="auto") if is_beyond_paper else options
     return {
-        "mean": first_plan(on_river(mean, case.weights @ case.inflow_m3s), options),
+        "mean": first_plan(on_mean_year(mean), of_mean),
         "ensemble": first_plan(case, options),
     }
 
@@ -90,18 +103,26 @@ def replanned(
         tasks = tasks_as_they_stand(base, tasks, schedule, as_of)
         if all(task.pinned_start for task in tasks):
             break
-        observed = known_before(replay.record, then)
-        forecast = _forecast_as_used(replay, then, observed, use)
-        inflows = outlook(
-            study,
-            replay.learnt,
-            as_of,
-            on_study_dates(observed, calendar),
-            None if forecast is None else on_study_dates(forecast, calendar),
-            notes=[],
-            how=how,
-        )
-        case = replace(base, inflows=tables.Inflows.shaped(inflows), tasks=tasks, as_of=as_of)
+        observed = {at: known_before(record.flows, then) for at, record in replay.records.items()}
+        forecasts = {
+            inlet: on_study_dates(flows, calendar)
+            for inlet, flows in _forecasts_as_used(replay, then, observed, use).items()
+        }
+        inflows = {
+            inlet: outlook(
+                study,
+                years,
+                as_of,
+                on_study_dates(observed[inlet], calendar),
+                forecasts.get(inlet),
+                notes=[],
+                how=how,
+                beside=forecasts.values(),
+            )
+            for inlet, years in replay.learnt_at.items()
+        }
+        # The rule, run on the flows and outages gone by, gives the volumes that would be observed.
+        case = replace(with_own_inflows(base, inflows), tasks=tasks, as_of=as_of)
         heads = heads_and_limits(case, curves, notes=[])
         settled = decide(
             case, curves, heads, starts_of(schedule), options, notes=[], prove=False
@@ -110,21 +131,28 @@ def replanned(
     return Replanned(schedule, moves, use)
 
 
-def _forecast_as_used(
-    replay: Replay, then: date, observed: pl.DataFrame, use: ForecastUse
-) -> pl.DataFrame | None:
-    """A date's forecast, anchored if the study says so. It is counted in `use`."""
+def _forecasts_as_used(
+    replay: Replay, then: date, observed: Flows, use: ForecastUse
+) -> dict[Inlet, pl.DataFrame]:
+    """A date's forecast for each plant, anchored if the study says so. It is counted in `use`."""
     use.replans += 1
     if then not in replay.forecasts:
-        return None
-    (file, first_day, flows), study = replay.forecasts[then], replay.case.study
+        return {}
+    archived, study = replay.forecasts[then], replay.case.study
+    raw = {inlet: flows for inlet in observed if (flows := archived.flows_at(inlet)).height}
+    doubts, anchored = list[Message](), dict[Inlet, pl.DataFrame]()
+    for inlet, flows in raw.items():
+        gauge = gauge_of(inlet, observed[inlet])
+        found = reasons_to_refuse(archived.file, flows, archived.first_day, gauge, then, study)
+        doubts += map(inlet.about, found)
+        if study.replan.anchor:
+            used = corrected(flows, observed[inlet], then, replay.learnt_at[inlet])
+            anchored |= {} if used is None else {inlet: used}
     use.used += 1
-    use.doubts += islice(reasons_to_refuse(file, flows, first_day, observed, then, study), 1)
-    anchored = corrected(flows, observed, then, replay.learnt) if study.replan.anchor else None
-    if anchored is None:
-        return flows
-    use.anchored += 1
-    return anchored
+    use.doubts += doubts[:1]
+    use.anchored += bool(anchored)
+    use.partial += len(raw) < len(observed)
+    return raw | anchored
 
 
 def outcome(actual: Case, schedule: DataFrame[tables.Schedule], score: Score) -> dict[str, Any]:

@@ -20,7 +20,16 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.scenarios.build import in_year, past_years, scenario_table
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case
-from vazante.tasks.replan.river.outlook import Years, learn_years
+from vazante.tasks.replan.river.inlets import ONLY, Inlet, inlets_of
+from vazante.tasks.replan.river.outlook import Years
+from vazante.tasks.replan.river.together import (
+    Record,
+    Records,
+    learn_together,
+    lists_plants,
+    read_records,
+    with_own_inflows,
+)
 
 
 @dataclass(frozen=True)
@@ -28,18 +37,32 @@ class Replay(StageResult):
     """All that is needed to replay some years."""
 
     case: Case  # its scenarios are the learning years
-    learnt: Years
-    record: pl.DataFrame  # every flow in the study's file
+    records: Records  # every flow in the study's files
+    learnt_at: dict[Inlet, Years]
     years: list[int]  # to be replayed
     forecasts: dict[date, Archived] = field(default_factory=dict)  # by the date of a replan
 
     def frames(self) -> dict[type[tables.Table], pl.DataFrame]:
         return self.case.frames()
 
+    @property
+    def learnt(self) -> Years:
+        """The first plant's learning years, whose names, weights and days all plants share."""
+        return next(iter(self.learnt_at.values()))
+
+    @property
+    def record(self) -> pl.DataFrame:
+        """The flows of a study of one plant."""
+        return self.records[ONLY].flows
+
     def as_it_was(self, year: int) -> Case:
-        """The study with one scenario: the river of that year."""
-        (flows,), _ = past_years(self.record, self.case.study, [year])
-        return on_river(self.case, flows)
+        """The study with one scenario: that year, at every plant."""
+        study = self.case.study
+        flows = {
+            inlet: _one_scenario(study, past_years(record.flows, study, [year]).flows[0])
+            for inlet, record in self.records.items()
+        }
+        return with_own_inflows(self.case, flows)
 
     def calendar(self, year: int) -> pl.DataFrame:
         """Each `study_date` of the horizon and its lead-in, with its `date` in that year."""
@@ -65,9 +88,12 @@ class Replay(StageResult):
         measured = ~pl.col("interpolated")  # a gap at either edge was filled from within
         before = day <= day.filter(measured & (day < first)).max()
         after = day >= day.filter(measured & (day > last)).min()
-        others = self.record.filter(before | after)
-        learnt = _learn_from_all(others, study, Path(study.inflows.file or "").name)
-        return replace(self, case=replace(self.case, inflows=_table(study, learnt)), learnt=learnt)
+        others = {
+            inlet: record._replace(flows=record.flows.filter(before | after))
+            for inlet, record in self.records.items()
+        }
+        learnt = _learn_from_all(others, study)
+        return replace(self, case=_on_years(self.case, learnt), learnt_at=learnt)
 
 
 def read_replay(
@@ -83,28 +109,36 @@ def read_replay(
     """
     reading, found = Reading(), dict[str, Any]()
 
-    def build(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
+    def learn(records: Records, study: Study) -> dict[Inlet, Years]:
         if study.inflows.use == "dates":
             raise InputError(
                 msg('backtest learns from a record of past years. Set inflows.use = "years".')
             )
         if leave_one_out:
-            replayed = list(years) if years else _whole_years(record, study, place)
+            replayed = list(years) if years else _whole_years(records, study)
             study = _learning_from(study, replayed)
-            _require_flows(record, study, replayed, place)
-            _require_other_years(record, study, place)
-            learnt = _learn_from_all(record, study, place)
+            _require_flows(records, study, replayed)
+            _require_other_years(records, study)
+            learnt = _learn_from_all(records, study)
         else:
             assert years
             replayed = list(years)
             _require_earlier_learning(study, years.start)
-            _require_flows(record, study, replayed, place)
-            learnt = learn_years(record, study, in_year(study.start, years.start), place, notes=[])
+            _require_flows(records, study, replayed)
+            learnt = learn_together(records, study, in_year(study.start, years.start), notes=[])
         # `read_case` keeps only the scenarios, and a replay needs what they were made from too.
-        found.update(learnt=learnt, record=record, years=replayed)
-        return _table(study, learnt)
+        found.update(learnt_at=learnt, records=records, years=replayed)
+        return learnt
 
-    case = read_case(path, {**overrides, "uncertainty": {}}, reading, build)
+    def build(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
+        return _table(study, learn({ONLY: Record(place, record)}, study)[ONLY])
+
+    overrides = {**overrides, "uncertainty": {}}
+    if lists_plants(path, overrides):
+        case = read_case(path, overrides, reading)
+        case = _on_years(case, learn(read_records(case, path.parent, reading), case.study))
+    else:
+        case = read_case(path, overrides, reading, build)
     if leave_one_out:
         case = replace(case, study=_learning_from(case.study, found["years"]))
     return Replay(case, **found)
@@ -114,7 +148,9 @@ def with_forecasts(replay: Replay, folder: Path, every: int) -> Replay:
     """The replay, with the forecast that an archive has for each date of a replan."""
     study = replay.case.study
     dates = {then for year in replay.years for then in replan_dates(study, year, every).values()}
-    return replace(replay, forecasts=read_archive(folder, study, sorted(dates)))
+    return replace(
+        replay, forecasts=read_archive(folder, study, inlets_of(replay.case), sorted(dates))
+    )
 
 
 def replan_dates(study: Study, year: int, every: int) -> dict[date, date]:
@@ -130,10 +166,18 @@ def on_study_dates(flows: pl.DataFrame, calendar: pl.DataFrame) -> pl.DataFrame:
     return moved.with_columns(date="study_date").drop("study_date")
 
 
-def on_river(case: Case, flows: Floats) -> Case:
-    """The case with these flows as its one scenario."""
-    inflows = scenario_table(case.study, ["river"], flows[None], np.ones(1), np.zeros(1, bool))
-    return replace(case, inflows=inflows)
+def on_mean_year(case: Case) -> Case:
+    """The case with one scenario: at each plant, the mean of its own."""
+    means = (case.weights @ plant.inflow_m3s for plant in case.plants)
+    return case.with_inflows([_one_scenario(case.study, flows) for flows in means])
+
+
+def _one_scenario(study: Study, flows: Floats) -> DataFrame[tables.Inflows]:
+    return scenario_table(study, ["river"], flows[None], np.ones(1), np.zeros(1, bool))
+
+
+def _on_years(case: Case, learnt: dict[Inlet, Years]) -> Case:
+    return with_own_inflows(case, {inlet: _table(case.study, learnt[inlet]) for inlet in learnt})
 
 
 def _in_replayed_year(study: Study, day: date, year: int) -> date:
@@ -152,8 +196,8 @@ def _table(study: Study, learnt: Years) -> DataFrame[tables.Inflows]:
     return scenario_table(study, learnt.names, flows, learnt.weights, np.zeros(1, bool))
 
 
-def _learn_from_all(record: pl.DataFrame, study: Study, place: str) -> Years:
-    return learn_years(record, study, date.max, place, notes=[])
+def _learn_from_all(records: Records, study: Study) -> dict[Inlet, Years]:
+    return learn_together(records, study, date.max, notes=[])
 
 
 def _learning_from(study: Study, replayed: list[int]) -> Study:
@@ -165,19 +209,20 @@ def _learning_from(study: Study, replayed: list[int]) -> Study:
     return study.model_copy(update={"inflows": inflows})
 
 
-def _whole_years(record: pl.DataFrame, study: Study, place: str) -> list[int]:
-    """The years of `inflows.years`, or of the record, that cover the horizon."""
+def _whole_years(records: Records, study: Study) -> list[int]:
+    """The years of `inflows.years`, or of the record, that cover the horizon at every plant."""
     past = study.model_copy(update={"inflows": study.inflows.model_copy(update={"use": "years"})})
-    return [int(name) for name in _learn_from_all(record, past, place).names]
+    learnt = next(iter(_learn_from_all(records, past).values()))
+    return [int(name) for name in learnt.names]
 
 
-def _require_other_years(record: pl.DataFrame, study: Study, place: str) -> None:
-    if len(years := _whole_years(record, study, place)) < 2:
+def _require_other_years(records: Records, study: Study) -> None:
+    if len(years := _whole_years(records, study)) < 2:
         raise InputError(
             msg(
                 "{file}: only {year} covers the whole horizon, so leaving it out leaves nothing to "
                 "learn from. Widen inflows.years, or give a longer record.",
-                file=place,
+                file=listing(dict.fromkeys(record.file for record in records.values())),
                 year=years[0],
             )
         )
@@ -196,14 +241,21 @@ def _require_earlier_learning(study: Study, first_replayed: int) -> None:
         )
 
 
-def _require_flows(record: pl.DataFrame, study: Study, years: list[int], place: str) -> None:
-    gaps = np.isnan(past_years(record, study, years).flows).any(1)
-    if gaps.any():
-        raise InputError(
-            msg(
+def _require_flows(records: Records, study: Study, years: list[int]) -> None:
+    for inlet, record in records.items():
+        gaps = np.isnan(past_years(record.flows, study, years).flows).any(1)
+        if not gaps.any():
+            continue
+        lacking = {"place": record.file, "years": listing(np.array(years)[gaps], 20)}
+        if study.plants:
+            fault = msg(
+                "{place}: it lacks flows for {years}. Replay other years, or give a longer record.",
+                **lacking,
+            )
+        else:
+            fault = msg(
                 "{place}: it lacks flows for {years}. Replay other years, or give a longer "
                 "record with --set inflows.file=FILE.",
-                place=place,
-                years=listing(np.array(years)[gaps], 20),
+                **lacking,
             )
-        )
+        raise InputError(inlet.about(fault))

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from vazante.schemas import limits, tables
+from vazante.schemas import limits
 from vazante.schemas.case import Case
 from vazante.schemas.errors import Faults, InputError
 from vazante.schemas.messages import msg
@@ -65,8 +65,8 @@ def one_scenario(case: Case, number: int) -> Case:
     """The case with only one of its inflow scenarios, and all the samples of that one."""
     draws = case.study.uncertainty.draws
     rows = draws * case.study.days
-    inflows = case.inflows.slice(number * rows, rows).with_columns(weight=pl.lit(1 / draws))
-    return replace(case, inflows=tables.Inflows.shaped(inflows))
+    own = (plant.inflows.slice(number * rows, rows) for plant in case.plants)
+    return case.with_inflows([each.with_columns(weight=pl.lit(1 / draws)) for each in own])
 
 
 def _parse_axes(vary: Sequence[str]) -> dict[str, dict[str, Any]]:

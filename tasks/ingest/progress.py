@@ -1,6 +1,6 @@
 """The progress file of a replan: `task,started,finished,remaining_days,reported`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +9,13 @@ import polars as pl
 
 from vazante.schemas import limits
 from vazante.schemas.errors import suggest
+from vazante.schemas.fleet import with_plant
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
 from vazante.tasks.ingest.durations import read_durations
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.plants.column import PLANT_COLUMN
+from vazante.tasks.ingest.plants.names import plant_named
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.columns import TASK_HEADERS
@@ -39,9 +42,12 @@ class ProgressReport(NamedTuple):
 
 
 def read_progress(
-    path: Path, tasks: Iterable[str], as_of: date, reading: Reading
+    path: Path, tasks: Iterable[str], as_of: date, reading: Reading, plants: Sequence[str] = ()
 ) -> dict[str, ProgressReport]:
-    """Read the progress of each task that the file lists, by the task's own name."""
+    """Read the progress of each task that the file lists, by the task's own name.
+
+    `plants` are a study's several plants, one of which a row may name.
+    """
     file = reading.open(path, "progress")
     table = Table.read_unless_empty(file, reading, PROGRESS_COLUMNS, "task", "started")
     if table is None:
@@ -50,13 +56,18 @@ def read_progress(
     known = {name_key(name): name for name in tasks}
     progress: dict[str, ProgressReport] = {}
     with table.checking():
-        table.report_unknown(PROGRESS_COLUMNS)
-        at = table.locate(PROGRESS_COLUMNS)
+        columns = PROGRESS_COLUMNS | (PLANT_COLUMN if plants else {})
+        table.report_unknown(columns)
+        at = table.locate(columns)
         table.require(at["task"])
         rows = _read_rows(table, at)
+        plant_of_row = _plants_of_rows(table, at.get("plant"), plants)
         start_is_read = table.sound_rows(at["started"])
         for index, (cell, done) in enumerate(zip(table.text(at["task"]), rows, strict=True)):
-            name = known.get(name_key(cell or ""))
+            spellings = [cell or ""]
+            if plant := plant_of_row[index]:  # a task may be named after its unit: `Jirau/UG01`
+                spellings.insert(0, with_plant(plant, cell or ""))
+            name = next(filter(None, (known.get(name_key(each)) for each in spellings)), None)
             if name in progress:
                 table.refuse_cell(index, at["task"], msg("has two rows. Keep one."))
             elif name:
@@ -68,6 +79,18 @@ def read_progress(
                 for column, problem in _contradictions(done, as_of):
                     table.refuse_cell(index, at[column], problem)
     return progress
+
+
+def _plants_of_rows(table: Table, column: int | None, plants: Sequence[str]) -> list[str | None]:
+    if column is None:
+        return [None] * table.height
+    cells = table.text(column)
+    found = [plant_named(cell, plants) if cell else None for cell in cells]
+    for index, (cell, plant) in enumerate(zip(cells, found, strict=True)):
+        if cell and not plant:
+            problem = msg("is not a plant of the study. {cure}", cure=suggest(cell, plants))
+            table.refuse_cell(index, column, problem)
+    return found
 
 
 def _read_rows(table: Table, at: dict[str, int]) -> list[ProgressReport]:

@@ -12,7 +12,7 @@ from vazante.schemas import tables
 Fact = dict[str, Any]  # a row of `news` or of `facts`
 _VALUES = (
     "date", "remaining_days", "unit", "start_time", "end_time", "outage_kind", "derate",
-    "inflow_m3s", "interpolated",
+    "inflow_m3s", "interpolated", "volume_hm3",
 )  # fmt: skip
 
 

@@ -19,5 +19,7 @@ class ReplanFiles:
     # An inbox's other files of each kind, oldest first.
     earlier_observed: tuple[Path, ...] = ()
     earlier_progress: tuple[Path, ...] = ()
+    volumes: Path | None = None
+    earlier_volumes: tuple[Path, ...] = ()
     downloads: Path | None = None  # the folder that keeps what `replan.forecast_url` gave
     notes: tuple[Note, ...] = ()  # of the files in an inbox that were passed over

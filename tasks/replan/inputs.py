@@ -12,6 +12,7 @@ from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.errors import InputError
 from vazante.schemas.messages import msg
+from vazante.schemas.notes import Note
 from vazante.schemas.schedules import Starts
 from vazante.schemas.study import Study
 from vazante.tasks.allowances.earlier import with_carried_allowances
@@ -30,7 +31,17 @@ from vazante.tasks.record.pins import withdraw_orphaned_pins
 from vazante.tasks.record.work import work_to_replan
 from vazante.tasks.replan.files import ReplanFiles
 from vazante.tasks.replan.reports import log_observed, log_progress, recent, source_of
-from vazante.tasks.replan.river.forecast import river_and_forecast
+from vazante.tasks.replan.river.forecast import obtain, river_ahead, river_and_forecast
+from vazante.tasks.replan.river.inlets import ONLY, inlets_of
+from vazante.tasks.replan.river.together import (
+    doubts_of_totals,
+    in_one_table,
+    learn_together,
+    lists_plants,
+    read_records,
+    with_own_inflows,
+)
+from vazante.tasks.replan.volumes import with_doubts_of_start, with_observed_volumes
 from vazante.tasks.report.stored import Stored
 
 
@@ -53,13 +64,15 @@ class ToReplan(NamedTuple):
 def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Known) -> ToReplan:
     """The study as it stands on the as-of date, with all that is known by then."""
     reading, book = Reading(), known.book
-    case = _read_with_river(path, overrides, news, book, reading)
+    read = _read_with_rivers if lists_plants(path, overrides) else _read_with_river
+    case = with_observed_volumes(read(path, overrides, news, book, reading), news, book, reading)
     study = case.study
     if news.progress:
         # Rows name tasks, so the tasks are identified before the rows are read, and again after.
         work = work_to_replan(case, known.past, book)
         files = news.earlier_progress, news.progress
-        log_progress(*files, work, study.start, book, reading, known.read_before)
+        plants = [inlet.plant for inlet in inlets_of(case) if inlet.plant]
+        log_progress(*files, work, study.start, book, reading, known.read_before, plants)
     work = work_to_replan(case, known.past, book)
     reading.notes += withdraw_orphaned_pins(book, (*work.tasks, *work.earlier), study)
     cancelled = tables.Outages.from_rows()
@@ -81,6 +94,7 @@ def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Know
     if known.horizon_before:
         case = with_earlier_hours(case, known.horizon_before)
         case = with_carried_allowances(case, known.horizon_before)
+        case = with_doubts_of_start(case, known.horizon_before)
     return ToReplan(case, work.old_starts)
 
 
@@ -94,7 +108,7 @@ def _read_with_river(
     def scenarios(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
         nonlocal tonight, forecasts
         require_within_horizon(news.as_of, study)
-        tonight = log_observed(news.earlier_observed, news.observed, study, book, reading)
+        tonight = log_observed(news, study, [ONLY], book, reading).get(ONLY)
         if not news.observed and study.inflows.use != "dates":  # the record is the river itself
             flows = recent(record, study, news.as_of)
             log_flows(book, flows, source_of(reading, "inflows"), corrects=True)
@@ -106,6 +120,49 @@ def _read_with_river(
     if news.observed and tonight is not None and tonight.height:
         warn_of_scale(tonight, intake_m3s(case.plant, case.points), news.observed.name, reading)
     return replace(case, forecasts=forecasts)
+
+
+def _read_with_rivers(
+    path: Path, overrides: Overrides, news: ReplanFiles, book: Logbook, reading: Reading
+) -> Case:
+    """The same for a study that lists its plants, whose scenarios pair."""
+    case, as_of = read_case(path, overrides, reading), news.as_of
+    study, inlets, records = case.study, inlets_of(case), read_records(case, path.parent, reading)
+    require_within_horizon(as_of, study)
+    tonight = log_observed(news, study, inlets, book, reading)
+    for inlet, record in records.items():
+        if inlet not in tonight and study.inflows.use != "dates":
+            log_flows(book, recent(record.flows, study, as_of), record.source, True, inlet.plant)
+    if news.observed:
+        reading.notes += doubts_of_totals(case, news.observed.name, tonight, records)
+        for inlet, plant in zip(inlets, case.plants, strict=True):
+            if inlet in tonight and not inlet.is_below:
+                own, intake = reading.afresh(), intake_m3s(plant.plant, plant.points)
+                warn_of_scale(tonight[inlet], intake, news.observed.name, own)
+                reading.notes += inlet.notes(own.notes)
+
+    observed = {inlet: known_flows(book, inlet.plant) for inlet in records}
+    forecasts = obtain(news, inlets, observed, study, reading)
+    ahead = {inlet: forecast.flows for inlet, forecast in forecasts.items()}
+    for file in {forecast.file for forecast in forecasts.values()}:
+        reading.notes += doubts_of_totals(case, file, ahead, records)
+    inflows, used = {}, {}
+    for inlet, years in learn_together(records, study, as_of, reading.notes).items():
+        notes: list[Note] = []
+        inflows[inlet], used[inlet] = river_ahead(
+            inlet,
+            records[inlet].flows,
+            study,
+            years,
+            as_of,
+            observed[inlet],
+            forecasts.get(inlet),
+            notes,
+            beside=ahead.values(),
+        )
+        reading.notes += inlet.notes(notes)
+    case = with_own_inflows(case, inflows)
+    return replace(case, forecasts=tables.Forecasts.shaped(in_one_table(used)))
 
 
 def require_within_horizon(as_of: date, study: Study) -> None:

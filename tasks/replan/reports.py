@@ -27,14 +27,16 @@ from vazante.tasks.record.progress import (
 )
 from vazante.tasks.record.roster import without_year
 from vazante.tasks.record.work import Work
+from vazante.tasks.replan.files import ReplanFiles
 from vazante.tasks.replan.river.doubts import begins_too_late
 from vazante.tasks.replan.river.forecast import read_observed
+from vazante.tasks.replan.river.inlets import Inlet, Inlets
 from vazante.tasks.replan.river.outlook import known_before
 
 _DAYS_LOGGED_BEFORE = 366  # older flows than these tell a replan nothing
 
 
-class _Arrival(NamedTuple):
+class Arrival(NamedTuple):
     """A file to read. It `came_late` if a newer one of its kind was read on an earlier night."""
 
     path: Path
@@ -42,13 +44,13 @@ class _Arrival(NamedTuple):
     came_late: bool
 
 
-def _read_in_turn(
+def read_in_turn(
     role: str,
     earlier: Sequence[Path],
     newest: Path | None,
     book: Logbook,
     reading: Reading,
-    read: Callable[[_Arrival, Reading], None],
+    read: Callable[[Arrival, Reading], None],
 ) -> None:
     """Read those of an inbox's earlier files that are new, and then the newest file."""
     arrivals, came_late = [], False
@@ -56,7 +58,7 @@ def _read_in_turn(
         source = _source(path, role)
         was_read = book.has_read(source.sha256 or "")
         if path == newest or not was_read:
-            arrivals.append(_Arrival(path, source, came_late))
+            arrivals.append(Arrival(path, source, came_late))
         came_late |= was_read
     for arrival in reversed(arrivals):
         if arrival.path == newest:
@@ -91,30 +93,38 @@ def source_of(reading: Reading, role: str) -> Source:
 
 
 def log_observed(
-    earlier: Sequence[Path], newest: Path | None, study: Study, book: Logbook, reading: Reading
-) -> pl.DataFrame | None:
+    news: ReplanFiles, study: Study, inlets: Inlets, book: Logbook, reading: Reading
+) -> dict[Inlet, pl.DataFrame]:
     """Log the files of observed flows, and return what the newest says of the days gone by."""
-    found: dict[Path, pl.DataFrame] = {}
+    newest, found = news.observed, dict[Inlet, pl.DataFrame]()
 
-    def read(arrival: _Arrival, reading: Reading) -> None:
-        flows = _read_observed(arrival.path, study, book.as_of, reading)
+    def read(arrival: Arrival, reading: Reading) -> None:
+        by_inlet = read_observed(arrival.path, study, inlets, reading)
+        rows: list[object] = []
+        for inlet, flows in by_inlet.items():
+            _require_one_past_series(arrival.path, flows, book.as_of)
+            days = flows.select("date", "inflow_m3s").iter_rows()
+            rows += ((inlet.plant, *day) if inlet.plant else day for day in days)
         source = source_of(reading, "observed")
-        read_on = book.receive(source, flows.select("date", "inflow_m3s").iter_rows())
-        found[arrival.path] = known_before(flows, book.as_of)
-        is_news = read_on is None and not arrival.came_late
-        overruled = log_flows(book, recent(flows, study, book.as_of), source, corrects=is_news)
+        read_on = book.receive(source, rows)
+        is_news, overruled = read_on is None and not arrival.came_late, set[date]()
+        for inlet, flows in by_inlet.items():
+            logged = recent(flows, study, book.as_of)
+            overruled.update(log_flows(book, logged, source, is_news, inlet.plant))
+            if arrival.path == newest:
+                found[inlet] = known_before(flows, book.as_of)
         if overruled and arrival.path == newest:
             text = msg(
                 "{file} says what a file said on {date}, and later corrections of {days} stand. "
                 "To take those back, give a file of just those days.",
                 file=arrival.path.name,
                 date=read_on,
-                days=listing(overruled, 4),
+                days=listing(sorted(overruled), 4),
             )
             reading.notes.append(warning(text, "work"))
 
-    _read_in_turn("observed", earlier, newest, book, reading, read)
-    return found[newest] if newest else None
+    read_in_turn("observed", news.earlier_observed, newest, book, reading, read)
+    return found
 
 
 def recent(flows: pl.DataFrame, study: Study, as_of: date) -> pl.DataFrame:
@@ -123,9 +133,7 @@ def recent(flows: pl.DataFrame, study: Study, as_of: date) -> pl.DataFrame:
     return known_before(flows, as_of).filter(pl.col("date") >= first)
 
 
-def _read_observed(path: Path, study: Study, as_of: date, reading: Reading) -> pl.DataFrame:
-    """One series, which begins by the as-of date."""
-    observed = read_observed(path, study, reading)
+def _require_one_past_series(path: Path, observed: pl.DataFrame, as_of: date) -> None:
     if (first := min(observed["date"])) > as_of:
         raise InputError(begins_too_late(path.name, first, as_of))
     if observed["scenario"].n_unique() > 1:
@@ -137,7 +145,6 @@ def _read_observed(path: Path, study: Study, as_of: date, reading: Reading) -> p
                 names=listing(observed["scenario"].unique(maintain_order=True)),
             )
         )
-    return observed
 
 
 def log_progress(
@@ -148,6 +155,7 @@ def log_progress(
     book: Logbook,
     reading: Reading,
     read_before: Mapping[str, date],
+    plants: Sequence[str] = (),
 ) -> None:
     """Log the files of progress. `start` is the horizon's first day.
 
@@ -156,8 +164,8 @@ def log_progress(
     names = [*reported_names(book), *work.old_starts]
     names += [task.task for task in (*work.earlier, *work.tasks)]
 
-    def read(arrival: _Arrival, reading: Reading) -> None:
-        by_name = read_progress(arrival.path, names, book.as_of, reading)
+    def read(arrival: Arrival, reading: Reading) -> None:
+        by_name = read_progress(arrival.path, names, book.as_of, reading, plants)
         source = source_of(reading, "progress")
         meant = ((_task_meant(name, row, work, start), row) for name, row in by_name.items())
         rows = {task: row for task, row in meant if task}
@@ -169,12 +177,12 @@ def log_progress(
         changed = {task: row for task, row in rows.items() if not is_unchanged(book, task.id, row)}
         reading.notes += _log_rows(changed, arrival, source, seen_on, start, book)
 
-    _read_in_turn("progress", earlier, newest, book, reading, read)
+    read_in_turn("progress", earlier, newest, book, reading, read)
 
 
 def _log_rows(
     rows: Mapping[Task, ProgressReport],
-    arrival: _Arrival,
+    arrival: Arrival,
     source: Source,
     seen_on: date,
     start: date,

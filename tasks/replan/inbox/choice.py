@@ -5,7 +5,7 @@ A bad file fails the night that it comes for. After that it is passed over, with
 
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Self
@@ -19,7 +19,8 @@ from vazante.tasks.ingest.files import Reading
 from vazante.tasks.replan.files import ReplanFiles
 from vazante.tasks.replan.inbox.deliveries import Delivery, dated
 from vazante.tasks.replan.river.doubts import MOST_DAYS_AHEAD, begins_too_late
-from vazante.tasks.replan.river.forecast import read_forecast, read_observed
+from vazante.tasks.replan.river.forecast import read_forecasts, read_observed
+from vazante.tasks.replan.river.inlets import ONLY, Inlets
 
 Files = dict[Path, tuple[int, int]]  # when each was last changed, in nanoseconds, and its size
 _PREFIXES = {
@@ -27,6 +28,7 @@ _PREFIXES = {
     "observed": ("observ",),
     "progress": ("progress", "andamento"),
 }
+_ROLES = _PREFIXES | {"volumes": ("volume",)}  # only a plant that stores water has those
 UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 _QUIET_SECONDS = 2
 _ONE_NIGHT_NS = 24 * 3600 * 10**9  # files copied within this of the last came for the same night
@@ -45,7 +47,7 @@ def progress_alone(inbox: Path, as_of: date, study: Study) -> ReplanFiles:
     )
 
 
-def collect(inbox: Path, as_of: date, study: Study) -> ReplanFiles:
+def collect(inbox: Path, as_of: date, study: Study, inlets: Inlets = (ONLY,)) -> ReplanFiles:
     """Tonight's files. A forecast is required, unless the study fetches one."""
     files = _files_at_rest(inbox)
     if not (files["forecast"] or study.replan.forecast_url):
@@ -55,10 +57,10 @@ def collect(inbox: Path, as_of: date, study: Study) -> ReplanFiles:
                 inbox=inbox,
             )
         )
-    choice = _Choice.among(files, as_of, study)
+    choice = replace(_Choice.among(files, as_of, study), inlets=inlets)
     choice.notes += _strays(inbox)
-    forecasts, observed, progress = (
-        choice.usable(role, files[role]) for role in ("forecast", "observed", "progress")
+    forecasts, observed, progress, volumes = (
+        choice.usable(role, files[role]) for role in ("forecast", "observed", "progress", "volumes")
     )
     return ReplanFiles(
         as_of,
@@ -68,6 +70,8 @@ def collect(inbox: Path, as_of: date, study: Study) -> ReplanFiles:
         unattended=True,
         earlier_observed=observed[:-1],
         earlier_progress=progress[:-1],
+        volumes=volumes[-1] if volumes else None,
+        earlier_volumes=volumes[:-1],
         notes=tuple(choice.notes),
     )
 
@@ -79,7 +83,7 @@ def _strays(inbox: Path) -> list[Note]:
         path.name
         for path in (inbox.iterdir() if inbox.is_dir() else ())
         if path.suffix.lower() in (".csv", ".xlsx", ".json")
-        and not path.name.lower().startswith((*prefixes, ".", "~"))
+        and not path.name.lower().startswith((*prefixes, *_ROLES["volumes"], ".", "~"))
     )
     if not names:
         return []
@@ -95,7 +99,7 @@ def _strays(inbox: Path) -> list[Note]:
 def _files(inbox: Path, role: str) -> Files:
     found = {}
     for path in inbox.iterdir() if inbox.is_dir() else ():
-        is_of_role = path.name.lower().startswith(_PREFIXES[role])
+        is_of_role = path.name.lower().startswith(_ROLES[role])
         if is_of_role and path.suffix.lower() not in UNFINISHED and path.is_file():
             with suppress(FileNotFoundError):  # it was moved away just now
                 status = path.stat()
@@ -105,7 +109,7 @@ def _files(inbox: Path, role: str) -> Files:
 
 def _files_at_rest(inbox: Path) -> dict[str, Files]:
     """The files of each role. One that is still growing is a fault that will pass."""
-    before = {role: _files(inbox, role) for role in _PREFIXES}
+    before = {role: _files(inbox, role) for role in _ROLES}
     changed_ns = max((ns for files in before.values() for ns, _ in files.values()), default=0)
     time.sleep(min(max(_QUIET_SECONDS - (time.time() - changed_ns / 1e9), 0), _QUIET_SECONDS))
     for role, files in before.items():
@@ -124,6 +128,7 @@ class _Choice:
     study: Study
     began_ns: int  # what was copied by then came for an earlier night
     notes: list[Note] = field(default_factory=list)
+    inlets: Inlets = (ONLY,)
 
     @classmethod
     def among(cls, files: dict[str, Files], as_of: date, study: Study) -> Self:
@@ -186,11 +191,11 @@ class _Choice:
         return due + [each for day, each in sound if day == soonest]
 
     def _read_whole(self, delivery: Delivery, role: str) -> bool:
-        """Whether a file is sound. Progress can be judged only later, against the tasks."""
-        if role != "progress" and not delivery.fault:
-            read = read_forecast if role == "forecast" else read_observed
+        """Whether a file is sound. Progress and volumes can be judged only later, by the case."""
+        if role in ("forecast", "observed") and not delivery.fault:
+            read = read_forecasts if role == "forecast" else read_observed
             try:
-                read(delivery.path, self.study, Reading.of(self.study))
+                read(delivery.path, self.study, self.inlets, Reading.of(self.study))
             except InputError as fault:
                 delivery.fault = fault
         return delivery.fault is None

@@ -20,6 +20,7 @@ from vazante.tasks.ingest.progress import PROGRESS_COLUMNS
 from vazante.tasks.ingest.tables.dates import read_moment
 from vazante.tasks.ingest.tables.moments import read_moments
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.volumes import volume_days
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)(\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d[-_.]\d\d[-_.]\d{4})(?![0-9])")
 
@@ -40,7 +41,7 @@ class Delivery:
 
 
 def dated(path: Path, copied_ns: int, role: str, as_of: date, study: Study) -> Delivery:
-    """A forecast goes by its first day, observed flows by their last, progress by its newest."""
+    """A forecast goes by its first day, progress by its newest, and the others by their last."""
     delivery = Delivery(path, copied_ns, _day_in_name(path.name, study.formats))
     try:
         file = Reading.of(study).open(path, role)
@@ -49,9 +50,9 @@ def dated(path: Path, copied_ns: int, role: str, as_of: date, study: Study) -> D
         elif _may_be_cut(file):
             delivery.fault = _half_copied(path)
             with suppress(InputError):
-                delivery.day = _day_of_flows(file, delivery, role, as_of, study)
+                delivery.day = _day_of_series(file, delivery, role, as_of, study)
         else:
-            delivery.day = _day_of_flows(file, delivery, role, as_of, study)
+            delivery.day = _day_of_series(file, delivery, role, as_of, study)
     except InputError as fault:
         delivery.fault = fault
     return delivery
@@ -69,7 +70,10 @@ def _day_in_name(name: str, formats: Formats) -> date | None:
     return None
 
 
-def _day_of_flows(file: File, delivery: Delivery, role: str, as_of: date, study: Study) -> date:
+def _day_of_series(file: File, delivery: Delivery, role: str, as_of: date, study: Study) -> date:
+    if role == "volumes":
+        days = volume_days(file)
+        return max((day for day in days if day <= as_of), default=min(days, default=as_of))
     site = study.replan.site if role == "observed" else study.replan.forecast_site
     column = study.replan.column if role == "observed" else study.replan.forecast_column
     days = outer_dates(file, Choice(site, column, role))

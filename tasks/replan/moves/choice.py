@@ -61,8 +61,9 @@ class _Choice:
         self.search = FewMovesSearch(best, costs, old_plan.days(case, best.problem), options.seed)
         self.kept = self.search.with_forced_moves()
         kept_objective = self.search.objective(self.kept)
-        self.changeable = kept_objective - self.sunk
-        self.rounding = _RELATIVE_ROUNDING * kept_objective + _ABSOLUTE_ROUNDING
+        # On a river a schedule may score under the sunk cost, or under 0, so sizes are taken.
+        self.changeable = max(abs(kept_objective - self.sunk), self.sunk - best.objective)
+        self.rounding = _RELATIVE_ROUNDING * abs(kept_objective) + _ABSOLUTE_ROUNDING
         self.worth_moving_for = kept_objective - self.min_gain * self.changeable - self.rounding
 
     def fewest_moves(self) -> Ints:
@@ -71,7 +72,9 @@ class _Choice:
         if objective >= self.worth_moving_for:
             return self.kept
         # Under half of `min_gain` is left ungained, so the same inputs again move nothing.
-        near_best = objective * (1 + 1e-12) + self.min_gain / 2 * max(objective - self.sunk, 0.0)
+        near_best = (
+            objective + 1e-12 * abs(objective) + self.min_gain / 2 * abs(objective - self.sunk)
+        )
         return self.search.with_fewest_moves(self.kept, min(near_best, self.worth_moving_for))
 
     def paying_moves(self, proved: bool) -> Ints:

@@ -108,7 +108,9 @@ class _Causes:
 
     def _what_it_adds(self, task: int, saving: float) -> Message:
         without = alternatives(self.problem, self.costs, self.solved.starts, task).without
-        adds = max(self.solved.objective - without, 0.0)
+        adds = self.solved.objective - without
+        if not self.case.is_routed:  # there an outage may spare more than it costs
+            adds = max(adds, 0.0)
         return msg(
             "It adds {new:,.1f} to the objective on the new dates, against {old:,.1f} on the old.",
             new=adds,

@@ -38,6 +38,8 @@ def corrected(
 
     meeting = _meeting_rows(days, flows, mean["interpolated"].to_numpy())
     opening = flows[meeting[0]]
+    if min(years.flows.min(), seen.min(), flows.min()) < 0:  # between two plants: no ratio holds
+        return forecast.with_columns(flow + seen[-1] - opening)
     if seen[-1] <= _DRY_SHARE * years.flows.mean() or opening <= _DRY_SHARE * flows.mean():
         return forecast.with_columns((flow + seen[-1] - opening).clip(0))
     span = max(days[meeting[-1]], len(meeting))

@@ -5,9 +5,10 @@ Conditioning regresses each later day's log anomaly on the mean anomalies of the
 days, across the past years, and shifts each year by the slopes × (today's anomalies less its own).
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
@@ -48,13 +49,20 @@ class Years:
     first: date
     flows: Floats  # scenarios × days
 
+    def only(self, names: list[str]) -> Self:
+        """These of the scenarios, in this order."""
+        rows = [self.names.index(name) for name in names]
+        weights = self.weights[rows]
+        if len(rows) < len(self.names):
+            weights = weights / weights.sum()
+        return replace(self, names=names, weights=weights, flows=self.flows[rows])
+
 
 def learn_years(
     record: pl.DataFrame, study: Study, as_of: date, place: str, notes: list[Note]
 ) -> Years:
     """The study's scenarios, each with the days that led up to it, as known on the as-of date."""
-    inflows = study.inflows
-    if inflows.use != "dates":
+    if study.inflows.use != "dates":
         record = known_before(record, as_of)
         if record.is_empty():
             raise InputError(
@@ -64,17 +72,28 @@ def learn_years(
                     as_of=as_of,
                 )
             )
-    each_year_once = {
+    table = build_scenarios(record, each_year_once(study), place, notes)
+    return years_of(table, record, study, as_of)
+
+
+def each_year_once(study: Study) -> Study:
+    """The study with no mean year and no samples."""
+    inflows = study.inflows
+    changes = {
         "inflows": inflows.model_copy(update={"use": inflows.use.replace("mean", "years")}),
         "uncertainty": study.uncertainty.model_copy(update={"samples": 1}),
     }
-    table = build_scenarios(record, study.model_copy(update=each_year_once), place, notes)
+    return study.model_copy(update=changes)
+
+
+def years_of(table: pl.DataFrame, record: pl.DataFrame, study: Study, as_of: date) -> Years:
+    """The scenarios of an `inflows` table, after the record's days that led up to each."""
     scenarios = table.gather_every(study.days)
     names, flows = scenarios["scenario"].to_list(), table["inflow_m3s"].to_numpy()
     flows = flows.reshape(-1, study.days)
     lead = _LEAD_DAYS + min(max(-study.day_of(as_of), 0), 366)
     before = np.full((len(flows), lead), np.nan)
-    if inflows.use in ("years", "mean"):
+    if study.inflows.use in ("years", "mean"):
         known = dict(record.select("date", "inflow_m3s").iter_rows())
         for row, year in enumerate(names):
             start = in_year(study.start, int(year))
@@ -137,10 +156,24 @@ def outlook(
     forecast: pl.DataFrame | None,
     notes: list[Note],
     how: Conditioning = CHOSEN,
+    beside: Iterable[pl.DataFrame] = (),
 ) -> pl.DataFrame:
-    """The `inflows` table of a replan. `observed` holds one series, all of it before `as_of`."""
+    """The `inflows` table of a replan. `observed` holds one series, all of it before `as_of`.
+
+    `beside` are the forecasts of a study's other plants, which have the same members. A plant with
+    no forecast of its own gets scenarios that pair with theirs.
+    """
     lead = -study.day_of(years.first)
     seen = _on_days_of(years, observed)
+    ahead, *others_ahead = (
+        _on_days_of(years, flows.filter(pl.col("date") >= as_of))
+        for flows in (observed.clear() if forecast is None else forecast, *beside)
+    )
+    # Flows between two plants may be negative, and logarithms need them lifted well clear of 0.
+    given = (years.flows, seen["inflow_m3s"].to_numpy(), ahead["inflow_m3s"].to_numpy())
+    lift = -2 * min(float(flows.min(initial=0)) for flows in given)
+    years = replace(years, flows=years.flows + lift)
+    seen, ahead = (flows.with_columns(pl.col("inflow_m3s") + lift) for flows in (seen, ahead))
     scenarios = _after_observed(years, seen, how) if seen.height else years
     days_gone = min(max(study.day_of(as_of), 0), study.days)
     if missing := days_gone - seen.filter(pl.col("day") >= lead).height:
@@ -151,15 +184,15 @@ def outlook(
             as_of=as_of,
         )
         notes.append(warning(text))
-    if forecast is not None:
-        ahead = _on_days_of(years, forecast.filter(pl.col("date") >= as_of))
-        if ahead.height:
-            scenarios = _after_forecast(scenarios, years, ahead, how, fading=study.replan.anchor)
+    if ahead.height:
+        scenarios = _after_forecast(scenarios, years, ahead, how, fading=study.replan.anchor)
+    elif others := [flows for flows in others_ahead if flows.height]:
+        scenarios = _paired(scenarios, others[0]).scenarios
     if study.replan.smooth and len(years.flows) >= _LEAST_YEARS:
         scenarios = _smoothed(scenarios, today=(as_of - years.first).days)
     filled = _filled_days(years, seen)
     return scenario_table(
-        study, scenarios.names, scenarios.flows[:, lead:], scenarios.weights, filled[lead:]
+        study, scenarios.names, scenarios.flows[:, lead:] - lift, scenarios.weights, filled[lead:]
     )
 
 
@@ -190,22 +223,22 @@ def _after_observed(years: Years, seen: pl.DataFrame, how: Conditioning) -> Year
     return replace(years, flows=conditioned(years.flows, paths, known, how))
 
 
-def _after_forecast(
-    scenarios: Years, years: Years, ahead: pl.DataFrame, how: Conditioning, fading: bool
-) -> Years:
-    """Members and scenarios paired in turn: each member's days, continued by its scenario's year.
+class _Pairs(NamedTuple):
+    """A scenario for each pair, with the numbers of its member and of its year."""
 
-    Each member keeps its weight, which its scenarios share in proportion to their own. With
-    `fading`, the members give way to the scenarios as the lead grows, if there are enough of those.
+    scenarios: Years
+    member: Ints
+    year: Ints
+
+
+def _paired(scenarios: Years, ahead: pl.DataFrame) -> _Pairs:
+    """A forecast's members and the scenarios, paired in turn. The flows are still the scenarios'.
+
+    Each member keeps its weight, which its scenarios share in proportion to their own.
     """
     members = ahead.unique("scenario", keep="first", maintain_order=True)
     pairs = np.arange(max(len(members), len(scenarios.flows)))
     member, year = pairs % len(members), pairs % len(scenarios.flows)
-    days = ahead["day"].unique(maintain_order=True).to_numpy()
-    paths = scenarios.flows[year]
-    paths[:, days] = ahead["inflow_m3s"].to_numpy().reshape(len(members), -1)[member]
-    if fading and len(years.flows) >= _LEAST_YEARS:
-        paths[:, days] = _faded(paths[:, days], scenarios, year, days, how)
     names = [
         f"{member_name}+{scenarios.names[at]}"
         for member_name, at in zip(members["scenario"].gather(member), year, strict=True)
@@ -213,8 +246,22 @@ def _after_forecast(
     share = scenarios.weights[year] / np.bincount(year)[year]
     of_member = np.bincount(member, share)[member].clip(1e-300)
     weights = members["weight"].to_numpy()[member] * share / of_member
-    flows = conditioned(years.flows, paths, int(days.max()) + 1, how)
-    return Years(names, weights, years.first, flows)
+    return _Pairs(Years(names, weights, scenarios.first, scenarios.flows[year]), member, year)
+
+
+def _after_forecast(
+    scenarios: Years, years: Years, ahead: pl.DataFrame, how: Conditioning, fading: bool
+) -> Years:
+    """Each member's days, continued by the year of the scenario that it is paired with.
+
+    With `fading`, the members give way to the scenarios as the lead grows, if there are enough.
+    """
+    paired, member, year = _paired(scenarios, ahead)
+    days, paths = ahead["day"].unique(maintain_order=True).to_numpy(), paired.flows
+    paths[:, days] = ahead["inflow_m3s"].to_numpy().reshape(-1, len(days))[member]
+    if fading and len(years.flows) >= _LEAST_YEARS:
+        paths[:, days] = _faded(paths[:, days], scenarios, year, days, how)
+    return replace(paired, flows=conditioned(years.flows, paths, int(days.max()) + 1, how))
 
 
 def _faded(members: Floats, scenarios: Years, year: Ints, days: Ints, how: Conditioning) -> Floats:

@@ -19,9 +19,14 @@ from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.replan.inbox.deliveries import dated
 from vazante.tasks.replan.river.doubts import far_start
 from vazante.tasks.replan.river.forecast import read_forecast, read_observed
+from vazante.tasks.replan.river.inlets import ONLY
 
 SITES = f"date,site,flow\n{day(8)},Tiny,200\n{day(8)},Upstream,900\n"
 COLUMNS = f"date,inflow,natural_flow\n{day(8)},300,200\n"
+
+
+def observed_of_one(path, study, reading):
+    return read_observed(path, study, [ONLY], reading)[ONLY]
 
 
 def read(text, reader=read_forecast, **keys):
@@ -42,7 +47,9 @@ def doubts(result):
     ]
 
 
-@pytest.mark.parametrize(("reader", "prefix"), [(read_forecast, "forecast_"), (read_observed, "")])
+@pytest.mark.parametrize(
+    ("reader", "prefix"), [(read_forecast, "forecast_"), (observed_of_one, "")]
+)
 def test_the_keys_that_are_advised_are_those_that_help(reader, prefix):
     with pytest.raises(InputError, match=rf"Pick one with replan\.{prefix}site\."):
         read(SITES, reader)
