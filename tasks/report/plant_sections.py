@@ -7,7 +7,7 @@ from vazante.tasks.report.curve_charts import curve_charts
 from vazante.tasks.report.money_charts import availability_charts
 from vazante.tasks.report.page import Section
 from vazante.tasks.report.plants import plant_runs
-from vazante.tasks.report.river import LEFT_OUT, river_map, volume_chart
+from vazante.tasks.report.river import LEFT_OUT, river_maps, volume_chart
 from vazante.tasks.report.stored import Stored, has_several_plants
 from vazante.tasks.report.water_charts import WaterCharts
 from vazante.tasks.report.words import Words
@@ -20,7 +20,7 @@ def river_section(run: Stored, w: Words) -> Section:
     """The map and the reservoirs. With many plants, each volume is in its plant's section."""
     if not run.case.is_routed:
         return Section("")
-    charts, plants = river_map(run.case, w), plant_runs(run)
+    charts, plants = river_maps(run.case, w), plant_runs(run)
     for number, plant in enumerate(plants if len(plants) <= _MOST_IN_FULL else [], 1):
         charts += volume_chart(plant, f"volume-{number}", w)
     return Section(w("River and storage"), charts, items=[w.say(LEFT_OUT)])

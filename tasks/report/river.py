@@ -87,11 +87,16 @@ def volume_chart(plant: Stored, key: str, w: Words) -> list[Chart]:
     return [charts.chart(key, title, traces, "hm³", yaxis={"rangemode": "tozero"})]
 
 
-def river_map(case: Case, w: Words) -> list[Chart]:
-    """The plants from the headwaters down, a row each. A fleet has no map."""
-    if all(below is None for below in case.downstream):
-        return []
-    places, plants = _places(case), case.fleet.plants
+def river_maps(case: Case, w: Words) -> list[Chart]:
+    """A map for each river that has several plants. A fleet has none."""
+    ends = (at for at, below in enumerate(case.downstream) if below is None)
+    lowest = [number for number in ends if number in case.downstream]
+    return [_river_map(case, last, f"river-{n}", w) for n, last in enumerate(lowest, 1)]
+
+
+def _river_map(case: Case, lowest: int, key: str, w: Words) -> Chart:
+    """The plants from the headwaters down, a row each."""
+    places, plants = _places(case, lowest), case.fleet.plants
     last_branch = max(branch for branch, _ in places.values())
     traces, labels = [], []
     for number, (branch, row) in places.items():
@@ -114,21 +119,20 @@ def river_map(case: Case, w: Words) -> list[Chart]:
             marker = {"symbol": symbol, "size": 22 if stores else 15, "color": BLUE}
             traces.append(line(name, branches, rows, BLUE, mode="markers", marker=marker))
     hidden = {"visible": False, "fixedrange": True}
-    chart = charts.chart(
-        "river",
-        w("The river, and its travel times"),
+    return charts.chart(
+        key,
+        w("The river down to {plant}, with travel times", plant=plants[lowest].name),
         traces,
         xaxis=hidden | {"range": [-1, last_branch + _LABEL_ROOM]},
-        yaxis=hidden | {"range": [len(plants) - 0.5, -0.5]},
+        yaxis=hidden | {"range": [len(places) - 0.5, -0.5]},
         annotations=labels,
         hovermode=False,
         showlegend=True,
-        height=max(300, 50 + _PLANT_PX * len(plants)),
+        height=max(300, 50 + _PLANT_PX * len(places)),
     )
-    return [chart]
 
 
-def _places(case: Case) -> dict[int, tuple[int, int]]:
+def _places(case: Case, lowest: int) -> dict[int, tuple[int, int]]:
     """Each plant's branch and row. A plant comes after all those above it."""
     places: dict[int, tuple[int, int]] = {}
 
@@ -138,9 +142,7 @@ def _places(case: Case) -> dict[int, tuple[int, int]]:
             place(upper, branch + offset)
         places[number] = (branch, len(places))
 
-    for mouth, below in enumerate(case.downstream):
-        if below is None:
-            place(mouth, 0)
+    place(lowest, 0)
     return places
 
 

@@ -116,10 +116,17 @@ def test_no_cast_hides_a_fault(sound, days):
         tables.Tasks.checked(tables.Tasks.from_rows([row | {"days": days}]))
 
 
-@pytest.mark.parametrize("flow", [float("nan"), float("inf"), -1.0])
-def test_a_flow_is_finite_and_not_negative(sound, flow):
+@pytest.mark.parametrize(
+    ("name", "flow"), [("inflows", float("nan")), ("inflows", float("inf")), ("operation", -1.0)]
+)
+def test_a_flow_is_finite_and_what_reaches_a_plant_is_not_negative(sound, name, flow):
     with pytest.raises(TableError, match="inflow_m3s"):
-        tables.Inflows.checked(sound["inflows"].with_columns(inflow_m3s=flow))
+        tables.STORED[name].checked(sound[name].with_columns(inflow_m3s=flow))
+
+
+def test_the_water_that_joins_between_plants_may_be_negative(sound):
+    lost = tables.Inflows.checked(sound["inflows"].with_columns(inflow_m3s=-1.0))
+    assert set(lost["inflow_m3s"]) == {-1}
 
 
 def test_a_missing_column_is_named(sound):

@@ -8,7 +8,7 @@ import pytest
 import vazante
 from support import cli, day
 from support.warehouses import CATALOGUE, STORE, add_run, adoption, fact, old_warehouse, plain
-from vazante.schemas.tables import Forecasts
+from vazante.schemas.tables import Forecasts, by_plant
 from vazante.schemas.tables.logs import Adoptions, Facts
 from vazante.warehouse import logs
 from vazante.warehouse.forecast_skill import recent_skill
@@ -83,6 +83,7 @@ def test_recent_skill_counts_a_forecast_once_and_forgets_old_ones():
     first, second = recent_skill(Warehouse(STORE), "Tiny")
     assert first == pytest.approx(
         {
+            "plant": "Tiny",
             "from_lead_days": 0,
             "to_lead_days": 2,
             "count": 3,
@@ -94,6 +95,23 @@ def test_recent_skill_counts_a_forecast_once_and_forgets_old_ones():
     )
     assert (second["from_lead_days"], second["count"], second["raw_bias_percent"]) == (3, 1, 10)
     assert recent_skill(Warehouse(STORE), "D'Água") == []
+
+
+def test_each_plant_is_compared_with_its_own_flow():
+    day_0 = {"member": "base", "date": day(0), "first_day": day(0), "weight": 1.0}
+    forecasts = {
+        plant: Forecasts.from_rows([day_0 | {"raw_m3s": flow, "used_m3s": flow}])
+        for plant, flow in (("Lower", 30.0), ("Upper", 110.0))
+    }
+    row = {"kind": "replan", "as_of": day(0), "study": "Tiny", "study_id": "Tiny"}
+    add_run(Warehouse(STORE), None, row=row, forecasts=by_plant(forecasts))
+    observe({0: 100.0}, plant="Upper")
+    observe({0: 40.0}, plant="Lower")
+    skill = recent_skill(Warehouse(STORE), "Tiny")
+    assert [(band["plant"], band["count"], band["raw_bias_percent"]) for band in skill] == [
+        ("Lower", 1, -25),
+        ("Upper", 1, 10),
+    ]
 
 
 def test_it_is_empty_and_commented_in_a_warehouse_of_format_1():
