@@ -103,9 +103,12 @@ def _whole_days(
     periods = pl.concat([days.with_columns(reach=3), months.with_columns(reach=31)])
     _require_flows(table, periods, choice)
     table.report(*ensembles.empty_members(table.name, periods))
-    if not (periods["flow"] < 0).any():  # around 0, any change is many times the flow
-        warn_of_jumps(table, periods)
-        warn_of_spikes(table, periods)
+    compared = periods
+    if choice.is_incremental:  # these dip to 0 and below, so only a rise can be a slip
+        usual = pl.col("flow").abs().median().over("scenario")
+        compared = periods.with_columns(pl.col("flow").clip(usual))
+    warn_of_jumps(table, compared)
+    warn_of_spikes(table, compared)
     days = days.with_columns(interpolated=False)
     if months.height:
         days = with_months_spread(table, days, months).with_columns(interpolated=False)

@@ -89,3 +89,9 @@ def test_a_negative_month_keeps_its_volume(tmp_path):
 def test_totals_in_place_of_increments_are_questioned(tmp_path, low, is_total):
     notes = read_case(river(tmp_path, [100, 200, 150], low)).notes
     assert ["whole river's" in note.text for note in notes] == [True] * is_total
+
+
+@pytest.mark.parametrize(("middle", "is_odd"), [(0.01, False), (-30, False), (400, True)])
+def test_an_incremental_flow_may_dip_but_not_spike(tmp_path, middle, is_odd):
+    notes = read_case(river(tmp_path, [150] * 5, [20, 21, middle, 22, 20])).notes
+    assert ["Check those rows" in note.text for note in notes] == [True] * is_odd

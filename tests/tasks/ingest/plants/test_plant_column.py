@@ -102,3 +102,20 @@ def test_history_with_a_shared_name_and_no_plant_is_refused(tmp_path):
     files = {"h.csv": "unit,month,hdp,hdf\nU1,2020-11,10,0\n"}
     (fault,) = faults_of(read_case, river(tmp_path, files=files, regulation={"history": "h.csv"}))
     assert 'h.csv, row 2: unit "U1" is a unit of several plants' in fault
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "usina;uge_id;dtini_verif;tpestoper_id;panocr_id;ogresdes_id;valdisp\n"
+        "Up;U1;01/11/2020 00:00;LIG;NOR;;10\nUp;U1;30/11/2020 14:00;DPR;;GUM;0\n"
+        "Low Dam;U1;01/11/2020 00:00;LIG;NOR;;10\nLow Dam;U1;30/11/2020 04:00;DPR;;GUM;0\n",
+        "nom_usina;nom_unidadegeradora;dat_periodo;nom_tpinsumo;val_parametro\n"
+        "UHE UP;U1;2020-11;HDP;10\nLOW DAM;U1;2020-11;HDP;20\nELSEWHERE;U1;2020-11;HDP;30\n",
+    ],
+    ids=["event log", "open data"],
+)
+def test_the_operators_files_are_split_by_plant(tmp_path, text):
+    case = read_case(river(tmp_path, files={"h.csv": text}, regulation={"history": "h.csv"}))
+    recorded = case.history.filter(source="recorded")
+    assert dict(recorded["unit", "scheduled_hours"].rows()) == {"Up/U1": 10, "Low Dam/U1": 20}
