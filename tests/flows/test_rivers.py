@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import cli, day, direct, flows_csv, tiny
+import vazante
+from support import day, direct, flows_csv, tiny
 from support.replans import OPTIONS, Plan, replan
 from support.rivers import tiny_river
 from vazante.flows.parameters import DEFAULT_WAREHOUSE
@@ -72,8 +73,8 @@ def test_a_river_with_no_guarantee_is_replanned_for_energy_and_repeated():
     for table in ("schedule", "inflows", "forecasts", "targets", "losses"):
         assert stored(again).table(table).equals(stored(result).table(table))
     replan(study, 3, observed=f"date,Upper,Lower\n{day(2)},190,-13\n")
-    errors = cli("sql", "SELECT DISTINCT plant, raw_error_m3s FROM forecast_errors", "--json").json
-    assert {row["plant"]: row["raw_error_m3s"] for row in errors} == {"Upper": 10, "Lower": 3}
+    errors = vazante.sql("SELECT DISTINCT plant, raw_error_m3s FROM forecast_errors")
+    assert dict(errors.rows()) == {"Upper": 10, "Lower": 3}
 
 
 @pytest.mark.parametrize("move_cost_days", [0, 0.001])
