@@ -71,9 +71,6 @@ def restore(warehouse: Warehouse, name: str) -> Restored:
     options = SolveOptions(**loads(stored)) if stored else None
     notes = tuple(note for note in first.case.notes if not _is_of_the_solve(note))
     case = replace(first.case, notes=notes)
-    if len(case.plants) > 1 and case.forecasts.height:
-        forecasts = first.table("forecasts", *tables.Forecasts.dtypes(), "plant")
-        case = replace(case, forecasts=tables.Forecasts.shaped(forecasts))
     return Restored(case, schedule, asked, options, old_starts)
 
 

@@ -166,6 +166,8 @@ class Case(StageResult):
         fields["plant"] = Plant.model_validate_json(run["plant_json"])
         if study.plants:
             fields |= fields_of(_stored_plants(read))
+        if len(study.plants) > 1 and fields["forecasts"].height:
+            fields["forecasts"] = read("forecasts", *tables.Forecasts.dtypes(), "plant")
         return cls(
             study=study,
             tasks=tasks_in(read("tasks"), study),

@@ -276,10 +276,13 @@ def _obstacle(
     added = [each for each in would_cover if not start <= each < start + span_now]
     dearest = study.date_of(max(added, key=options.daily().__getitem__, default=day))
     waived = not study.objective.is_penalty or study.regulation.penalty_rule != "always"
+    cause = msg("when the plant spills") if waived else msg("when its hours cost more")
+    if waived and case.is_routed:
+        cause = msg("when the water that it leaves is lost, then or later, here or downstream")
     reason = msg(
         "It would be out on {day}, {cause}: {change:+,.2f} {unit}.",
         day=dearest,
-        cause=msg("when the plant spills") if waived else msg("when its hours cost more"),
+        cause=cause,
         change=change,
         unit=study.objective.unit,
     )

@@ -22,6 +22,8 @@ SHEETS = {
     "skipped": msg("Skipped work"),
     "requests": msg("Outage requests"),
     "crews": msg("Crew load"),
+    "plants": msg("Plants"),
+    "volumes": msg("Volumes"),
 }
 
 

@@ -6,14 +6,12 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from vazante.schemas.messages import msg
 from vazante.schemas.text import cut_to
 from vazante.tasks.ingest.exported import SHEETS
 from vazante.tasks.report.words import Words
 
 MOST_CHARACTERS = 32_767  # that Excel holds in a cell
 _LEAST_WIDTH, _MOST_WIDTH = 18, 50
-_TITLES = SHEETS | {"plants": msg("Plants"), "volumes": msg("Volumes")}
 
 
 class Sheets:
@@ -34,8 +32,8 @@ class Sheets:
         self._formats = {key: book.add_format({"num_format": code}) for key, code in codes.items()}
 
     def add(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
-        """Add the sheet that has this name in `_TITLES`."""
-        sheet = self.book.add_worksheet(self.w.say(_TITLES[name]))
+        """Add the sheet that has this name in `SHEETS`."""
+        sheet = self.book.add_worksheet(self.w.say(SHEETS[name]))
         widths = [_LEAST_WIDTH] * len(header)
         for column, title in enumerate(header):
             self._write_text(sheet, 0, column, title, self._header_format)

@@ -19,7 +19,6 @@ from vazante.tasks.dispatch.nesting import with_stray_guests_unlinked
 from vazante.tasks.schedule.alternatives import slack_table
 from vazante.tasks.schedule.objective import AnyCosts, build_costs
 from vazante.tasks.schedule.progress import ProgressLines
-from vazante.tasks.schedule.river.costs import RiverCosts
 from vazante.tasks.schedule.solve import solve
 from vazante.tasks.schedule.solved import Solved
 from vazante.tasks.schedule.state import relative_gap
@@ -75,8 +74,9 @@ def as_scheduled(
         notes.append(assumption(message, "solve"))
         if study.objective.minimize == "cost" and study.uncertainty.forced_rate is not None:
             bound = 0.0  # sampled failures may leave more headroom than the reference rate
-        if case.is_routed:  # where an outage may spare later water, so may a sampled one
-            bound = _least_with_samples(case, costs)
+        if case.is_routed and not solved.problem.names:
+            # That bound is the schedule's own score, and a sampled outage may spare later water.
+            bound = costs.least
     return Scheduled(
         schedule=solved.schedule,
         slack=slack_table(as_solved, solved.problem, costs, solved.starts),
@@ -93,9 +93,3 @@ def as_scheduled(
         as_solved=as_solved,
         notes=tuple(notes),
     )
-
-
-def _least_with_samples(case: Case, costs: AnyCosts) -> float:
-    """What no schedule can beat on a river, whatever failures and overruns are drawn."""
-    assert isinstance(costs, RiverCosts)
-    return 0.0 if case.study.objective.is_penalty else costs.least

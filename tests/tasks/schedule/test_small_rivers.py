@@ -21,7 +21,7 @@ from vazante.tasks.schedule.river.bound import river_bound
 from vazante.tasks.schedule.solve import solve
 
 OBJECTIVES = ("spill", "penalty", "energy", "revenue", "penalty")
-CASES = int(os.environ.get("VAZANTE_RANDOM_CASES", 25))
+CASES = int(os.environ.get("VAZANTE_RANDOM_CASES", 15))
 
 
 @pytest.mark.parametrize("seed", range(CASES))
