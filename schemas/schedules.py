@@ -40,7 +40,7 @@ def schedule_row(task: Task, start: date) -> dict[str, Any]:
     }
 
 
-def as_solvers_date_them(tasks: Iterable[Task], schedule: pl.DataFrame) -> pl.Series:
+def rows_a_solver_could_give(tasks: Iterable[Task], schedule: pl.DataFrame) -> pl.Series:
     """Which rows are tasks from midnight: in whole days, or for just the hours that they list."""
     in_hours = {task.task: task for task in tasks if task.last_day_share < 1}
 

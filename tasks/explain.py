@@ -14,7 +14,7 @@ from vazante.schemas.errors import InputError, suggest
 from vazante.schemas.messages import Message, joined, msg
 from vazante.schemas.months import add_months
 from vazante.schemas.plant import name_key
-from vazante.schemas.schedules import as_solvers_date_them, with_kinds_of
+from vazante.schemas.schedules import rows_a_solver_could_give, with_kinds_of
 from vazante.schemas.task import Task
 from vazante.schemas.terms import term
 from vazante.tasks.availability.recorded_months import records_in_horizon
@@ -202,7 +202,7 @@ def _overrun(
 def _rest_held(case: Case, schedule: pl.DataFrame, name: str) -> Case:
     """The case with this task and the skipped ones free. Rows with clock times become outages."""
     is_own = schedule["listed"] & (schedule["task"] == name)
-    is_task = as_solvers_date_them(case.tasks, schedule) | is_own
+    is_task = rows_a_solver_could_give(case.tasks, schedule) | is_own
     rows = {row["task"]: row for row in schedule.filter(is_task).to_dicts()}
 
     def held(task: Task) -> Task:

@@ -8,7 +8,7 @@ from pandera.typing.polars import DataFrame
 from vazante.schemas import tables
 from vazante.schemas.case import Case
 from vazante.schemas.scheduled import Scheduled
-from vazante.schemas.schedules import as_solvers_date_them, starts_of, with_kinds_of
+from vazante.schemas.schedules import rows_a_solver_could_give, starts_of, with_kinds_of
 from vazante.tasks.check.rules import check_schedule
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.schedule.alternatives import slack_table
@@ -25,7 +25,7 @@ def take_schedule(
     schedule: DataFrame[tables.Schedule],
 ) -> Scheduled:
     """Take the given dates. Where a solver could have chosen them, add each task's slack."""
-    whole_tasks = as_solvers_date_them(case.tasks, schedule).all()
+    whole_tasks = rows_a_solver_could_give(case.tasks, schedule).all()
     if not whole_tasks or any(breach.tasks for breach in check_schedule(case, schedule)):
         return Scheduled(schedule)
     certain = replace(case.without_sampling(), tasks=with_kinds_of(case.tasks, schedule))

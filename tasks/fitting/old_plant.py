@@ -31,7 +31,11 @@ def read_old_plant(path: Path, reading: Reading, site: str | None = None) -> Old
     assert plant.forebay  # or `read_points` had refused it
     name = plant.name if "name" in plant.model_fields_set else None
     sites = [each for each in (site, name) if each]
-    curves = PlantCurves(plant, points, _forebay_values(path.parent, plant.forebay, sites, reading))
+    if plant.storage and not plant.forebay.is_given:
+        forebay_values = plant.dead_volume_hm3 + np.array([0, plant.storage.useful_hm3])
+    else:
+        forebay_values = _forebay_values(path.parent, plant.forebay, sites, reading)
+    curves = PlantCurves(plant, points, forebay_values)
     if not curves.usual_head_m > 0:
         raise InputError(
             msg("{file}: its tailrace is not below its forebay. Correct one.", file=path.name)

@@ -111,9 +111,10 @@ def _pick_starts(
     cost, of_branch, chance = solution.cost, solution.of_branch, solution.chance
     count, starts = cost.shape
     days, total = starts - 1, 0.0
-    by_day, of_others, scratch = np.zeros(starts), np.zeros(starts), np.zeros(starts)
+    price_before, chance_of_ending = np.zeros(starts), np.zeros(starts)  # by day
+    of_others, of_rest, scratch = np.zeros(starts), np.zeros(starts), np.zeros(starts)  # by start
 
-    # What each start costs the task itself. `by_day` is the price of the days before.
+    # What each start costs the task itself.
     for task in range(count):
         for start in range(starts):
             cost[task, start] = tasks.start_cost[task, start]
@@ -122,13 +123,13 @@ def _pick_starts(
         task, days_held, ends = use.task, use.days_held, tasks.ends[use.task]
         price, amount = prices[use.resource], tasks.profiles[use.profile]
         for day in range(days):
-            by_day[day + 1] = by_day[day] + price[day] * amount[day]
+            price_before[day + 1] = price_before[day] + price[day] * amount[day]
         if tasks.length_varies[task]:
             for day in range(days):
-                cost[task, day] += by_day[min(day + days_held, ends[day])] - by_day[day]
+                cost[task, day] += price_before[min(day + days_held, ends[day])] - price_before[day]
         else:
             for day in range(days - days_held + 1):
-                cost[task, day] += by_day[day + days_held] - by_day[day]
+                cost[task, day] += price_before[day + days_held] - price_before[day]
 
     # Children first: each adds its branch's least cost to every start of its parent.
     for at in range(count - 1, -1, -1):
@@ -150,9 +151,9 @@ def _pick_starts(
                 if cost[parent, start] < NEVER:
                     of_others[start] = cost[parent, start] - of_branch[task, start]
             tie = forest.parents_window[task]
-            window_minima(forest.windows, tie, of_others, temperature, by_day, scratch)
+            window_minima(forest.windows, tie, of_others, temperature, of_rest, scratch)
             for start in range(starts):
-                own[start] += by_day[start]
+                own[start] += of_rest[start]
         least, odds = NEVER, 0.0
         for start in range(starts):
             least = min(least, own[start])
@@ -167,18 +168,18 @@ def _pick_starts(
         if parent == ROOT:
             total += least - temperature * np.log(odds)
 
-    # What the tasks take at those chances. `by_day` is the chance that a use ends on that day.
+    # What the tasks take at those chances.
     for row in range(len(tasks.uses)):
         use = tasks.uses[row]
         task, days_held, under_way = use.task, use.days_held, 0.0
         total_taken, amount = taken[use.resource], tasks.profiles[use.profile]
         if tasks.length_varies[task]:
             for day in range(starts):
-                by_day[day] = 0.0
+                chance_of_ending[day] = 0.0
             for day in range(days):
-                by_day[min(day + days_held, tasks.ends[task, day])] += chance[task, day]
+                chance_of_ending[min(day + days_held, tasks.ends[task, day])] += chance[task, day]
             for day in range(days):
-                under_way += chance[task, day] - by_day[day]
+                under_way += chance[task, day] - chance_of_ending[day]
                 total_taken[day] += under_way * amount[day]
         else:
             for day in range(days):

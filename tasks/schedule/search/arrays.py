@@ -58,7 +58,7 @@ class GroupLoad(NamedTuple):
     profile: int
 
 
-class Link(NamedTuple):
+class LagEnd(NamedTuple):
     """A `Lag`, as one of its two tasks sees it."""
 
     task: int
@@ -89,7 +89,7 @@ class Rules(NamedTuple):
     loads: Records  # of `GroupLoad`
     uses: Records  # of `Use`
     capacity: Floats
-    links: Records  # of `Link`
+    links: Records  # of `LagEnd`
     earliest: Ints  # as in `Problem`
     latest: Ints  # lags × the successor's starts: the predecessor's last day
     by_family: Ints  # the tasks, with each family's together
@@ -225,11 +225,11 @@ def _loads_by_group(problem: Problem) -> tuple[Records, Records, Floats]:
 
 
 def _links(problem: Problem) -> Records:
-    """Two links for each lag, in order of task."""
+    """Both ends of each lag, in order of task."""
     lags = problem.lags
     predecessor, successor = lags["predecessor"], lags["successor"]
     links = from_columns(
-        Link,
+        LagEnd,
         task=np.append(successor, predecessor),
         other=np.append(predecessor, successor),
         lag=np.tile(np.arange(len(lags)), 2),
