@@ -98,8 +98,8 @@ class Case(StageResult):
 
     def notes_of(self, plant_case: "Case", notes: Iterable[Note]) -> list[Note]:
         """Notes on one of `plants`, which begin with its name if there are several."""
-        name = f"{plant_case.plant.name}: " if len(self.listed) > 1 else ""
-        return [n._replace(text=name + n.text, text_pt=name + n.text_pt) for n in notes]
+        name = plant_case.plant.name
+        return [note.about(name) if len(self.listed) > 1 else note for note in notes]
 
     def with_inflows(self, inflows: Sequence[pl.DataFrame]) -> Self:
         """The case with other scenarios: a table for each of `plants`."""

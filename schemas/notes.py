@@ -15,6 +15,10 @@ class Note(NamedTuple):
     text_pt: str
     topic: Topic | None = None
 
+    def about(self, name: str) -> "Note":
+        """The note, beginning with the name of the plant or file that it concerns."""
+        return self._replace(text=f"{name}: {self.text}", text_pt=f"{name}: {self.text_pt}")
+
 
 def warning(message: str, topic: Topic | None = None) -> Note:
     return Note("warning", message, translated(message, "pt-BR"), topic)
