@@ -30,6 +30,7 @@ from vazante.tasks.backtest.comparison import standard_error
 from vazante.tasks.backtest.policies import first_plan, outcome, replanned
 from vazante.tasks.backtest.replay import Replay, on_study_dates, read_replay, replan_dates
 from vazante.tasks.replan.river.anchor import corrected
+from vazante.tasks.replan.river.inlets import ONLY
 from vazante.tasks.replan.river.outlook import CHOSEN, known_before, outlook
 
 EVERY = FROZEN = 14
@@ -66,10 +67,15 @@ CANDIDATES = [
 ]
 
 
+def record_of(replay: Replay) -> pl.DataFrame:
+    """The flows of a study of one plant."""
+    return replay.records[ONLY].flows
+
+
 def made_up(replay: Replay, then: date, errors: Errors, river: str) -> pl.DataFrame:
     """The true river from about this date on, with errors. A date always gets the same noise."""
     first = then - timedelta(errors.age_days)
-    true = replay.record.filter(pl.col("date") >= first).head(errors.days)
+    true = record_of(replay).filter(pl.col("date") >= first).head(errors.days)
     lead = np.arange(1, true.height + 1)
     steps = np.random.default_rng(then.toordinal()).normal(size=true.height) / np.sqrt(30)
     noise = np.exp(errors.noise * UNAIDED_ERROR[river] * steps.cumsum())
@@ -137,7 +143,7 @@ def crps(flows: Floats, actual: Floats) -> float:
 def skills(replay: Replay, year: int, as_of: date, river: str) -> Iterator[dict[str, object]]:
     """The CRPS of each candidate on each kind of forecast, over the days that can be planned."""
     then, calendar = as_of.replace(year=year), replay.calendar(year)
-    observed, today = known_before(replay.record, then), replay.case.study.day_of(as_of)
+    observed, today = known_before(record_of(replay), then), replay.case.study.day_of(as_of)
     seen, scored = on_study_dates(observed, calendar), slice(today + FROZEN, today + SCORED_DAYS)
     actual = replay.as_it_was(year).inflow_m3s[0, scored]
 

@@ -12,6 +12,8 @@ import polars as pl
 
 from vazante.schemas.plant import Plant, name_key
 
+_JOINT = " + "  # between the plants' names, which may not hold a +
+
 
 class PlantUnit(NamedTuple):
     """A unit as its plant file names it; or several of one plant, joined by +."""
@@ -22,6 +24,19 @@ class PlantUnit(NamedTuple):
 
 def with_plant(plant: str, name: str) -> str:
     return f"{plant}/{name}"
+
+
+def plants_in(plant: Plant) -> list[str]:
+    """The names of the plants that `Fleet.as_one` joined; none for a plant of its own."""
+    names = plant.name.split(_JOINT)
+    prefixes = tuple(with_plant(name, "") for name in names)
+    is_joined = len(names) > 1 and all(group.name.startswith(prefixes) for group in plant.groups)
+    return names if is_joined else []
+
+
+def name_in_any_order(plant: Plant) -> str:
+    """A plant's name; for several, a joint name that stays when their list is reordered."""
+    return _JOINT.join(sorted(plants_in(plant))) or plant.name
 
 
 class Fleet:
@@ -62,7 +77,7 @@ class Fleet:
             for unit, name in names.items():
                 aliases[name] = [other for other in spellings[unit] if other != name]
         return Plant(
-            name=" + ".join(plant.name for plant in self.plants),
+            name=_JOINT.join(plant.name for plant in self.plants),
             physical_guarantee_mw=sum(plant.guarantee_mw for plant in self.plants) or None,
             reference_scheduled_rate=0,
             reference_forced_rate=0,

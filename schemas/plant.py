@@ -53,7 +53,8 @@ class Forebay(Settings):
     points: str | None = None
     volume_hm3: Number | Twelve | str | None = None  # text names a file
     level_m: Number | Twelve | str | None = None
-    # The volumes at 0 % and 100 % of the useful storage. `vazante fit` reads them.
+    # The volumes at 0 % and 100 % of the useful storage. `vazante fit` reads both, and the first
+    # is the default of `storage.min_hm3`.
     min_volume_hm3: NotNegative | None = optional(None)
     max_volume_hm3: NotNegative | None = optional(None)
 

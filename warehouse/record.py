@@ -269,12 +269,15 @@ def is_of_another_plant(run: Run, plant: "Plant") -> bool:
     """Whether a run plans a plant of another name. One with the same units was merely renamed.
 
     That is not believed of a study that has neither an id nor a name, since many share that.
+    The order of several plants does not count.
     """
+    from vazante.schemas.fleet import name_in_any_order
     from vazante.schemas.study import Study
 
     old, study = _plant_of(run), Study.model_validate_json(run.row["study_json"])
     is_anonymous = study.study_id == Study.model_fields["name"].default
-    return old.name != plant.name and (is_anonymous or old.units != plant.units)
+    has_another_name = name_in_any_order(old) != name_in_any_order(plant)
+    return has_another_name and (is_anonymous or old.units != plant.units)
 
 
 def _plant_of(run: Run) -> "Plant":

@@ -165,7 +165,10 @@ def _agrees_with_facts(run: Run, case: Case) -> bool:
 
 def require_same_plant(parent: Run, case: Case) -> None:
     """Refuse to continue a plan of another plant, whose study has this one's name or id."""
-    if is_of_another_plant(parent, case.plant):
+    if not is_of_another_plant(parent, case.plant):
+        return
+    before, now = ([plant.name for plant in each.fleet.plants] for each in (parent.case, case))
+    if len(before) == len(now) == 1:
         raise InputError(
             msg(
                 "Run {run} plans another plant, {plant}. Give this study an id of its own, and run "
@@ -174,6 +177,16 @@ def require_same_plant(parent: Run, case: Case) -> None:
                 plant=parent.case.plant.name,
             )
         )
+    raise InputError(
+        msg(
+            "Run {run} plans {before}, and this study lists {now}. To continue that plan, list "
+            "its plants under those names, in any order. To add or remove a plant, give the study "
+            "a new id, run `vazante plan`, and report its progress, flows, volumes and pins again.",
+            run=parent.id,
+            before=listing(before, len(before)),
+            now=listing(now, len(now)),
+        )
+    )
 
 
 def notes_on(continued: Continued, known: Known, case: Case) -> Iterator[Note]:

@@ -9,6 +9,7 @@ from vazante.flows.record.attention import forecast_day
 from vazante.flows.record.reading import horizon_of, record_of
 from vazante.flows.status.concerns import Concerns
 from vazante.schemas.errors import InputError
+from vazante.schemas.figures import SCORE_FIGURES
 from vazante.schemas.messages import msg
 from vazante.schemas.status import PlanInForce, Status, Work
 from vazante.schemas.study import Study
@@ -23,16 +24,6 @@ from vazante.warehouse.record import Adoption, StudyRecord
 from vazante.warehouse.store import Run, Warehouse
 
 SOON = timedelta(days=14)
-_FIGURES = (
-    "minimize",
-    "objective",
-    "avoidable_spill_m3s_days",
-    "penalized_mwh",
-    "afa",
-    "cost_brl",
-    "lost_mwh",
-    "lost_revenue_brl",
-)
 
 
 def study_status(
@@ -97,7 +88,7 @@ def _described(adoption: Adoption, plan: Run) -> PlanInForce:
         reason=adoption.reason,
         skipped=[task.task for task in skipped_tasks(plan)],
         plants=plant_rows(plan),
-        **{figure: plan.row[figure] for figure in _FIGURES},
+        **{figure: plan.row[figure] for figure in ("minimize", "objective", *SCORE_FIGURES)},
     )
 
 

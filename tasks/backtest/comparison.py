@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from vazante.schemas.case import Floats
-from vazante.tasks.backtest.policies import FIGURES, POLICIES
+from vazante.schemas.figures import SCORE_FIGURES
+from vazante.tasks.backtest.policies import POLICIES
 
 Row = dict[str, Any]
 _TIE = 1e-9  # as a share of the larger objective; sums taken in another order differ by less
@@ -20,7 +21,7 @@ def policy_means(results: list[Row]) -> list[Row]:
     means = []
     for policy in POLICIES:
         row: Row = {"policy": policy}
-        for figure in ("objective", *FIGURES, "moves"):
+        for figure in ("objective", *SCORE_FIGURES, "moves"):
             values = [each[figure] for each in results if each["policy"] == policy]
             row[figure] = None if None in values else sum(values) / len(values)
         means.append(row | {"standard_error": standard_error(_objectives(results, policy))})

@@ -9,6 +9,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.case import Case
+from vazante.schemas.figures import SCORE_FIGURES
 from vazante.schemas.messages import Message
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import starts_of
@@ -25,21 +26,13 @@ from vazante.tasks.replan.river.doubts import reasons_to_refuse
 from vazante.tasks.replan.river.forecast import gauge_of
 from vazante.tasks.replan.river.inlets import Inlet
 from vazante.tasks.replan.river.outlook import CHOSEN, Conditioning, known_before, outlook
-from vazante.tasks.replan.river.together import Flows, with_own_inflows
+from vazante.tasks.replan.river.together import FlowsByInlet, with_own_inflows
 from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 
 Plans = dict[str, DataFrame[tables.Schedule]]  # by policy
 POLICIES = ("mean", "ensemble", "replanned", "hindsight")
 HINDSIGHT_SECONDS = 5
-FIGURES = (
-    "avoidable_spill_m3s_days",
-    "penalized_mwh",
-    "afa",
-    "cost_brl",
-    "lost_mwh",
-    "lost_revenue_brl",
-)
 
 
 @dataclass
@@ -132,7 +125,7 @@ def replanned(
 
 
 def _forecasts_as_used(
-    replay: Replay, then: date, observed: Flows, use: ForecastUse
+    replay: Replay, then: date, observed: FlowsByInlet, use: ForecastUse
 ) -> dict[Inlet, pl.DataFrame]:
     """A date's forecast for each plant, anchored if the study says so. It is counted in `use`."""
     use.replans += 1
@@ -161,7 +154,7 @@ def outcome(actual: Case, schedule: DataFrame[tables.Schedule], score: Score) ->
     totals = score(actual, schedule)
     return {
         "objective": totals.objective,
-        **{name: getattr(totals, name) for name in FIGURES},
+        **{name: getattr(totals, name) for name in SCORE_FIGURES},
         "schedule": schedule.select("task", "unit", "start", "end").to_dicts(),
     }
 

@@ -17,14 +17,14 @@ from vazante.schemas.stages import StageResult
 from vazante.schemas.study import Study
 from vazante.tasks.backtest.archive import Archived, read_archive
 from vazante.tasks.ingest.files import Reading
+from vazante.tasks.ingest.plants.pairing import FlowRecord
 from vazante.tasks.ingest.scenarios.build import in_year, past_years, scenario_table
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.replan.river.inlets import ONLY, Inlet, inlets_of
 from vazante.tasks.replan.river.outlook import Years
 from vazante.tasks.replan.river.together import (
-    Record,
-    Records,
+    RecordsByInlet,
     learn_together,
     lists_plants,
     read_records,
@@ -37,7 +37,7 @@ class Replay(StageResult):
     """All that is needed to replay some years."""
 
     case: Case  # its scenarios are the learning years
-    records: Records  # every flow in the study's files
+    records: RecordsByInlet  # every flow in the study's files
     learnt_at: dict[Inlet, Years]
     years: list[int]  # to be replayed
     forecasts: dict[date, Archived] = field(default_factory=dict)  # by the date of a replan
@@ -49,11 +49,6 @@ class Replay(StageResult):
     def learnt(self) -> Years:
         """The first plant's learning years, whose names, weights and days all plants share."""
         return next(iter(self.learnt_at.values()))
-
-    @property
-    def record(self) -> pl.DataFrame:
-        """The flows of a study of one plant."""
-        return self.records[ONLY].flows
 
     def as_it_was(self, year: int) -> Case:
         """The study with one scenario: that year, at every plant."""
@@ -109,7 +104,7 @@ def read_replay(
     """
     reading, found = Reading(), dict[str, Any]()
 
-    def learn(records: Records, study: Study) -> dict[Inlet, Years]:
+    def learn(records: RecordsByInlet, study: Study) -> dict[Inlet, Years]:
         if study.inflows.use == "dates":
             raise InputError(
                 msg('backtest learns from a record of past years. Set inflows.use = "years".')
@@ -131,7 +126,7 @@ def read_replay(
         return learnt
 
     def build(record: pl.DataFrame, study: Study, place: str) -> pl.DataFrame:
-        return _table(study, learn({ONLY: Record(place, record)}, study)[ONLY])
+        return _table(study, learn({ONLY: FlowRecord(place, record)}, study)[ONLY])
 
     overrides = {**overrides, "uncertainty": {}}
     if lists_plants(path, overrides):
@@ -196,7 +191,7 @@ def _table(study: Study, learnt: Years) -> DataFrame[tables.Inflows]:
     return scenario_table(study, learnt.names, flows, learnt.weights, np.zeros(1, bool))
 
 
-def _learn_from_all(records: Records, study: Study) -> dict[Inlet, Years]:
+def _learn_from_all(records: RecordsByInlet, study: Study) -> dict[Inlet, Years]:
     return learn_together(records, study, date.max, notes=[])
 
 
@@ -209,14 +204,14 @@ def _learning_from(study: Study, replayed: list[int]) -> Study:
     return study.model_copy(update={"inflows": inflows})
 
 
-def _whole_years(records: Records, study: Study) -> list[int]:
+def _whole_years(records: RecordsByInlet, study: Study) -> list[int]:
     """The years of `inflows.years`, or of the record, that cover the horizon at every plant."""
     past = study.model_copy(update={"inflows": study.inflows.model_copy(update={"use": "years"})})
     learnt = next(iter(_learn_from_all(records, past).values()))
     return [int(name) for name in learnt.names]
 
 
-def _require_other_years(records: Records, study: Study) -> None:
+def _require_other_years(records: RecordsByInlet, study: Study) -> None:
     if len(years := _whole_years(records, study)) < 2:
         raise InputError(
             msg(
@@ -241,7 +236,7 @@ def _require_earlier_learning(study: Study, first_replayed: int) -> None:
         )
 
 
-def _require_flows(records: Records, study: Study, years: list[int]) -> None:
+def _require_flows(records: RecordsByInlet, study: Study, years: list[int]) -> None:
     for inlet, record in records.items():
         gaps = np.isnan(past_years(record.flows, study, years).flows).any(1)
         if not gaps.any():

@@ -10,6 +10,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.errors import listing
+from vazante.schemas.fleet import plants_in
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.task import Task
@@ -20,7 +21,6 @@ from vazante.tasks.ingest.history.codes import Codes
 from vazante.tasks.ingest.kinds import read_outage_kinds
 from vazante.tasks.ingest.outage_times import Times, read_times
 from vazante.tasks.ingest.plants.column import PLANT_COLUMN, join_plants_to_units
-from vazante.tasks.ingest.plants.names import plants_in
 from vazante.tasks.ingest.row_names import (
     is_order_header,
     label_key,

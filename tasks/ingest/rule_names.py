@@ -1,10 +1,11 @@
 """The units, plants and crews that a study's rules name."""
 
 from vazante.schemas.errors import Faults
+from vazante.schemas.fleet import plants_in
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import Plant, name_key
 from vazante.schemas.study import Study
-from vazante.tasks.ingest.plants.names import plant_named, plants_in, plants_with_unit, units_under
+from vazante.tasks.ingest.plants.names import plant_named, plants_with_unit, units_under
 from vazante.tasks.ingest.settings import Document
 from vazante.tasks.ingest.units import unit_cure
 from vazante.tasks.ingest.work_list.unit_cells import units_named

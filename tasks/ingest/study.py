@@ -40,6 +40,7 @@ from vazante.tasks.ingest.plants import listed, order
 from vazante.tasks.ingest.plants.files import PlantFile, read_levels, read_plant
 from vazante.tasks.ingest.plants.history import read_histories
 from vazante.tasks.ingest.plants.overrides import plant_overrides, stray_overrides, study_overrides
+from vazante.tasks.ingest.plants.summary import plants_in_brief, river_in_brief
 from vazante.tasks.ingest.prices.read import read_price_file, read_prices
 from vazante.tasks.ingest.rule_names import with_plant_names
 from vazante.tasks.ingest.scenarios.sized import Build, scenarios_of
@@ -138,7 +139,7 @@ class _CaseReader:
     study: Study | None = None
     plant: Plant | None = None  # with every unit
     files: list[PlantFile] = field(default_factory=list)
-    river: order.River | None = None
+    river: order.RiverOrder | None = None
     fields: dict[str, Any] = field(default_factory=dict)  # of the `Case`
 
     @property
@@ -181,7 +182,7 @@ class _CaseReader:
             self.plant = listed.as_one_plant(self.files, place_of)
             self.river = order.read_river(entries, [x.plant.name for x in self.files], place_of)
             reading.notes.extend(map(warning, order.doubts_of_travel(entries, self.river)))
-            reading.understood.append(order.river_in_brief(entries, self.river))
+            reading.understood.append(river_in_brief(entries, self.river))
         elif self.named.plant is not None:
             path = named_path(self.folder, self.named.plant)
             self.files = [
@@ -191,7 +192,7 @@ class _CaseReader:
         if self.study and self.river:
             self.study = order.with_exact_names(self.study, self.river)
         if self.study and (entries or any(file.plant.storage for file in self.files)):
-            reading.understood += order.plants_in_brief(self.study, [x.plant for x in self.files])
+            reading.understood += plants_in_brief(self.study, [x.plant for x in self.files])
 
     def read_points(self) -> None:
         self.fields["points"] = tables.Points.from_rows()

@@ -7,6 +7,7 @@ import polars as pl
 
 from vazante.schemas import limits
 from vazante.schemas.errors import Faults, InputError, listing
+from vazante.schemas.fleet import plants_in
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant
 from vazante.schemas.study import Study
@@ -14,7 +15,6 @@ from vazante.schemas.task import Task
 from vazante.tasks.ingest.files import Reading
 from vazante.tasks.ingest.optional_parts import with_rules_of_optional_parts
 from vazante.tasks.ingest.plants.column import join_plants_to_units
-from vazante.tasks.ingest.plants.names import plants_in
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.crews import read_crews
 from vazante.tasks.ingest.work_list.doubts import warn_of_idle_cells

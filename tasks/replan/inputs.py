@@ -24,7 +24,7 @@ from vazante.tasks.ingest.outages import read_outages
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.record.flows import known_flows, log_flows
-from vazante.tasks.record.logbook import Logbook
+from vazante.tasks.record.logbook import Logbook, Source
 from vazante.tasks.record.outages import with_logged_outages
 from vazante.tasks.record.past import Past
 from vazante.tasks.record.pins import withdraw_orphaned_pins
@@ -34,7 +34,7 @@ from vazante.tasks.replan.reports import log_observed, log_progress, recent, sou
 from vazante.tasks.replan.river.forecast import obtain, river_ahead, river_and_forecast
 from vazante.tasks.replan.river.inlets import ONLY, inlets_of
 from vazante.tasks.replan.river.together import (
-    doubts_of_totals,
+    doubts_of_flows_given,
     in_one_table,
     learn_together,
     lists_plants,
@@ -132,9 +132,10 @@ def _read_with_rivers(
     tonight = log_observed(news, study, inlets, book, reading)
     for inlet, record in records.items():
         if inlet not in tonight and study.inflows.use != "dates":
-            log_flows(book, recent(record.flows, study, as_of), record.source, True, inlet.plant)
+            source = Source("inflows", record.sha256)
+            log_flows(book, recent(record.flows, study, as_of), source, True, inlet.plant)
     if news.observed:
-        reading.notes += doubts_of_totals(case, news.observed.name, tonight, records)
+        reading.notes += doubts_of_flows_given(case, news.observed.name, tonight, records)
         for inlet, plant in zip(inlets, case.plants, strict=True):
             if inlet in tonight and not inlet.is_below:
                 own, intake = reading.afresh(), intake_m3s(plant.plant, plant.points)
@@ -145,7 +146,7 @@ def _read_with_rivers(
     forecasts = obtain(news, inlets, observed, study, reading)
     ahead = {inlet: forecast.flows for inlet, forecast in forecasts.items()}
     for file in {forecast.file for forecast in forecasts.values()}:
-        reading.notes += doubts_of_totals(case, file, ahead, records)
+        reading.notes += doubts_of_flows_given(case, file, ahead, records)
     inflows, used = {}, {}
     for inlet, years in learn_together(records, study, as_of, reading.notes).items():
         notes: list[Note] = []

@@ -3,10 +3,10 @@
 import polars as pl
 
 from vazante.schemas.errors import listing, suggest
-from vazante.schemas.fleet import with_plant
+from vazante.schemas.fleet import plants_in, with_plant
 from vazante.schemas.messages import msg
 from vazante.schemas.plant import Plant, name_key
-from vazante.tasks.ingest.plants.names import plant_named, plants_in, units_under
+from vazante.tasks.ingest.plants.names import plant_named, units_under
 from vazante.tasks.ingest.tables.table import Table
 from vazante.tasks.ingest.work_list.other_rows import says_total
 from vazante.tasks.ingest.work_list.unit_cells import units_named, units_of_cells

@@ -70,7 +70,4 @@ def about_plant(name: str, reading: Reading, faults: Faults) -> Iterator[None]:
         faults.found += (joined([name, fault], ": ") for fault in error.faults)
     finally:
         reading.understood = understood + [joined([name, x], ": ") for x in reading.understood]
-    reading.notes[first_note:] = [
-        note._replace(text=f"{name}: {note.text}", text_pt=f"{name}: {note.text_pt}")
-        for note in reading.notes[first_note:]
-    ]
+    reading.notes[first_note:] = [note.about(name) for note in reading.notes[first_note:]]

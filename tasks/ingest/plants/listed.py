@@ -21,9 +21,9 @@ from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.inflows.read import read_inflows
 from vazante.tasks.ingest.inflows.scale import intake_m3s, warn_of_scale
 from vazante.tasks.ingest.plants.files import PlantFile, about_plant, read_levels, read_plant
-from vazante.tasks.ingest.plants.order import PlaceOf, River, check_names
+from vazante.tasks.ingest.plants.order import PlaceOf, RiverOrder, check_names
 from vazante.tasks.ingest.plants.overrides import plant_overrides
-from vazante.tasks.ingest.plants.pairing import Record, paired_scenarios
+from vazante.tasks.ingest.plants.pairing import FlowRecord, paired_scenarios, without_water
 from vazante.tasks.ingest.plants.totals import doubts_of_totals
 from vazante.tasks.ingest.scenarios.sized import Build
 from vazante.tasks.ingest.settings import Overrides
@@ -69,9 +69,9 @@ def read_records(
     folder: Path,
     entries: Sequence[PlantEntry],
     settings: Inflows,
-    river: River | None,
+    river: RiverOrder | None,
     reading: Reading,
-) -> dict[int, Record]:
+) -> dict[int, FlowRecord]:
     """The record of each plant that has one, by number. With no river, they are only checked."""
     records, faults = {}, Faults()
     for number, entry in enumerate(entries):
@@ -82,7 +82,7 @@ def read_records(
             is_below = not river or bool(river.above(number))
             with about_plant(name, reading, faults):
                 flows = read_inflows(path, own, reading, is_incremental=is_below)
-                records[number] = Record(name, path.name, flows)
+                records[number] = FlowRecord(path.name, flows, name)
     faults.raise_any()
     return records
 
@@ -106,16 +106,20 @@ def read_own_tables(
 
 
 def scenarios_of_plants(
-    records: dict[int, Record], study: Study, whole: Plant, reading: Reading, build: Build | None
+    records: dict[int, FlowRecord],
+    study: Study,
+    whole: Plant,
+    reading: Reading,
+    build: Build | None,
 ) -> list[DataFrame[tables.Inflows]]:
     """The `inflows` table of every plant. Where no water joins, it is all 0."""
     paired = paired_scenarios(list(records.values()), study, whole, reading, build)
-    dry = tables.Inflows.shaped(paired[0].with_columns(inflow_m3s=0.0, interpolated=False))
+    dry = tables.Inflows.shaped(without_water(paired[0]))
     by_number = dict(zip(records, paired, strict=True))
     return [by_number.get(number, dry) for number in range(len(study.plants))]
 
 
-def question_flows(listed: Sequence[ListedPlant], river: River, reading: Reading) -> None:
+def question_flows(listed: Sequence[ListedPlant], river: RiverOrder, reading: Reading) -> None:
     """Warn of totals given for increments, and of a river out of scale with a plant on it."""
     flows = [each.inflows["inflow_m3s"].to_numpy() for each in listed]
     reading.notes.extend(map(warning, doubts_of_totals(flows, river)))

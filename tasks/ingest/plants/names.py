@@ -3,17 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from vazante.schemas.fleet import with_plant
+from vazante.schemas.fleet import plants_in, with_plant
 from vazante.schemas.plant import Plant, name_key
 from vazante.tasks.ingest.site_names import same_name
-
-
-def plants_in(plant: Plant) -> list[str]:
-    """The names of the plants that `Fleet.as_one` joined; none for a plant of its own."""
-    names = plant.name.split(" + ")
-    prefixes = tuple(with_plant(name, "") for name in names)
-    is_joined = len(names) > 1 and all(group.name.startswith(prefixes) for group in plant.groups)
-    return names if is_joined else []
 
 
 def plant_named(text: str, names: Iterable[str]) -> str | None:

@@ -1,18 +1,18 @@
-"""The plants' names and their order on the river: checked, and said in words."""
+"""The plants' names and their order on the river, read and checked."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from vazante.schemas.errors import Faults, suggest
-from vazante.schemas.messages import Message, joined, msg
-from vazante.schemas.plant import Plant, name_key
+from vazante.schemas.messages import Message, msg
+from vazante.schemas.plant import name_key
 from vazante.schemas.study import PlantEntry, Study
 from vazante.tasks.ingest.plants.names import plant_named
 
 PlaceOf = Callable[[str], str]  # where a dotted key of the study is written
 
 
-class River(NamedTuple):
+class RiverOrder(NamedTuple):
     """The plants' names, and for each the number of the one that its outflow reaches."""
 
     names: list[str]
@@ -55,9 +55,9 @@ def check_names(names: Sequence[str], place_of: PlaceOf) -> None:
     faults.raise_any()
 
 
-def read_river(entries: Sequence[PlantEntry], names: list[str], place_of: PlaceOf) -> River:
+def read_river(entries: Sequence[PlantEntry], names: list[str], place_of: PlaceOf) -> RiverOrder:
     """The order that the entries' `downstream` give to plants of these names."""
-    river, faults = River(names, []), Faults()
+    river, faults = RiverOrder(names, []), Faults()
     for number, (entry, name) in enumerate(zip(entries, names, strict=True), 1):
         below = plant_named(entry.downstream, names) if entry.downstream else None
         river.downstream.append(names.index(below) if below and below != name else None)
@@ -88,7 +88,7 @@ def read_river(entries: Sequence[PlantEntry], names: list[str], place_of: PlaceO
 
 
 def _dry_plants(
-    entries: Sequence[PlantEntry], river: River, place_of: PlaceOf
+    entries: Sequence[PlantEntry], river: RiverOrder, place_of: PlaceOf
 ) -> Iterator[Message]:
     for number, entry in enumerate(entries):
         if not entry.inflows and not river.above(number):
@@ -101,7 +101,7 @@ def _dry_plants(
             )
 
 
-def _loops(river: River, place_of: PlaceOf) -> Iterator[Message]:
+def _loops(river: RiverOrder, place_of: PlaceOf) -> Iterator[Message]:
     for number in range(len(river.names)):
         course = river.course(number)
         if river.downstream[course[-1]] == number == min(course):
@@ -112,7 +112,7 @@ def _loops(river: River, place_of: PlaceOf) -> Iterator[Message]:
             )
 
 
-def with_exact_names(study: Study, river: River) -> Study:
+def with_exact_names(study: Study, river: RiverOrder) -> Study:
     """The study with each `downstream` spelt as that plant's file spells it."""
     entries = [
         entry if below is None else entry.model_copy(update={"downstream": river.names[below]})
@@ -121,7 +121,7 @@ def with_exact_names(study: Study, river: River) -> Study:
     return study.model_copy(update={"plants": entries})
 
 
-def doubts_of_travel(entries: Sequence[PlantEntry], river: River) -> Iterator[Message]:
+def doubts_of_travel(entries: Sequence[PlantEntry], river: RiverOrder) -> Iterator[Message]:
     for entry, name in zip(entries, river.names, strict=True):
         if entry.travel_hours and not entry.downstream:
             yield msg(
@@ -129,54 +129,3 @@ def doubts_of_travel(entries: Sequence[PlantEntry], river: River) -> Iterator[Me
                 "plant. If it does, name that one in downstream.",
                 plant=name,
             )
-
-
-def river_in_brief(entries: Sequence[PlantEntry], river: River) -> Message:
-    """A line for the course of the water from each plant that has none above it."""
-    lines: list[str] = [msg("Order on the river, with the travel times:")]
-    for top in (number for number in range(len(entries)) if not river.above(number)):
-        *upper, last = river.course(top)
-        steps = [
-            msg("{plant} → {hours:g} h →", plant=river.names[n], hours=entries[n].travel_hours)
-            for n in upper
-        ]
-        alone = msg("{plant}, which shares no water", plant=river.names[last])
-        lines.append(joined([*steps, river.names[last]]) if upper else alone)
-    return joined(lines, "\n  ")
-
-
-def plants_in_brief(study: Study, plants: Sequence[Plant]) -> list[Message]:
-    own_rules = [entry.penalty_rule for entry in study.plants] or [None]
-    return [
-        _plant_in_brief(plant, rule or study.regulation.penalty_rule)
-        for plant, rule in zip(plants, own_rules, strict=True)
-    ]
-
-
-def _plant_in_brief(plant: Plant, rule: str) -> Message:
-    lines = [
-        msg(
-            "Plant {name}: {units:,} units, {mw:,g} MW",
-            name=plant.name,
-            units=len(plant.units),
-            mw=round(plant.installed_mw, 1),
-        )
-    ]
-    if plant.has_guarantee:
-        lines.append(
-            msg("Guarantee: {mw:,g} MW; penalty rule: {rule}", mw=plant.guarantee_mw, rule=rule)
-        )
-    else:
-        lines.append(msg("Guarantee: none, so no AFA and no penalty"))
-    if storage := plant.storage:
-        lines.append(
-            msg(
-                "Storage: {useful:,g} hm³; least outflow: {outflow:,g} m³/s; head: {head}",
-                useful=storage.useful_hm3,
-                outflow=storage.min_outflow_m3s,
-                head=storage.head,
-            )
-        )
-    else:
-        lines.append(msg("Storage: none"))
-    return joined(lines, "\n  ")

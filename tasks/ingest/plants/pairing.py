@@ -21,12 +21,13 @@ from vazante.tasks.ingest.scenarios.sized import Build, check_count, scenarios_o
 _WEIGHT_TOLERANCE = 1e-6
 
 
-class Record(NamedTuple):
+class FlowRecord(NamedTuple):
     """The daily flows that join the river above one plant."""
 
-    plant: str
     file: str
     flows: pl.DataFrame
+    plant: str = ""  # for messages
+    sha256: str | None = None  # of the file, where a replan logs its flows
 
     @property
     def label(self) -> str:
@@ -34,7 +35,7 @@ class Record(NamedTuple):
 
 
 def paired_scenarios(
-    records: Sequence[Record], study: Study, whole: Plant, reading: Reading, build: Build | None
+    records: Sequence[FlowRecord], study: Study, whole: Plant, reading: Reading, build: Build | None
 ) -> list[DataFrame[tables.Inflows]]:
     """An `inflows` table for each record, all with the same scenarios in the same order.
 
@@ -56,27 +57,33 @@ def paired_scenarios(
     return _in_one_order(records, _of_each(records, study, whole, reading, build), study)
 
 
+def without_water(inflows: pl.DataFrame) -> pl.DataFrame:
+    """The same scenarios and days with a flow of 0, for a plant that has no inflow of its own."""
+    return inflows.with_columns(inflow_m3s=0.0, interpolated=False)
+
+
 def _of_each(
-    records: Sequence[Record],
+    records: Sequence[FlowRecord],
     study: Study,
     whole: Plant,
     reading: Reading,
     build: Build | None = None,
 ) -> list[DataFrame[tables.Inflows]]:
     found, faults = [], Faults()
-    for plant, file, flows in records:
+    for record in records:
+        file, flows = record.file, record.flows
         if build:  # what it says may be of the whole river
             found.append(scenarios_of(flows, file, study, whole, reading.notes, build))
             continue
-        with about_plant(plant, reading, faults):
+        with about_plant(record.plant, reading, faults):
             found.append(scenarios_of(flows, file, study, whole, reading.notes, None))
     faults.raise_any()
     return found
 
 
 def _with_shared_years(
-    records: Sequence[Record], study: Study, whole: Plant, reading: Reading
-) -> list[Record]:
+    records: Sequence[FlowRecord], study: Study, whole: Plant, reading: Reading
+) -> list[FlowRecord]:
     """The records cut to the days that all have, so that each gives the same years."""
     by_year = study.model_copy(
         update={
@@ -108,7 +115,7 @@ def _with_shared_years(
     return [record._replace(flows=flows) for record, flows in zip(records, cut, strict=True)]
 
 
-def _on_shared_days(records: Sequence[Record], reading: Reading) -> list[pl.DataFrame]:
+def _on_shared_days(records: Sequence[FlowRecord], reading: Reading) -> list[pl.DataFrame]:
     days = records[0].flows.select("date")
     for record in records[1:]:
         days = days.join(record.flows, on="date", how="semi")
@@ -132,7 +139,7 @@ def _on_shared_days(records: Sequence[Record], reading: Reading) -> list[pl.Data
 
 
 def _in_one_order(
-    records: Sequence[Record], scenarios: list[DataFrame[tables.Inflows]], study: Study
+    records: Sequence[FlowRecord], scenarios: list[DataFrame[tables.Inflows]], study: Study
 ) -> list[DataFrame[tables.Inflows]]:
     """Each table in the first one's order of scenarios, whose names and weights it must have."""
     first, faults, paired = scenarios[0], Faults(), []

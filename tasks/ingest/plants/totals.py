@@ -6,7 +6,7 @@ import numpy as np
 
 from vazante.schemas.case import Floats
 from vazante.schemas.messages import Message, msg
-from vazante.tasks.ingest.plants.order import River
+from vazante.tasks.ingest.plants.order import RiverOrder
 
 # A total is never much under the flow above it, though travel and storage blur single days.
 _LEAST_RATIO_OF_MEANS, _LEAST_RATIO_OF_A_DAY, _LEAST_SHARE_OF_DAYS = 0.9, 0.7, 0.8
@@ -14,7 +14,7 @@ _LEAST_RATIO_OF_MEANS, _LEAST_RATIO_OF_A_DAY, _LEAST_SHARE_OF_DAYS = 0.9, 0.7, 0
 _MOST_RATIO_OF_MEANS, _LEAST_CORRELATION = 2, 0.95
 
 
-def doubts_of_totals(flows: Sequence[Floats], river: River) -> Iterator[Message]:
+def doubts_of_totals(flows: Sequence[Floats], river: RiverOrder) -> Iterator[Message]:
     """`flows` are each plant's own, with the days of all scenarios in one order."""
     totals: dict[int, Floats] = {}
     for number in sorted(range(len(flows)), key=lambda each: -len(river.course(each))):

@@ -25,7 +25,7 @@ from vazante.tasks.replan.river.inlets import ONLY, Inlet, Inlets, series_in
 from vazante.tasks.replan.river.outlook import Years, learn_years, outlook
 
 
-class River(NamedTuple):
+class FlowTables(NamedTuple):
     """The tables of a replan that come from its flows."""
 
     inflows: pl.DataFrame
@@ -48,7 +48,7 @@ def river_and_forecast(
     news: ReplanFiles,
     observed: pl.DataFrame,
     reading: Reading,
-) -> River:
+) -> FlowTables:
     """One plant's scenarios and forecast. `observed` is one series, all before the as-of date."""
     forecast = obtain(news, [ONLY], {ONLY: observed}, study, reading).get(ONLY)
     years = learn_years(record, study, news.as_of, place, reading.notes)
@@ -65,11 +65,11 @@ def river_ahead(
     forecast: Forecast | None,
     notes: list[Note],
     beside: Iterable[pl.DataFrame] = (),
-) -> River:
+) -> FlowTables:
     """A plant's years, joined to its observed flows and forecast. `outlook` tells of `beside`."""
     if forecast is None:
         inflows = outlook(study, years, as_of, observed, None, notes, beside=beside)
-        return River(inflows, tables.Forecasts.from_rows())
+        return FlowTables(inflows, tables.Forecasts.from_rows())
     used = forecast.flows
     if study.replan.anchor:
         used = _anchored(forecast, forecast.observed, as_of, years, notes)
@@ -81,7 +81,7 @@ def river_ahead(
         inflows = outlook(study, years, as_of, observed, used, notes, beside=beside)
     else:
         inflows = _outlook_past_stray_reading(study, years, as_of, observed, used, notes, beside)
-    return River(inflows, _forecasts_table(forecast, used, as_of))
+    return FlowTables(inflows, _forecasts_table(forecast, used, as_of))
 
 
 def gauge_of(inlet: Inlet, observed: pl.DataFrame) -> pl.DataFrame:

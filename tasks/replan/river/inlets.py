@@ -34,8 +34,7 @@ class Inlet(NamedTuple):
 
     def notes(self, notes: Iterable[Note]) -> list[Note]:
         """The notes, which begin with the plant's name if there are several."""
-        name = f"{self.plant}: " if self.plant else ""
-        return [n._replace(text=name + n.text, text_pt=name + n.text_pt) for n in notes]
+        return [note.about(self.plant) if self.plant else note for note in notes]
 
 
 Inlets = Sequence[Inlet]

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -20,10 +19,10 @@ from vazante.schemas.notes import Note, warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading, named_path
 from vazante.tasks.ingest.inflows.read import read_inflows
+from vazante.tasks.ingest.plants.pairing import FlowRecord, without_water
 from vazante.tasks.ingest.scenarios.build import synthetic_tables
 from vazante.tasks.ingest.settings import Overrides
 from vazante.tasks.ingest.study import read_study
-from vazante.tasks.record.logbook import Source
 from vazante.tasks.replan.river.inlets import Inlet, inlets_of
 from vazante.tasks.replan.river.outlook import (
     Years,
@@ -33,18 +32,8 @@ from vazante.tasks.replan.river.outlook import (
     years_of,
 )
 
-Flows = Mapping[Inlet, pl.DataFrame]
-
-
-class Record(NamedTuple):
-    """One plant's record of its own flows."""
-
-    file: str
-    flows: pl.DataFrame
-    source: Source = Source("inflows")
-
-
-Records = Mapping[Inlet, Record]
+FlowsByInlet = Mapping[Inlet, pl.DataFrame]
+RecordsByInlet = Mapping[Inlet, FlowRecord]
 
 
 def lists_plants(path: Path, overrides: Overrides) -> bool:
@@ -55,7 +44,7 @@ def lists_plants(path: Path, overrides: Overrides) -> bool:
         return False
 
 
-def read_records(case: Case, folder: Path, reading: Reading) -> dict[Inlet, Record]:
+def read_records(case: Case, folder: Path, reading: Reading) -> dict[Inlet, FlowRecord]:
     """The whole record of each listed plant that has one. The case keeps only its scenarios."""
     records = {}
     for inlet, plant in zip(inlets_of(case), case.plants, strict=True):
@@ -63,13 +52,14 @@ def read_records(case: Case, folder: Path, reading: Reading) -> dict[Inlet, Reco
             settings, own = plant.study.inflows, reading.afresh()
             path = named_path(folder, str(settings.file))
             flows = read_inflows(path, settings, own, is_incremental=inlet.is_below)
-            source = Source("inflows", str(own.sources[-1]["sha256"]))
-            records[inlet] = Record(path.name, flows, source)
+            records[inlet] = FlowRecord(
+                path.name, flows, plant.plant.name, str(own.sources[-1]["sha256"])
+            )
     return records
 
 
 def learn_together(
-    records: Records, study: Study, as_of: date, notes: list[Note]
+    records: RecordsByInlet, study: Study, as_of: date, notes: list[Note]
 ) -> dict[Inlet, Years]:
     """Each plant's scenarios as known on a date, but only those that every plant has."""
     if study.inflows.use == "synthetic" and len(records) > 1:
@@ -87,7 +77,7 @@ def learn_together(
 
 
 def _drawn_together(
-    records: Records, study: Study, as_of: date, notes: list[Note]
+    records: RecordsByInlet, study: Study, as_of: date, notes: list[Note]
 ) -> dict[Inlet, Years]:
     """Synthetic years, fitted to the days before `as_of` that every record has."""
     past = [known_before(record.flows, as_of) for record in records.values()]
@@ -104,7 +94,7 @@ def _drawn_together(
     }
 
 
-def _no_shared_year(records: Records, as_of: date) -> InputError:
+def _no_shared_year(records: RecordsByInlet, as_of: date) -> InputError:
     return InputError(
         msg(
             "{files}: no year that was over by {as_of} is whole at every plant. Give records of "
@@ -115,13 +105,13 @@ def _no_shared_year(records: Records, as_of: date) -> InputError:
     )
 
 
-def with_own_inflows(case: Case, inflows: Flows) -> Case:
+def with_own_inflows(case: Case, inflows: FlowsByInlet) -> Case:
     """The case with these scenarios. A plant with no inflow of its own has 0 in each."""
-    none = next(iter(inflows.values())).with_columns(inflow_m3s=0.0, interpolated=False)
+    none = without_water(next(iter(inflows.values())))
     return case.with_inflows([inflows.get(inlet, none) for inlet in inlets_of(case)])
 
 
-def in_one_table(by_inlet: Flows) -> pl.DataFrame:
+def in_one_table(by_inlet: FlowsByInlet) -> pl.DataFrame:
     """The plants' rows together, with a column `plant` if the study has several."""
     return pl.concat(
         rows.with_columns(plant=pl.lit(inlet.plant)) if inlet.plant else rows
@@ -129,7 +119,9 @@ def in_one_table(by_inlet: Flows) -> pl.DataFrame:
     )
 
 
-def doubts_of_totals(case: Case, file: str, given: Flows, records: Records) -> Iterator[Note]:
+def doubts_of_flows_given(
+    case: Case, file: str, given: FlowsByInlet, records: RecordsByInlet
+) -> Iterator[Note]:
     """Warn where a file seems to give all the flow that reaches a plant, in place of its own."""
     inlets = inlets_of(case)
     known = {inlet: record.flows for inlet, record in records.items()}

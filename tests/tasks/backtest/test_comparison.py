@@ -2,8 +2,8 @@
 
 from pytest import approx
 
+from vazante.schemas.figures import SCORE_FIGURES
 from vazante.tasks.backtest.comparison import paired_differences, policy_means
-from vazante.tasks.backtest.policies import FIGURES
 
 OBJECTIVES = {
     "mean": [10, 20, 60],
@@ -12,7 +12,8 @@ OBJECTIVES = {
     "hindsight": [1, 2, 3],
 }
 RESULTS = [
-    {"year": year, "policy": policy, "objective": values[year], "moves": 0} | dict.fromkeys(FIGURES)
+    {"year": year, "policy": policy, "objective": values[year], "moves": 0}
+    | dict.fromkeys(SCORE_FIGURES)
     for year in range(3)
     for policy, values in OBJECTIVES.items()
 ]
