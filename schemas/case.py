@@ -93,8 +93,16 @@ class Case(StageResult):
     @property
     def is_routed(self) -> bool:
         """Whether an outage can change the water of a later day, or of another plant."""
-        stores = any(plant.storage for plant in self.fleet.plants)
-        return stores or any(below is not None for below in self.downstream)
+        return any(map(self.is_plant_routed, range(len(self.downstream))))
+
+    def is_plant_routed(self, number: int) -> bool:
+        """Whether one of `plants` stores water, or lies above or below another."""
+        on_cascade = self.downstream[number] is not None or number in self.downstream
+        return on_cascade or self.fleet.plants[number].storage is not None
+
+    @property
+    def is_single_run_of_river(self) -> bool:
+        return len(self.downstream) == 1 and not self.is_routed
 
     def notes_of(self, plant_case: "Case", notes: Iterable[Note]) -> list[Note]:
         """Notes on one of `plants`, which begin with its name if there are several."""

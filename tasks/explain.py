@@ -275,7 +275,14 @@ def _obstacle(
     would_cover = range(max(day, 0), min(day + span, study.days))
     added = [each for each in would_cover if not start <= each < start + span_now]
     dearest = study.date_of(max(added, key=options.daily().__getitem__, default=day))
-    waived = not study.objective.is_penalty or study.regulation.penalty_rule != "always"
+    rules = {
+        plant.study.regulation.penalty_rule
+        for plant in case.plants
+        if case.fleet.at(plant.plant.name, task.unit)
+    }
+    waived = not study.objective.is_penalty or (rules or {study.regulation.penalty_rule}) != {
+        "always"
+    }
     cause = msg("when the plant spills") if waived else msg("when its hours cost more")
     if waived and case.is_routed:
         cause = msg("when the water that it leaves is lost, then or later, here or downstream")

@@ -63,6 +63,10 @@ class WaterBalance(Table):
     outflow_m3s: float = amount("Bypass + turbined + spill")
     shortfall_m3s: float = amount("By how much that misses the minimum outflow")
     to_downstream_m3s: float = amount("Its outflow that reaches the next plant on this day")
+    in_transit_hm3: float = amount(
+        "Its outflow that is on the way there that evening; null with none below", null=True
+    )
+    correction_hm3: float = number("What an observed volume adds to that of the evening before")
     morning_hm3: float = amount("Useful volume as the day begins")
     evening_hm3: float = amount("Useful volume as it ends")
     level_m: float = number("Forebay level that morning")
@@ -95,6 +99,19 @@ class WaterBalance(Table):
 
     @pa.dataframe_check
     @classmethod
+    def volumes_carry_overnight(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        carried = _day_before(data, "evening_hm3") + pl.col("correction_hm3")
+        return holds(data, equal(pl.col("morning_hm3"), carried))
+
+    @pa.dataframe_check
+    @classmethod
+    def no_water_is_lost_on_the_way(cls, data: pa.PolarsData) -> pl.LazyFrame:
+        sent = HM3_PER_M3S_DAY * (pl.col("outflow_m3s") - pl.col("to_downstream_m3s"))
+        on_the_way = _day_before(data, "in_transit_hm3") + sent
+        return holds(data, equal(pl.col("in_transit_hm3"), on_the_way))
+
+    @pa.dataframe_check
+    @classmethod
     def what_is_sent_down_arrives(cls, data: pa.PolarsData) -> pl.LazyFrame:
         sent, arrived = (
             pl.col(column).sum().over("scenario", "date")
@@ -113,3 +130,8 @@ class Losses(Table):
     class Config:
         name = "losses"
         unique = ["plant", "scenario"]
+
+
+def _day_before(data: pa.PolarsData, column: str) -> pl.Expr:
+    series = [key for key in ("plant", "scenario") if key in data.lazyframe.collect_schema()]
+    return pl.col(column).shift().over(series)

@@ -72,7 +72,7 @@ def fixed_plans(case: Case, options: SolveOptions) -> Plans:
     """The paper's method, which is least spill on the mean year, and one plan for all years."""
     mean = replace(case, study=case.study.model_copy(update={"objective": Objective()}))
     # The paper's own model is of one plant that stores nothing.
-    is_beyond_paper = case.is_routed or len(case.plants) > 1
+    is_beyond_paper = not case.is_single_run_of_river
     of_mean = replace(options, method="auto") if is_beyond_paper else options
     return {
         "mean": first_plan(on_mean_year(mean), of_mean),

@@ -19,7 +19,7 @@ from vazante.tasks.heads.limits import by_group
 
 
 @dataclass(frozen=True)
-class Fleet:
+class UnitsAtHand:
     """The water on offer, and the units that could take it."""
 
     water: Floats  # for each day: the inflow less the bypass
@@ -70,12 +70,14 @@ def groups_by_days(case: Case, table: pl.DataFrame, column: str) -> Floats:
 def dispatch_by_group(
     case: Case, hydraulics: DataFrame[tables.Hydraulics], outages: OutageDays
 ) -> DataFrame[tables.GroupDispatch]:
-    loads = pl.concat(_group_rows(Fleet.of(batch, hydraulics)) for batch in batches(case, outages))
+    loads = pl.concat(
+        _group_rows(UnitsAtHand.of(batch, hydraulics)) for batch in batches(case, outages)
+    )
     keys = hydraulics.select("scenario", "date", "unit_group")
     return tables.GroupDispatch.shaped(keys.hstack(loads))
 
 
-def _group_rows(fleet: Fleet) -> pl.DataFrame:
+def _group_rows(fleet: UnitsAtHand) -> pl.DataFrame:
     """The figures of `GroupDispatch`, for each day and then each group."""
     packed = best_packing(fleet)
     flow = load_units(fleet, packed)
@@ -92,7 +94,7 @@ def _group_rows(fleet: Fleet) -> pl.DataFrame:
     return pl.DataFrame({name: values.T.ravel() for name, values in columns.items()})
 
 
-def best_packing(fleet: Fleet) -> Floats:
+def best_packing(fleet: UnitsAtHand) -> Floats:
     """Groups × days: how many units with no outage to run at full load.
 
     It tries each count of the first group and fills up with the others, which is the best packing
@@ -110,7 +112,7 @@ def best_packing(fleet: Fleet) -> Floats:
     return best
 
 
-def load_units(fleet: Fleet, packed: Floats) -> Floats:
+def load_units(fleet: UnitsAtHand, packed: Floats) -> Floats:
     """Units × days: the flow of the packed units, and then of any other unit that still fits.
 
     So every unit that stays idle is large enough to take all the water that is left.

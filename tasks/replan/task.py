@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 from pandera.typing.polars import DataFrame
@@ -16,8 +17,10 @@ from vazante.tasks.curves.fit import Curves
 from vazante.tasks.modes import directly
 from vazante.tasks.money.work import preference_cost
 from vazante.tasks.replan.decide import decide
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.progress import ProgressLines
 from vazante.tasks.schedule.task import as_scheduled, compile_aloud
+from vazante.tasks.schedule.warm_up import compile_for
 from vazante.tasks.score.task import score_schedule
 from vazante.tasks.stage import stage
 
@@ -31,7 +34,11 @@ def reschedule(
     options: SolveOptions,
 ) -> Scheduled:
     """Find new dates for the work that is still free, moving as little as the gain warrants."""
-    compile_aloud()
+    if case.is_single_run_of_river:
+        compile_aloud()
+    else:  # a river's kernels are compiled on its own costs
+        costs = build_costs(case.without_sampling(), curves, hydraulics)
+        compile_aloud(partial(compile_for, costs, "auto"))
     notes: list[Note] = []
     decision = decide(case, curves, hydraulics, old_starts, options, notes, ProgressLines())
     settled = decision.settled

@@ -1,5 +1,6 @@
 """The water of every plant under a schedule, beside the baseline's."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,12 +13,13 @@ from vazante.schemas.case import SPILL_TOLERANCE_M3S, Case, Floats
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, warning
 from vazante.schemas.schedules import schedule_at
+from vazante.schemas.tables.river import HM3_PER_M3S_DAY
 from vazante.tasks.allowances.booking import book
 from vazante.tasks.curves.fit import Curves, PlantCurves
 from vazante.tasks.dispatch.batches import batches, lay_out_outages
-from vazante.tasks.dispatch.units import Fleet
+from vazante.tasks.dispatch.units import UnitsAtHand
 from vazante.tasks.heads.limits import full_capacity, hydraulics_by_plant
-from vazante.tasks.river.routing import Reach, route_by_rule
+from vazante.tasks.river.routing import Reach, delayed, route_by_rule, travel_days
 from vazante.tasks.river.rule import Reservoir
 
 
@@ -38,7 +40,9 @@ def water_balance(
     baseline = baseline_of(case, hydraulics)
     reaches = route_by_rule(case, capacities, baseline)
     rows = {
-        plant.plant.name: _rows(plant, curves[at], reaches[at], baseline[at])
+        plant.plant.name: _rows(plant, curves[at], reaches[at], baseline[at]).with_columns(
+            in_transit_hm3=_in_transit(case, at, reaches[at], baseline[at])
+        )
         for at, plant in enumerate(case.plants)
     }
     return tables.WaterBalance.shaped(tables.by_plant(rows))
@@ -49,7 +53,7 @@ def balance_by_plant(case: Case, balance: pl.DataFrame) -> list[pl.DataFrame]:
     return list(rows.iter_slices(case.inflows.height))
 
 
-def passing(plant_case: Case, flows_m3s: Floats | pl.Series) -> Case:
+def with_outflow_as_inflow(plant_case: Case, flows_m3s: Floats | pl.Series) -> Case:
     """A plant's case with these outflows for its inflows.
 
     The rule spills only when the units at hand are full. So they take the water that leaves just as
@@ -92,13 +96,27 @@ def _capacity(
 ) -> Floats:
     """Scenarios × days: the flow that the units at hand can take."""
     outages = lay_out_outages(plant_case, schedule, book(plant_case, schedule))
-    fleets = (Fleet.of(batch, hydraulics) for batch in batches(plant_case, outages))
+    fleets = (UnitsAtHand.of(batch, hydraulics) for batch in batches(plant_case, outages))
     capacity = np.concatenate([fleet.available.sum(0) for fleet in fleets])
     return capacity.reshape(-1, plant_case.study.days)
 
 
+def _in_transit(case: Case, number: int, reach: Reach, baseline: Reach) -> pl.Series | pl.Expr:
+    """For each evening: the outflow of the last `travel_hours`, in hm³."""
+    if case.downstream[number] is None:
+        return pl.lit(None, pl.Float64)
+    days, before = travel_days(case, number), baseline.water.outflow[:, 0]
+    on_the_way = np.zeros(reach.water.outflow.shape)
+    for days_ago in range(math.ceil(days)):
+        on_the_way += min(days - days_ago, 1) * delayed(reach.water.outflow, before, days_ago)
+    return pl.Series(HM3_PER_M3S_DAY * on_the_way.ravel())
+
+
 def _rows(plant_case: Case, curves: PlantCurves, reach: Reach, baseline: Reach) -> pl.DataFrame:
-    water, usual = reach.water, baseline.water
+    water, in_baseline = reach.water, baseline.water
+    start = np.full(len(water.evening), Reservoir.of(plant_case).start)
+    evening_before = np.column_stack([start, water.evening[:, :-1]])
+    is_observed = ~np.isnan(Reservoir.of(plant_case).observed)
     columns = {
         "own_inflow_m3s": plant_case.inflow_m3s,
         "from_upstream_m3s": reach.from_upstream,
@@ -109,13 +127,14 @@ def _rows(plant_case: Case, curves: PlantCurves, reach: Reach, baseline: Reach) 
         "outflow_m3s": water.outflow,
         "shortfall_m3s": (Reservoir.of(plant_case).min_outflow - water.outflow).clip(0),
         "to_downstream_m3s": reach.to_downstream,
+        "correction_hm3": np.where(is_observed, water.morning - evening_before, 0),
         "morning_hm3": water.morning,
         "evening_hm3": water.evening,
         "level_m": curves.forebay_levels(water.morning),
-        "baseline_turbined_m3s": usual.turbined,
-        "baseline_spill_m3s": usual.spill,
-        "baseline_outflow_m3s": usual.outflow,
-        "baseline_evening_hm3": usual.evening,
+        "baseline_turbined_m3s": in_baseline.turbined,
+        "baseline_spill_m3s": in_baseline.spill,
+        "baseline_outflow_m3s": in_baseline.outflow,
+        "baseline_evening_hm3": in_baseline.evening,
     }
     days = plant_case.inflows.select("scenario", "date")
     return days.with_columns(**{name: values.ravel() for name, values in columns.items()})

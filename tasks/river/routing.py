@@ -48,7 +48,8 @@ def route(
 ) -> list[Reach]:
     """Let each plant `operate` on its inflow, from the top down.
 
-    Before the first day, outflows are those of the baseline's first. With none, this is it.
+    Before the first day, outflows are those of the baseline's first. If `baseline` is None, this
+    run is the baseline.
     """
     arriving = [np.zeros(plant.inflow_m3s.shape) for plant in case.plants]
     reaches = {}

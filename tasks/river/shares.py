@@ -10,7 +10,7 @@ from vazante.schemas.case import Case
 from vazante.schemas.schedules import schedule_at
 from vazante.tasks.curves.fit import Curves, PlantCurves
 from vazante.tasks.heads.limits import hydraulics_by_plant
-from vazante.tasks.river.balance import balance_by_plant, passing
+from vazante.tasks.river.balance import balance_by_plant, with_outflow_as_inflow
 from vazante.tasks.river.worth import stored_mwh_per_hm3
 
 
@@ -34,7 +34,7 @@ def plant_shares(
     balances = None if balance is None else balance_by_plant(case, balance)
     return [
         PlantShare(
-            case=passing(plant, balances[at]["outflow_m3s"]) if balances else plant,
+            case=with_outflow_as_inflow(plant, balances[at]["outflow_m3s"]) if balances else plant,
             curves=curves[at],
             hydraulics=heads[at],
             schedule=schedule_at(case, plant, schedule),

@@ -28,9 +28,8 @@ class Alternatives:
 
     value: Callable[[int], float]  # the objective, for a start
     without: float  # the objective with no such task
-    daily: Callable[
-        [], Floats
-    ]  # the mean cost that it adds on each day, at full price, in its last phase
+    # The mean cost that it adds on each day, at full price, in its last phase
+    daily: Callable[[], Floats]
     open: Flags  # the starts that break no rule
 
     def free_range(self, start: int, working: Flags) -> tuple[int, int]:
@@ -144,7 +143,7 @@ def _by_simulation(problem: Problem, costs: RiverCosts, out: Floats, task: int) 
         return costs.of_units_out(with_task)
 
     def daily() -> Floats:
-        """Days share the cost here, so this is by the day on which a year out would pay it."""
+        """Approximate: what each day's cost gains if the last phase lasts the whole horizon."""
         all_year = _with_phase(problem, out, phases[-1], slice(None))
         added = costs.cell_costs_of(all_year) - costs.cell_costs_of(out)
         return np.asarray((added * costs.flat_weights()).sum((0, 2)))

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vazante.schemas.case import Ints
+from vazante.schemas.case import Floats, Ints
 from vazante.tasks.schedule.bound.lagrangian import Dual, OnBound, group_bound, unit_bound
 from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
+from vazante.tasks.schedule.linearize import mean_tangent
 from vazante.tasks.schedule.milp.binding_days import LARGEST_MODEL, solve_on_binding_days
 from vazante.tasks.schedule.milp.compact import Job
 from vazante.tasks.schedule.milp.cost_rows import model_size
@@ -22,7 +23,6 @@ _PASSES = 60  # rounds for each task, in a search of effort 1
 _HOT, _WARM, _MILD, _COLD = 0.25, 0.12, 0.1, 0.02
 _FRESH_RESTARTS = 2
 _REWEIGHTINGS = 12
-_TRACE_OF_MEAN = 1e-6
 _REDUCED_COST_LIMITS = (0.01, 0.03, 0.06, 0.12, 0.25)  # as shares of the gap
 _STALLED_SWEEP = 0.02  # of the gap; a sweep of those limits that gains less is the last
 _QUICK_MILP = 1_000  # by `model_size`; a smaller model beats more search
@@ -147,19 +147,11 @@ class Auto:
         return not self.state.seconds_left
 
     def _linearize(self) -> None:
-        """Fictitious play: each schedule's tangent joins the mean that guides the next search."""
-        starts, flat = self.state.incumbent, self.costs.flat_weights()
-        for played in range(_REWEIGHTINGS):
-            if starts is None or self.state.finished:
-                return
-            tangent = self.costs.tangent(self.costs.cell_costs(self.problem, starts))
-            step = 2 / (played + 2)
-            self.weights = self.weights + step * (tangent.weights - self.weights)
-            self.constant += step * (tangent.constant - self.constant)
-            # The trace of the mean keeps the search off scenarios that the tangents ignore so far.
-            guide = self.weights + _TRACE_OF_MEAN * flat
-            self.search = Search(self.problem, self.costs.cells, guide, self.grid)
-            starts = self._improve(starts, effort=0.5, temperature=_MILD)
+        def search_with(weights: Floats, starts: Ints) -> Ints:
+            self.search = Search(self.problem, self.costs.cells, weights, self.grid)
+            return self._improve(starts, effort=0.5, temperature=_MILD)
+
+        self.weights, self.constant = mean_tangent(self.job, _REWEIGHTINGS, search_with)
 
     def _bound_listener(self) -> OnBound:
         """Records each bound, and stops the ascent once it has had half of the time now left."""

@@ -10,8 +10,8 @@ from vazante.schemas.case import Case, Floats
 from vazante.schemas.tables.river import HM3_PER_M3S_DAY
 from vazante.tasks.curves.fit import Curves
 from vazante.tasks.heads.limits import full_capacity, hydraulics_by_plant
-from vazante.tasks.river.balance import baseline_of, passing
-from vazante.tasks.river.routing import Reach, delayed, travel_days, upstream_first
+from vazante.tasks.river.balance import baseline_of, with_outflow_as_inflow
+from vazante.tasks.river.routing import Reach, delayed, route_by_rule, travel_days, upstream_first
 from vazante.tasks.river.rule import Reservoir
 from vazante.tasks.river.worth import daily_prices, stored_mwh_per_hm3
 from vazante.tasks.schedule.compiled import plain
@@ -21,8 +21,8 @@ from vazante.tasks.schedule.model.loads import fixed_days, has_twins
 from vazante.tasks.schedule.model.records import from_rows
 from vazante.tasks.schedule.model.timing import pinned_delay_cost
 from vazante.tasks.schedule.river.costs import PlantCosts, RiverCosts
-from vazante.tasks.schedule.river.limits import limits_of
-from vazante.tasks.schedule.river.simulation import NO_PLANT, NOT_OBSERVED, PlantRow, River
+from vazante.tasks.schedule.river.limits import Limits, limits_of
+from vazante.tasks.schedule.river.simulation import NO_PLANT, NOT_OBSERVED, PlantRow, RiverArrays
 
 AnyCosts = Costs | RiverCosts
 
@@ -39,41 +39,43 @@ def build_costs(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> AnyCost
         case.fleet.rows_at(plant.name, all_fixed) if case.listed else all_fixed
         for plant in case.fleet.plants
     ]
-    if len(case.plants) == 1 and not case.is_routed:
+    if case.is_single_run_of_river:
         costs = plant_costs(case.plants[0], curves[0], heads[0], fixed[0], twins)
         return replace(costs, pinned_delays=delays)
 
     baseline = baseline_of(case, hydraulics)
     full = [full_capacity(plant, own) for plant, own in zip(case.plants, heads, strict=True)]
-    guides = [
-        plant_cells(passing(plant, baseline[at].water.outflow), heads[at], fixed[at], twins)
+    capacities = [
+        (full[at] - plant_cells(plant, heads[at], fixed[at], twins).lost.T).clip(0)
         for at, plant in enumerate(case.plants)
     ]
-    capacities = [(most - cells.lost.T).clip(0) for most, cells in zip(full, guides, strict=True)]
+    with_fixed_outages = route_by_rule(case, capacities, baseline)
     all_groups, first_group, plants = len(case.plant.groups), 0, []
     for at, limits in enumerate(limits_of(case, capacities, baseline)):
-        plant = case.plants[at]
+        plant, is_routed = case.plants[at], case.is_plant_routed(at)
         groups = first_group + np.arange(len(plant.plant.groups))
         first_group += len(groups)
-        is_routed = (
-            bool(plant.plant.storage) or case.downstream[at] is not None or at in case.downstream
-        )
+        as_it_is = with_outflow_as_inflow(plant, with_fixed_outages[at].water.outflow)
+        guide = relaxed = plant_costs(as_it_is, curves[at], heads[at], fixed[at], twins)
         if is_routed:
-            water = limits.least.must_leave.T
-            if guides[at].mode == NEEDED_RULE:  # only spill beyond the baseline's counts there
-                water = np.minimum(water - baseline[at].water.spill, full[at])
-            plant = passing(plant, water + plant.plant.bypass_m3s)
-        plants.append(
-            PlantCosts(
-                groups=np.append(groups, groups + all_groups) if twins else groups,
-                is_routed=is_routed,
-                costs=plant_costs(plant, curves[at], heads[at], fixed[at], twins),
-                guide=guides[at],
-                limits=limits,
-            )
-        )
+            water = _least_water(limits, guide.cells.mode, baseline[at], full[at])
+            at_least = with_outflow_as_inflow(plant, water + plant.plant.bypass_m3s)
+            relaxed = replace(guide, cells=plant_cells(at_least, heads[at], fixed[at], twins))
+        groups = np.append(groups, groups + all_groups) if twins else groups
+        plants.append(PlantCosts(groups, is_routed, relaxed, guide.cells, limits))
     river = _river(case, curves, plants, baseline, full)
     return RiverCosts(river, tuple(plants), case.weights, case.study.objective, delays)
+
+
+def _least_water(limits: Limits, mode: int, baseline: Reach, full_capacity: Floats) -> Floats:
+    """Scenarios × days: a flow at which a plant with no storage is never penalized more.
+
+    The rule spills what must leave and the units cannot take, and at least this must leave.
+    """
+    must_leave = limits.least.must_leave.T
+    if mode == NEEDED_RULE:  # only the spill beyond the baseline's counts there
+        return np.asarray(np.minimum(must_leave - baseline.water.spill, full_capacity))
+    return must_leave
 
 
 def _river(
@@ -82,7 +84,7 @@ def _river(
     plants: Sequence[PlantCosts],
     baseline: Sequence[Reach],
     full_capacities: Sequence[Floats],
-) -> River:
+) -> RiverArrays:
     """The case laid out for the simulation's kernels."""
 
     def by_day(by_scenario: Sequence[Floats]) -> Floats:
@@ -113,7 +115,7 @@ def _river(
         left_price = np.array(stored_mwh_per_hm3(case, curves)) * HM3_PER_M3S_DAY
         if objective.is_money:
             left_price *= daily_prices(case)[-1]
-    return River(
+    return RiverArrays(
         plants=from_rows(PlantRow, rows),
         order=np.array(upstream_first(case), np.int64),
         groups=groups,

@@ -1,5 +1,6 @@
 """Find the best schedule of a case, with a lower bound that shows how good it is."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from vazante.schemas.case import Case, Floats, Ints
 from vazante.schemas.errors import InfeasibleError, InputError, SolverError
 from vazante.schemas.messages import msg
+from vazante.schemas.notes import Note, warning
 from vazante.schemas.options import SolveOptions
 from vazante.schemas.schedules import Starts
 from vazante.tasks.schedule.auto import Auto
@@ -98,14 +100,23 @@ def solve(
         solver_version=solver.version,
         seconds=state.seconds,
         stopped_by=state.stopped_by,
-        notes=solver.notes,
+        notes=(*solver.notes, *_notes_of_the_relaxation(case, options.method, state)),
         sunk=nothing_out if old_plan else None,
     )
 
 
+def _notes_of_the_relaxation(case: Case, method: str, state: SolveState) -> Iterator[Note]:
+    if method == "milp" and case.is_routed and not state.proven:
+        text = msg(
+            "With storage or a cascade, --method milp solves a relaxation, whose best dates may be "
+            "poor under the operating rule. --method auto searches on the rule itself."
+        )
+        yield warning(text, "solve")
+
+
 def _refuse_beyond_the_paper(case: Case, old_plan: OldPlan | None) -> None:
     """The paper's model is of one plant's spill, so it cannot weigh a cost in another unit."""
-    if case.is_routed or len(case.plants) > 1:
+    if not case.is_single_run_of_river:
         raise InputError(
             msg("--method paper plans one plant that stores no water. Use --method auto.")
         )

@@ -8,7 +8,7 @@ from vazante.schemas import tables
 from vazante.schemas.tables.water import UNIT_STATES
 from vazante.tasks.dispatch.batches import Batch
 from vazante.tasks.dispatch.outage_days import WHOLE_DAY
-from vazante.tasks.dispatch.units import Fleet, groups_by_days, load_units
+from vazante.tasks.dispatch.units import UnitsAtHand, groups_by_days, load_units
 from vazante.tasks.spill.adjustment import full_load_energy
 
 
@@ -19,7 +19,7 @@ def unit_rows(
     part_loads: DataFrame[tables.PartLoads],
 ) -> DataFrame[tables.Dispatch]:
     """A batch's flow, energy and state, for each scenario, day and unit."""
-    case, fleet, part = batch.case, Fleet.of(batch, hydraulics), batch.days_of(part_loads)
+    case, fleet, part = batch.case, UnitsAtHand.of(batch, hydraulics), batch.days_of(part_loads)
     limit = fleet.limit
     before = load_units(fleet, groups_by_days(case, batch.groups_of(dispatch), "units_packed"))
     power = groups_by_days(case, batch.groups_of(hydraulics), "power_limit_mw")

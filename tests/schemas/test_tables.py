@@ -39,6 +39,8 @@ BREAKS = [
     ("water_balance", "inflow_is_all_that_arrives", {"own_inflow_m3s": 1.0}),
     ("water_balance", "outflow_is_all_that_leaves", {"bypass_m3s": 1.0}),
     ("water_balance", "the_rest_is_stored", {"evening_hm3": 99.0}),
+    ("water_balance", "volumes_carry_overnight", {"correction_hm3": 1.0}),
+    ("water_balance", "no_water_is_lost_on_the_way", {"in_transit_hm3": 1.0}),
     ("water_balance", "what_is_sent_down_arrives", {"to_downstream_m3s": 1.0}),
     ("operation", "water_balances", {"to_storage_m3s": 0.001}),
     ("operation", "water_balances_before_adjustment", {"spill_before_m3s": 7.0}),

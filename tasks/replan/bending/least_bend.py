@@ -10,7 +10,7 @@ from vazante.schemas.errors import SolverError
 from vazante.schemas.messages import msg
 from vazante.schemas.options import SolveOptions
 from vazante.tasks.replan.bending.bend import Bendable
-from vazante.tasks.schedule.alternatives import alternatives
+from vazante.tasks.schedule.alternatives import Around
 from vazante.tasks.schedule.diagnosis.conflict import LEAST_SECONDS
 from vazante.tasks.schedule.diagnosis.requirements import DATE_MOVED, LINK_CLEARED, RULE_RAISED
 from vazante.tasks.schedule.milp.compact import run_model
@@ -87,11 +87,10 @@ def least_bend(
 def _start_costs(rules: Bendable, costs: AnyCosts, starts: Ints) -> Floats:
     """Tasks × starts: the mean cost that each start adds, with every other task where it is."""
     problem = rules.problem
+    around = Around(problem, costs, starts)
     of_days_out: Floats = np.array(
         [
-            problem.sums_by_start(
-                task, alternatives(problem, costs, starts, task).daily().clip(0), length
-            )
+            problem.sums_by_start(task, around.alternatives(task).daily().clip(0), length)
             for task, length in enumerate(problem.length)
         ]
     )

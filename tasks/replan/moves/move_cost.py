@@ -16,5 +16,5 @@ def move_cost(case: Case, curves: Curves) -> float:
     else:
         of_all_units = 24 * case.plant.installed_mw
     if objective.is_money:
-        of_all_units *= abs(case.prices["pld_brl_mwh"].to_numpy().mean())
+        of_all_units *= case.prices["pld_brl_mwh"].to_numpy().mean()
     return float(case.study.replan.move_cost_days * of_all_units / len(case.plant.units))

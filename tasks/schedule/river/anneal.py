@@ -11,13 +11,21 @@ from vazante.schemas.case import Floats, Ints
 from vazante.tasks.schedule.compiled import inner, strict_entry
 from vazante.tasks.schedule.model.problem import NO_DAY
 from vazante.tasks.schedule.model.records import Records
-from vazante.tasks.schedule.river.simulation import COST, Flows, River, simulate, undo
+from vazante.tasks.schedule.river.simulation import (
+    COST,
+    RiverArrays,
+    SimulationState,
+    simulate,
+    undo,
+)
 from vazante.tasks.schedule.search.arrays import UNLIMITED, Prices, Rules, State
 from vazante.tasks.schedule.search.placement import PUT_IN, TAKE_OUT, place
 from vazante.tasks.schedule.search.reinsertion import reinsert
 
 # The kinds of move, by where each one's share of the rounds ends. These are tuning, and no rule.
 _SHIFTS, _JUMPS, _PAIRED_SHIFTS = 0.35, 0.45, 0.7  # the rest are swaps
+_SWAPS_OF_STARTS, _SWAPS_OF_ENDS = 0.4, 0.4  # as shares of the swaps; the rest change the order
+_RETURN_ODDS = 0.5  # that a jump in a replan goes back to the old start
 _MEAN_SHIFT_DAYS = 2.0
 _FAMILY_ODDS = 0.7  # that a linked task takes its family along
 _LARGEST_FAMILY = 40
@@ -54,8 +62,8 @@ def anneal_river(
     rules: Rules,
     prices: Prices,
     state: State,
-    river: River,
-    flows: Flows,
+    river: RiverArrays,
+    flows: SimulationState,
     work: Work,
     weights: Floats,
     temperatures: Floats,
@@ -68,7 +76,8 @@ def anneal_river(
     cost, best_cost = score
     for temperature in temperatures:
         chosen = work.chosen[: _propose(rules, state, work)]
-        as_families = len(chosen) < 0  # a literal False would compile `reinsert` again
+        # Always False. numba would take a literal for a new type, and compile `reinsert` again.
+        as_families = len(chosen) < 0
         _, change = reinsert(rules, prices, state, chosen, as_families, UNLIMITED, 0.0)
         if not _move_loads(rules, state, flows, work, chosen, 1.0):
             continue
@@ -101,7 +110,7 @@ def _propose(rules: Rules, state: State, work: Work) -> int:
         target = own.first_start + int(np.random.random() * (own.last_start - own.first_start + 1))
         if own.may_skip and start != skip and np.random.random() < _SKIP_ODDS:
             target = skip
-        elif own.kept_start != NO_DAY and np.random.random() < 0.5:
+        elif own.kept_start != NO_DAY and np.random.random() < _RETURN_ODDS:
             target = own.kept_start
         return _add_shifted(rules, state, work, 0, task, target - start)
     if kind < _SHIFTS:
@@ -121,8 +130,8 @@ def _propose(rules: Rules, state: State, work: Work) -> int:
     else:
         other_start, other_end = starts[other], rules.ends[other, starts[other]]
         way = np.random.random()
-        if way < 0.8:  # they change starts, or ends
-            shift = other_start - start if way < 0.4 else other_end - end
+        if way < _SWAPS_OF_STARTS + _SWAPS_OF_ENDS:  # they change starts, or ends
+            shift = other_start - start if way < _SWAPS_OF_STARTS else other_end - end
             other_shift = -shift
         elif start < other_start:  # they change order, within the days that both span
             shift, other_shift = other_end - end, start - other_start
@@ -150,8 +159,10 @@ def _add_shifted(rules: Rules, state: State, work: Work, count: int, task: int, 
     is_shift = skip not in (state.starts[task], state.starts[task] + shift)
     for row in range(own.family_begin, own.family_end):
         member = rules.by_family[row]
-        is_new = member == task or with_family
-        for at in range(count if is_new else 0):
+        if member != task and not with_family:
+            continue
+        is_new = True
+        for at in range(count):
             is_new &= work.chosen[at] != member
         if is_new:
             work.chosen[count], start = member, state.starts[member]
@@ -176,14 +187,16 @@ def _nearest_allowed(rules: Rules, task: int, wanted: int, shift: int) -> int:
 
 @inner
 def _move_loads(
-    rules: Rules, state: State, flows: Flows, work: Work, chosen: Ints, sign: float
+    rules: Rules, state: State, flows: SimulationState, work: Work, chosen: Ints, sign: float
 ) -> bool:
     """Apply a move to the units out, or with a sign of −1 take it back. False if no task moved."""
     moved = False
     for task in chosen:
         old, new = state.moves[task].old_start, state.starts[task]
-        moved |= old != new
-        for row in range(work.load_rows[task], work.load_rows[task + 1] if old != new else 0):
+        if old == new:
+            continue
+        moved = True
+        for row in range(work.load_rows[task], work.load_rows[task + 1]):
             load = work.loads[row]
             change, shares = work.change[work.group_of[load.unit]], work.profiles[load.profile]
             for day in range(old + load.first_day, min(old + load.end_day, rules.ends[task, old])):
@@ -192,7 +205,9 @@ def _move_loads(
                 change[day] += shares[day]
     for task in chosen:
         old, new = state.moves[task].old_start, state.starts[task]
-        for row in range(work.load_rows[task], work.load_rows[task + 1] if old != new else 0):
+        if old == new:
+            continue
+        for row in range(work.load_rows[task], work.load_rows[task + 1]):
             group = work.group_of[work.loads[row].unit]
             change, is_stale = work.change[group], flows.is_stale[work.plant_of[group]]
             for start in (old, new):
@@ -206,7 +221,7 @@ def _move_loads(
 
 
 @inner
-def _change_in_cost(flows: Flows, weights: Floats, days_run: int) -> float:
+def _change_in_cost(flows: SimulationState, weights: Floats, days_run: int) -> float:
     change = 0.0
     for at in range(days_run):
         plant, day = flows.undo_plant[at], flows.undo_day[at]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from vazante.schemas.case import Ints
+from vazante.schemas.case import Floats, Ints
 from vazante.tasks.schedule.diagnosis.feasibility import first_schedule
+from vazante.tasks.schedule.linearize import mean_tangent
 from vazante.tasks.schedule.milp.compact import Job
 from vazante.tasks.schedule.model.problem import NO_DAY
 from vazante.tasks.schedule.river.bound import river_bound
@@ -19,7 +20,6 @@ _HOT, _WARM, _COLD = 0.6, 0.1, 0.02
 _LEAST_USUAL_COST = 1e-5  # of the most that a schedule can cost; it stands in for one near 0
 _MOST_GUIDED_ROUNDS = 5
 _REWEIGHTINGS = 8
-_TRACE_OF_MEAN = 1e-6
 _TIME_FOR_BOUND = 0.6  # the share of the time then left
 _QUICK_MILP = 1_000  # by `river_model_size`
 _FIRST_LONG_EFFORT, _MOST_LONG_EFFORT = 4, 32
@@ -28,7 +28,7 @@ _MOST_STALLED_SEARCHES = 4  # in a row
 
 
 class RiverAuto:
-    """One solve by this method. It is called as `Auto` is, and linearizes as that does."""
+    """One solve by this method. It has the interface of `Auto`, and linearizes as that does."""
 
     def __init__(self, job: Job[RiverCosts]) -> None:
         self.job, self.state, self.problem, self.costs = job, job.state, job.problem, job.costs
@@ -43,7 +43,7 @@ class RiverAuto:
         if state.incumbent is None and problem.move_cost:
             old = problem.old_starts
             near_old = problem.in_order(np.where(old == NO_DAY, problem.first_starts, old))
-            self.job.offer(self.search.run(near_old, 0, 0, self.random, self._out_of_time))
+            self.job.offer(self.search.run(near_old, 0, 0, self.random, self._should_stop))
         if state.incumbent is None:
             possible, starts = first_schedule(problem, self.job.seed, state)
             if starts is None:
@@ -78,7 +78,7 @@ class RiverAuto:
         assert starts is not None
         for _ in range(_MOST_GUIDED_ROUNDS if len(self.costs.plants) > 1 else 1):
             starts = guided(
-                self.problem, self.costs, self.weights, starts, self.random, self._out_of_time
+                self.problem, self.costs, self.weights, starts, self.random, self._should_stop
             )
             self.job.offer(starts)
             before, value = value, self.job.value(starts)
@@ -94,26 +94,19 @@ class RiverAuto:
     def _improve(self, starts: Ints | None, effort: float = 1, temperature: float = _HOT) -> Ints:
         assert starts is not None
         rounds, first = int(effort * self.rounds), temperature * self._usual_cost()
-        found = self.search.run(starts, rounds, first, self.random, self._out_of_time)
+        found = self.search.run(starts, rounds, first, self.random, self._should_stop)
         self.job.offer(found)
         return found
 
-    def _out_of_time(self) -> bool:
+    def _should_stop(self) -> bool:
         return self.state.finished
 
     def _linearize(self) -> None:
-        starts, flat = self.state.incumbent, self.costs.flat_weights()
-        for played in range(_REWEIGHTINGS):
-            if starts is None or self.state.finished:
-                return
-            tangent = self.costs.tangent(self.costs.cell_costs(self.problem, starts))
-            step = 2 / (played + 2)
-            self.weights = self.weights + step * (tangent.weights - self.weights)
-            self.constant += step * (tangent.constant - self.constant)
-            self.search = RiverSearch(
-                self.problem, self.costs, self.weights + _TRACE_OF_MEAN * flat
-            )
-            starts = self._improve(starts, effort=0.5, temperature=_WARM)
+        def search_with(weights: Floats, starts: Ints) -> Ints:
+            self.search = RiverSearch(self.problem, self.costs, weights)
+            return self._improve(starts, effort=0.5, temperature=_WARM)
+
+        self.weights, self.constant = mean_tangent(self.job, _REWEIGHTINGS, search_with)
 
     def _search_longer(self) -> None:
         state, stalled, turn = self.state, 0, 0

@@ -13,7 +13,13 @@ from vazante.tasks.schedule.model.cells import Cells
 from vazante.tasks.schedule.model.costs import Costs, Tangent, risk_weights
 from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.river.limits import Limits
-from vazante.tasks.schedule.river.simulation import COST, Flows, River, new_flows, refresh
+from vazante.tasks.schedule.river.simulation import (
+    COST,
+    RiverArrays,
+    SimulationState,
+    new_simulation,
+    refresh,
+)
 
 
 class PlantCosts(NamedTuple):
@@ -24,7 +30,7 @@ class PlantCosts(NamedTuple):
     # Day by day, with no storage. These are exact for a plant that is not routed. For one that is,
     # they take the least water that it may have to pass, and so never overstate a penalty.
     costs: Costs
-    guide: Cells  # the same on the water that passes it in the baseline
+    guide: Cells  # the same on the water that passes it with no free task out
     limits: Limits
 
 
@@ -35,7 +41,7 @@ class RiverCosts:
     It keeps its last simulation, so a schedule is quick to value after one that is like it.
     """
 
-    river: River
+    river: RiverArrays
     plants: tuple[PlantCosts, ...]
     weights: Floats  # of the scenarios
     objective: Objective
@@ -105,8 +111,8 @@ class RiverCosts:
         return np.asarray(weights[number] * price)
 
     @cached_property
-    def _flows(self) -> Flows:
-        return new_flows(self.river)
+    def _flows(self) -> SimulationState:
+        return new_simulation(self.river)
 
     @cached_property
     def _totals(self) -> Floats:

@@ -1,7 +1,8 @@
 """Search one plant at a time on its own cost table, while the other plants' work stays put.
 
-The table is exact for a plant that only crews and limits tie to the others. For one that stores
-water or lies on a cascade, it is a guide: it prices the water that passes in the baseline.
+The table is exact for a plant that only crews and limits tie to the others, but for a task that
+takes units of two plants. With storage or a cascade it is a guide: it prices the water that passes
+with no free task out.
 """
 
 from collections.abc import Callable

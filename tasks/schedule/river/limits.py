@@ -24,7 +24,7 @@ class Extreme(NamedTuple):
     turbined: Floats
     spill: Floats
     must_leave: Floats  # what would spill if no unit could run
-    made_up: Floats  # what holding a negative total inflow at 0 adds to it
+    added_to_reach_zero: Floats  # what holding a negative total inflow at 0 adds to it
 
 
 class Limits(NamedTuple):
@@ -46,9 +46,10 @@ def limits_of(case: Case, capacities: Sequence[Floats], baseline: Sequence[Reach
             _with_capacity(rule, emptiest, none),
             _with_capacity(rule, fullest, full),
         )
+        # The highest inflow needs the least added to reach 0.
         found[number] = Limits(
-            least=_extreme(emptiest, held_back, held_back.spill, highest[number]),
-            most=_extreme(fullest, let_through, fullest.spill, lowest[number]),
+            least=_extreme(emptiest, held_back.turbined, held_back.spill, inflow=highest[number]),
+            most=_extreme(fullest, let_through.turbined, fullest.spill, inflow=lowest[number]),
         )
         if (below := case.downstream[number]) is not None:
             before, days = baseline[number].water.outflow[:, 0], travel_days(case, number)
@@ -62,12 +63,12 @@ def _with_capacity(rule: Reservoir, water: Water, capacity: Floats) -> Water:
     return rule.one_day(slice(None), water.morning, water.inflow, capacity)
 
 
-def _extreme(water: Water, other: Water, must_leave: Floats, total_inflow: Floats) -> Extreme:
+def _extreme(water: Water, turbined: Floats, must_leave: Floats, inflow: Floats) -> Extreme:
     return Extreme(
         evening=water.evening.T / HM3_PER_M3S_DAY,
         bypass=water.bypass.T,
-        turbined=other.turbined.T,
+        turbined=turbined.T,
         spill=water.spill.T,
         must_leave=must_leave.T,
-        made_up=(-total_inflow.T).clip(0),
+        added_to_reach_zero=(-inflow.T).clip(0),
     )

@@ -63,12 +63,12 @@ def _free_operation(model: StartModel, costs: RiverCosts) -> list[Ints]:
         if not costs.runs_water_freely(plant):
             continue
         least, most = plant.limits
-        evening, bypass, made_up, spill = (
+        evening, bypass, added_to_reach_zero, spill = (
             model.variables(shape, low=np.minimum(low, high), high=high)
             for low, high in (
                 (least.evening, most.evening),
                 (least.bypass, most.bypass),
-                (least.made_up, most.made_up),
+                (least.added_to_reach_zero, most.added_to_reach_zero),
                 (least.spill, most.spill),
             )
         )
@@ -87,7 +87,7 @@ def _free_operation(model: StartModel, costs: RiverCosts) -> list[Ints]:
         given = river.own_inflow[number] + (known_morning * is_known)[:, None]
         balance = balances[number] = model.rows(shape, low=given, high=given)
         model.add(balance, np.array([evening, bypass, turbined, spill]))
-        model.add(balance, made_up, -1)
+        model.add(balance, added_to_reach_zero, -1)
         model.add(balance[~is_known], evening[np.flatnonzero(~is_known) - 1], -1)
         if (below := river.plants[number].downstream) != NO_PLANT:
             travel, late_share = river.plants[number].travel_days, river.late_share[number]

@@ -13,7 +13,7 @@ from vazante.tasks.schedule.model.problem import Problem
 from vazante.tasks.schedule.model.records import row_ranges
 from vazante.tasks.schedule.river.anneal import Score, Work, anneal_river
 from vazante.tasks.schedule.river.costs import RiverCosts
-from vazante.tasks.schedule.river.simulation import NO_PLANT, new_flows, refresh
+from vazante.tasks.schedule.river.simulation import NO_PLANT, new_simulation, refresh
 from vazante.tasks.schedule.search.arrays import RELATIVE_TOLERANCE
 from vazante.tasks.schedule.search.neighbourhood import rules_search
 
@@ -78,7 +78,11 @@ class RiverSearch:
                 return starts
         rules, prices, state = self._rules.placed(starts)
         prices = prices._replace(tolerance=max(prices.tolerance, RELATIVE_TOLERANCE * self.scale))
-        flows, best_starts, score = new_flows(river), np.array(starts, np.int64), Score(0.0, 0.0)
+        flows, best_starts, score = (
+            new_simulation(river),
+            np.array(starts, np.int64),
+            Score(0.0, 0.0),
+        )
         flows.units_out[:] = problem.shares_out(starts)
         refresh(river, flows)
         temperatures = temperature * np.geomspace(1, _FINAL_TEMPERATURE, max(rounds, 1))

@@ -17,7 +17,7 @@ _TINY = 1e-300  # as a least divisor, it makes 0 ÷ 0 come to 0
 
 
 class PlantRow(NamedTuple):
-    """One plant. Its groups are `River.groups`[groups_begin:groups_end]."""
+    """One plant. Its groups are `RiverArrays.groups`[groups_begin:groups_end]."""
 
     mode: int  # as in `Cells`
     groups_begin: int
@@ -26,7 +26,7 @@ class PlantRow(NamedTuple):
     travel_days: int  # the whole ones
 
 
-class River(NamedTuple):
+class RiverArrays(NamedTuple):
     """All that the rule needs, and what its results cost. Arrays are by plant unless they say."""
 
     plants: Records  # of `PlantRow`
@@ -63,7 +63,7 @@ class River(NamedTuple):
         return np.asarray(known)
 
 
-class Flows(NamedTuple):
+class SimulationState(NamedTuple):
     """The state of a simulation."""
 
     units_out: Floats  # days × groups
@@ -73,35 +73,35 @@ class Flows(NamedTuple):
     undo_plant: Ints
     undo_day: Ints
     undo_results: Floats
-    work: Floats  # the four below × scenarios
+    work: Floats  # the six below × scenarios
 
 
 EVENING, OUTFLOW, COST = range(3)
-_INFLOW, _MORNING, _LOST, _EXPOSED = range(4)
+_INFLOW, _MORNING, _LOST, _EXPOSED, _TURBINED, _SPILL = range(6)
 
 
-def new_flows(river: River) -> Flows:
+def new_simulation(river: RiverArrays) -> SimulationState:
     """A state with no free task out, in which every day is still to be run."""
     plants, days, scenarios = river.own_inflow.shape
-    return Flows(
+    return SimulationState(
         units_out=np.zeros((days, len(river.flow))),
         is_stale=np.ones((plants, days), bool),
         results=np.zeros((plants, days, 3, scenarios)),
         undo_plant=np.zeros(plants * days, np.int64),
         undo_day=np.zeros(plants * days, np.int64),
         undo_results=np.empty((plants * days, 3, scenarios)),
-        work=np.zeros((4, scenarios)),
+        work=np.zeros((6, scenarios)),
     )
 
 
 @entry
-def refresh(river: River, flows: Flows) -> int:
+def refresh(river: RiverArrays, flows: SimulationState) -> int:
     """`simulate`, for Python to call."""
     return simulate(river, flows)
 
 
 @inner
-def simulate(river: River, flows: Flows) -> int:
+def simulate(river: RiverArrays, flows: SimulationState) -> int:
     """Run each stale day, and those after it until the volumes are as before. Returns how many."""
     days, count = flows.is_stale.shape[1], 0
     for plant in river.order:
@@ -124,7 +124,7 @@ def simulate(river: River, flows: Flows) -> int:
 
 
 @inner
-def undo(flows: Flows, count: int) -> None:
+def undo(flows: SimulationState, count: int) -> None:
     """Put back the results of the days that the last `simulate` ran."""
     for at in range(count):
         _copy(flows.undo_results[at], flows.results[flows.undo_plant[at], flows.undo_day[at]])
@@ -146,7 +146,7 @@ def _differ(one: Floats, other: Floats) -> bool:
 
 
 @merged
-def _gather(river: River, flows: Flows, plant: int, day: int) -> None:
+def _gather(river: RiverArrays, flows: SimulationState, plant: int, day: int) -> None:
     """Fill `flows.work` with a day's inflow, its morning's volume, and what outages take."""
     inflow, morning = flows.work[_INFLOW], flows.work[_MORNING]
     lost, exposed = flows.work[_LOST], flows.work[_EXPOSED]
@@ -189,7 +189,7 @@ def _add(total: Floats, times: float, values: Floats) -> None:
 
 
 @merged
-def _operate(river: River, flows: Flows, plant: int, day: int) -> None:
+def _operate(river: RiverArrays, flows: SimulationState, plant: int, day: int) -> None:
     """Apply the rule to what `_gather` left, and price the result."""
     evening, outflow = flows.results[plant, day, EVENING], flows.results[plant, day, OUTFLOW]
     inflow, morning, lost = flows.work[_INFLOW], flows.work[_MORNING], flows.work[_LOST]
@@ -200,7 +200,7 @@ def _operate(river: River, flows: Flows, plant: int, day: int) -> None:
     )
     useful, target = river.useful[plant], river.target[plant, day]
     most_bypass, min_outflow = river.bypass[plant], river.min_outflow[plant]
-    spill, turbined = inflow, morning  # each is written once the other has been read
+    turbined, spill = flows.work[_TURBINED], flows.work[_SPILL]
     for s in range(scenarios):
         water = max(inflow[s], 0.0) + morning[s]
         bypass = min(most_bypass, water)
@@ -211,12 +211,15 @@ def _operate(river: River, flows: Flows, plant: int, day: int) -> None:
         evening[s], outflow[s] = left, water - left
         turbined[s] = min(capacity, at_hand - left)
         spill[s] = max(at_hand - left - capacity, 0.0)
-    mode, usual_spill = river.plants[plant].mode, river.baseline_spill[plant, day]
+    mode, baseline_spill = river.plants[plant].mode, river.baseline_spill[plant, day]
     if mode == AVOIDABLE_SPILL:
-        price, usual_turbined = river.turbine_price[plant, day], river.baseline_turbined[plant, day]
+        price, baseline_turbined = (
+            river.turbine_price[plant, day],
+            river.baseline_turbined[plant, day],
+        )
         for s in range(scenarios):
-            not_turbined = usual_turbined[s] - turbined[s]
-            cost[s] = river.spill_price * (spill[s] - usual_spill[s]) + price[s] * not_turbined
+            not_turbined = baseline_turbined[s] - turbined[s]
+            cost[s] = river.spill_price * (spill[s] - baseline_spill[s]) + price[s] * not_turbined
         if day == river.target.shape[1] - 1:
             for s in range(scenarios):
                 cost[s] -= river.left_price[plant] * (evening[s] - river.baseline_left[plant, s])
@@ -226,4 +229,4 @@ def _operate(river: River, flows: Flows, plant: int, day: int) -> None:
         cost[s] = exposed[s] if spill[s] > SPILL_TOLERANCE_M3S or always else 0.0
     if mode == NEEDED_RULE:
         for s in range(scenarios):
-            cost[s] *= min(max(spill[s] - usual_spill[s], 0.0), lost[s]) / max(lost[s], _TINY)
+            cost[s] *= min(max(spill[s] - baseline_spill[s], 0.0), lost[s]) / max(lost[s], _TINY)

@@ -5,7 +5,11 @@ each day's water balance and each day's capacity, and free operation falls into 
 an end of their own range. Their sum is a bound at any prices.
 
 A cell has two variables, neither negative: the price of its capacity, and that of the rule that
-turbines do not pump. The water's value follows from those and from the value downstream.
+turbines do not pump. Then
+
+    value = value below + price of capacity − price of no pumping − gain of turbining
+
+That gain is never negative, since no price of energy is.
 """
 
 from typing import NamedTuple
@@ -86,14 +90,16 @@ class WaterValues:
             next_value = np.vstack([(own_value * ~is_known)[1:], left_value])
             evening = _cheapest(next_value - own_value, least.evening, most.evening, softness)
             bypass = _cheapest(value_below[plant] - own_value, least.bypass, most.bypass, softness)
-            made_up = _cheapest(own_value, least.made_up, most.made_up, softness)
+            added_to_reach_zero = _cheapest(
+                own_value, least.added_to_reach_zero, most.added_to_reach_zero, softness
+            )
             given = known_morning[:, None] * is_known
             capacity = river.full_capacity[plant] - river.lost[plant]
             of_capacity, _ = self._multipliers[at]
             cells = (
                 evening.cost
                 + bypass.cost
-                + made_up.cost
+                + added_to_reach_zero.cost
                 + own_value * (river.own_inflow[plant] + given)
                 - of_capacity * capacity
                 + self._turbine_gain[plant] * river.baseline_turbined[plant]
@@ -104,13 +110,15 @@ class WaterValues:
 
             # The slope in a value is the water that the balance leaves for turbines and spillway.
             morning = np.where(is_known, given, np.roll(evening.amount, 1, 0))
-            outflow = arriving[plant] + made_up.amount + morning - evening.amount
+            outflow = arriving[plant] + added_to_reach_zero.amount + morning - evening.amount
             if (below := int(river.plants[plant].downstream)) != NO_PLANT:
                 arriving[below] += delayed(outflow.T, np.zeros(len(weights)), self._travel(plant)).T
             flow = self._flow(plant)
             out, first_group = taken[first_group : first_group + len(flow)], first_group + len(flow)
             left = outflow - bypass.amount
-            gradient[at] = left - capacity + np.einsum("gds,gd->ds", flow, out), -left
+            lost = np.einsum("gds,gd->ds", flow, out)
+            gradient[at, _OF_CAPACITY] = left - capacity + lost
+            gradient[at, _OF_NO_PUMPING] = -left
         return Counted(by_day, gradient[self._is_variable] * self._scale)
 
     def _values(self) -> tuple[dict[int, Floats], dict[int, Floats]]:

@@ -1,11 +1,19 @@
 """The operating rule and the routing, by hand. Units take 100 m³/s and give 10 MW each."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import vazante
 from support import REFERENCE, day, needs_shared, tiny
 from support.rivers import tiny_river
+from vazante.flows.scoring import score
+from vazante.schemas.schedules import schedule_table
+from vazante.tasks.curves.fit import fit_curves
+from vazante.tasks.heads.limits import heads_and_limits
+from vazante.tasks.ingest.study import read_case
+from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.objective import build_costs
 from vazante.warehouse.store import Warehouse
 
 K = 0.0864
@@ -82,6 +90,7 @@ def test_an_outage_upstream_can_spare_the_plant_below(tmp_path):
     # A quarter of each day's outflow arrives a day late; before the first day it was 200.
     assert column(run, "from_upstream_m3s", "Low") == approx([125, 100, 175, 50, 0])
     assert column(run, "baseline_spill_m3s", "Low") == approx([100, 100, 0, 0, 0])
+    assert column(run, "in_transit_hm3", "High") == approx([25 * K, 25 * K, 50 * K, 0, 0])
     assert result.objective == approx(25 - 200)
     assert [(row["plant"], row["unit"]) for row in result.schedule] == [("High", "A")]
 
@@ -103,6 +112,30 @@ def test_a_runs_afa_is_the_mean_of_its_plants_by_guarantee(tmp_path):
     assert 1 - big["afa"] == approx(2 * (1 - small["afa"])) and big["afa"] < 1
     assert 1 - result.afa == approx(0.75 * (1 - big["afa"]) + 0.25 * (1 - small["afa"]))
     assert result.cost_brl == approx(big["cost_brl"] + small["cost_brl"])
+
+
+def test_the_solver_prices_a_pond_as_the_scorer_does_with_history_and_a_failure(tmp_path):
+    """The failure is penalized only once the pond has filled, which uses up some headroom."""
+    files = {
+        "outages.csv": f"unit,start,end,kind\nB,{day(0)},{day(3)},forced\n",
+        "history.csv": "unit,month,HDP,HDF\nA,2020-12,0,0\nB,2020-12,0,0\n",
+    }
+    study = tiny(
+        tmp_path,
+        [180] * 8,
+        f"unit,days,fixed_start\nA,4,{day(4)}\n",
+        {"storage": {"useful_hm3": 120 * K}, "reference_scheduled_rate": 0.075},
+        files,
+        outages="outages.csv",
+        regulation={"history": "history.csv"},
+        objective={"minimize": "cost"},
+    )
+    case = read_case(study)
+    curves = fit_curves(case, [])
+    costs = build_costs(case, curves, heads_and_limits(case, curves, []))
+    scored = score(case, schedule_table(case.tasks, {"A": day(4)}))
+    assert scored.penalized_mwh == approx(7 * 240) and scored.objective > 0
+    assert costs.of_schedule(lower(case), np.array([4])) == approx(scored.objective)
 
 
 def test_the_papers_model_refuses_a_pond(tmp_path):

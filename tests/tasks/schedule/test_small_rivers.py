@@ -42,6 +42,8 @@ def test_the_optimum_is_found_and_no_bound_passes_it(tmp_path, seed):
     by_milp = solve(case, costs, SolveOptions(method="milp", solver="highs", gap=0))
     assert by_milp.bound <= best + rounding
     assert by_milp.objective == approx(values[tuple(by_milp.starts)], abs=rounding)
+    if by_milp.objective > best + rounding:
+        assert "solves a relaxation" in by_milp.notes[-1].text
     if not case.is_routed:
         assert by_milp.bound == approx(best, abs=rounding)
 
