@@ -1,4 +1,4 @@
-"""Maintenance scheduling for run-of-river hydro plants. These names are the public API."""
+"""Maintenance scheduling for hydro plants, cascades and fleets. These names are the public API."""
 
 from vazante.api import (
     adopt,

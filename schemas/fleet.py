@@ -39,6 +39,18 @@ def name_in_any_order(plant: Plant) -> str:
     return _JOINT.join(sorted(plants_in(plant))) or plant.name
 
 
+def _also_under_its_name(plant: Plant) -> Plant:
+    """A study's only plant, whose units also answer to `plant/unit`."""
+    known = plant.units_by_key()
+    aliases: dict[str, list[str]] = {unit: [] for unit in plant.units}
+    for spelling, unit in plant.spellings():
+        if spelling != unit:
+            aliases[unit].append(spelling)
+        if name_key(whole := with_plant(plant.name, spelling)) not in known:
+            aliases[unit].append(whole)
+    return plant.model_copy(update={"aliases": aliases})
+
+
 class Fleet:
     """The plants of a study, in the order of its list."""
 
@@ -59,9 +71,9 @@ class Fleet:
         return self._uses[name_key(name)] > 1
 
     def as_one(self) -> Plant:
-        """A plant with every unit, and no curves. Each also answers to `plant/unit`."""
+        """A plant with every unit, under `plant/unit` too. Of several, it has no curves."""
         if len(self.plants) == 1:
-            return self.plants[0]
+            return _also_under_its_name(self.plants[0])
         groups, aliases = [], dict[str, str | list[str]]()
         for plant in self.plants:
             names = {unit: self.study_names[PlantUnit(plant.name, unit)] for unit in plant.units}

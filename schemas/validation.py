@@ -66,10 +66,17 @@ def validated(
             if isinstance(error["input"], Unreadable):
                 by_key[key.dotted] = [error["input"].fault]
             # A key that takes several types fails once for each; the first is its usual one.
-            elif key.dotted not in by_key:
+            elif key.dotted not in by_key or _is_not_twelve(error):
                 where = place(key.dotted) if callable(place) else place
                 by_key[key.dotted] = [joined([where, x], ": ") for x in _describe(error, key)]
         raise InputError(*(fault for faults in by_key.values() for fault in faults)) from None
+
+
+def _is_not_twelve(error: ErrorDetails) -> bool:
+    """Whether a list that should have a figure for each month has more or fewer."""
+    context = error.get("ctx", {})
+    length = context.get("min_length", context.get("max_length"))
+    return error["type"] in ("too_short", "too_long") and length == 12
 
 
 def _describe(error: ErrorDetails, key: _Key) -> list[str]:
@@ -92,6 +99,12 @@ def _describe(error: ErrorDetails, key: _Key) -> list[str]:
 def _reason(error: ErrorDetails) -> str:
     """Pydantic's message, word for word, in a form that can be translated."""
     context = error.get("ctx", {})
+    if _is_not_twelve(error):
+        return msg(
+            "give one figure, a list of twelve (January to December) or a file's name; this list "
+            "has {found}",
+            found=len(error["input"]),
+        )
     match error["type"], context:
         case "greater_than", {"gt": limit}:
             return msg("Input should be greater than {limit}", limit=_as_toml(limit))

@@ -25,7 +25,7 @@ from vazante.schemas.errors import VazanteError
 from vazante.schemas.notices import listening
 
 app = typer.Typer(
-    help="Plan a run-of-river plant's unit outages to waste the least water and guarantee.",
+    help="Plan unit outages at hydro plants to lose the least water, energy and guarantee.",
     epilog="Start with: vazante demo",
     no_args_is_help=True,
     rich_markup_mode=None,

@@ -1,6 +1,6 @@
 """The progress file of a replan: `task,started,finished,remaining_days,reported`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from vazante.schemas import limits
-from vazante.schemas.errors import suggest
+from vazante.schemas.errors import listing, suggest
 from vazante.schemas.fleet import with_plant
 from vazante.schemas.messages import Message, msg
 from vazante.schemas.plant import name_key
@@ -42,11 +42,17 @@ class ProgressReport(NamedTuple):
 
 
 def read_progress(
-    path: Path, tasks: Iterable[str], as_of: date, reading: Reading, plants: Sequence[str] = ()
+    path: Path,
+    tasks: Iterable[str],
+    as_of: date,
+    reading: Reading,
+    plants: Sequence[str] = (),
+    plants_of_tasks: Mapping[str, Sequence[str]] | None = None,
 ) -> dict[str, ProgressReport]:
     """Read the progress of each task that the file lists, by the task's own name.
 
-    `plants` are a study's several plants, one of which a row may name.
+    `plants` are a study's several plants, one of which a row may name. It must be among its
+    task's `plants_of_tasks`, if the task has any.
     """
     file = reading.open(path, "progress")
     table = Table.read_unless_empty(file, reading, PROGRESS_COLUMNS, "task", "started")
@@ -68,7 +74,16 @@ def read_progress(
             if plant := plant_of_row[index]:  # a task may be named after its unit: `Jirau/UG01`
                 spellings.insert(0, with_plant(plant, cell or ""))
             name = next(filter(None, (known.get(name_key(each)) for each in spellings)), None)
-            if name in progress:
+            own = (plants_of_tasks or {}).get(name or "")
+            if plant and own and plant not in own:
+                problem = msg(
+                    'is not the plant of task "{task}", which is at {plants}. Correct one of the '
+                    "two.",
+                    task=name,
+                    plants=listing(own),
+                )
+                table.refuse_cell(index, at["plant"], problem)
+            elif name in progress:
                 table.refuse_cell(index, at["task"], msg("has two rows. Keep one."))
             elif name:
                 progress[name] = done

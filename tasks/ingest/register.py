@@ -183,7 +183,9 @@ def _storage_warning(plant: Any, sets: list[_UnitSet]) -> list[str]:
         return [
             msg(
                 "{plant} has real storage: {storage:,.0f} hm³, or {days:,.1f} days at full flow. "
-                "The model ignores it and assumes a run-of-river plant, so it overstates spill.",
+                "Its plant file has no [storage], so spill is overstated. To count it, add "
+                "[storage] with useful_hm3 = {useful} and your target_hm3.",
+                useful=f"{storage_hm3:.6g}",  # as TOML wants it, in any language
                 plant=_name(plant),
                 storage=storage_hm3,
                 days=days,

@@ -34,6 +34,14 @@ def read_targets(
 
 def notes_of_storage(plant: Plant, file: str) -> Iterator[Note]:
     """Say where the useful storage is taken to begin on the forebay's curve."""
+    if plant.storage and plant.storage.min_hm3 is not None and not plant.head_follows_volume:
+        yield warning(
+            msg(
+                '{file}: storage.min_hm3 is not used, because storage.head is "fixed". Remove it, '
+                'or set head = "volume". To keep water in store, raise target_hm3.',
+                file=file,
+            )
+        )
     if not (plant.storage and plant.forebay and plant.head_follows_volume):
         return
     if plant.storage.min_hm3 is None and plant.forebay.min_volume_hm3 is None:

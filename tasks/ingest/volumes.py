@@ -1,12 +1,14 @@
-"""A file of observed volumes: `date,volume_hm3` and, with several reservoirs, `plant`."""
+"""A file of observed volumes: `date,volume_hm3` and perhaps `plant`, or a column for each plant."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 
 import polars as pl
 
 from vazante.schemas.errors import InputError, listing, suggest
 from vazante.schemas.messages import Message, msg
+from vazante.schemas.notes import warning
 from vazante.schemas.plant import Plant
 from vazante.tasks.ingest.dated_tables import DATE_COLUMNS, dating_of
 from vazante.tasks.ingest.files import File, Reading
@@ -17,6 +19,7 @@ from vazante.tasks.ingest.plants.names import plant_named
 from vazante.tasks.ingest.tables.dating import read_dating
 from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
+from vazante.tasks.ingest.volume_columns import columns_of_plants, plant_in, says_volume
 
 Volumes = dict[str, dict[date, float]]  # by plant and day: the useful volume that morning, in hm³
 _SURE_KEYS = ("volume_hm3", "useful_hm3", "observed_hm3", "volume_util_hm3")
@@ -27,47 +30,66 @@ _COLUMNS = {
 }
 
 
-def has_volumes(file: File) -> bool:
+def has_volumes(file: File, reading: Reading) -> bool:
     """Whether a file of observed flows has a column that is surely of useful volumes."""
     table, _ = find_table(file, Choice(role="observed"))
-    return not set(table.keys).isdisjoint(_SURE_KEYS)
+    marked = {
+        key: name for key, name in zip(table.keys, table.header, strict=True) if says_volume(key)
+    }
+    if any(key in _SURE_KEYS or "hm3" in key.split("_") for key in marked):
+        return True
+    if marked:
+        text = msg(
+            "{file}: {columns} are not read as volumes. If they are useful volumes in hm³, name "
+            "them volume_hm3 or PLANT_volume_hm3.",
+            file=file.name,
+            columns=listing(marked.values()),
+        )
+        reading.notes.append(warning(text))
+    return False
 
 
 def volume_days(file: File) -> list[date]:
     """The dates that a file of volumes gives."""
-    table = Table.read(file, Reading(), _COLUMNS, "date", "volume_hm3")
+    table = _read_table(file, Reading())
     with table.checking():
         moments = _moments(table, table.locate(_COLUMNS))
     return moments.dt.date().drop_nulls().to_list()
 
 
+def _read_table(file: File, reading: Reading) -> Table:
+    """The table with one column of volumes, or else any with dates: each plant may have its own."""
+    try:
+        return Table.read(file, reading, _COLUMNS, "date", "volume_hm3")
+    except InputError:
+        with suppress(InputError):
+            return Table.read(file, reading, _COLUMNS, "date")
+        raise
+
+
 def read_volumes(file: File, plants: Sequence[Plant], as_of: date, reading: Reading) -> Volumes:
     """Each reservoir's volumes up to the as-of date. Of a day's readings, the first counts."""
-    table = Table.read(file, reading, _COLUMNS, "date", "volume_hm3")
+    table = _read_table(file, reading)
     table.drop_repeats()
     found: Volumes = {plant.name: {} for plant in plants if plant.storage}
-    later = set()
+    later, seen = set(), dict[object, float]()
     with table.checking():
         at = table.locate(_COLUMNS)
-        table.keep(table.text(at["volume_hm3"]).is_not_null())
-        rows = pl.DataFrame(
-            {
-                "moment": _moments(table, at),
-                "hm3": read_quantity(table, at["volume_hm3"], "volume"),
-            }
-        )
-        owners, seen = _plants_of_rows(table, at, plants), dict[object, float]()
-        for index, moment, hm3 in rows.with_row_index().drop_nulls().sort("moment").iter_rows():
-            if (plant := owners[index]) is None:
-                continue
-            if problem := _problem(plant, hm3):
-                table.refuse_cell(index, at["volume_hm3"], problem)
-            elif seen.setdefault((plant.name, moment), hm3) != hm3:
-                table.refuse_cell(index, at["date"], msg("has two values. Keep one."))
-            elif moment.date() > as_of:
-                later.add(moment.date())
-            elif plant.storage:
-                found[plant.name].setdefault(moment.date(), hm3)
+        for column, owners in _series(table, at, plants).items():
+            rows = pl.DataFrame(
+                {"moment": _moments(table, at), "hm3": read_quantity(table, column, "volume")}
+            )
+            for index, moment, hm3 in rows.with_row_index().drop_nulls().sort("moment").iter_rows():
+                if (plant := owners[index]) is None:
+                    continue
+                if problem := _problem(plant, hm3):
+                    table.refuse_cell(index, column, problem)
+                elif seen.setdefault((plant.name, moment), hm3) != hm3:
+                    table.refuse_cell(index, at["date"], msg("has two values. Keep one."))
+                elif moment.date() > as_of:
+                    later.add(moment.date())
+                elif plant.storage:
+                    found[plant.name].setdefault(moment.date(), hm3)
     if later:
         table.warn(
             msg(
@@ -78,6 +100,21 @@ def read_volumes(file: File, plants: Sequence[Plant], as_of: date, reading: Read
     if lacking := [name for name, volumes in found.items() if not volumes]:
         table.warn(msg("it has no volume of {plants}.", plants=listing(lacking)))
     return found
+
+
+def _series(
+    table: Table, at: dict[str, int], plants: Sequence[Plant]
+) -> dict[int, Sequence[Plant | None]]:
+    """Each column of volumes, with the plant of each of its rows. Empty rows are dropped."""
+    only = at.get("volume_hm3")
+    if only is not None and not plant_in(table.header[only], [plant.name for plant in plants]):
+        table.keep(table.text(only).is_not_null())
+        return {only: _plants_of_rows(table, at, plants)}
+    columns = columns_of_plants(table, plants, set(at.values()) - {only})
+    if columns:
+        given = pl.DataFrame([table.text(column) for column in columns])
+        table.keep(given.select(pl.any_horizontal(pl.all().is_not_null())).to_series())
+    return {column: [plant] * table.height for column, plant in columns.items()}
 
 
 def _moments(table: Table, at: dict[str, int]) -> pl.Series:

@@ -71,8 +71,7 @@ def read_replan(path: Path, overrides: Overrides, news: ReplanFiles, known: Know
         # Rows name tasks, so the tasks are identified before the rows are read, and again after.
         work = work_to_replan(case, known.past, book)
         files = news.earlier_progress, news.progress
-        plants = [inlet.plant for inlet in inlets_of(case) if inlet.plant]
-        log_progress(*files, work, study.start, book, reading, known.read_before, plants)
+        log_progress(*files, work, study.start, book, reading, known.read_before, case.fleet)
     work = work_to_replan(case, known.past, book)
     reading.notes += withdraw_orphaned_pins(book, (*work.tasks, *work.earlier), study)
     cancelled = tables.Outages.from_rows()

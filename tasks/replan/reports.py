@@ -9,6 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from vazante.schemas.errors import InputError, listing
+from vazante.schemas.fleet import Fleet
 from vazante.schemas.messages import msg
 from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Study
@@ -155,7 +156,7 @@ def log_progress(
     book: Logbook,
     reading: Reading,
     read_before: Mapping[str, date],
-    plants: Sequence[str] = (),
+    fleet: Fleet,
 ) -> None:
     """Log the files of progress. `start` is the horizon's first day.
 
@@ -163,9 +164,14 @@ def log_progress(
     """
     names = [*reported_names(book), *work.old_starts]
     names += [task.task for task in (*work.earlier, *work.tasks)]
+    plants = [plant.name for plant in fleet.plants] if len(fleet.plants) > 1 else []
+    plants_of_tasks: dict[str, list[str]] = {}
+    for task in (*work.earlier, *work.tasks):  # earlier work may have had the same name
+        own = plants_of_tasks.setdefault(task.task, [])
+        own += [name for name in plants if name not in own and fleet.at(name, task.unit)]
 
     def read(arrival: Arrival, reading: Reading) -> None:
-        by_name = read_progress(arrival.path, names, book.as_of, reading, plants)
+        by_name = read_progress(arrival.path, names, book.as_of, reading, plants, plants_of_tasks)
         source = source_of(reading, "progress")
         meant = ((_task_meant(name, row, work, start), row) for name, row in by_name.items())
         rows = {task: row for task, row in meant if task}

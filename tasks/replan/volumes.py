@@ -89,7 +89,7 @@ def _is_read_with_volumes(path: Path, was_read: set[object], reading: Reading) -
     with suppress(InputError):  # the reader of its flows has said what is wrong
         if path.is_file():  # a pipe can be read only once
             file = scratch.open(path, "observed")
-            return source_of(scratch, "observed").sha256 in was_read and has_volumes(file)
+            return source_of(scratch, "observed").sha256 in was_read and has_volumes(file, reading)
     return False
 
 

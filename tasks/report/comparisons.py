@@ -116,6 +116,13 @@ def _cost_card(diff: dict[str, Any], w: Words) -> Card:
         caveats.append(w.say(unlike_work))
     if not diff["same_scenarios"]:
         caveats.append(w("The two runs have different scenarios, so this is not a saving."))
+    elif not diff.get("same_baseline", True):
+        caveats.append(
+            w(
+                "The two runs have different baselines, as with other storage, targets or travel "
+                "times, so this is not a saving."
+            )
+        )
     broken_a, broken_b = diff["broken_rules"]
     if broken_a or broken_b:
         caveats.append(w("Broken rules: {a} in A, {b} in B.", a=broken_a, b=broken_b))

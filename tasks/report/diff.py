@@ -7,6 +7,7 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import BaseModel
 
 from vazante.schemas.messages import Message, msg
@@ -21,6 +22,8 @@ from vazante.tasks.report.stored import (
     has_several_plants,
     skipped_tasks,
 )
+
+_BASELINE = ("baseline_turbined_m3s", "baseline_spill_m3s", "baseline_evening_hm3", "level_m")
 
 
 class Placed(NamedTuple):
@@ -63,9 +66,19 @@ def compare(a: Stored, b: Stored) -> dict[str, Any]:
         "dates": [_dates_row(change) for change in changed_dates(a, b)],
         "figures": {name: _change(a.row[name], b.row[name]) for name in figures},
     }
+    if a.case.is_routed or b.case.is_routed:
+        differences["same_baseline"] = have_the_same_baseline(a, b)
     if has_several_plants(a) or has_several_plants(b):
         differences["plants"] = _changes_by_plant(a, b, figures)
     return differences
+
+
+def have_the_same_baseline(a: Stored, b: Stored) -> bool:
+    """Whether the water would run alike in both with no outage. Losses are counted from that."""
+    if not (a.case.is_routed and b.case.is_routed):
+        return False
+    in_a, in_b = (run.table("water_balance", *_BASELINE).to_numpy() for run in (a, b))
+    return in_a.shape == in_b.shape and bool(np.allclose(in_a, in_b, rtol=1e-9, atol=1e-6))
 
 
 def _changes_by_plant(a: Stored, b: Stored, figures: list[str]) -> dict[str, Row]:

@@ -44,7 +44,8 @@ def read_histories(
     for entry, plant in zip(entries, fleet.plants, strict=True):
         paths = [named_path(folder, file) for file in entry.history]
         with about_plant(plant.name, reading, faults):
-            own = read_history(paths, plant, codes, reading, shared[plant.name])
+            named = plant if len(entries) > 1 else fleet.as_one()
+            own = read_history(paths, named, codes, reading, shared[plant.name])
             found.append([_with_study_names(table, plant.name, fleet) for table in own])
             if regulation.history and is_whole and own.hours.is_empty():
                 doubt = msg("regulation.history has no row of this plant.")

@@ -34,3 +34,15 @@ def test_every_fault_is_reported_once_and_no_fraction_is_rounded():
         "2 remaining_days", "3 started", "4 finished", "4 remaining_days", "4 started", "5 task",
         "6 finished", "6 task", "7 task",
     ]  # fmt: skip
+
+
+def test_a_rows_plant_must_be_one_of_its_tasks():
+    def read(plant):
+        rows = [f"{task},{plant},2021-01-01" for task in ("own", "joint", "unitless")]
+        Path("done.csv").write_text("\n".join(["task,plant,started", *rows]))
+        at = {"own": ["B"], "joint": ["A", "B"], "unitless": []}
+        return read_progress(Path("done.csv"), at, day(5), Reading(), ["A", "B"], at)
+
+    assert len(read("B")) == len(read("")) == 3
+    (fault,) = faults_of(read, "A")
+    assert 'row 2: plant "A" is not the plant of task "own", which is at B' in fault

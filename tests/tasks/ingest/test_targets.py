@@ -56,3 +56,17 @@ def test_a_forebay_that_is_only_a_curve(tmp_path, forebay, storage, said):
     )
     notes = check_study(study, None).notes
     assert [note.kind for note in notes if "min_hm3 is taken as" in note.text] == said
+
+
+@pytest.mark.parametrize("count", [0, 11, 13])
+def test_a_list_that_is_not_of_twelve_is_counted(tmp_path, count):
+    study = stored(tmp_path, forebay={"level_m": [30] * count}, target_hm3=[1] * count)
+    level, target = faults_of(read_case, study)
+    for fault in (level, target):
+        assert "give one figure, a list of twelve" in fault
+        assert fault.endswith(f"this list has {count}.")
+
+
+def test_a_dead_volume_under_a_fixed_head_is_warned_of(tmp_path):
+    notes = read_case(stored(tmp_path, min_hm3=5)).notes
+    assert [note.kind for note in notes if "min_hm3 is not used" in note.text] == ["warning"]

@@ -2,13 +2,16 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
+
+import polars as pl
 
 from support import day, direct, tiny
 from support.adopted import given, work
 from support.reports import stored, with_row
 from vazante.schemas.case import Case
 from vazante.tasks.report.comparisons import of_diff
-from vazante.tasks.report.diff import compare
+from vazante.tasks.report.diff import compare, have_the_same_baseline
 from vazante.tasks.report.words import Words
 
 
@@ -60,3 +63,17 @@ def test_a_key_that_is_stored_only_when_set_shows_its_default():
         "study.tail_days": (0, 2),
         "study.replan.approval": ("auto", "manual"),
     }
+
+
+def test_runs_whose_water_differs_with_no_outage_have_different_baselines():
+    def run(evening_hm3, is_routed=True):
+        return SimpleNamespace(
+            case=SimpleNamespace(is_routed=is_routed),
+            table=lambda _, *columns: pl.DataFrame(
+                {name: [evening_hm3 if "evening" in name else 1.0] for name in columns}
+            ),
+        )
+
+    assert have_the_same_baseline(run(5.0), run(5 + 1e-9))
+    assert not have_the_same_baseline(run(5.0), run(6.0))
+    assert not have_the_same_baseline(run(5.0), run(5.0, is_routed=False))
