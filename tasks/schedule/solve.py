@@ -76,12 +76,13 @@ def solve(
         _refuse_beyond_the_paper(case, old_plan)
     nothing_out = costs.nothing_out
     sunk = nothing_out if old_plan else 0.0
-    state = SolveState(options.time_limit, options.gap, progress, sunk, costs.least)
+    state = SolveState(options.time_limit, options.gap, progress, sunk)
     with state.catching_interrupt():
         problem = problem or lower(case)
         if old_plan and old_plan.move_cost:
             problem = problem.charging_moves(old_plan.days(case, problem), old_plan.move_cost)
         job = Job(problem, costs, solver.name, options.seed, state)
+        state.raise_bound(costs.least)
         if problem.move_cost:
             job.offer(problem.old_starts)
         found = _run_method(job, case, options.method, prove)

@@ -41,8 +41,7 @@ class SolveState:
     """What the search, the bounds and the MILP share while they work on one problem.
 
     `incumbent` holds the starts of the best schedule so far, and `best` its objective with any
-    charge for moves. `sunk` is the part of that which counts in no gap. `least` is the first
-    bound.
+    charge for moves. `sunk` is the part of that which counts in no gap.
     `lower_bound` is never cut down to `best`: a bound above it is a fault, and must show.
     """
 
@@ -52,7 +51,6 @@ class SolveState:
         gap: float = 0,
         progress: Progress | None = None,
         sunk: float = 0.0,
-        least: float = 0.0,
     ) -> None:
         self.began = time.monotonic()
         self.time_limit = time_limit
@@ -61,7 +59,7 @@ class SolveState:
         self.sunk = sunk
         self.incumbent: Ints | None = None
         self.best = float("inf")
-        self.lower_bound = least
+        self.lower_bound = -float("inf")  # on a river an objective may be negative
         self.interrupted = False
         self.timed_out = False
 

@@ -19,7 +19,7 @@ RUN = {"study", "overrides", "warehouse", "lang"}
 PARAMETERS = {
     "plan": RUN | SOLVE,
     "evaluate": RUN | {"schedule"},
-    "replan": RUN | SOLVE | {"as_of", "from_run", "observed", "forecast", "progress"},
+    "replan": RUN | SOLVE | {"as_of", "from_run", "observed", "forecast", "progress", "volumes"},
     "nightly": RUN | SOLVE | {"inbox", "as_of", "timezone"},
     "sweep": RUN - {"lang"} | SOLVE | {"vary", "each_scenario", "dask", "workers", "wait"},
     "backtest": SOLVE

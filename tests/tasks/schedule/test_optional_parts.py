@@ -15,8 +15,8 @@ from vazante.tasks.curves.fit import fit_curves
 from vazante.tasks.heads.limits import heads_and_limits
 from vazante.tasks.ingest.study import read_case
 from vazante.tasks.schedule.diagnosis.requirements import without_optional
-from vazante.tasks.schedule.model.costs import build_costs
 from vazante.tasks.schedule.model.rules import lower
+from vazante.tasks.schedule.objective import build_costs
 from vazante.tasks.schedule.solve import solve
 
 FLOWS = [400, 300, 400, 350, 300]  # of 400 that four units can take
