@@ -163,7 +163,11 @@ def alone(study: Path) -> dict[str, Path]:
         name = tomllib.loads(study.with_name(entry["file"]).read_text("utf-8"))["name"]
         record = pl.read_csv(study.parent / entry["inflows"]["file"])
         natural = natural + record[entry["inflows"]["column"]]
-        record.select("date", inflow_m3s=natural).write_csv(study.with_name(f"flows-{number}.csv"))
+        # With no reservoir above, the largest floods would drown a low dam's head.
+        unflooded = natural.clip(0, natural.quantile(0.995))
+        record.select("date", inflow_m3s=unflooded).write_csv(
+            study.with_name(f"flows-{number}.csv")
+        )
         own, days_left = tasks.filter(plant=name), tasks["days"].sum()
         tasks = tasks.remove(plant=name)
         own.drop("plant").write_csv(study.with_name(f"tasks-{number}.csv"))

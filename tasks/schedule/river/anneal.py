@@ -26,6 +26,7 @@ from vazante.tasks.schedule.search.reinsertion import reinsert
 _SHIFTS, _JUMPS, _PAIRED_SHIFTS = 0.35, 0.45, 0.7  # the rest are swaps
 _SWAPS_OF_STARTS, _SWAPS_OF_ENDS = 0.4, 0.4  # as shares of the swaps; the rest change the order
 _RETURN_ODDS = 0.5  # that a jump in a replan goes back to the old start
+_MOVES_AT_A_PLANT = 500
 _MEAN_SHIFT_DAYS = 2.0
 _FAMILY_ODDS = 0.7  # that a linked task takes its family along
 _LARGEST_FAMILY = 40
@@ -74,8 +75,14 @@ def anneal_river(
     """Try one move at each temperature, and keep the best schedule met in `best_starts`."""
     np.random.seed(seed)
     cost, best_cost = score
-    for temperature in temperatures:
-        chosen = work.chosen[: _propose(rules, state, work)]
+    tasks, anchor = len(best_starts), 0
+    for step, temperature in enumerate(temperatures):
+        # Moves stay at one plant for a while, so that its arrays stay in the processor's cache.
+        if step % min(_MOVES_AT_A_PLANT, tasks) == 0:
+            anchor = int(np.random.random() * tasks)
+        begin, end = work.peers_begin[anchor], work.peers_end[anchor]
+        first_task = work.by_plant[begin + int(np.random.random() * (end - begin))]
+        chosen = work.chosen[: _propose(rules, state, work, first_task)]
         # Always False. numba would take a literal for a new type, and compile `reinsert` again.
         as_families = len(chosen) < 0
         _, change = reinsert(rules, prices, state, chosen, as_families, UNLIMITED, 0.0)
@@ -99,10 +106,9 @@ def anneal_river(
 
 
 @inner
-def _propose(rules: Rules, state: State, work: Work) -> int:
-    """Write the tasks of a move into `work.chosen`, set their targets, and return how many."""
+def _propose(rules: Rules, state: State, work: Work, task: int) -> int:
+    """Write a move of this task and any others into `work.chosen`, and return how many it has."""
     starts, skip, kind = state.starts, len(state.column), np.random.random()
-    task = int(np.random.random() * len(starts))
     shift = 1 + int(-_MEAN_SHIFT_DAYS * np.log(1 - np.random.random()))
     shift *= 1 if np.random.random() < 0.5 else -1
     own, start = rules.tasks[task], starts[task]

@@ -18,9 +18,10 @@ _FEWEST_MOVES = 5_000  # a short list needs more for each task, and can afford t
 # First temperatures of a search, as shares of a task's usual cost
 _HOT, _WARM, _COLD = 0.6, 0.1, 0.02
 _LEAST_USUAL_COST = 1e-5  # of the most that a schedule can cost; it stands in for one near 0
+_FEW_TASKS = 150
 _MOST_GUIDED_ROUNDS = 5
 _REWEIGHTINGS = 8
-_TIME_FOR_BOUND = 0.6  # the share of the time then left
+_TIME_FOR_BOUND = 0.75  # the share of the time then left
 _QUICK_MILP = 1_000  # by `river_model_size`
 _FIRST_LONG_EFFORT, _MOST_LONG_EFFORT = 4, 32
 _STALLED_SEARCH = 0.0005  # of the objective
@@ -52,7 +53,8 @@ class RiverAuto:
         self._improve(self._guided(), temperature=_COLD)
         if not self.costs.is_linear:
             self._linearize()
-        self._improve(state.incumbent, temperature=_WARM)
+        if len(problem.names) <= _FEW_TASKS:  # for more, the bound needs that time first
+            self._improve(state.incumbent, temperature=_WARM)
         return True
 
     def close_gap(self) -> None:
