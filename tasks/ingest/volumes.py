@@ -16,6 +16,7 @@ from vazante.tasks.ingest.inflows.readings import Choice
 from vazante.tasks.ingest.inflows.recognition import find_table
 from vazante.tasks.ingest.inflows.sites import site_columns
 from vazante.tasks.ingest.plants.names import plant_named
+from vazante.tasks.ingest.tables.calendar_words import is_summary
 from vazante.tasks.ingest.tables.dating import read_dating
 from vazante.tasks.ingest.tables.quantities import read_quantity
 from vazante.tasks.ingest.tables.table import Table
@@ -53,7 +54,7 @@ def volume_days(file: File) -> list[date]:
     """The dates that a file of volumes gives."""
     table = _read_table(file, Reading())
     with table.checking():
-        moments = _moments(table, table.locate(_COLUMNS))
+        moments = _moments(table, _locate_without_totals(table))
     return moments.dt.date().drop_nulls().to_list()
 
 
@@ -67,6 +68,15 @@ def _read_table(file: File, reading: Reading) -> Table:
         raise
 
 
+def _locate_without_totals(table: Table) -> dict[str, int]:
+    """The place of each column, once the rows of totals or notes are dropped."""
+    at = table.locate(_COLUMNS)
+    is_footer = is_summary(table.text(at["date"]))
+    if not is_footer.all():
+        table.drop_rows(is_footer, warn_of=is_footer)
+    return at
+
+
 def read_volumes(file: File, plants: Sequence[Plant], as_of: date, reading: Reading) -> Volumes:
     """Each reservoir's volumes up to the as-of date. Of a day's readings, the first counts."""
     table = _read_table(file, reading)
@@ -74,7 +84,7 @@ def read_volumes(file: File, plants: Sequence[Plant], as_of: date, reading: Read
     found: Volumes = {plant.name: {} for plant in plants if plant.storage}
     later, seen = set(), dict[object, float]()
     with table.checking():
-        at = table.locate(_COLUMNS)
+        at = _locate_without_totals(table)
         for column, owners in _series(table, at, plants).items():
             rows = pl.DataFrame(
                 {"moment": _moments(table, at), "hm3": read_quantity(table, column, "volume")}

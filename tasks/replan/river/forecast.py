@@ -12,7 +12,7 @@ from pandera.typing.polars import DataFrame
 
 from vazante.schemas import tables
 from vazante.schemas.errors import InputError, TransientError
-from vazante.schemas.messages import msg
+from vazante.schemas.messages import joined, msg
 from vazante.schemas.notes import Note, assumption, warning
 from vazante.schemas.study import Study
 from vazante.tasks.ingest.files import Reading
@@ -153,7 +153,12 @@ def _read_each(
     for inlet, choice in series_in(path, role, study, inlets, reading).items():
         settings = study.inflows.model_copy(update={"site": choice.site, "column": choice.column})
         own = replace(reading, notes=[])
-        found[inlet] = read_inflows(path, settings, own, role, is_incremental=inlet.is_below)
+        try:
+            found[inlet] = read_inflows(path, settings, own, role, is_incremental=inlet.is_below)
+        except InputError as error:
+            if not inlet.plant:
+                raise
+            raise InputError(*(joined([inlet.plant, x], ": ") for x in error.faults)) from None
         reading.notes += inlet.notes(own.notes)
     return found
 

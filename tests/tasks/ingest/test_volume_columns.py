@@ -39,6 +39,15 @@ def test_each_plant_has_the_column_of_its_name(header, cells):
     assert volume_days(opened(header, cells)) == [day(1)]
 
 
+def test_a_row_of_totals_is_named_and_not_read():
+    file, reading = opened("A,São Luís", "7,2\nTotal,7,2"), Reading()
+    assert read_volumes(file, PLANTS, day(5), reading)["A"] == {day(1): 7}
+    assert [note.text for note in reading.notes] == [
+        "v.csv: rows of totals or notes are not read: 3."
+    ]
+    assert volume_days(file) == [day(1)]
+
+
 @pytest.mark.parametrize(
     ("header", "cells", "fault"),
     [

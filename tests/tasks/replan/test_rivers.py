@@ -122,6 +122,11 @@ def test_flows_of_no_plant_are_refused_unless_only_one_plant_has_any():
         read(river(lower={"flows": None}), 2, observed=rows("Lower", (0, 120), (1, 130)))
 
 
+def test_a_fault_in_one_plants_flows_names_the_plant():
+    with pytest.raises(InputError, match=r"^Lower: observed\.csv: no row has a flow"):
+        read(river(), 2, observed=rows("Upper,Lower", (0, 120, ""), (1, 130, "")))
+
+
 def test_total_flows_in_place_of_a_plants_own_are_doubted():
     assert "of Lower look like its total" in said(
         read(river(), 1, observed=rows("Upper,Lower", (0, 120, 125)))
