@@ -49,6 +49,7 @@ def water_balance(
 
 
 def balance_by_plant(case: Case, balance: pl.DataFrame) -> list[pl.DataFrame]:
+    """Each plant's rows."""
     rows = balance.drop("plant", strict=False)
     return list(rows.iter_slices(case.inflows.height))
 
@@ -96,8 +97,8 @@ def _capacity(
 ) -> Floats:
     """Scenarios × days: the flow that the units at hand can take."""
     outages = lay_out_outages(plant_case, schedule, book(plant_case, schedule))
-    fleets = (UnitsAtHand.of(batch, hydraulics) for batch in batches(plant_case, outages))
-    capacity = np.concatenate([fleet.available.sum(0) for fleet in fleets])
+    by_batch = (UnitsAtHand.of(batch, hydraulics) for batch in batches(plant_case, outages))
+    capacity = np.concatenate([units.available.sum(0) for units in by_batch])
     return capacity.reshape(-1, plant_case.study.days)
 
 
@@ -113,10 +114,10 @@ def _in_transit(case: Case, number: int, reach: Reach, baseline: Reach) -> pl.Se
 
 
 def _rows(plant_case: Case, curves: PlantCurves, reach: Reach, baseline: Reach) -> pl.DataFrame:
-    water, in_baseline = reach.water, baseline.water
-    start = np.full(len(water.evening), Reservoir.of(plant_case).start)
+    water, in_baseline, rule = reach.water, baseline.water, Reservoir.of(plant_case)
+    start = np.full(len(water.evening), rule.start)
     evening_before = np.column_stack([start, water.evening[:, :-1]])
-    is_observed = ~np.isnan(Reservoir.of(plant_case).observed)
+    is_observed = ~np.isnan(rule.observed)
     columns = {
         "own_inflow_m3s": plant_case.inflow_m3s,
         "from_upstream_m3s": reach.from_upstream,
@@ -125,7 +126,7 @@ def _rows(plant_case: Case, curves: PlantCurves, reach: Reach, baseline: Reach) 
         "turbined_m3s": water.turbined,
         "spill_m3s": water.spill,
         "outflow_m3s": water.outflow,
-        "shortfall_m3s": (Reservoir.of(plant_case).min_outflow - water.outflow).clip(0),
+        "shortfall_m3s": (rule.min_outflow - water.outflow).clip(0),
         "to_downstream_m3s": reach.to_downstream,
         "correction_hm3": np.where(is_observed, water.morning - evening_before, 0),
         "morning_hm3": water.morning,

@@ -29,11 +29,8 @@ AnyCosts = Costs | RiverCosts
 
 def build_costs(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> AnyCosts:
     """The study's objective, for a case that has no sampled outages."""
-    heads, twins, delays = (
-        hydraulics_by_plant(case, hydraulics),
-        has_twins(case),
-        pinned_delay_cost(case),
-    )
+    heads = hydraulics_by_plant(case, hydraulics)
+    twins, delays = has_twins(case), pinned_delay_cost(case)
     all_fixed = fixed_days(case)
     fixed = [
         case.fleet.rows_at(plant.name, all_fixed) if case.listed else all_fixed
@@ -55,8 +52,8 @@ def build_costs(case: Case, curves: Curves, hydraulics: pl.DataFrame) -> AnyCost
         plant, is_routed = case.plants[at], case.is_plant_routed(at)
         groups = first_group + np.arange(len(plant.plant.groups))
         first_group += len(groups)
-        as_it_is = with_outflow_as_inflow(plant, with_fixed_outages[at].water.outflow)
-        guide = relaxed = plant_costs(as_it_is, curves[at], heads[at], fixed[at], twins)
+        with_no_free_task = with_outflow_as_inflow(plant, with_fixed_outages[at].water.outflow)
+        guide = relaxed = plant_costs(with_no_free_task, curves[at], heads[at], fixed[at], twins)
         if is_routed:
             water = _least_water(limits, guide.cells.mode, baseline[at], full[at])
             at_least = with_outflow_as_inflow(plant, water + plant.plant.bypass_m3s)

@@ -20,7 +20,7 @@ def compile_for(costs: AnyCosts, method: str) -> None:
     if method == "auto":
         compile_kernels()
     if isinstance(costs, RiverCosts):
-        _ = costs.nothing_out
+        _ = costs.nothing_out  # valuing anything compiles the simulation
         if method == "auto":
             groups = len(costs.river.flow)
             toy = _toy_problem(days=costs.river.target.shape[1], groups=groups)

@@ -18,7 +18,7 @@ _FEWEST_MOVES = 5_000  # a short list needs more for each task, and can afford t
 # First temperatures of a search, as shares of a task's usual cost
 _HOT, _WARM, _COLD = 0.6, 0.1, 0.02
 _LEAST_USUAL_COST = 1e-5  # of the most that a schedule can cost; it stands in for one near 0
-_FEW_TASKS = 150
+_FEW_TASKS = 150  # a list up to this long is searched a second time before its bound
 _MOST_GUIDED_ROUNDS = 5
 _REWEIGHTINGS = 8
 _TIME_FOR_BOUND = 0.75  # the share of the time then left
